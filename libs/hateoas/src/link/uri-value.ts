@@ -1,0 +1,22 @@
+import { describeValue } from './describe-value.js';
+
+/**
+ * The text that a single value has in a URI, before encoding.
+ * Gives `undefined` for arrays and for objects with no text of their own.
+ */
+export function uriText(value: unknown): string | undefined {
+  if (typeof value === 'string') return value;
+  if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')
+    return String(value);
+  if (typeof value !== 'object' || value === null)
+    throw new TypeError(`${describeValue(value)} has no form in a URI`);
+  if (value instanceof Date) {
+    if (Number.isNaN(value.getTime())) throw new TypeError('an invalid Date has no form in a URI');
+    return value.toISOString();
+  }
+  if (value instanceof Promise) throw new TypeError('a Promise has no form in a URI; await it first');
+  if (Array.isArray(value) || typeof value.toString !== 'function') return undefined;
+  const text = (value as { toString(): string }).toString();
+  // Compares the result, not the method, because under Jest objects come from two realms.
+  return text === Object.prototype.toString.call(value) ? undefined : text;
+}
