@@ -1,0 +1,35 @@
+import { CollectionModel } from './collection-model.js';
+import { declaredFieldsOf } from './declared-fields.js';
+import { EntityModel } from './entity-model.js';
+import { IS_MODEL, isModel, LIBRARY_CLASS, PAGE } from './model-state.js';
+import type { RepresentationModel } from './representation-model.js';
+import { copyInstance } from './type.js';
+
+/** An entity's content, without the fields that it declares as links or embedded resources. */
+export function contentOf(model: EntityModel<unknown>): object {
+  const content = model.content as object;
+  return isModel(content)
+    ? standIn(
+        content,
+        declaredFieldsOf(content).map(({ property }) => property),
+      )
+    : content;
+}
+
+/** The fields that a subclass adds to a model, as an object of that class; `undefined` if it adds none. */
+export function ownFieldsOf(model: RepresentationModel): object | undefined {
+  if (model.constructor === EntityModel) return undefined;
+  const hasContent = model instanceof EntityModel || model instanceof CollectionModel;
+  const hidden = hasContent ? (PAGE in model ? ['content', 'page'] : ['content']) : [];
+  const isLibraryClass = Object.hasOwn(model.constructor, LIBRARY_CLASS);
+  if (isLibraryClass && Object.keys(model).every((key) => hidden.includes(key))) return undefined;
+  return standIn(model, [...hidden, ...declaredFieldsOf(model).map(({ property }) => property)]);
+}
+
+/** A copy that serializers take for data: hidden fields stay readable for getters, but are not listed. */
+function standIn(instance: object, hidden: readonly string[]): object {
+  const copy = Object.defineProperty(copyInstance(instance), IS_MODEL, { value: false });
+  for (const key of hidden)
+    if (Object.hasOwn(copy, key)) Object.defineProperty(copy, key, { enumerable: false });
+  return copy;
+}

@@ -1,0 +1,113 @@
+import { IS_MODEL, isModel } from './model-state.js';
+import { copyInstance, setField } from './type.js';
+
+const MAX_SEARCH_DEPTH = 256;
+// Documents of an ORM have `toJSON` and lead to its internals, so the search stays near their surface.
+const DEPTH_BEHIND_TO_JSON = 3;
+// Rows in a list are too many to track one by one, and a cycle always shows further down.
+const FIRST_TRACKED_LEVEL = 2;
+
+type Data = Record<string, unknown>;
+
+/** Looks for models in the fields of data, which may hold cycles. */
+export class ModelSearch {
+  /** Objects known to hold no model, or being searched. */
+  private visited: Set<object> | undefined;
+
+  /** Whether the value is a model or holds one. */
+  finds(value: unknown): boolean {
+    if (!isSearchable(value)) return false;
+    if (!this.search(value, 0, MAX_SEARCH_DEPTH)) return false;
+    this.visited = undefined;
+    return true;
+  }
+
+  private search(value: object, level: number, levelsLeft: number): boolean {
+    if (Array.isArray(value)) return this.searchArray(value, level, levelsLeft);
+    if ((value as { [IS_MODEL]?: unknown })[IS_MODEL] === true) return true;
+    let entered = false;
+    for (const key in value) {
+      const field = (value as Data)[key];
+      if (!isSearchable(field)) continue;
+      if (!entered) {
+        if (typeof (value as Data).pipe === 'function' || !this.enter(value, level, levelsLeft)) return false;
+        if (typeof (value as Data).toJSON === 'function')
+          levelsLeft = Math.min(levelsLeft, DEPTH_BEHIND_TO_JSON);
+        entered = true;
+      }
+      if (this.search(field, level + 1, levelsLeft - 1)) return true;
+    }
+    return false;
+  }
+
+  private searchArray(items: unknown[], level: number, levelsLeft: number): boolean {
+    if (!this.enter(items, level, levelsLeft)) return false;
+    for (const item of items)
+      if (isSearchable(item) && this.search(item, level + 1, levelsLeft - 1)) return true;
+    return false;
+  }
+
+  private enter(value: object, level: number, levelsLeft: number): boolean {
+    if (levelsLeft === 0) return false;
+    if (level < FIRST_TRACKED_LEVEL) return true;
+    const visited = (this.visited ??= new Set());
+    return visited.size !== visited.add(value).size;
+  }
+}
+
+export function holdsModel(value: unknown): boolean {
+  return new ModelSearch().finds(value);
+}
+
+/**
+ * Gives the value with each outermost model replaced. It copies only what leads to a model, and changes nothing.
+ * @param view how to look at an object before copying it, such as through its `toJSON`
+ */
+export function replaceModels(
+  root: unknown,
+  replace: (model: object, key: string) => unknown,
+  view: (value: object) => unknown = (value) => value,
+): unknown {
+  const search = new ModelSearch();
+  const copies = new Map<unknown, object>();
+  const visit = (value: unknown, key: string): unknown => {
+    if (isModel(value)) return replace(value, key);
+    if (copies.has(value)) return copies.get(value);
+    if (!search.finds(value)) return value;
+    const viewed = view(value as object);
+    if (isModel(viewed)) return replace(viewed, key);
+    if (!isSearchable(viewed)) return viewed;
+    const copy = Array.isArray(viewed) ? [...(viewed as unknown[])] : copyInstance(viewed);
+    if ((viewed as { [IS_MODEL]?: unknown })[IS_MODEL] === false)
+      Object.defineProperty(copy, IS_MODEL, { value: false });
+    copies.set(value, copy);
+    for (const [name, field] of Object.entries(viewed)) {
+      if (isSearchable(field)) setField(copy, name, visit(field, key ? `${key}.${name}` : name));
+    }
+    return copy;
+  };
+  return visit(root, '');
+}
+
+/** The outermost models in a value. */
+export function modelsIn(value: unknown): object[] {
+  const models: object[] = [];
+  replaceModels(value, (model) => models.push(model));
+  return models;
+}
+
+/** What `JSON.stringify` would see of an object: the result of its `toJSON`, with that call spent. */
+export function jsonView(value: object): unknown {
+  const { toJSON } = value as Data;
+  if (typeof toJSON !== 'function') return value;
+  const json: unknown = toJSON.call(value, '');
+  if (isModel(json) || !isSearchable(json) || typeof (json as Data).toJSON !== 'function') return json;
+  const { toJSON: _spent, ...fields } = json as Data;
+  return fields;
+}
+
+function isSearchable(value: unknown): value is object {
+  return (
+    typeof value === 'object' && value !== null && !(value instanceof Date) && !ArrayBuffer.isView(value)
+  );
+}

@@ -1,0 +1,35 @@
+/** A class. It has the shape of Nest's `Type`, so that this layer needs no import from Nest. */
+export interface Type<T = unknown> extends Function {
+  // oxlint-disable-next-line typescript/no-explicit-any -- no other type accepts every constructor
+  new (...args: any[]): T;
+}
+
+export function classOf(value: object): Type | undefined {
+  // `value.constructor` could be a field of the data.
+  return (Object.getPrototypeOf(value) as object | null)?.constructor as Type | undefined;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  // Not `=== Object.prototype`, because under Jest objects come from two realms.
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function isSameOrSubclass(type: unknown, parent: Function): boolean {
+  return type === parent || (typeof type === 'function' && type.prototype instanceof parent);
+}
+
+export function isPromiseLike(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}
+
+/** A shallow, writable copy of the same class. */
+export function copyInstance<T extends object>(value: T): T {
+  return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object | null) as T;
+}
+
+/** Assigns, but treats `__proto__` as a key like any other. */
+export function setField(target: object, key: PropertyKey, value: unknown): void {
+  Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}

@@ -1,0 +1,13 @@
+import type { Type } from '../model/type.js';
+
+/** Names the rels of a class. The first provider that supports a class names it. */
+export interface RelProvider {
+  supports(type: Type): boolean;
+  getItemResourceRelFor(type: Type): string;
+  getCollectionResourceRelFor(type: Type): string;
+}
+
+/** `OrderItem` gives `orderItem`, `URLAlias` gives `urlAlias`, and `URL` gives `url`. */
+export function uncapitalize(name: string): string {
+  return name.replace(/^\p{Lu}+?(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (capitals) => capitals.toLowerCase());
+}

@@ -1,0 +1,55 @@
+import { describeValue } from '../link/describe-value.js';
+import { EntityModel } from '../model/entity-model.js';
+import { LIBRARY_CLASS } from '../model/model-state.js';
+import { classOf, isPlainObject, type Type } from '../model/type.js';
+import { PluralRelProvider } from './plural-rel-provider.js';
+import type { RelProvider } from './rel-provider.js';
+import { declaredRels } from './relation.decorator.js';
+
+const UNTYPED_ITEMS = 'items';
+const ENGLISH = new PluralRelProvider();
+
+/** An application's rels: `@Relation`, then its providers in order, then English. */
+export class RelationNames {
+  private readonly collectionRels = new WeakMap<Type, string>();
+
+  constructor(private readonly providers: readonly RelProvider[] = []) {}
+
+  itemRel(type: Type): string {
+    return declaredRels(type)?.itemRelation ?? this.ask(type, 'getItemResourceRelFor');
+  }
+
+  collectionRel(type: Type | undefined): string {
+    if (!type) return UNTYPED_ITEMS;
+    let rel = this.collectionRels.get(type);
+    if (rel === undefined) {
+      rel =
+        declaredRels(type)?.collectionRelation ??
+        (type.name ? this.ask(type, 'getCollectionResourceRelFor') : UNTYPED_ITEMS);
+      this.collectionRels.set(type, rel);
+    }
+    return rel;
+  }
+
+  private ask(type: Type, question: 'getItemResourceRelFor' | 'getCollectionResourceRelFor'): string {
+    const provider = this.providers.find((each) => each.supports(type)) ?? ENGLISH;
+    const rel = provider[question](type);
+    if (typeof rel === 'string' && rel !== '') return rel;
+    throw new TypeError(
+      `${provider.constructor.name}.${question} gave ${describeValue(rel)} for ${type.name}. Return a name, or false from supports.`,
+    );
+  }
+}
+
+/** The class that names an item of a collection; none for plain objects and primitives. */
+export function namingTypeOf(item: unknown): Type | undefined {
+  if (typeof item !== 'object' || item === null) return undefined;
+  if (item instanceof EntityModel) {
+    const modelType = item.constructor as Type;
+    if (modelType === EntityModel) return namingTypeOf(item.content);
+    return declaredRels(modelType) ? modelType : (namingTypeOf(item.content) ?? modelType);
+  }
+  if (isPlainObject(item) || Array.isArray(item) || item instanceof Date) return undefined;
+  const type = classOf(item);
+  return type && !Object.hasOwn(type, LIBRARY_CLASS) ? type : undefined;
+}
