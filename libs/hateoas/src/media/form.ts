@@ -1,0 +1,41 @@
+/** An affordance, ready to write. Its members are those of a HAL-FORMS template. */
+export interface Form {
+  readonly name: string;
+  readonly title?: string;
+  readonly method: string;
+  readonly contentType: string;
+  /** Never a template. */
+  readonly target: string;
+  readonly properties: readonly FormProperty[];
+}
+
+export interface FormProperty {
+  /** Dotted for the field of a nested object, as in `address.city`. */
+  readonly name: string;
+  /** An HTML input type. */
+  readonly type?: string;
+  readonly prompt?: string;
+  readonly placeholder?: string;
+  readonly required?: boolean;
+  readonly readOnly?: boolean;
+  readonly value?: string;
+  readonly regex?: string;
+  readonly min?: number;
+  readonly max?: number;
+  readonly step?: number;
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  /** Whether the property takes an array. HAL-FORMS itself can say that only through `options`. */
+  readonly multi?: boolean;
+  readonly options?: FormOptions;
+}
+
+export interface FormOptions {
+  readonly inline?: readonly unknown[];
+  readonly link?: { readonly href: string; readonly templated?: boolean; readonly type?: string };
+  readonly promptField?: string;
+  readonly valueField?: string;
+  readonly selectedValues?: readonly unknown[];
+  readonly minItems?: number;
+  readonly maxItems?: number;
+}

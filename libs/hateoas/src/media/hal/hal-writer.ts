@@ -1,0 +1,90 @@
+import type { RenderContext } from '../media-type-renderer.js';
+import type { EmbeddedResources, Resource } from '../resource.js';
+import { HalConfiguration } from './hal-configuration.js';
+import { LinksLayout } from './links-layout.js';
+
+const MAX_LAYOUTS = 16;
+
+/** The writer at work, for the resources that `JSON.stringify` meets inside a payload. */
+let activeWriter: HalWriter | undefined;
+
+/** Stands in a payload's field for the model that was there, and turns into HAL with it. */
+export class InlineResource {
+  readonly #resource: Resource;
+
+  constructor(resource: Resource) {
+    this.#resource = resource;
+  }
+
+  get resource(): Resource {
+    return this.#resource;
+  }
+
+  toJSON(): unknown {
+    const writer = activeWriter ?? new HalWriter({ hal: new HalConfiguration(), stringify: JSON.stringify });
+    return JSON.parse(writer.document(this.#resource));
+  }
+}
+
+/** Writes HAL as text. Merging payload and links into one object for `JSON.stringify` is much slower. */
+export class HalWriter {
+  private readonly layouts: LinksLayout[] = [];
+
+  /** @param extension gives further members for a resource, as text */
+  constructor(
+    private readonly context: Pick<RenderContext, 'hal' | 'stringify'>,
+    private readonly extension?: (resource: Resource) => string,
+  ) {}
+
+  document(root: Resource): string {
+    const outer = activeWriter;
+    // oxlint-disable-next-line typescript/no-this-alias -- toJSON takes no context
+    activeWriter = this;
+    try {
+      return this.resource(root);
+    } finally {
+      activeWriter = outer;
+    }
+  }
+
+  private resource(resource: Resource): string {
+    let members = resource.embedded.length > 0 ? this.embedded(resource.embedded) : '';
+    if (resource.links.length > 0) members = joined(members, this.links(resource));
+    if (this.extension) members = joined(members, this.extension(resource));
+    if (resource.page) members = joined(members, `"page":${JSON.stringify(resource.page)}`);
+
+    const payload = (this.context.stringify(resource.content) as string | undefined) ?? 'null';
+    if (members === '') return payload;
+    return payload === '{}' ? `{${members}}` : `${payload.slice(0, -1)},${members}}`;
+  }
+
+  private embedded(groups: readonly EmbeddedResources[]): string {
+    let text = '';
+    for (const { rel, resources, kind } of groups) {
+      let items = '';
+      for (const resource of resources) items = joined(items, this.resource(resource));
+      const asArray = kind !== 'single' || this.context.hal.rendersAsArray('embedded', rel);
+      text = joined(text, `${JSON.stringify(rel)}:${asArray ? `[${items}]` : items}`);
+    }
+    return `"_embedded":{${text}}`;
+  }
+
+  private links({ links, arrayRels }: Resource): string {
+    const { hal } = this.context;
+    if (arrayRels) {
+      return new LinksLayout(
+        links,
+        (rel) => arrayRels.includes(rel) || hal.rendersAsArray('links', rel),
+      ).write(links);
+    }
+    for (const layout of this.layouts) if (layout.fits(links)) return layout.write(links);
+    const layout = new LinksLayout(links, (rel) => hal.rendersAsArray('links', rel));
+    if (this.layouts.length < MAX_LAYOUTS) this.layouts.push(layout);
+    return layout.write(links);
+  }
+}
+
+function joined(left: string, right: string): string {
+  if (left === '' || right === '') return left || right;
+  return `${left},${right}`;
+}

@@ -1,0 +1,9 @@
+import type { MediaTypeRenderer } from '../media-type-renderer.js';
+import { HalWriter } from './hal-writer.js';
+
+export const HAL: MediaTypeRenderer = {
+  mediaType: 'application/hal+json',
+  render: (resource, context) => new HalWriter(context).document(resource),
+};
+
+export const HAL_AS_JSON: MediaTypeRenderer = { ...HAL, mediaType: 'application/json' };
