@@ -19,10 +19,11 @@ export function isTemplate(href: string): boolean {
 
 export function templateVariables(template: string): TemplateVariable[] {
   const variables = new Map<string, TemplateVariable>();
-  for (const [, operator = '', list = ''] of template.matchAll(EXPRESSION)) {
+  const queryStart = template.search(/[?#]/);
+  for (const { 1: operator = '', 2: list = '', index } of template.matchAll(EXPRESSION)) {
     for (const specification of list.split(',')) {
       const spelling = specification.replace(/[:*].*/, '');
-      const optional = operator !== '' && operator !== '+';
+      const optional = (operator !== '' && operator !== '+') || (queryStart !== -1 && index > queryStart);
       if (!variables.has(spelling))
         variables.set(spelling, { name: tryDecode(spelling) ?? spelling, spelling, optional });
     }

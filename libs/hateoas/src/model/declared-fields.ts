@@ -1,4 +1,5 @@
 import { checkRel } from '../link/link.js';
+import { modelToJson } from './model-json.js';
 import { IS_MODEL } from './model-state.js';
 import type { Type } from './type.js';
 
@@ -12,11 +13,19 @@ export interface DeclaredField {
 }
 
 const FIELDS = Symbol('declaredFields');
+const NO_FIELDS: readonly DeclaredField[] = [];
 
 /** Makes a class render as HAL with no wrapper. Mark its fields with `@HalLink()` and `@HalEmbedded()`. */
 export function HalResource(): ClassDecorator {
   return (target) => {
     Object.defineProperty(target.prototype, IS_MODEL, { value: true });
+    if (!('toJSON' in target.prototype)) {
+      Object.defineProperty(target.prototype, 'toJSON', {
+        value: modelToJson,
+        writable: true,
+        configurable: true,
+      });
+    }
   };
 }
 
@@ -34,7 +43,7 @@ export function HalEmbedded(rel?: string, type?: () => Type): PropertyDecorator 
 }
 
 export function declaredFieldsOf(instance: object): readonly DeclaredField[] {
-  return (instance as { [FIELDS]?: DeclaredField[] })[FIELDS] ?? [];
+  return (instance as { [FIELDS]?: DeclaredField[] })[FIELDS] ?? NO_FIELDS;
 }
 
 function declareField(kind: DeclaredField['kind'], rel?: string, type?: () => Type): PropertyDecorator {

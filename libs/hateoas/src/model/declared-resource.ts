@@ -11,7 +11,7 @@ export function adoptDeclaredFields(model: RepresentationModel, instance: object
       model.embed(rel, value);
       continue;
     }
-    if (Array.isArray(value)) (detailsOf(model).arrayRels ??= []).push(rel);
+    if (Array.isArray(value)) detailsOf(model).arrayRels = [...(detailsOf(model).arrayRels ?? []), rel];
     for (const link of [value].flat()) {
       if (link instanceof Link) model.add(link.withRel(rel));
       else if (link != null) {

@@ -1,7 +1,8 @@
 import { describeValue } from '../link/describe-value.js';
 import type { Link } from '../link/link.js';
 import { adoptDeclaredFields } from './declared-resource.js';
-import { isModel, LIBRARY_CLASS } from './model-state.js';
+import { declaredFieldsOf } from './declared-fields.js';
+import { DETAILS, isModel, LIBRARY_CLASS } from './model-state.js';
 import { copyModel, detailsOf, RepresentationModel } from './representation-model.js';
 import { isPromiseLike } from './type.js';
 
@@ -24,17 +25,24 @@ export class EntityModel<T> extends RepresentationModel {
   }
 }
 
-/** @internal A model as it is, or an instance of a `@HalResource()` class as a model. */
+/** @internal A model, or an instance of a `@HalResource()` class, with its declared fields read. */
 export function asModel(value: object): RepresentationModel {
-  if (value instanceof RepresentationModel) return value;
-  const model = new EntityModel(value);
-  detailsOf(model).original = value;
-  return model;
+  if (!(value instanceof RepresentationModel)) {
+    const wrapper = new EntityModel(value);
+    detailsOf(wrapper).original = value;
+    return wrapper;
+  }
+  if (declaredFieldsOf(value).length === 0 || value[DETAILS]?.adopted) return value;
+  const copy = copyModel(value);
+  adoptDeclaredFields(copy, value);
+  detailsOf(copy).adopted = true;
+  return copy;
 }
 
 /** @internal Like `asModel`, but the result is free to change. */
 export function asModelCopy(value: object): RepresentationModel {
-  return value instanceof RepresentationModel ? copyModel(value) : asModel(value);
+  const model = asModel(value);
+  return model === value ? copyModel(model) : model;
 }
 
 function checkContent<T>(content: T): T {

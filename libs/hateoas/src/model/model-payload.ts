@@ -26,6 +26,11 @@ export function ownFieldsOf(model: RepresentationModel): object | undefined {
   return standIn(model, [...hidden, ...declaredFieldsOf(model).map(({ property }) => property)]);
 }
 
+/** The one object that a model stands for: an entity's content, or the fields of a subclass. */
+export function mainPayloadOf(model: RepresentationModel): object | undefined {
+  return model instanceof EntityModel ? contentOf(model) : ownFieldsOf(model);
+}
+
 /** A copy that serializers take for data: hidden fields stay readable for getters, but are not listed. */
 function standIn(instance: object, hidden: readonly string[]): object {
   const copy = Object.defineProperty(copyInstance(instance), IS_MODEL, { value: false });

@@ -89,13 +89,6 @@ export function replaceModels(
   return visit(root, '');
 }
 
-/** The outermost models in a value. */
-export function modelsIn(value: unknown): object[] {
-  const models: object[] = [];
-  replaceModels(value, (model) => models.push(model));
-  return models;
-}
-
 /** What `JSON.stringify` would see of an object: the result of its `toJSON`, with that call spent. */
 export function jsonView(value: object): unknown {
   const { toJSON } = value as Data;

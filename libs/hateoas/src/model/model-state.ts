@@ -26,11 +26,13 @@ export interface Expandable {
 
 /** One of Nest's serializer interceptors, with the options it had for the request. */
 export interface PayloadSerializer {
-  /**
-   * @param described whether the route's type or schema applies to this payload
-   * @param synchronous whether the caller is unable to wait for a promise
-   */
-  serialize(payload: object, described: boolean, synchronous: boolean): unknown;
+  readonly interceptor: object;
+  /** Serialises with the route's type or schema. Unless `synchronous`, it may give a promise. */
+  described(payload: object, synchronous: boolean): unknown;
+  /** None for a schema, which says nothing about other objects. */
+  readonly byOwnClass?: (payload: object) => unknown;
+  /** What `described` would give, where serialising an envelope has already shown it. */
+  readonly result?: object;
 }
 
 /** What most models lack, kept apart so that the common model stays small. */
@@ -46,8 +48,16 @@ export interface ModelDetails {
   original?: object;
   /** The serializers that this model passed on its way out, innermost first. */
   serializers?: readonly PayloadSerializer[];
-  /** What an enclosing schema left of this model's payload. */
-  mask?: unknown;
+  /** Fields that other interceptors must not list, because those serializers have yet to see them. */
+  concealed?: readonly string[];
+  /** On a serialised collection: the classes that its items had. */
+  itemTypes?: readonly (Type | undefined)[];
+  /** On a serialised model with forms: its payload as it was, and how to serialise their values. */
+  unserialized?: { readonly payload: object | undefined; readonly serializers: readonly PayloadSerializer[] };
+  /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */
+  adopted?: boolean;
+  /** Whether the model was read back from a cache, where its classes' rules had been applied. */
+  revived?: boolean;
 }
 
 export function isModel(value: unknown): value is object {

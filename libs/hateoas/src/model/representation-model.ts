@@ -1,7 +1,8 @@
 import { describeValue } from '../link/describe-value.js';
 import { checkRel, Link } from '../link/link.js';
-import { DETAILS, IS_MODEL, isModel, LIBRARY_CLASS, LINKS, type ModelDetails } from './model-state.js';
-import { copyInstance, isPromiseLike } from './type.js';
+import { DETAILS, IS_MODEL, LIBRARY_CLASS, LINKS, type ModelDetails } from './model-state.js';
+import { modelToJson } from './model-json.js';
+import { copyInstance, isPromiseLike, setField } from './type.js';
 
 /**
  * A resource with links and embedded resources. The fields of a subclass render as its properties.
@@ -10,9 +11,6 @@ import { copyInstance, isPromiseLike } from './type.js';
 export class RepresentationModel {
   /** @internal */
   static readonly [LIBRARY_CLASS] = true;
-
-  /** @internal Set by the pipeline, which this layer cannot import. */
-  static renderJson: ((model: RepresentationModel) => unknown) | undefined;
 
   /** @internal */
   declare [LINKS]: Link[];
@@ -85,10 +83,9 @@ export class RepresentationModel {
     return this;
   }
 
-  /** The model as HAL, for `res.json()`, events and logs. Processors, link guards and expansions do not run. */
+  /** The model as HAL, for `res.json()`, events and logs. Processors and expansions do not run, and guarded links are left out. */
   toJSON(): unknown {
-    // The stand-in for a subclass's own fields inherits this method.
-    return isModel(this) ? RepresentationModel.renderJson?.(this) : Object.fromEntries(Object.entries(this));
+    return modelToJson.call(this);
   }
 }
 
@@ -111,12 +108,14 @@ export function addEmbedding(model: RepresentationModel, rel: string, value: unk
 export function copyModel<M extends RepresentationModel>(model: M): M {
   const copy = copyInstance(model);
   const details = model[DETAILS];
+  for (const key of details?.concealed ?? []) setField(copy, key, model[key as keyof M]);
   copy[LINKS] = [...model[LINKS]];
   copy[DETAILS] = {
     ...details,
     embeddings: [...(details?.embeddings ?? [])],
     expandables: [...(details?.expandables ?? [])],
     original: originalOf(model),
+    concealed: undefined,
   };
   return copy;
 }

@@ -1,0 +1,67 @@
+import { declaredFieldsOf } from './declared-fields.js';
+import { asModel, EntityModel } from './entity-model.js';
+import { contentOf } from './model-payload.js';
+import { holdsModel, replaceModels } from './model-search.js';
+import { DETAILS } from './model-state.js';
+import { copyModel, detailsOf, type RepresentationModel } from './representation-model.js';
+import { enter, type Trail } from './trail.js';
+import { setField } from './type.js';
+
+export interface Child {
+  readonly model: object;
+  readonly key: string;
+}
+
+/** The outermost models in a value, each with its place. */
+export function modelsIn(value: unknown, place = '', found: Child[] = []): Child[] {
+  replaceModels(value, (model, key) => found.push({ model, key: [place, key].filter(Boolean).join('.') }));
+  return found;
+}
+
+/** The value with other models in the places of `modelsIn(value)`, in that order. */
+export function withModels(value: unknown, replacements: Iterator<object>): unknown {
+  return replaceModels(value, () => replacements.next().value);
+}
+
+/** The models directly inside this one: items, embedded ones, and those in the fields of its payload. */
+export function childrenOf(model: RepresentationModel): Child[] {
+  const children: Child[] = [];
+  for (const [key, value] of dataFieldsOf(model)) if (holdsModel(value)) modelsIn(value, key, children);
+  for (const { rel, value } of model[DETAILS]?.embeddings ?? []) modelsIn(value, rel, children);
+  return children;
+}
+
+/** Puts models in the places of `childrenOf(copy)`, in that order. */
+export function setChildren(copy: RepresentationModel, replacements: readonly object[]): void {
+  const remaining = replacements.values();
+  for (const [key, value] of dataFieldsOf(copy))
+    if (holdsModel(value)) setField(copy, key, withModels(value, remaining));
+  const { embeddings } = detailsOf(copy);
+  embeddings.forEach(
+    (embedding, index) =>
+      (embeddings[index] = { ...embedding, value: withModels(embedding.value, remaining) }),
+  );
+}
+
+/** Calls `visit` for every model in a value, at any depth. */
+export function visitModels(value: unknown, visit: (model: RepresentationModel) => void): void {
+  const descend = ({ model: source, key }: Child, parent: Trail | undefined): void => {
+    const trail = enter(parent, source, key);
+    const model = asModel(source);
+    visit(model);
+    for (const child of childrenOf(model[DETAILS]?.concealed ? copyModel(model) : model))
+      descend(child, trail);
+  };
+  for (const root of modelsIn(value)) descend(root, undefined);
+}
+
+function dataFieldsOf(model: RepresentationModel): [string, unknown][] {
+  if (model.constructor === EntityModel) return [['content', contentOf(model as EntityModel<unknown>)]];
+  const declared = declaredFieldsOf(model).map(({ property }) => property);
+  return Object.entries(model)
+    .filter(([key]) => !declared.includes(key))
+    .map(([key, value]) => [
+      key,
+      key === 'content' && model instanceof EntityModel ? contentOf(model) : value,
+    ]);
+}

@@ -1,0 +1,29 @@
+import type { AbstractHttpAdapter } from '@nestjs/core';
+import type { HateoasApplication } from '../application/hateoas-application.js';
+import { afterBodyParsing, beforeBodyParsing } from './hal-request-body.js';
+import type { HttpRequest } from './http-request.js';
+import { RequestContext } from './request-context.js';
+
+type Hook = (request: HttpRequest, response: unknown, next: () => void) => void;
+
+/** Runs before the application's own middleware, so that `linkTo` works there and in guards, pipes and filters. */
+export function hookRequestStart(adapter: AbstractHttpAdapter, application: HateoasApplication): void {
+  addHook(adapter, 'onRequest', (request, response, next) => {
+    beforeBodyParsing(request);
+    RequestContext.of(application, request, response).run(next);
+  });
+}
+
+/** Must be called after Nest has registered its body parsers. */
+export function hookParsedBody(adapter: AbstractHttpAdapter): void {
+  addHook(adapter, 'preValidation', (request, _response, next) => {
+    afterBodyParsing(request);
+    next();
+  });
+}
+
+function addHook(adapter: AbstractHttpAdapter, fastifyStage: string, hook: Hook): void {
+  if (adapter.getType() === 'fastify')
+    adapter.getInstance<{ addHook(stage: string, hook: Hook): void }>().addHook(fastifyStage, hook);
+  else adapter.use(hook);
+}

@@ -1,0 +1,22 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
+/** What the library reads of a request. Express, Fastify and Nest's Node adapter all fit it. */
+export interface HttpRequest {
+  readonly method: string;
+  readonly url: string;
+  readonly originalUrl?: string;
+  /** Where an Express application is mounted in another. */
+  readonly baseUrl?: string;
+  readonly headers: IncomingHttpHeaders;
+  readonly protocol?: string;
+  readonly host?: string;
+  readonly hostname?: string;
+  readonly params?: Record<string, unknown>;
+  readonly hosts?: Record<string, string>;
+  body?: unknown;
+}
+
+export function headerText(request: HttpRequest, name: string): string | undefined {
+  const value = request.headers[name];
+  return Array.isArray(value) ? value.join(',') : value;
+}

@@ -1,0 +1,96 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { HateoasApplication } from '../application/hateoas-application.js';
+import { encodeIllegalCharacters, withoutOrigin } from '../link/uri-encoding.js';
+import type { PayloadSerializer } from '../model/model-state.js';
+import type { PagingNames } from '../paging/paging-names.js';
+import type { RouteTable } from '../routing/route-table.js';
+import { baseUrlOf } from './base-url.js';
+import type { HttpRequest } from './http-request.js';
+import type { LinkScope } from './link-scope.js';
+
+const storage = new AsyncLocalStorage<RequestContext>();
+const CONTEXT = Symbol('hateoasContext');
+
+/** What belongs to one request. It works out nothing until asked, because most routes never ask. */
+export class RequestContext implements LinkScope {
+  /** The controller and handler, once the request has passed its guards. */
+  endpoint: { getClass(): Function; getHandler(): Function } | undefined = undefined;
+  /** The class serializers that the handler's result has still to pass, outermost first. */
+  serializers: PayloadSerializer[] | undefined = undefined;
+  private knownBase: string | undefined = undefined;
+  private readonly url: string;
+  private readonly mountPath: string;
+
+  private constructor(
+    readonly application: HateoasApplication,
+    private readonly incoming: HttpRequest,
+    readonly response: unknown,
+  ) {
+    // Routers and middleware rewrite both as they go.
+    this.url = incoming.url;
+    this.mountPath = incoming.baseUrl ?? '';
+  }
+
+  /** The request's context, made on first use. */
+  static of(application: HateoasApplication, request: HttpRequest, response: unknown): RequestContext {
+    const holder = request as { [CONTEXT]?: RequestContext };
+    const known = holder[CONTEXT];
+    return known?.application === application
+      ? known
+      : (holder[CONTEXT] = new RequestContext(application, request, response));
+  }
+
+  get request(): RequestContext {
+    return this;
+  }
+
+  get http(): HttpRequest {
+    return this.incoming;
+  }
+
+  get routes(): RouteTable {
+    return this.application.routes;
+  }
+
+  get paging(): PagingNames {
+    return this.application.paging;
+  }
+
+  get base(): string {
+    return (this.knownBase ??= this.baseUrl(this.application.options.relativeLinks ?? false));
+  }
+
+  get absoluteBase(): string {
+    return this.application.options.relativeLinks ? this.baseUrl(false) : this.base;
+  }
+
+  /** The encoded path below the base. */
+  get path(): string {
+    const [path = ''] = (this.url.startsWith('/') ? this.url : withoutOrigin(this.url)).split(/[?#]/, 1);
+    // Two slashes at the start of a relative link would name another host.
+    return encodeIllegalCharacters(path).replace(/^\/*/, '/');
+  }
+
+  /** The query as the client sent it, without its `?`. */
+  get query(): string {
+    const start = this.url.indexOf('?');
+    return start === -1 ? '' : this.url.slice(start + 1).split('#', 1)[0]!;
+  }
+
+  get uri(): string {
+    return this.base + this.path + (this.query && `?${encodeIllegalCharacters(this.query)}`);
+  }
+
+  /** Makes this the current request for `work` and all that it starts. */
+  run<T>(work: () => T): T {
+    return storage.run(this, work);
+  }
+
+  private baseUrl(pathOnly: boolean): string {
+    return baseUrlOf(this.incoming, this.application.options, { mountPath: this.mountPath, pathOnly });
+  }
+}
+
+export function currentRequest(): RequestContext | undefined {
+  return storage.getStore();
+}

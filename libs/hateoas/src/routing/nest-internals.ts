@@ -1,0 +1,27 @@
+// Every deep import into Nest, and every metadata key that Nest does not export, stands here.
+export {
+  GUARDS_METADATA,
+  HOST_METADATA,
+  INJECTABLE_WATERMARK,
+  METHOD_METADATA,
+  MODULE_PATH,
+  PARAMTYPES_METADATA,
+  PATH_METADATA,
+  HTTP_CODE_METADATA,
+  REDIRECT_METADATA,
+  RENDER_METADATA,
+  RESPONSE_PASSTHROUGH_METADATA,
+  ROUTE_ARGS_METADATA,
+  SSE_METADATA,
+  VERSION_METADATA,
+} from '@nestjs/common/constants.js';
+export { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
+export { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+export type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
+export type { Module as HostModule } from '@nestjs/core/injector/module.js';
+export { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
+
+// Writing these keys directly keeps @nestjs/swagger an optional peer.
+export const SWAGGER_PARAMETERS = 'swagger/apiParameters';
+export const SWAGGER_RESPONSES = 'swagger/apiResponse';
+export const SWAGGER_EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';

@@ -1,0 +1,11 @@
+import { type ContextId, ModuleRef } from '@nestjs/core';
+import type { InstanceWrapper } from './nest-internals.js';
+
+/** Gives a provider's instance. It calls `contextFor` only if the provider is request-scoped or transient. */
+export type InstanceSource<T> = (contextFor: (moduleRef: ModuleRef) => ContextId) => T | Promise<T>;
+
+export function instanceSourceOf<T>(wrapper: InstanceWrapper): InstanceSource<T> {
+  if (wrapper.isDependencyTreeStatic() && !wrapper.isTransient) return () => wrapper.instance as T;
+  const moduleRef = wrapper.host!.getProviderByKey<ModuleRef>(ModuleRef).instance;
+  return (contextFor) => moduleRef.resolve<T>(wrapper.token, contextFor(moduleRef), { strict: true });
+}

@@ -1,0 +1,62 @@
+import type { JsonSchema } from './json-schema.js';
+
+type Rule = (constraints: unknown[]) => JsonSchema;
+
+const text = (more: JsonSchema = {}): JsonSchema => ({ type: 'string', ...more });
+const bound = (value: unknown): number | undefined => (typeof value === 'number' ? value : undefined);
+
+/** What each of class-validator's decorators says about one value, by the name of its constraint. */
+export const VALUE_RULES: Record<string, Rule | undefined> = {
+  isString: () => text(),
+  isNumberString: () => text(),
+  isInt: () => ({ type: 'integer' }),
+  isNumber: ([options]) => {
+    const places = (options as { maxDecimalPlaces?: number } | undefined)?.maxDecimalPlaces;
+    return { type: 'number', multipleOf: places === undefined ? undefined : Number(`1e-${places}`) };
+  },
+  isBoolean: () => ({ type: 'boolean' }),
+  isDate: () => text({ format: 'date-time' }),
+  isDateString: () => text({ format: 'date-time' }),
+  isIso8601: () => text({ format: 'date-time' }),
+  isEmail: () => text({ format: 'email' }),
+  isUrl: () => text({ format: 'uri' }),
+  isPhoneNumber: () => text({ format: 'tel' }),
+  isMobilePhone: () => text({ format: 'tel' }),
+  isHexColor: () => text({ format: 'color' }),
+  isStrongPassword: () => text({ format: 'password' }),
+  isUuid: () => text({ pattern: '^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$' }),
+  minLength: ([least]) => text({ minLength: bound(least) }),
+  maxLength: ([most]) => text({ maxLength: bound(most) }),
+  isLength: ([least, most]) => text({ minLength: bound(least), maxLength: bound(most) }),
+  min: ([least]) => ({ type: 'number', minimum: bound(least) }),
+  max: ([most]) => ({ type: 'number', maximum: bound(most) }),
+  isPositive: () => ({ type: 'number', exclusiveMinimum: 0 }),
+  isNegative: () => ({ type: 'number', exclusiveMaximum: 0 }),
+  isDivisibleBy: ([divisor]) => ({ type: 'number', multipleOf: bound(divisor) }),
+  matches: ([pattern, modifiers]) => {
+    const { source, flags } =
+      pattern instanceof RegExp ? pattern : new RegExp(pattern as string, modifiers as string | undefined);
+    // A form's regex has no flags, and without these it would refuse valid input.
+    return text({ pattern: /[ims]/.test(flags) ? undefined : source });
+  },
+  isIn: ([values]) => ({ enum: values as unknown[] }),
+  equals: ([value]) => ({ enum: [value] }),
+  isEnum: ([members]) => ({ enum: enumValues(members as Record<string, unknown>) }),
+};
+
+/** What they say about a list as a whole. */
+export const LIST_RULES: Record<string, Rule | undefined> = {
+  isArray: () => ({}),
+  arrayUnique: () => ({}),
+  arrayNotEmpty: () => ({ minItems: 1 }),
+  arrayMinSize: ([least]) => ({ minItems: bound(least) }),
+  arrayMaxSize: ([most]) => ({ maxItems: bound(most) }),
+};
+
+/** A numeric enum also maps its values back to their names. */
+function enumValues(members: Record<string, unknown>): unknown[] {
+  if (Array.isArray(members)) return members;
+  return Object.entries(members)
+    .filter(([key]) => Number.isNaN(Number(key)))
+    .map(([, value]) => value);
+}
