@@ -1,0 +1,87 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { describeForEachApplication } from '../application/api-descriptions.js';
+import type { Type } from '../model/type.js';
+import type { HttpRequest } from '../request/http-request.js';
+import { currentRequest } from '../request/request-context.js';
+import { SWAGGER_PARAMETERS } from '../routing/nest-internals.js';
+import { checkCount, checkSort, type Pageable, type SortOrder } from './pageable.js';
+import { DEFAULT_PAGING, PAGE_PARAMETER, type PagingNames } from './paging-names.js';
+import { type PageLimits, parsePageable } from './parse-pageable.js';
+
+/**
+ * Reads `?page=0&size=20&sort=name,desc` into a `Pageable`. Bad input gets a 400.
+ * @example list(@PageParam({ sortable: ['name', 'price'] }) pageable: Pageable)
+ */
+export function PageParam(
+  options: {
+    /** 20 by default. */
+    defaultSize?: number;
+    /** 1000 by default. A larger size is cut to it. */
+    maxSize?: number;
+    /** The properties that clients may sort by. Without it, any name passes, that of a secret column too. */
+    sortable?: readonly string[];
+    defaultSort?: SortOrder[];
+  } = {},
+): ParameterDecorator {
+  const limits = toLimits(options);
+  const read = (_data: unknown, context: ExecutionContext): Pageable => {
+    const request = currentRequest();
+    const query =
+      request?.query ?? /\?(.*)/.exec(context.switchToHttp().getRequest<HttpRequest>().url)?.[1] ?? '';
+    return parsePageable(query, request?.paging ?? DEFAULT_PAGING, limits);
+  };
+  return createParamDecorator(Object.assign(read, { [PAGE_PARAMETER]: true }), [describeInOpenApi(limits)])();
+}
+
+function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partial<PageLimits>): PageLimits {
+  maxSize = checkCount('@PageParam: maxSize', maxSize ?? Math.max(1000, defaultSize || 0), 1);
+  defaultSize = checkCount('@PageParam: defaultSize', defaultSize ?? Math.min(20, maxSize), 1);
+  if (defaultSize > maxSize)
+    throw new RangeError(`@PageParam: defaultSize (${defaultSize}) is above maxSize (${maxSize}).`);
+  if (
+    sortable !== undefined &&
+    !(Array.isArray(sortable) && sortable.every((name) => typeof name === 'string'))
+  ) {
+    throw new TypeError('@PageParam: sortable must be a list of property names.');
+  }
+  return {
+    defaultSize,
+    maxSize,
+    sortable,
+    defaultSort: checkSort('@PageParam: defaultSort', defaultSort ?? []),
+  };
+}
+
+function describeInOpenApi(limits: PageLimits): ParameterDecorator {
+  return (prototype, method) => {
+    let written: object[] = [];
+    describeForEachApplication(prototype.constructor as Type, (application) => {
+      const handler = (prototype as Record<PropertyKey, object>)[method!]!;
+      const present = (Reflect.getMetadata(SWAGGER_PARAMETERS, handler) ?? []) as object[];
+      const others = present.filter((parameter) => !written.includes(parameter));
+      written = openApiParameters(application?.paging ?? DEFAULT_PAGING, limits);
+      Reflect.defineMetadata(SWAGGER_PARAMETERS, [...others, ...written], handler);
+    });
+  };
+}
+
+function openApiParameters(names: PagingNames, { defaultSize, maxSize, sortable }: PageLimits): object[] {
+  const first = Number(names.oneIndexed);
+  return [
+    {
+      name: names.pageParam,
+      description: `The page, counted from ${first}`,
+      schema: { type: 'integer', minimum: first, default: first },
+    },
+    {
+      name: names.sizeParam,
+      description: `Items a page. More than ${maxSize} gives ${maxSize}`,
+      schema: { type: 'integer', minimum: 1, default: defaultSize },
+    },
+    {
+      name: names.sortParam,
+      description: `property, property,asc or property,desc${sortable ? `, with one of: ${sortable.join(', ')}` : ''}`,
+      schema: { type: 'array', items: { type: 'string' } },
+    },
+  ].map((parameter) => ({ ...parameter, in: 'query', required: false }));
+}

@@ -1,0 +1,67 @@
+import { Link } from '../link/link.js';
+import { CollectionModel } from '../model/collection-model.js';
+import { LIBRARY_CLASS, PAGE } from '../model/model-state.js';
+import { currentPaging, pageLinks } from './page-links.js';
+import { checkCount, type Pageable } from './pageable.js';
+
+interface PageRequest {
+  size: number;
+  number: number;
+  totalElements: number;
+}
+
+/** One page of a collection whose size is known. */
+export class PagedModel<T> extends CollectionModel<T> {
+  /** @internal */
+  static override readonly [LIBRARY_CLASS] = true;
+
+  readonly page: { size: number; totalElements: number; totalPages: number; number: number };
+
+  /** Without metadata, all is one page. */
+  constructor(content: Iterable<T>, page?: PageRequest, links?: Iterable<Link>) {
+    super(content, links);
+    const { length } = this.content;
+    const { size, number, totalElements } = page ?? {
+      size: length,
+      number: Number(currentPaging().oneIndexed),
+      totalElements: length,
+    };
+    this.page = {
+      size: checkCount('PagedModel: size', size, 0),
+      totalElements: checkCount('PagedModel: totalElements', totalElements, 0),
+      totalPages: size === 0 ? 0 : Math.ceil(totalElements / size),
+      number: checkCount('PagedModel: number', number, 0),
+    };
+  }
+
+  /** Takes the page metadata as given and adds no links of its own. Without metadata, all is one page. */
+  static override of<T>(content: Iterable<T>, page: PageRequest, ...links: Link[]): PagedModel<T>;
+  static override of<T>(content: Iterable<T>, ...links: Link[]): PagedModel<T>;
+  static override of<T>(content: Iterable<T>, ...rest: (PageRequest | Link)[]): PagedModel<T> {
+    const page = rest[0] instanceof Link ? undefined : (rest.shift() as PageRequest | undefined);
+    return new PagedModel(content, page, rest as Link[]);
+  }
+
+  /**
+   * Adds self, first, prev, next and last, from the current request.
+   * @example PagedModel.forPage(rows, pageable, total).withType(Product)
+   */
+  static forPage<T>(content: Iterable<T>, pageable: Pageable, totalElements: number): PagedModel<T> {
+    const { page, size } = pageable;
+    const model = new PagedModel(content, {
+      size,
+      number: page + Number(currentPaging().oneIndexed),
+      totalElements,
+    });
+    const last = Math.max(model.page.totalPages - 1, 0);
+    const prev = page > 0 ? Math.min(page - 1, last) : undefined;
+    return model.add(
+      ...pageLinks(pageable, { self: page, first: 0, prev, next: page < last ? page + 1 : undefined, last }),
+    );
+  }
+
+  /** @internal */
+  get [PAGE](): object {
+    return this.page;
+  }
+}
