@@ -1,0 +1,50 @@
+import { uriText } from '../link/uri-value.js';
+import { mainPayloadOf } from '../model/model-payload.js';
+import { jsonView } from '../model/model-search.js';
+import { DETAILS } from '../model/model-state.js';
+import type { RepresentationModel } from '../model/representation-model.js';
+import { toBare } from '../serialization/bare-data.js';
+
+/**
+ * Looks up a form's `values` by dotted name. They are serialised by their own class, and a field that
+ * serialisation took from the model's payload is withheld, whatever object the values come in.
+ */
+export function valueReader(
+  values: object | undefined,
+  model: RepresentationModel,
+): (name: string) => unknown {
+  if (!values) return () => undefined;
+  const shown = mainPayloadOf(model);
+  const { payload = shown, serializers = [] } = model[DETAILS]?.unserialized ?? {};
+  const serialized = serializers.reduce(
+    (each, { byOwnClass }) => (byOwnClass ? byOwnClass(each as object) : each),
+    toBare(values),
+  );
+  return (name) => {
+    const path = name.split(/[.[]/).map((key) => key.replace(/\]$/, ''));
+    if (valueAt(payload, path, false) !== undefined && valueAt(shown, path, true) === undefined)
+      return undefined;
+    return valueAt(serialized, path, true) ?? valueAt(serialized, [name], true);
+  };
+}
+
+/** The values of a field as a form can hold them. */
+export function toFormValues(value: unknown): (string | number | boolean)[] {
+  return [value].flat().flatMap((member): (string | number | boolean)[] | string => {
+    if (typeof member === 'number' || typeof member === 'boolean') return [member];
+    const isUnset =
+      member == null ||
+      typeof member === 'function' ||
+      (member instanceof Date && Number.isNaN(member.getTime()));
+    return (isUnset ? undefined : uriText(member)) ?? [];
+  });
+}
+
+function valueAt(data: unknown, path: string[], asJson: boolean): unknown {
+  return path.reduce((value, key) => {
+    const object = asJson && typeof value === 'object' && value !== null ? jsonView(value) : value;
+    return typeof object === 'object' && object !== null && !(key in Object.prototype)
+      ? (object as Record<string, unknown>)[key]
+      : undefined;
+  }, data);
+}
