@@ -1,0 +1,106 @@
+import { uriText } from '../link/uri-value.js';
+import type { Form, FormProperty } from '../media/form.js';
+import { isPlainObject, setField } from '../model/type.js';
+
+export interface OutgoingRequest {
+  readonly method: string;
+  readonly url: string;
+  readonly contentType?: string;
+  readonly body?: string | FormData;
+}
+
+/** The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps. */
+export function formRequest(form: Form, values: object): OutgoingRequest {
+  const fields = new Map(flatten(values, ''));
+  for (const property of form.properties) {
+    const { name } = property;
+    const isGiven = [...fields.keys()].some(
+      (key) => key === name || key.startsWith(`${name}.`) || name.startsWith(`${key}.`),
+    );
+    const prefilled = isGiven ? undefined : prefilledValue(property);
+    if (prefilled !== undefined) fields.set(name, prefilled);
+    else if (!isGiven && property.required)
+      throw new Error(`The form "${form.name}" requires a value for "${name}".`);
+  }
+
+  const { method, target: url, contentType } = form;
+  if (method === 'GET' || method === 'HEAD') {
+    const query = new URLSearchParams(textPairs(fields));
+    // What the target's query holds beyond the form's fields stays.
+    const names = new Set([...fields.keys(), ...form.properties.map(({ name }) => name)]);
+    const target = new URL(url);
+    for (const [name, value] of target.searchParams) if (!names.has(name)) query.append(name, value);
+    target.search = query.toString();
+    return { method, url: target.href };
+  }
+  if (fields.size === 0 && form.properties.length === 0) return { method, url };
+  if (/^application\/x-www-form-urlencoded/i.test(contentType)) {
+    return { method, url, contentType, body: new URLSearchParams(textPairs(fields)).toString() };
+  }
+  if (/^multipart\/form-data/i.test(contentType)) return { method, url, body: toFormData(fields) };
+  if (!/[/+]json\s*(?:;|$)/i.test(contentType))
+    throw new Error(`The form "${form.name}" wants ${contentType}, which this client cannot write.`);
+  return { method, url, contentType, body: JSON.stringify(nest(fields)) };
+}
+
+export function takesMany({ multi, options }: FormProperty): boolean {
+  return multi ?? (options !== undefined && options.maxItems !== 1);
+}
+
+/** A template's `value` is text, whatever the field's type. */
+export function typedValue(text: unknown, { type }: FormProperty): unknown {
+  if (typeof text !== 'string') return text;
+  if (type === 'checkbox') return text === 'true';
+  return (type === 'number' || type === 'range') && text.trim() !== '' && Number.isFinite(Number(text))
+    ? Number(text)
+    : text;
+}
+
+function prefilledValue(property: FormProperty): unknown {
+  const selected = property.options?.selectedValues?.map((value) => typedValue(value, property));
+  if (selected?.length) return takesMany(property) ? selected : selected[0];
+  if (property.value != null && property.value !== '') return typedValue(property.value, property);
+  return property.type === 'checkbox' && property.required ? false : undefined;
+}
+
+function flatten(values: object, prefix: string): [string, unknown][] {
+  return Object.entries(values).flatMap(([key, value]): [string, unknown][] => {
+    if (value === undefined) return [];
+    return isPlainObject(value) && Object.keys(value).length > 0
+      ? flatten(value, `${prefix}${key}.`)
+      : [[prefix + key, value]];
+  });
+}
+
+function nest(fields: Map<string, unknown>): object {
+  const root: Record<string, unknown> = {};
+  for (const [name, value] of fields) {
+    const path = name.split('.');
+    const parent = path.slice(0, -1).reduce((object, key) => {
+      if (!Object.hasOwn(object, key) || !isPlainObject(object[key])) setField(object, key, {});
+      return object[key] as Record<string, unknown>;
+    }, root);
+    setField(parent, path.at(-1)!, isPlainObject(value) ? {} : value);
+  }
+  return root;
+}
+
+function pairs(fields: Map<string, unknown>): [string, unknown][] {
+  return [...fields].flatMap(([name, value]) =>
+    [value].flat().flatMap((member): [string, unknown][] => (member == null ? [] : [[name, member]])),
+  );
+}
+
+function toText(value: unknown): string {
+  return uriText(value) ?? JSON.stringify(value);
+}
+
+function textPairs(fields: Map<string, unknown>): [string, string][] {
+  return pairs(fields).map(([name, value]) => [name, toText(value)]);
+}
+
+function toFormData(fields: Map<string, unknown>): FormData {
+  const data = new FormData();
+  for (const [name, value] of pairs(fields)) data.append(name, value instanceof Blob ? value : toText(value));
+  return data;
+}

@@ -1,0 +1,115 @@
+import { ACCEPT } from '../client/transport.js';
+import { expandTemplate, templateVariables } from '../link/uri-template.js';
+import { hostMatches } from '../routing/host-expansion.js';
+import type { RouteTable } from '../routing/route-table.js';
+import type { LocalServer } from './local-server.js';
+import { type Reference, referencesIn } from './references.js';
+
+export interface LinkReport {
+  /** How many requests were sent. */
+  visited: number;
+  /** Whether `maxRequests` left links unchecked. */
+  truncated: boolean;
+  broken: { from: string; rel: string; href: string; reason: string }[];
+}
+
+interface Visit {
+  readonly from: string;
+  readonly reference: Reference;
+  readonly url: string;
+  readonly path: string;
+  readonly host?: string;
+}
+
+/** One breadth-first walk over an application's links. */
+export class Crawl {
+  private readonly report: LinkReport = { visited: 0, truncated: false, broken: [] };
+  private readonly seen = new Set<string>();
+  private readonly queue: Visit[] = [];
+
+  /** @param bases what this application's own links start with */
+  constructor(
+    private readonly server: LocalServer,
+    private readonly routes: RouteTable,
+    private readonly bases: readonly string[],
+    private readonly headers: Record<string, string>,
+  ) {}
+
+  async run(start: string, maxRequests: number): Promise<LinkReport> {
+    if (!this.locate(start))
+      throw new Error(`checkLinks: the start "${start}" is not on this application. Pass a path.`);
+    this.consider('(start)', { rel: 'start', href: start, method: 'GET' });
+    for (const visit of this.queue) {
+      if (this.report.visited >= maxRequests) return { ...this.report, truncated: true };
+      this.report.visited++;
+      await this.visit(visit);
+    }
+    return this.report;
+  }
+
+  private async visit({ from, reference, url, path, host }: Visit): Promise<void> {
+    try {
+      const reply = await this.server.get(path, {
+        accept: `${ACCEPT}, */*;q=0.1`,
+        ...this.headers,
+        ...(host && { host }),
+      });
+      if (reply.status >= 400) return this.fail(from, reference, `GET answered ${reply.status}`);
+      for (const found of referencesIn(reply, url)) this.consider(url, found);
+    } catch (error) {
+      this.fail(from, reference, (error as Error).message);
+    }
+  }
+
+  private consider(from: string, reference: Reference): void {
+    const { rel, href, templated, method, fault } = reference;
+    if (fault) return this.isNew(`rel ${rel}`) ? this.fail(from, reference, fault) : undefined;
+    // Any value shows whether a route is there, though none is known to exist.
+    const open = templated ? templateVariables(href).filter(({ optional }) => !optional) : [];
+    let url: string;
+    try {
+      url = new URL(
+        templated ? expandTemplate(href, Object.fromEntries(open.map(({ name }) => [name, '1']))) : href,
+        from.startsWith('http') ? from : undefined,
+      ).href;
+    } catch (error) {
+      return this.fail(from, reference, (error as Error).message);
+    }
+    const place = this.locate(url);
+    if (!place) return;
+
+    const routePath = place.path.split('?', 1)[0]!;
+    const matches = this.routes.match(routePath, method === 'GET' ? undefined : method);
+    const isGet =
+      method === undefined
+        ? matches.length === 0 || matches.some(({ route }) => route.answers('GET'))
+        : method === 'GET';
+    if (isGet && open.length === 0) {
+      if (this.isNew(`GET ${place.host} ${place.path}`)) this.queue.push({ from, reference, url, ...place });
+    } else if (matches.length === 0 && this.isNew(`${method} ${href}`)) {
+      this.fail(from, reference, `no ${method ? `${method} ` : ''}route has this path`);
+    }
+  }
+
+  /** The path to request, or `undefined` for a link to another site. */
+  private locate(href: string): { path: string; host?: string } | undefined {
+    const url = href.split('#', 1)[0]!;
+    const base = this.bases.find(
+      (each) => url.startsWith(each) && /^(?:[/?]|$)/.test(url.slice(each.length)),
+    );
+    if (base !== undefined) return { path: url.slice(base.length).replace(/^(?!\/)/, '/') };
+    const { hostname, host, pathname, search } = new URL(url);
+    const isOwnHost = this.routes.routes.some(({ hosts }) =>
+      hosts.some((each) => hostMatches(each, hostname)),
+    );
+    return isOwnHost ? { path: pathname + search, host } : undefined;
+  }
+
+  private isNew(key: string): boolean {
+    return this.seen.size !== this.seen.add(key).size;
+  }
+
+  private fail(from: string, { rel, href }: Reference, reason: string): void {
+    this.report.broken.push({ from, rel, href, reason });
+  }
+}
