@@ -1,0 +1,1 @@
+export { ApiCollectionModel, ApiEntityModel, ApiPagedModel } from './api-model.decorators.js';
