@@ -1,0 +1,28 @@
+// Builds the package: the explorer's page, then the library as ES modules and as CommonJS.
+import { execFileSync } from 'node:child_process';
+import { rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+
+function bundled(entry) {
+  const target = ['chrome123', 'firefox120', 'safari17.5'];
+  return buildSync({ entryPoints: [here(entry)], bundle: true, minify: true, write: false, target })
+    .outputFiles[0].text;
+}
+
+writeFileSync(
+  here('src/explorer/assets.generated.ts'),
+  `export const SCRIPT: string = ${JSON.stringify(bundled('explorer-ui/main.ts'))};
+export const STYLE: string = ${JSON.stringify(bundled('explorer-ui/style.css'))};
+`,
+);
+
+for (const [folder, project] of Object.entries({ esm: 'tsconfig.lib.json', cjs: 'tsconfig.cjs.json' })) {
+  rmSync(here(`../../dist/${folder}`), { recursive: true, force: true });
+  execFileSync(process.execPath, [tsc, '-p', here(project)], { stdio: 'inherit' });
+}
+writeFileSync(here('../../dist/cjs/package.json'), '{ "type": "commonjs" }\n');

@@ -1,0 +1,103 @@
+import {
+  type CanActivate,
+  Controller,
+  type DynamicModule,
+  Get,
+  Inject,
+  Module,
+  type ModuleMetadata,
+  Req,
+  Res,
+  SetMetadata,
+  type Type,
+  UseGuards,
+  VERSION_NEUTRAL,
+} from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { describeValue } from '../link/describe-value.js';
+import type { HttpRequest } from '../request/http-request.js';
+import { setResponseHeader } from '../request/response-headers.js';
+import { SWAGGER_EXCLUDE_CONTROLLER } from '../routing/nest-internals.js';
+import { rootPathOf } from '../routing/root-path.js';
+import { RouteTable } from '../routing/route-table.js';
+import { contentSecurityPolicy, explorerPage } from './explorer-page.js';
+
+interface ExplorerOptions {
+  /** `explorer` by default, under the global prefix. */
+  path?: string;
+  /** The path that it opens first. By default the API's root. */
+  start?: string;
+  /** Protect the page. A browser opens it with no `Authorization` header of yours, so use cookies or Basic. */
+  guards?: Type<CanActivate>[];
+  /** The modules that provide what the guards inject. */
+  imports?: ModuleMetadata['imports'];
+  /** By default, true unless `NODE_ENV` is `production`. */
+  enabled?: boolean;
+}
+
+const isList = (value: unknown): boolean => Array.isArray(value);
+const CHECKS: Record<string, [expected: string, isValid: (value: unknown) => boolean] | undefined> = {
+  path: ['a path', (value) => typeof value === 'string'],
+  start: ['a path such as /api', (value) => typeof value === 'string' && !/^(?:[a-z]+:|\/\/)/i.test(value)],
+  guards: ['a list of guard classes', isList],
+  imports: ['a list of modules', isList],
+  enabled: ['true or false', (value) => typeof value === 'boolean'],
+};
+
+/**
+ * Serves a page for browsing the API.
+ * @example imports: [HalExplorerModule.forRoot()]
+ */
+@Module({})
+export class HalExplorerModule {
+  static forRoot(options: ExplorerOptions = {}): DynamicModule {
+    checkOptions(options);
+    const { enabled = process.env.NODE_ENV !== 'production', imports } = options;
+    return { module: HalExplorerModule, imports, controllers: enabled ? [createController(options)] : [] };
+  }
+}
+
+function checkOptions(options: ExplorerOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    const [expected, isValid] = CHECKS[name] ?? [];
+    if (!isValid)
+      throw new TypeError(
+        `HalExplorerModule: the option "${name}" does not exist. The options are: ${Object.keys(CHECKS).join(', ')}.`,
+      );
+    if (value !== undefined && !isValid(value))
+      throw new TypeError(
+        `HalExplorerModule: the option "${name}" must be ${expected}, but is ${describeValue(value)}.`,
+      );
+  }
+}
+
+function createController({ path = 'explorer', start, guards = [] }: ExplorerOptions): Type {
+  @Controller({ path, version: VERSION_NEUTRAL })
+  @UseGuards(...guards)
+  @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
+  class HalExplorerController {
+    private start = start?.replace(/^(?!\/)/, '/');
+
+    constructor(
+      @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+      @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
+      @Inject(ModulesContainer) private readonly modules: ModulesContainer,
+    ) {}
+
+    // It answers by itself, so that no interceptor wraps the page in an envelope.
+    @Get()
+    page(@Req() request: HttpRequest, @Res() response: unknown): void {
+      this.start ??= rootPathOf(new RouteTable(this.config, this.modules), this.config);
+      setResponseHeader(response, 'Content-Type', 'text/html; charset=utf-8');
+      setResponseHeader(response, 'Content-Security-Policy', contentSecurityPolicy());
+      setResponseHeader(response, 'X-Content-Type-Options', 'nosniff');
+      setResponseHeader(response, 'Referrer-Policy', 'no-referrer');
+      this.adapterHost.httpAdapter.reply(
+        response,
+        explorerPage(this.start, request.url.split('?', 1)[0]!),
+        200,
+      );
+    }
+  }
+  return HalExplorerController;
+}

@@ -1,0 +1,1 @@
+export { HalExplorerModule } from './hal-explorer.module.js';
