@@ -1,0 +1,40 @@
+import { ClassSerializerInterceptor, Module, ValidationPipe } from '@nestjs/common';
+import { APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
+import { collectionJson, CurieProvider, halForms, HateoasModule } from 'nestjs-hateoas';
+import { HalExplorerModule } from 'nestjs-hateoas/explorer';
+import { halXml } from 'nestjs-hateoas/xml';
+import { AuthModule } from './auth/auth.module.js';
+import { RolesGuard } from './auth/roles.guard.js';
+import { CustomersModule } from './customers/customers.module.js';
+import { OwnAccountGuard } from './customers/own-account.guard.js';
+import { DatabaseModule } from './database/database.module.js';
+import { HomeModule } from './home/home.module.js';
+import { MESSAGES } from './messages.js';
+import { OrdersModule } from './orders/orders.module.js';
+import { ProductsModule } from './products/products.module.js';
+
+@Module({
+  imports: [
+    HateoasModule.forRoot({
+      curieProvider: new CurieProvider({ shop: '/rels/{rel}' }),
+      mediaTypes: [halForms(), collectionJson(), halXml()],
+      linkGuards: [RolesGuard, OwnAccountGuard],
+      linkHeader: ['first', 'prev', 'next', 'last'],
+      messages: MESSAGES,
+      problemDetails: true,
+      trustForwardedHeaders: process.env.BEHIND_PROXY === 'true',
+    }),
+    HalExplorerModule.forRoot(),
+    DatabaseModule,
+    AuthModule,
+    HomeModule,
+    ProductsModule,
+    CustomersModule,
+    OrdersModule,
+  ],
+  providers: [
+    { provide: APP_PIPE, useValue: new ValidationPipe({ whitelist: true, transform: true }) },
+    { provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor },
+  ],
+})
+export class AppModule {}

@@ -1,0 +1,61 @@
+import {
+  Body,
+  Controller,
+  forwardRef,
+  Get,
+  Inject,
+  Param,
+  ParseIntPipe,
+  Put,
+  UseGuards,
+} from '@nestjs/common';
+import { ApiBearerAuth } from '@nestjs/swagger';
+import { type CollectionModel, type EntityModel, ExposesResourceFor, linkTo } from 'nestjs-hateoas';
+import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
+import { describeRels } from '../home/rels.js';
+import { Product } from '../products/product.entity.js';
+import { CustomerAssembler } from './customer.assembler.js';
+import { UpdateCustomerDto } from './customer.dto.js';
+import { Customer } from './customer.entity.js';
+import { CustomersService } from './customers.service.js';
+import { OwnAccountGuard } from './own-account.guard.js';
+
+const ApiCustomer = (): MethodDecorator =>
+  ApiEntityModel(Customer, {
+    links: describeRels('orders'),
+    embedded: { favourites: [Product], purchased: [Product] },
+  });
+
+@Controller('customers')
+@ExposesResourceFor(Customer)
+export class CustomersController {
+  constructor(
+    private readonly customers: CustomersService,
+    @Inject(forwardRef(() => CustomerAssembler)) private readonly assembler: Readonly<CustomerAssembler>,
+  ) {}
+
+  @Get()
+  @ApiCollectionModel(Customer, { links: describeRels() })
+  async list(): Promise<CollectionModel<EntityModel<Customer>>> {
+    return this.assembler
+      .toCollectionModel(await this.customers.all())
+      .add(linkTo(CustomersController).withSelfRel());
+  }
+
+  @Get(':id')
+  @ApiCustomer()
+  async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Customer>> {
+    return this.assembler.toModel(await this.customers.getWithFavourites(id));
+  }
+
+  @Put(':id')
+  @UseGuards(OwnAccountGuard)
+  @ApiBearerAuth()
+  @ApiCustomer()
+  async update(
+    @Param('id', ParseIntPipe) id: number,
+    @Body() changes: UpdateCustomerDto,
+  ): Promise<EntityModel<Customer>> {
+    return this.assembler.toModel(await this.customers.update(id, changes));
+  }
+}

@@ -1,0 +1,28 @@
+import { Controller, Get } from '@nestjs/common';
+import { ApiProperty } from '@nestjs/swagger';
+import { EntityModel, linkTo, methodOn } from 'nestjs-hateoas';
+import { ApiEntityModel } from 'nestjs-hateoas/swagger';
+import { CustomersController } from '../customers/customers.controller.js';
+import { OrdersController } from '../orders/orders.controller.js';
+import { ProductsController } from '../products/products.controller.js';
+import { describeRels } from './rels.js';
+
+class Shop {
+  @ApiProperty()
+  readonly name: string = 'The sample shop';
+}
+
+@Controller()
+export class HomeController {
+  @Get()
+  @ApiEntityModel(Shop, { links: describeRels('products', 'customers', 'orders') })
+  home(): EntityModel<Shop> {
+    return EntityModel.of(
+      new Shop(),
+      linkTo(HomeController).withSelfRel(),
+      linkTo(methodOn(ProductsController).list()).withRel('products'),
+      linkTo(CustomersController).withRel('customers'),
+      linkTo(OrdersController).withRel('orders'),
+    );
+  }
+}

@@ -1,0 +1,20 @@
+/** The shop's own rels, for the pages that the curie leads to and for OpenAPI. */
+export const RELS = {
+  products: 'Products. Filter the catalogue by q and category; page it by page, size and sort.',
+  customers: 'All customers.',
+  customer: 'The customer who placed an order. Embed it with ?expand=customer.',
+  orders: 'Orders, newest first. POST a customer link and product links here to place one.',
+  order: 'The order that a receipt is for.',
+  favourites: 'The products that a customer has marked as favourites.',
+  purchased: 'The products that a customer has paid for.',
+  pay: 'POST a payment method here to pay. It is there only while the order is pending.',
+  cancel: 'POST here to cancel. It is there only while the order is pending.',
+  refund: 'POST here to refund a paid order. Only an administrator sees it.',
+  receipt: 'The receipt of a paid order.',
+};
+
+export type Rel = keyof typeof RELS;
+
+export function describeRels(...rels: Rel[]): Record<string, string> {
+  return { self: 'This resource.', ...Object.fromEntries(rels.map((rel) => [rel, RELS[rel]])) };
+}

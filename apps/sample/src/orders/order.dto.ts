@@ -1,0 +1,81 @@
+import { ApiProperty, ApiPropertyOptional, PickType } from '@nestjs/swagger';
+import { Type } from 'class-transformer';
+import {
+  ArrayMaxSize,
+  ArrayNotEmpty,
+  IsEnum,
+  IsInt,
+  IsObject,
+  IsOptional,
+  IsString,
+  Length,
+  MaxLength,
+  Min,
+  ValidateNested,
+} from 'class-validator';
+
+export enum PaymentMethod {
+  Card = 'card',
+  Invoice = 'invoice',
+}
+
+export class Address {
+  @IsString()
+  @Length(1, 80)
+  @ApiProperty()
+  street!: string;
+
+  @IsString()
+  @Length(1, 80)
+  @ApiProperty()
+  city!: string;
+}
+
+export class CreateOrderDto {
+  @IsString()
+  @ApiProperty({ description: 'A link to the customer', example: '/customers/1' })
+  customer!: string;
+
+  @IsString({ each: true })
+  @ArrayNotEmpty()
+  @ArrayMaxSize(20)
+  @ApiProperty({ type: [String], description: 'Links to the products', example: ['/products/1'] })
+  products!: string[];
+
+  @IsOptional()
+  @IsString()
+  @MaxLength(200)
+  @ApiPropertyOptional()
+  note?: string;
+
+  @IsOptional()
+  @IsObject()
+  @ValidateNested()
+  @Type(() => Address)
+  @ApiPropertyOptional()
+  address?: Address;
+}
+
+export class UpdateOrderDto extends PickType(CreateOrderDto, ['note', 'address']) {}
+
+export class PayOrderDto {
+  @IsOptional()
+  @IsEnum(PaymentMethod)
+  @ApiPropertyOptional({ enum: PaymentMethod })
+  method?: PaymentMethod = PaymentMethod.Card;
+}
+
+export class OrderFilter {
+  @IsOptional()
+  @Type(() => Number)
+  @IsInt()
+  @ApiPropertyOptional({ description: 'The id of a customer' })
+  customer?: number;
+
+  @IsOptional()
+  @Type(() => Number)
+  @IsInt()
+  @Min(1)
+  @ApiPropertyOptional({ description: 'The cursor that a next link holds' })
+  before?: number;
+}

@@ -1,0 +1,116 @@
+import {
+  Body,
+  Controller,
+  forwardRef,
+  Get,
+  HttpCode,
+  Inject,
+  NotFoundException,
+  Param,
+  ParseIntPipe,
+  Patch,
+  Post,
+  Query,
+  Res,
+} from '@nestjs/common';
+import { ApiBearerAuth } from '@nestjs/swagger';
+import { type EntityModel, ExposesResourceFor, SlicedModel } from 'nestjs-hateoas';
+import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
+import { Roles } from '../auth/roles.guard.js';
+import { Customer } from '../customers/customer.entity.js';
+import { describeRels } from '../home/rels.js';
+import { Product } from '../products/product.entity.js';
+import { OrderAssembler } from './order.assembler.js';
+import { CreateOrderDto, OrderFilter, PaymentMethod, PayOrderDto, UpdateOrderDto } from './order.dto.js';
+import { Order } from './order.entity.js';
+import { OrdersService } from './orders.service.js';
+import { Receipt } from './receipt.js';
+
+const ApiOrder = (): MethodDecorator =>
+  ApiEntityModel(Order, {
+    links: describeRels('pay', 'cancel', 'refund', 'receipt', 'customer'),
+    embedded: { products: [Product], customer: Customer },
+  });
+
+@Controller('orders')
+@ExposesResourceFor(Order)
+export class OrdersController {
+  constructor(
+    private readonly orders: OrdersService,
+    @Inject(forwardRef(() => OrderAssembler)) private readonly assembler: Readonly<OrderAssembler>,
+  ) {}
+
+  @Get()
+  @ApiCollectionModel(Order, {
+    links: { ...describeRels('orders'), first: 'The newest orders.', next: 'Older orders.' },
+  })
+  async list(@Query() filter: OrderFilter): Promise<SlicedModel<EntityModel<Order>>> {
+    const { orders, next } = await this.orders.slice(filter);
+    const models = orders.map((order) => this.assembler.toModel(order));
+    return SlicedModel.forCursor(models, { next, param: 'before' })
+      .withType(Order)
+      .add(await this.assembler.createForm());
+  }
+
+  @Post()
+  @ApiOrder()
+  async create(
+    @Body() order: CreateOrderDto,
+    @Res({ passthrough: true }) response: { header(name: string, value: string): void },
+  ): Promise<EntityModel<Order>> {
+    const model = this.assembler.toModel(await this.orders.create(order));
+    response.header('Location', model.getRequiredLink('self').href);
+    return model;
+  }
+
+  @Get(':id')
+  @ApiOrder()
+  async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
+    return this.assembler.toModel(await this.orders.get(id));
+  }
+
+  @Get(':id/receipt')
+  @ApiEntityModel(Receipt, { links: describeRels('order'), embedded: { products: [Product] } })
+  async receipt(@Param('id', ParseIntPipe) id: number): Promise<Receipt> {
+    const order = await this.orders.get(id);
+    if (!order.paidBy) throw new NotFoundException(`Order ${id} has not been paid.`);
+    return this.assembler.toReceipt(order);
+  }
+
+  @Patch(':id')
+  @ApiOrder()
+  async update(
+    @Param('id', ParseIntPipe) id: number,
+    @Body() changes: UpdateOrderDto,
+  ): Promise<EntityModel<Order>> {
+    return this.assembler.toModel(await this.orders.apply(id, 'update', changes));
+  }
+
+  @Post(':id/payment')
+  @HttpCode(200)
+  @ApiOrder()
+  async pay(
+    @Param('id', ParseIntPipe) id: number,
+    @Body() payment: PayOrderDto,
+  ): Promise<EntityModel<Order>> {
+    return this.assembler.toModel(
+      await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }),
+    );
+  }
+
+  @Post(':id/cancellation')
+  @HttpCode(200)
+  @ApiOrder()
+  async cancel(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
+    return this.assembler.toModel(await this.orders.apply(id, 'cancel'));
+  }
+
+  @Post(':id/refund')
+  @HttpCode(200)
+  @Roles(['admin'])
+  @ApiBearerAuth()
+  @ApiOrder()
+  async refund(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
+    return this.assembler.toModel(await this.orders.apply(id, 'refund'));
+  }
+}

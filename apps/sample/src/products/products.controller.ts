@@ -1,0 +1,80 @@
+import { Body, Controller, forwardRef, Get, Inject, Param, ParseIntPipe, Patch, Query } from '@nestjs/common';
+import { ApiBearerAuth } from '@nestjs/swagger';
+import {
+  afford,
+  type EntityModel,
+  ExposesResourceFor,
+  linkTo,
+  methodOn,
+  Pageable,
+  type PagedModel,
+  PageParam,
+  RenderSingleLinks,
+  UseHalConfiguration,
+} from 'nestjs-hateoas';
+import { ApiEntityModel, ApiPagedModel } from 'nestjs-hateoas/swagger';
+import { Roles } from '../auth/roles.guard.js';
+import { ProductAssembler } from './product.assembler.js';
+import { ProductFilter, UpdateProductDto } from './product.dto.js';
+import { Product } from './product.entity.js';
+import { ProductsService } from './products.service.js';
+
+const PRODUCT_DOCS = { links: { self: 'This product.', collection: 'The catalogue.' } };
+
+@Controller('products')
+@ExposesResourceFor(Product)
+export class ProductsController {
+  constructor(
+    private readonly products: ProductsService,
+    // The assembler imports this file too. With forwardRef and Readonly<>, neither needs the other while loading.
+    @Inject(forwardRef(() => ProductAssembler)) private readonly assembler: Readonly<ProductAssembler>,
+  ) {}
+
+  @Get()
+  @UseHalConfiguration((hal) => hal.withRenderSingleLinksFor('item', RenderSingleLinks.AS_ARRAY))
+  @ApiPagedModel(Product, {
+    links: { item: 'The products on this page.', search: 'Filters and sorts the catalogue.' },
+  })
+  async list(
+    @Query() filter: ProductFilter,
+    @PageParam({ sortable: ['id', 'name', 'category', 'price'], maxSize: 100 }) pageable: Pageable,
+  ): Promise<PagedModel<EntityModel<Product>>> {
+    const [products, total] = await this.products.page(filter, pageable);
+    const routes = methodOn(ProductsController);
+    return this.assembler
+      .toPagedModel(products, pageable, total)
+      .add(...products.map(({ id }) => linkTo(routes.findOne(id)).withRel('item')))
+      .add(
+        linkTo(routes.list())
+          .withRel('search')
+          .andAffordance(afford(routes.list(filter), { name: 'search' })),
+      );
+  }
+
+  /** The remote options of the order form. */
+  @Get('choices')
+  async choices(): Promise<{ value: string; prompt: string }[]> {
+    const products = await this.products.all();
+    return products.map(({ id, name }) => ({
+      value: linkTo(methodOn(ProductsController).findOne(id)).toUri(),
+      prompt: name,
+    }));
+  }
+
+  @Get(':id')
+  @ApiEntityModel(Product, PRODUCT_DOCS)
+  async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Product>> {
+    return this.assembler.toModel(await this.products.get(id));
+  }
+
+  @Patch(':id')
+  @Roles(['admin'])
+  @ApiBearerAuth()
+  @ApiEntityModel(Product, PRODUCT_DOCS)
+  async update(
+    @Param('id', ParseIntPipe) id: number,
+    @Body() changes: UpdateProductDto,
+  ): Promise<EntityModel<Product>> {
+    return this.assembler.toModel(await this.products.update(id, changes));
+  }
+}
