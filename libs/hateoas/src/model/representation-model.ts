@@ -14,12 +14,12 @@ export class RepresentationModel {
 
   /** @internal */
   declare [LINKS]: Link[];
-  /** @internal */
-  declare [DETAILS]: ModelDetails | undefined;
+  /** @internal Null, because Vitest's toEqual fails on a symbol key that holds undefined. */
+  declare [DETAILS]: ModelDetails | null;
 
   constructor(links?: Iterable<Link>) {
     this[LINKS] = links === undefined ? [] : checkLinks([...links]);
-    this[DETAILS] = undefined;
+    this[DETAILS] = null;
   }
 
   add(...links: Link[]): this {

@@ -10,7 +10,7 @@ export class SlicedModel<T> extends CollectionModel<T> {
   static override readonly [LIBRARY_CLASS] = true;
 
   /** @internal */
-  [PAGE]: object | undefined;
+  declare [PAGE]?: object;
 
   /** Adds self, first, prev and next. To learn `hasNext`, load one row more than the page's size. */
   static forSlice<T>(content: Iterable<T>, pageable: Pageable, hasNext: boolean): SlicedModel<T> {

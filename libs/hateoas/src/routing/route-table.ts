@@ -70,8 +70,9 @@ export class RouteTable {
     return matches.filter((each) => vagueness(each) === best);
   }
 
-  /** Forgets what was compiled before the global prefix and versioning were final. */
+  /** Forgets what was compiled before the global prefix, versioning and RouterModule's paths were final. */
   reset(): void {
+    this.mountsByController = undefined;
     this.compiled = new WeakMap();
     this.everyRoute = undefined;
   }

@@ -29,6 +29,8 @@ export interface RouteVariant {
   readonly ownPattern: RoutePattern;
   /** All that comes before the handler's own part. */
   readonly controllerPattern: RoutePattern;
+  /** The same for the variants that differ only in their version. */
+  readonly declaredPath: string;
   readonly version: string | undefined;
   /** The starts of the paths that belong to this URI version. */
   readonly versionPatterns: readonly RoutePattern[];
@@ -120,6 +122,7 @@ function variantsOf(
         pattern: pattern({ globalPrefix, modulePath, ctrlPath, methodPath }, method),
         ownPattern: new RoutePattern(factory.create({ methodPath })[0]!),
         controllerPattern: pattern({ globalPrefix, modulePath, ctrlPath }),
+        declaredPath: [modulePath, ctrlPath, methodPath].join('/'),
         version,
         versionPatterns,
         module,

@@ -5,21 +5,23 @@ import type { RouteVariant } from './route.js';
 
 /** Of a route's paths and versions, the one that fits the arguments and is nearest to the current request. */
 export function chooseVariant(expansion: Expansion, version: string | undefined): RouteVariant {
-  const { route, request } = expansion;
-  let { variants } = route;
-  if (version !== undefined) {
-    variants = variants.filter((variant) => variant.version === version);
-    if (variants.length === 0) {
-      const known = [...new Set(route.variants.flatMap((variant) => variant.version ?? []))];
-      const remedy =
-        known.length > 0 ? `Use one of: ${known.join(', ')}.` : 'It is not versioned: leave out withVersion.';
-      throw linkError(route.name, `it has no version "${version}". ${remedy}`);
-    }
-  }
-  if (variants.length === 1) return variants[0]!;
+  const { name, variants } = expansion.route;
+  const chosen = variants.length === 1 ? variants[0]! : nearestFitting(expansion);
+  if (version === undefined) return chosen;
+  const versioned = variants.find(
+    (each) => each.version === version && each.declaredPath === chosen.declaredPath,
+  );
+  if (versioned) return versioned;
+  const known = [...new Set(variants.flatMap((variant) => variant.version ?? []))];
+  const remedy =
+    known.length > 0 ? `Use one of: ${known.join(', ')}.` : 'It is not versioned: leave out withVersion.';
+  throw linkError(name, `it has no version "${version}". ${remedy}`);
+}
 
-  const fitting = best(variants, (variant) => argumentFit(variant, expansion));
-  return (request ? best(fitting, (variant) => nearness(variant, request.path)) : fitting)[0]!;
+function nearestFitting(expansion: Expansion): RouteVariant {
+  const path = expansion.request?.path;
+  const fitting = best(expansion.route.variants, (variant) => argumentFit(variant, expansion));
+  return (path === undefined ? fitting : best(fitting, (variant) => nearness(variant, path)))[0]!;
 }
 
 function best(variants: readonly RouteVariant[], score: (variant: RouteVariant) => number): RouteVariant[] {
