@@ -1,9 +1,10 @@
 // Builds the package: the explorer's page, then the library as ES modules and as CommonJS.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
+import { build } from 'rolldown';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -26,3 +27,18 @@ for (const [folder, project] of Object.entries({ esm: 'tsconfig.lib.json', cjs: 
   execFileSync(process.execPath, [tsc, '-p', here(project)], { stdio: 'inherit' });
 }
 writeFileSync(here('../../dist/cjs/package.json'), '{ "type": "commonjs" }\n');
+
+// Node takes far longer to load many small ES modules than a few large ones. Shared code stays in shared chunks.
+const { exports } = JSON.parse(readFileSync(here('../../package.json'), 'utf8'));
+const entries = Object.values(exports).flatMap((conditions) => conditions.import ?? []);
+await build({
+  input: Object.fromEntries(
+    entries.map((file) => [
+      file.slice('./dist/esm/'.length, -'.js'.length),
+      here(`../../${file.replace('/esm/', '/modules/')}`),
+    ]),
+  ),
+  external: /^[^./](?!:)/,
+  output: { dir: here('../../dist/esm'), chunkFileNames: 'chunks/[name].js' },
+});
+rmSync(here('../../dist/modules'), { recursive: true });

@@ -48,6 +48,10 @@ function toProperty(name: string, schema: JsonSchema, required: boolean): FormPr
   return {
     name,
     type,
+    // Each response fills these in. Copying an object is much faster where its keys stay the same.
+    prompt: undefined,
+    placeholder: undefined,
+    value: undefined,
     required: required || undefined,
     readOnly: schema.readOnly,
     // Where the input type says it all, a library's pattern for the same format is only noise.

@@ -30,14 +30,16 @@ export function valueReader(
 
 /** The values of a field as a form can hold them. */
 export function toFormValues(value: unknown): (string | number | boolean)[] {
-  return [value].flat().flatMap((member): (string | number | boolean)[] | string => {
-    if (typeof member === 'number' || typeof member === 'boolean') return [member];
-    const isUnset =
-      member == null ||
-      typeof member === 'function' ||
-      (member instanceof Date && Number.isNaN(member.getTime()));
-    return (isUnset ? undefined : uriText(member)) ?? [];
-  });
+  return (Array.isArray(value) ? (value as unknown[]) : [value]).flatMap(
+    (member): (string | number | boolean)[] | string => {
+      if (typeof member === 'number' || typeof member === 'boolean') return [member];
+      const isUnset =
+        member == null ||
+        typeof member === 'function' ||
+        (member instanceof Date && Number.isNaN(member.getTime()));
+      return (isUnset ? undefined : uriText(member)) ?? [];
+    },
+  );
 }
 
 function valueAt(data: unknown, path: string[], asJson: boolean): unknown {

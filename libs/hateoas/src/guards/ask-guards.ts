@@ -22,7 +22,7 @@ export async function askGuards(target: GuardedTarget, caller: RequestContext): 
   const { route, guards } = target;
   try {
     const response = inertResponse(caller.response as object);
-    const request = isolatedRequest(caller.http, { ...describeTarget(target, caller), res: response });
+    const request = isolatedRequest(caller.http, describeTarget(target, caller, response));
     const context = new ExecutionContextHost(
       [request, response, () => undefined],
       route.controller,
@@ -53,9 +53,13 @@ export async function askGuards(target: GuardedTarget, caller: RequestContext): 
   }
 }
 
-function describeTarget({ route, variant, path }: GuardedTarget, caller: RequestContext): object {
+function describeTarget(
+  { route, variant, path }: GuardedTarget,
+  caller: RequestContext,
+  res: object,
+): object {
   const { source } = variant.pattern;
-  const params: Record<string, unknown> = { ...variant.pattern.match(path) };
+  const params: Record<string, unknown> = variant.pattern.match(path) ?? {};
   const isFastify = 'routeOptions' in caller.http;
   if (isFastify && source.endsWith('*')) {
     params['*'] = [params[BARE_WILDCARD] ?? []].flat().join('/');
@@ -65,5 +69,5 @@ function describeTarget({ route, variant, path }: GuardedTarget, caller: Request
   const routing = isFastify
     ? { routeOptions: { url: source, method, config: {} } }
     : { route: { path: source }, path };
-  return { method, params, query: {}, body: undefined, url: path, originalUrl: path, ...routing };
+  return { method, params, query: {}, body: undefined, url: path, originalUrl: path, res, ...routing };
 }

@@ -2,8 +2,8 @@ import { describeValue } from '../link/describe-value.js';
 import type { Link } from '../link/link.js';
 import { adoptDeclaredFields } from './declared-resource.js';
 import { declaredFieldsOf } from './declared-fields.js';
-import { DETAILS, isModel, LIBRARY_CLASS } from './model-state.js';
-import { copyModel, detailsOf, RepresentationModel } from './representation-model.js';
+import { DETAILS, isModel, LIBRARY_CLASS, LINKS } from './model-state.js';
+import { checkLinks, copyModel, detailsOf, RepresentationModel } from './representation-model.js';
 import { isPromiseLike } from './type.js';
 
 /** One object with its links. */
@@ -21,7 +21,9 @@ export class EntityModel<T> extends RepresentationModel {
 
   /** @example EntityModel.of(order, linkTo(methodOn(OrdersController).findOne(order.id)).withSelfRel()) */
   static of<T extends object>(content: T, ...links: Link[]): EntityModel<T> {
-    return new EntityModel(content).add(...links);
+    const model = new EntityModel(content);
+    model[LINKS] = isModel(content) ? [...model[LINKS], ...checkLinks(links)] : checkLinks(links);
+    return model;
   }
 }
 

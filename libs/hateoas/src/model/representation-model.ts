@@ -106,7 +106,10 @@ export function addEmbedding(model: RepresentationModel, rel: string, value: unk
 
 /** @internal A copy that a step may change, leaving the handler's model as it was. */
 export function copyModel<M extends RepresentationModel>(model: M): M {
-  const copy = copyInstance(model);
+  // Assigning is faster, and safe where no subclass has added setters.
+  const copy = Object.hasOwn(model.constructor, LIBRARY_CLASS)
+    ? Object.assign(Object.create(Reflect.getPrototypeOf(model)) as M, model)
+    : copyInstance(model);
   const details = model[DETAILS];
   for (const key of details?.concealed ?? []) setField(copy, key, model[key as keyof M]);
   copy[LINKS] = [...model[LINKS]];

@@ -25,7 +25,7 @@ export class LinkFinisher {
   }
 
   finish(links: readonly Link[]): readonly Link[] {
-    if (!this.changesEveryLink && !links.some(this.hasStaleBase)) return links;
+    if (!this.changesEveryLink && !links.some((link) => this.hasStaleBase(link))) return links;
     const finished: Link[] = [];
     for (const original of links) {
       if (this.hides(original)) continue;
@@ -69,7 +69,7 @@ export class LinkFinisher {
       });
   }
 
-  private readonly hasStaleBase = ({ origin }: Link): boolean => {
+  private hasStaleBase({ origin }: Link): boolean {
     const { scope } = this;
     return (
       origin !== undefined &&
@@ -77,7 +77,7 @@ export class LinkFinisher {
       origin.application === scope.application &&
       origin.base !== scope.base
     );
-  };
+  }
 
   private finishFor(plain: string): Finish {
     let finish = this.finishes.get(plain);

@@ -1,6 +1,7 @@
 import { NotAcceptableException } from '@nestjs/common';
 import { after, type MaybePromise } from '../concurrency/maybe-async.js';
 import { describeValue } from '../link/describe-value.js';
+import type { HalConfiguration } from '../media/hal/hal-configuration.js';
 import { InlineResource } from '../media/hal/hal-writer.js';
 import { HAL, HAL_AS_JSON } from '../media/hal/hal.renderer.js';
 import type { MediaTypeRenderer, RenderContext } from '../media/media-type-renderer.js';
@@ -15,6 +16,19 @@ import { linkHeaderWith } from './link-header.js';
 import { Negotiation } from './negotiation.js';
 import { isRead, type Pipeline } from './pipeline.js';
 import { bareResource } from './resource-builder.js';
+
+// A class, because V8 keeps the getter of an object literal in its old heap, and with it the whole request.
+class RequestRenderContext implements RenderContext {
+  constructor(
+    readonly hal: HalConfiguration,
+    readonly stringify: RenderContext['stringify'],
+    private readonly request: RequestContext,
+  ) {}
+
+  get requestUri(): string {
+    return this.request.uri;
+  }
+}
 
 /** Answers a request whose result holds models: it chooses the media type, sets the headers and gives the body. */
 export class Responder {
@@ -76,14 +90,10 @@ export class Responder {
 
   private write(renderer: MediaTypeRenderer, resource: Resource, request: RequestContext): string {
     const { stringify, escape } = jsonSettingsOf(request.http);
-    const context: RenderContext = {
-      hal: this.pipeline.endpoints.of(request).hal,
-      stringify,
-      get requestUri() {
-        return request.uri;
-      },
-    };
-    const body = renderer.render(resource, context);
+    const body = renderer.render(
+      resource,
+      new RequestRenderContext(this.pipeline.endpoints.of(request).hal, stringify, request),
+    );
     if (typeof body !== 'string')
       throw new TypeError(
         `The renderer of ${renderer.mediaType} gave ${describeValue(body)}. Return the body as a string.`,

@@ -41,6 +41,9 @@ export class RelationNames {
   }
 }
 
+// The items of a collection mostly share a class.
+let last: { type?: Type; naming?: Type } = {};
+
 /** The class that names an item of a collection; none for plain objects and primitives. */
 export function namingTypeOf(item: unknown): Type | undefined {
   if (typeof item !== 'object' || item === null) return undefined;
@@ -49,7 +52,15 @@ export function namingTypeOf(item: unknown): Type | undefined {
     if (modelType === EntityModel) return namingTypeOf(item.content);
     return declaredRels(modelType) ? modelType : (namingTypeOf(item.content) ?? modelType);
   }
-  if (isPlainObject(item) || Array.isArray(item) || item instanceof Date) return undefined;
   const type = classOf(item);
-  return type && !Object.hasOwn(type, LIBRARY_CLASS) ? type : undefined;
+  if (type !== last.type) {
+    const isNameless =
+      !type ||
+      isPlainObject(item) ||
+      Array.isArray(item) ||
+      item instanceof Date ||
+      Object.hasOwn(type, LIBRARY_CLASS);
+    last = { type, naming: isNameless ? undefined : type };
+  }
+  return last.naming;
 }

@@ -81,6 +81,11 @@ export class RouteLinkBuilder implements LinkBuilder {
   }
 
   build(rel: string, mode: ExpansionMode): Link {
+    const simple = this.refinements === UNREFINED ? this.route.simple : undefined;
+    return simple?.link(this.scope, this.args, rel) ?? this.expand(rel, mode);
+  }
+
+  private expand(rel: string, mode: ExpansionMode): Link {
     const { scope, route, args } = this;
     const { segments, query, version, named } = this.refinements;
     const expansion: Expansion = {

@@ -65,7 +65,6 @@ function field(fields: Fields, name: string): unknown {
 
 function expandVariable(variable: PathVariable, variant: RouteVariant, expansion: Expansion): string {
   const value = pathValue(variable.name, variant, expansion);
-  if (Number.isSafeInteger(value) && !variable.separators) return `${value as number}`;
   const target = expansion.route.name;
   const place = `path variable "${variable.name}"`;
   if (value === null) throw linkError(target, `${place} is null. Pass a value, or undefined for a template.`);

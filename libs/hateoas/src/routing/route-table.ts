@@ -9,6 +9,8 @@ import type { PathVariables } from './route-pattern.js';
 export interface RouteKey {
   readonly controller: Type;
   readonly method: string | undefined;
+  /** The last answer of a table, which saves a look-up for each link. */
+  last?: { readonly compiled: object; readonly route: Route };
 }
 
 export interface RouteMatch {
@@ -50,8 +52,11 @@ export class RouteTable {
   }
 
   get(key: RouteKey): Route {
-    let route = this.compiled.get(key);
-    if (!route) this.compiled.set(key, (route = this.compile(key)));
+    const { compiled } = this;
+    if (key.last?.compiled === compiled) return key.last.route;
+    let route = compiled.get(key);
+    if (!route) compiled.set(key, (route = this.compile(key)));
+    key.last = { compiled, route };
     return route;
   }
 

@@ -11,6 +11,7 @@ import {
 } from './nest-internals.js';
 import { parametersOf, type RouteParameter } from './route-parameters.js';
 import { BARE_WILDCARD, RoutePattern } from './route-pattern.js';
+import { SimpleRoute } from './simple-route.js';
 
 type Version = string | typeof VERSION_NEUTRAL;
 type OneOrMany<T> = T | T[];
@@ -49,6 +50,7 @@ export class Route {
   readonly pathArguments = new Map<string, number>();
   readonly hosts: readonly (string | RegExp)[];
   readonly variants: readonly RouteVariant[];
+  readonly simple: SimpleRoute | undefined;
 
   constructor(
     readonly controller: Type,
@@ -68,6 +70,7 @@ export class Route {
     }
     this.hosts = [metadata<OneOrMany<string | RegExp>>(HOST_METADATA, controller) ?? []].flat();
     this.variants = mounts.flatMap((mount) => variantsOf(controller, this.handler, method, mount, config));
+    this.simple = SimpleRoute.of(this);
   }
 
   answers(httpMethod: string): boolean {

@@ -1,9 +1,12 @@
 import type { RenderContext } from '../media-type-renderer.js';
 import type { EmbeddedResources, Resource } from '../resource.js';
+import { FlatObjectWriter } from './flat-object-writer.js';
 import { HalConfiguration } from './hal-configuration.js';
 import { LinksLayout } from './links-layout.js';
 
 const MAX_LAYOUTS = 16;
+// `+` keeps every small piece of a text alive. Copying them together this often lets them be collected young.
+const CHUNK = 128;
 
 /** The writer at work, for the resources that `JSON.stringify` meets inside a payload. */
 let activeWriter: HalWriter | undefined;
@@ -29,12 +32,16 @@ export class InlineResource {
 /** Writes HAL as text. Merging payload and links into one object for `JSON.stringify` is much slower. */
 export class HalWriter {
   private readonly layouts: LinksLayout[] = [];
+  private readonly rows: FlatObjectWriter | undefined;
 
   /** @param extension gives further members for a resource, as text */
   constructor(
     private readonly context: Pick<RenderContext, 'hal' | 'stringify'>,
     private readonly extension?: (resource: Resource) => string,
-  ) {}
+  ) {
+    // A replacer has to see every value.
+    this.rows = context.stringify === JSON.stringify ? new FlatObjectWriter() : undefined;
+  }
 
   document(root: Resource): string {
     const outer = activeWriter;
@@ -47,12 +54,24 @@ export class HalWriter {
     }
   }
 
+  private list(resources: readonly Resource[]): string {
+    let done = '';
+    let text = '';
+    for (let index = 0; index < resources.length; index++) {
+      if (index > 0 && index % CHUNK === 0) [done, text] = [done + [text, ','].join(''), ''];
+      text = joined(text, this.resource(resources[index]!));
+    }
+    return done + text;
+  }
+
   private resource(resource: Resource): string {
     let members = resource.embedded.length > 0 ? this.embedded(resource.embedded) : '';
     if (resource.links.length > 0) members = joined(members, this.links(resource));
     if (this.extension) members = joined(members, this.extension(resource));
     if (resource.page) members = joined(members, `"page":${JSON.stringify(resource.page)}`);
 
+    const open = members === '' ? undefined : this.rows?.open(resource.content as object);
+    if (open !== undefined) return `${open},${members}}`;
     const payload = (this.context.stringify(resource.content) as string | undefined) ?? 'null';
     if (members === '') return payload;
     return payload === '{}' ? `{${members}}` : `${payload.slice(0, -1)},${members}}`;
@@ -61,8 +80,7 @@ export class HalWriter {
   private embedded(groups: readonly EmbeddedResources[]): string {
     let text = '';
     for (const { rel, resources, kind } of groups) {
-      let items = '';
-      for (const resource of resources) items = joined(items, this.resource(resource));
+      const items = this.list(resources);
       const asArray = kind !== 'single' || this.context.hal.rendersAsArray('embedded', rel);
       text = joined(text, `${JSON.stringify(rel)}:${asArray ? `[${items}]` : items}`);
     }
