@@ -1,0 +1,66 @@
+import assert from 'node:assert/strict';
+import { CurieProvider, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
+import { BY_HAND, Item, itemsOf } from './by-hand.mjs';
+import { BASE, createRenderer } from './renderer.mjs';
+import { alternate, report } from './rounds.mjs';
+import { ReviewsGuard, toCollection, toModelWithForm } from './with-models.mjs';
+
+/** Microseconds for one document, up to its bytes: text that is built in pieces still has to be joined. */
+async function measure(variants, repeats) {
+  const timed = (write) => async () => {
+    const start = performance.now();
+    for (let count = 0; count < repeats; count++) {
+      const text = write();
+      Buffer.from(typeof text === 'string' ? text : await text);
+    }
+    return ((performance.now() - start) * 1000) / repeats;
+  };
+  const timers = Object.fromEntries(Object.entries(variants).map(([name, write]) => [name, timed(write)]));
+  await alternate(timers, 20);
+  return alternate(timers, 101);
+}
+
+const render = await createRenderer();
+for (const count of [100, 1000]) {
+  const items = itemsOf(count);
+  const variants = { 'nestjs-hateoas': () => render(() => toCollection(items)) };
+  for (const [name, build] of Object.entries(BY_HAND))
+    variants[name] = () => JSON.stringify(build(items, BASE));
+  for (const write of Object.values(variants))
+    assert.deepEqual(JSON.parse(write()), JSON.parse(variants.literals()));
+  const against = {
+    'nestjs-hateoas': 'literals',
+    halson: 'nestjs-hateoas',
+    hal: 'nestjs-hateoas',
+    'nest-hal': 'nestjs-hateoas',
+  };
+  report(`In process, ${count} items`, 'µs', await measure(variants, 10_000 / count), against);
+}
+
+const help = Link.of('/help', 'help');
+class Processor {
+  process = (model) => model.add(help);
+}
+ModelProcessor(Item)(Processor);
+
+const items = itemsOf(100);
+const forms = { options: { mediaTypes: [halForms()] } };
+const features = {};
+for (const [name, setup, shows, each] of [
+  ['plain', {}, '"reviews"'],
+  ['curies', { options: { curieProvider: new CurieProvider({ shop: '/rels/{rel}' }) } }, '"shop:reviews"'],
+  ['a processor', { providers: [Processor] }, '"help"'],
+  ['a link guard', { options: { linkGuards: [ReviewsGuard] } }, '"reviews"'],
+  ['affordances, as HAL', forms, '"reviews"', toModelWithForm],
+  ['as HAL-FORMS', { ...forms, accept: halForms().mediaType }, '"_templates"', toModelWithForm],
+]) {
+  const renderWith = await createRenderer(setup);
+  features[name] = () => renderWith(() => toCollection(items, each));
+  assert.equal((await features[name]()).split(shows).length - 1, items.length);
+}
+const againstPlain = Object.fromEntries(
+  Object.keys(features)
+    .slice(1)
+    .map((name) => [name, 'plain']),
+);
+report('Features, each used on all of 100 items', 'µs', await measure(features, 20), againstPlain);

@@ -1,0 +1,17 @@
+// npm run bench [-- in-process over-http processes]
+import { execFileSync, execSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+
+const PARTS = ['in-process', 'over-http', 'processes'];
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
+if (!wanted.every((part) => PARTS.includes(part))) throw new Error(`The parts are: ${PARTS.join(', ')}.`);
+
+if (!existsSync(here('peers/node_modules')))
+  execSync('npm ci --ignore-scripts', { cwd: here('peers'), stdio: 'inherit' });
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Medians, with the middle half of the rounds.`,
+);
+for (const part of wanted) execFileSync(process.execPath, [here(`${part}.mjs`)], { stdio: 'inherit' });
