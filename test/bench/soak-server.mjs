@@ -1,0 +1,85 @@
+import { ClassSerializerInterceptor, Param, UseGuards, UseInterceptors } from '@nestjs/common';
+import {
+  afford,
+  CollectionModel,
+  CurieProvider,
+  EntityModel,
+  halForms,
+  HateoasModule,
+  linkTo,
+  methodOn,
+  ModelProcessor,
+} from 'nestjs-hateoas';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import { controller, createApp, serveParent } from './nest-app.mjs';
+
+class Thing {
+  constructor(id) {
+    this.id = id;
+  }
+}
+
+/** A user may edit only the thing that has their name. */
+class OwnerGuard {
+  async canActivate(context) {
+    await setImmediate();
+    const { headers, params } = context.switchToHttp().getRequest();
+    return headers['x-user'] === params.id;
+  }
+}
+
+class EditLinks {
+  async process(model) {
+    await setImmediate();
+    const edit = methodOn(Things).edit(model.content.id);
+    return model.add(linkTo(edit).withRel('edit').andAffordance(afford(edit)));
+  }
+}
+ModelProcessor(Thing)(EditLinks);
+
+const selfOf = (id) => linkTo(methodOn(Things).one(id)).withSelfRel();
+const Things = controller('things', {
+  one: {
+    path: ':id',
+    params: [Param('id')],
+    decorators: [UseInterceptors(ClassSerializerInterceptor)],
+    async handle(id) {
+      await setTimeout(id.length % 3);
+      const things = [id, `other ${id}`].map((each) => EntityModel.of(new Thing(each), selfOf(each)));
+      return CollectionModel.of(things, selfOf(id)).expandable(selfOf(id).withRel('more'), async () =>
+        EntityModel.of({}, selfOf(id)),
+      );
+    },
+  },
+  edit: { path: ':id/edit', params: [Param('id')], decorators: [UseGuards(OwnerGuard)] },
+});
+
+const options = {
+  curieProvider: new CurieProvider({ x: '/rels/{rel}' }),
+  mediaTypes: [halForms()],
+  linkGuards: [OwnerGuard],
+  linkHeader: true,
+  messages: { en: { '_links.edit.title': 'Edit' }, de: { '_links.edit.title': 'Ändern' } },
+};
+const app = await createApp(process.argv[2], {
+  imports: [HateoasModule.forRoot(options)],
+  controllers: [Things],
+  providers: [EditLinks],
+});
+
+// An aborted request has no client left to see its status.
+let failures = 0;
+app.useGlobalFilters({
+  catch(error, host) {
+    failures++;
+    console.error(error);
+    host.getArgByIndex(1).status(500).send();
+  },
+});
+await serveParent(app, async () => {
+  for (let round = 0; round < 3; round++) {
+    await setTimeout(100);
+    globalThis.gc();
+  }
+  return { heap: process.memoryUsage().heapUsed, failures };
+});
