@@ -1,0 +1,138 @@
+import { HttpError, Traverson } from 'nestjs-hateoas/client';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { expect, it, onTestFinished } from 'vitest';
+
+/** A server that is not ours: each path has a document, or a function of the response. */
+async function site(paths: Record<string, any>) {
+  const requests: any[] = [];
+  const server = createServer(async (request, response) => {
+    requests.push({
+      line: `${request.method} ${request.url}`,
+      key: request.headers['x-key'],
+      body: await text(request),
+    });
+    const answer = paths[request.url!] ?? {};
+    if (typeof answer === 'function') answer(response);
+    else response.end(JSON.stringify(answer));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const url = `http://127.0.0.1:${(server.address() as any).port}`;
+  return {
+    url,
+    requests,
+    lines: () => requests.map(({ line }) => line),
+    client: new Traverson(url, { headers: { 'X-Key': 'k' } }),
+  };
+}
+
+const links = (hrefs: Record<string, string>) => ({
+  _links: Object.fromEntries(Object.entries(hrefs).map(([rel, href]) => [rel, { href }])),
+});
+async function all(items: AsyncIterable<any>) {
+  const found = [];
+  for await (const { content } of items) found.push(content.n);
+  return found;
+}
+
+it('expands templates, and wants every path variable', async () => {
+  const { client, lines } = await site({ '/': links({ users: '/u{?page}', item: '/i/{id}' }) });
+  await client.follow('users').get();
+  await client.follow({ rel: 'item', variables: { id: '1#2' } }).get();
+  expect(lines()).toEqual(['GET /', 'GET /u', 'GET /', 'GET /i/1%232']);
+  await expect(client.follow('item').get()).rejects.toThrow('path variable "id"');
+});
+
+it('uses an embedded resource in place of a request, but not a member in place of its list', async () => {
+  const { client, lines } = await site({
+    '/': {
+      ...links({ a: '/a', list: '/list' }),
+      _embedded: { a: { n: 1 }, list: [links({ self: '/list/1' })] },
+    },
+  });
+  expect((await client.follow('a').get()).content).toEqual({ n: 1 });
+  await client.follow('list').get();
+  expect(lines()).toEqual(['GET /', 'GET /', 'GET /list']);
+});
+
+it('names the hop and the rels on offer', async () => {
+  const { client } = await site({ '/': links({ a: '/a' }), '/a': links({ x: '/', y: '/' }) });
+  await expect(client.follow('a', 'b').get()).rejects.toThrow(
+    /"b", hop 2 of 2.*\/a has no such rel. On offer: x, y/,
+  );
+});
+
+it('iterates all pages, by body or Link header, and stops on a loop', async () => {
+  const { client, lines } = await site({
+    '/': { ...links({ next: '/2' }), _embedded: { rows: [{ n: 1 }, { n: 2 }] } },
+    '/2': (response: any) => response.setHeader('Link', '</3>; rel=next').end('[{"n":3}]'),
+    '/3': links({ item: '/four', next: '/2' }),
+    '/four': { n: 4 },
+  });
+  expect(await all(client.items())).toEqual([1, 2, 3, 4]);
+  expect(lines()).toHaveLength(4);
+  await expect(all(client.items('typo'))).rejects.toThrow('On offer: rows');
+});
+
+it('submits forms: dotted names nested, prefilled values typed, a GET as a query', async () => {
+  const properties = [
+    { name: 'a.b', required: true },
+    { name: 'a.c', type: 'number', value: '5' },
+    { name: 's', options: { inline: ['x'], selectedValues: ['x'], maxItems: 1 } },
+  ];
+  const { client, requests } = await site({
+    '/': {
+      _templates: {
+        edit: { method: 'PUT', target: '/e', properties },
+        find: { target: '/f?keep=1', properties: [{ name: 'q' }] },
+      },
+    },
+    '/e': (response: any) => response.writeHead(204).end(),
+  });
+  expect(await client.submit('edit', { 'a.b': 1, '__proto__.x': 2 })).toBeUndefined();
+  expect(requests[1].body).toBe('{"a":{"b":1,"c":5},"__proto__":{"x":2},"s":"x"}');
+  await client.submit('find', { q: 'a&b' });
+  expect(requests[3].line).toBe('GET /f?q=a%26b&keep=1');
+  await expect(client.submit('edit')).rejects.toThrow('requires a value for "a.b"');
+  await expect(client.submit('other')).rejects.toThrow('On offer: edit, find');
+});
+
+it('carries the status and the problem of an HTTP error', async () => {
+  const { client } = await site({ '/': (response: any) => response.writeHead(409).end('{"title":"Paid"}') });
+  const error = await client.get().catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(HttpError);
+  expect(error).toMatchObject({
+    status: 409,
+    problem: { title: 'Paid' },
+    message: expect.stringContaining('409: Paid'),
+  });
+});
+
+it('times out on a body that never ends, and gives up on endless redirects and other schemes', async () => {
+  const { url, client } = await site({
+    '/': links({ loop: '/loop', data: 'data:application/json,{}' }),
+    '/slow': (response: any) => response.write('{'),
+    '/loop': (response: any) => response.writeHead(302, { location: '/loop' }).end(),
+  });
+  await expect(new Traverson(`${url}/slow`, { timeoutMs: 50 }).get()).rejects.toThrow(
+    'timed out after 50 ms',
+  );
+  await expect(client.follow('loop').get()).rejects.toThrow('redirects more than 20 times');
+  await expect(client.follow('data').get()).rejects.toThrow('only http and https');
+});
+
+it('never sends its headers to another origin, by link or by redirect', async () => {
+  const other = await site({});
+  const redirect = (location: string) => (response: any) => response.writeHead(307, { location }).end();
+  const { client, requests } = await site({
+    '/': links({ out: other.url, moved: '/moved' }),
+    '/moved': redirect('/again'),
+    '/again': redirect(other.url),
+  });
+  await client.follow('out').get();
+  await client.follow('moved').get();
+  expect(requests.map(({ key }) => key)).toEqual(['k', 'k', 'k', 'k']);
+  expect(other.requests.map(({ key }) => key)).toEqual([undefined, undefined]);
+});
