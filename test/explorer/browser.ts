@@ -1,0 +1,34 @@
+import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { findExecutable } from '../support/executables.js';
+
+const executablePath = findExecutable('CHROMIUM_PATH', 'chromium', 'chromium-browser', 'google-chrome');
+let browser: Browser | undefined;
+afterAll(() => browser?.close());
+
+export const lacksBrowser = !executablePath;
+
+/** A new tab. The test fails if the page throws or opens a dialog. */
+export async function openPage(url: string, options: BrowserContextOptions = {}) {
+  browser ??= await chromium.launch({ executablePath, args: ['--disable-quic'] });
+  const context = await browser.newContext(options);
+  const page = await context.newPage();
+  page.setDefaultTimeout(20_000);
+  const faults: string[] = [];
+  const requests: string[] = [];
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('dialog', (dialog) => void (faults.push(dialog.message()), dialog.dismiss()));
+  page.on('request', (request) => requests.push(`${request.method()} ${request.url()}`));
+  onTestFinished(async () => {
+    await context.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(url);
+  const shows = (text: string | RegExp) =>
+    expect.poll(() => page.locator('main').innerText(), { timeout: 20_000 }).toMatch(text);
+  const go = async (uri: string) => {
+    await page.getByLabel('URI').fill(uri);
+    await page.keyboard.press('Enter');
+  };
+  return { page, context, requests, shows, go };
+}
