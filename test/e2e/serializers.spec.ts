@@ -245,7 +245,7 @@ describe.each(ADAPTERS)('serializers on %s', (adapter) => {
     @ModelProcessor(User)
     class Rename {
       process = (model: EntityModel<User>) =>
-        EntityModel.of({ ...model.content, name: 'new' }, ...model.getLinks());
+        EntityModel.of(Object.assign({}, model.content, { name: 'new' }), ...model.getLinks());
     }
     const schema = z.object({ data: z.array(z.object({ name: z.string() })) });
     for (const [providers, name] of [
@@ -280,7 +280,7 @@ describe.each(ADAPTERS)('serializers on %s', (adapter) => {
     @Injectable()
     class Marking extends ClassSerializerInterceptor {
       override serialize(response: any, options: any) {
-        return { ...super.serialize(response, options), was: response.constructor.name };
+        return { ...(super.serialize(response, options) as object), was: response.constructor.name };
       }
     }
     @Injectable()

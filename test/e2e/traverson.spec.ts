@@ -18,7 +18,7 @@ async function site(paths: Record<string, any>) {
     else response.end(JSON.stringify(answer));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as any).port}`;
   return {
     url,

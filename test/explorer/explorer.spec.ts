@@ -44,7 +44,7 @@ const start = (adapter: string, options = {}, more = {}) =>
 async function listen(handler: Parameters<typeof createServer>[1]) {
   const server = createServer(handler).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${(server.address() as any).port}`;
 }
 

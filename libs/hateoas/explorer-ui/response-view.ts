@@ -114,9 +114,8 @@ function curlButton(request: OutgoingRequest): Child {
   const copy = button('Copy as curl', () => {
     shown.hidden = false;
     const select = (): void => getSelection()?.selectAllChildren(shown);
-    (navigator.clipboard as Clipboard | undefined)
-      ?.writeText(command)
-      .then(() => (copy.textContent = 'Copied'), select) ?? select();
+    if (!isSecureContext) return select();
+    navigator.clipboard.writeText(command).then(() => (copy.textContent = 'Copied'), select);
   });
   return [copy, shown];
 }

@@ -59,7 +59,7 @@ function describeTarget(
   res: object,
 ): object {
   const { source } = variant.pattern;
-  const params: Record<string, unknown> = variant.pattern.match(path) ?? {};
+  const params = variant.pattern.match(path) ?? {};
   const isFastify = 'routeOptions' in caller.http;
   if (isFastify && source.endsWith('*')) {
     params['*'] = [params[BARE_WILDCARD] ?? []].flat().join('/');

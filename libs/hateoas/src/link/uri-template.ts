@@ -60,7 +60,10 @@ function toSubstitution(value: unknown): unknown {
   if (Array.isArray(value) || value instanceof Set) {
     return [...(value as Iterable<unknown>)].filter((member) => member != null).map(memberText);
   }
-  const entries: [string, unknown][] = value instanceof Map ? [...value] : Object.entries(value as object);
+  const entries =
+    value instanceof Map
+      ? [...(value as Map<string, unknown>)]
+      : Object.entries(value as Record<string, unknown>);
   return Object.fromEntries(
     entries.filter(([, member]) => member != null).map(([key, member]) => [key, memberText(member)]),
   );

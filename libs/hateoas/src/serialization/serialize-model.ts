@@ -115,7 +115,10 @@ function withOwnFields(
   if (!fields) return settled;
   const serialized = byOwnClass(fields, serializer, trail, 'fields') as object;
   if (settled instanceof EntityModel)
-    return new EntityModel({ ...(jsonView(settled.content) as object), ...(jsonView(serialized) as object) });
+    return new EntityModel({
+      ...(jsonView(settled.content as object) as object),
+      ...(jsonView(serialized) as object),
+    });
   for (const [key, value] of Object.entries(jsonView(serialized) as object))
     if (key !== 'content') setField(settled, key, value);
   return settled;
