@@ -34,7 +34,8 @@ export { Relation } from './relation/relation.decorator.js';
 export { collectionJson } from './media/collection-json/collection-json.renderer.js';
 export { halForms } from './media/hal-forms/hal-forms.renderer.js';
 export { HalConfiguration, RenderSingleLinks } from './media/hal/hal-configuration.js';
-export type { MediaTypeRenderer } from './media/media-type-renderer.js';
+export type { MediaTypeRenderer, RenderContext } from './media/media-type-renderer.js';
+export type { Resource } from './media/resource.js';
 
 export { afford } from './forms/afford.js';
 export { ModelProcessor, type RepresentationModelProcessor } from './pipeline/model-processor.decorator.js';
