@@ -45,7 +45,7 @@ function report() {
   const declarations = [...nodes].map((node) =>
     printer
       .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
-      .replace(/^(?:export )?(?:declare )?|^ +(?:private (?!constructor)|#private).*\n/gm, ''),
+      .replace(/^(?:export |declare )+|^ +(?:private (?!constructor)|#private).*\n/gm, ''),
   );
   return `${[...names, ...declarations].join('\n\n')}\n`;
 }
