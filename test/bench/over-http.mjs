@@ -62,9 +62,9 @@ for (const adapter of ['express', 'fastify']) {
     {
       'with the module': ['module', '/plain'],
       without: ['bare', '/plain'],
-      'an empty interceptor': ['floor', '/plain'],
+      'context + interceptor': ['floor', '/plain'],
     },
-    { 'with the module': 'without', 'an empty interceptor': 'without' },
+    { 'with the module': 'without', 'context + interceptor': 'without' },
   );
   await compare(
     'ClassSerializerInterceptor',

@@ -147,6 +147,14 @@ describe.each(ADAPTERS)('HAL on %s', (adapter) => {
     expect(arrayRels(body._embedded)).toEqual(['ex:e']);
   });
 
+  it('has a default for embedded resources that leaves links alone', async () => {
+    const hal = new HalConfiguration()
+      .withRenderSingleEmbedded(AS_ARRAY)
+      .withRenderSingleEmbeddedFor('f', AS_SINGLE);
+    const body = await render(adapter, () => linked('e').embed('e', {}).embed('f', {}), { hal });
+    expect([arrayRels(body._embedded), arrayRels(body._links)]).toEqual([['e'], []]);
+  });
+
   it("puts the handler's rules before the controller's before the application's", async () => {
     @Controller()
     @UseHalConfiguration((hal) => hal.withRenderSingleLinksFor('b*', AS_ARRAY))

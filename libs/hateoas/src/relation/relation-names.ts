@@ -15,28 +15,22 @@ export class RelationNames {
 
   constructor(private readonly providers: readonly RelProvider[] = []) {}
 
-  itemRel(type: Type): string {
-    return declaredRels(type)?.itemRelation ?? this.ask(type, 'getItemResourceRelFor');
-  }
-
   collectionRel(type: Type | undefined): string {
     if (!type) return UNTYPED_ITEMS;
     let rel = this.collectionRels.get(type);
     if (rel === undefined) {
-      rel =
-        declaredRels(type)?.collectionRelation ??
-        (type.name ? this.ask(type, 'getCollectionResourceRelFor') : UNTYPED_ITEMS);
+      rel = declaredRels(type)?.collectionRelation ?? (type.name ? this.ask(type) : UNTYPED_ITEMS);
       this.collectionRels.set(type, rel);
     }
     return rel;
   }
 
-  private ask(type: Type, question: 'getItemResourceRelFor' | 'getCollectionResourceRelFor'): string {
+  private ask(type: Type): string {
     const provider = this.providers.find((each) => each.supports(type)) ?? ENGLISH;
-    const rel = provider[question](type);
+    const rel = provider.getCollectionResourceRelFor(type);
     if (typeof rel === 'string' && rel !== '') return rel;
     throw new TypeError(
-      `${provider.constructor.name}.${question} gave ${describeValue(rel)} for ${type.name}. Return a name, or false from supports.`,
+      `${provider.constructor.name}.getCollectionResourceRelFor gave ${describeValue(rel)} for ${type.name}. Return a name, or false from supports.`,
     );
   }
 }
