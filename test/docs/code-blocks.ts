@@ -8,8 +8,15 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
+export function blocksOf(page: string) {
+  return [...readFileSync(page, 'utf8').matchAll(/^```(\w+)\n(.*?)^```$/gms)].map(([, language, code]) => ({
+    language,
+    code: code!,
+  }));
+}
+
 export function codeBlocks(page: string, language: string) {
-  return [...readFileSync(page, 'utf8').matchAll(/^```(\w+)\n(.*?)^```$/gms)]
-    .filter((block) => block[1] === language)
-    .map((block) => block[2]!);
+  return blocksOf(page)
+    .filter((block) => block.language === language)
+    .map(({ code }) => code);
 }
