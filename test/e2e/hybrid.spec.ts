@@ -13,6 +13,7 @@ import {
   UseGuards,
   UseInterceptors,
 } from '@nestjs/common';
+import { ExternalContextCreator } from '@nestjs/core';
 import { ClientProxyFactory, MessagePattern, RpcException, Transport } from '@nestjs/microservices';
 import { Exclude } from 'class-transformer';
 import { Keyv } from 'keyv';
@@ -73,6 +74,9 @@ class WithModels {
   @MessagePattern('fail') fail() {
     throw new RpcException('no');
   }
+  @MessagePattern('wrap') wrap() {
+    throw new RpcException(Object.assign(new Error('inner'), { token: 'secret' }));
+  }
 }
 
 describe.each(ADAPTERS)('a hybrid application on %s', (adapter) => {
@@ -129,7 +133,45 @@ describe.each(ADAPTERS)('a hybrid application on %s', (adapter) => {
     onTestFinished(() => client.close());
     expect(await firstValueFrom(client.send('model', {}))).toEqual(HAL);
     await expect(firstValueFrom(client.send('fail', {}))).rejects.toEqual({ status: 'error', message: 'no' });
+    await expect(firstValueFrom(client.send('wrap', {}))).rejects.toEqual({
+      status: 'error',
+      message: 'Internal server error',
+    });
   });
+
+  // GraphQL and queue libraries bind their handlers this way. Some name no type.
+  it.each(['graphql', undefined])(
+    'leaves an external context of type %s its results, errors and log',
+    async (type) => {
+      class Resolver {
+        resolve(message: string) {
+          if (message === 'fail') throw new Error('boom');
+          return { message };
+        }
+      }
+      const { app, logs } = await startApp(adapter, {
+        providers: [Resolver],
+        options: { problemDetails: true },
+      });
+      const resolver: any = app.get(Resolver);
+      const call = app
+        .get(ExternalContextCreator)
+        .create(
+          resolver,
+          resolver.resolve,
+          'resolve',
+          undefined,
+          undefined,
+          undefined,
+          undefined,
+          undefined,
+          type,
+        );
+      expect(await call('hello')).toEqual({ message: 'hello' });
+      await expect(call('fail')).rejects.toThrow('boom');
+      expect(logs).toEqual(['Error: boom']);
+    },
+  );
 
   describe.each(['memory', 'JSON'])('with a cache that stores in %s', (store) => {
     class User {

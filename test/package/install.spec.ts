@@ -80,7 +80,13 @@ describe.each([
         compiler,
         '@types/node@20',
       );
-      for (const peer of ['@nestjs/swagger', '@xmldom/xmldom', 'class-transformer', 'class-validator'])
+      for (const peer of [
+        '@nestjs/microservices',
+        '@nestjs/swagger',
+        '@xmldom/xmldom',
+        'class-transformer',
+        'class-validator',
+      ])
         expect(existsSync(join(folder, 'node_modules', peer)), peer).toBe(false);
 
       const { get } = await buildAndStart(folder, codeBlocks('README.md', 'ts')[0]!);

@@ -3,7 +3,7 @@ import { map, type Observable } from 'rxjs';
 import { reviveStoredModels } from '../cache/stored-model.js';
 import { holdsModel } from '../model/model-search.js';
 import { requestOrigin } from '../request/base-url.js';
-import type { HttpRequest } from '../request/http-request.js';
+import { type HttpRequest, isHttpContext } from '../request/http-request.js';
 import { currentRequest, RequestContext } from '../request/request-context.js';
 import type { Pipeline } from './pipeline.js';
 import { Responder } from './responder.js';
@@ -17,7 +17,7 @@ export class HateoasInterceptor implements NestInterceptor {
   }
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    if (context.getType() !== 'http') return next.handle();
+    if (!isHttpContext(context)) return next.handle();
     const { application } = this.pipeline;
     const request = RequestContext.of(
       application,

@@ -1,11 +1,13 @@
 import { type ArgumentsHost, Logger } from '@nestjs/common';
 import { type AbstractHttpAdapter, BaseExceptionFilter } from '@nestjs/core';
-import { throwError } from 'rxjs';
+import { from, mergeMap } from 'rxjs';
 import { HAL } from '../media/hal/hal.renderer.js';
 import { jsonSettingsOf } from '../pipeline/json-settings.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
+import { isHttpContext } from '../request/http-request.js';
 import { RequestContext } from '../request/request-context.js';
 import { setResponseHeader } from '../request/response-headers.js';
+import { ExternalExceptionFilter } from '../routing/nest-internals.js';
 import { describeProblem, statusProblem } from './describe-problem.js';
 import { ProblemException } from './problem.exception.js';
 
@@ -21,7 +23,7 @@ export class ProblemDetailsFilter extends BaseExceptionFilter {
   }
 
   override catch(error: unknown, host: ArgumentsHost): unknown {
-    if (host.getType() !== 'http') return passOn(error, host.getType());
+    if (!isHttpContext(host)) return passOn(error, host);
     const response: unknown = host.getArgByIndex(1);
     if (this.adapter.isHeadersSent(response)) return super.catch(error, host);
 
@@ -57,14 +59,10 @@ export class ProblemDetailsFilter extends BaseExceptionFilter {
   }
 }
 
-/** Microservices and GraphQL share the global filters. They get what Nest's own filters would give. */
-function passOn(error: unknown, contextType: string): unknown {
-  if (contextType !== 'rpc') throw error;
-  const intended: unknown = (error as { getError?(): unknown } | undefined)?.getError?.();
-  if (intended === undefined) logger.error(error);
-  return throwError(() =>
-    typeof intended === 'object'
-      ? intended
-      : { status: 'error', message: intended ?? 'Internal server error' },
+/** Microservices and GraphQL share the global filters. Their errors go on to Nest's own filter for that context. */
+function passOn(error: unknown, host: ArgumentsHost): unknown {
+  if (host.getType() !== 'rpc') return new ExternalExceptionFilter().catch(error, host);
+  return from(import('@nestjs/microservices')).pipe(
+    mergeMap(({ BaseRpcExceptionFilter }) => new BaseRpcExceptionFilter().catch(error, host)),
   );
 }

@@ -1,3 +1,4 @@
+import type { ArgumentsHost } from '@nestjs/common';
 import type { IncomingHttpHeaders } from 'node:http';
 
 /** What the library reads of a request. Express, Fastify and Nest's Node adapter all fit it. */
@@ -19,4 +20,13 @@ export interface HttpRequest {
 export function headerText(request: HttpRequest, name: string): string | undefined {
   const value = request.headers[name];
   return Array.isArray(value) ? value.join(',') : value;
+}
+
+/** The type alone cannot tell: it is also `http` for a queue library that names none. */
+export function isHttpContext(host: ArgumentsHost): boolean {
+  if (host.getType() !== 'http') return false;
+  const request = host.getArgByIndex<Partial<HttpRequest> | null | undefined>(0);
+  return (
+    typeof request?.url === 'string' && typeof request.method === 'string' && request.headers !== undefined
+  );
 }
