@@ -1,5 +1,5 @@
 import type { Type } from '../model/type.js';
-import { type RelProvider, uncapitalize } from './rel-provider.js';
+import { classNameOf, type RelProvider, uncapitalize } from './rel-provider.js';
 
 /** Names collections with a suffix, in any language: `Employee` gives `employeeList`. */
 export class ListRelProvider implements RelProvider {
@@ -8,7 +8,7 @@ export class ListRelProvider implements RelProvider {
   }
 
   getItemResourceRelFor(type: Type): string {
-    return uncapitalize(type.name);
+    return uncapitalize(classNameOf(type));
   }
 
   getCollectionResourceRelFor(type: Type): string {

@@ -25,3 +25,8 @@ it('strips suffixes and takes irregular plurals', () => {
     ['DesertCactusEntity', 'Entity'].map((name) => provider.getCollectionResourceRelFor(named(name))),
   ).toEqual(['desertCacti', 'entities']);
 });
+
+it('names a Mongoose model by its modelName', () => {
+  const type = Object.assign(class model {}, { modelName: 'OrderItem' });
+  expect(new PluralRelProvider().getCollectionResourceRelFor(type)).toBe('orderItems');
+});

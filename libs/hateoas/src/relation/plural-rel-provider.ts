@@ -1,6 +1,6 @@
 import { pluralize } from 'inflection';
 import type { Type } from '../model/type.js';
-import { type RelProvider, uncapitalize } from './rel-provider.js';
+import { classNameOf, type RelProvider, uncapitalize } from './rel-provider.js';
 
 /** Names collections by the English plural of the last word: `SalesPerson` gives `salesPeople`. */
 export class PluralRelProvider implements RelProvider {
@@ -19,7 +19,8 @@ export class PluralRelProvider implements RelProvider {
     return true;
   }
 
-  getItemResourceRelFor({ name }: Type): string {
+  getItemResourceRelFor(type: Type): string {
+    const name = classNameOf(type);
     const suffix = this.suffixes.find((each) => name.endsWith(each) && name !== each) ?? '';
     return uncapitalize(name.slice(0, name.length - suffix.length));
   }

@@ -7,6 +7,11 @@ export interface RelProvider {
   getCollectionResourceRelFor(type: Type): string;
 }
 
+/** Mongoose calls every class `model`, and keeps the real name apart. */
+export function classNameOf(type: Type & { modelName?: unknown }): string {
+  return type.name === 'model' && typeof type.modelName === 'string' ? type.modelName : type.name;
+}
+
 /** `OrderItem` gives `orderItem`, `URLAlias` gives `urlAlias`, and `URL` gives `url`. */
 export function uncapitalize(name: string): string {
   return name.replace(/^\p{Lu}+?(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (capitals) => capitals.toLowerCase());
