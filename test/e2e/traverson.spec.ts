@@ -1,13 +1,12 @@
 import { HttpError, Traverson } from 'nestjs-hateoas/client';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
+import { listen } from '../support/listen.js';
 
 /** A server that is not ours: each path has a document, or a function of the response. */
 async function site(paths: Record<string, any>) {
   const requests: any[] = [];
-  const server = createServer(async (request, response) => {
+  const url = await listen(async (request, response) => {
     requests.push({
       line: `${request.method} ${request.url}`,
       key: request.headers['x-key'],
@@ -17,9 +16,6 @@ async function site(paths: Record<string, any>) {
     if (typeof answer === 'function') answer(response);
     else response.end(JSON.stringify(answer));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  const url = `http://127.0.0.1:${(server.address() as any).port}`;
   return {
     url,
     requests,

@@ -2,11 +2,11 @@ import { All, Body, Controller, Get, Header, Module, Redirect, Req } from '@nest
 import { CollectionModel, EntityModel, Link, RepresentationModel } from 'nestjs-hateoas';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer, request as forward } from 'node:http';
+import { request as forward } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
+import { listen } from '../support/listen.js';
 import { lacksBrowser, openPage } from './browser.js';
 
 let elsewhere = '';
@@ -40,13 +40,6 @@ class Api {
 
 const start = (adapter: string, options = {}, more = {}) =>
   startApp(adapter, { controllers: [Api], imports: [HalExplorerModule.forRoot(options)], ...more });
-
-async function listen(handler: Parameters<typeof createServer>[1]) {
-  const server = createServer(handler).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return `http://127.0.0.1:${(server.address() as any).port}`;
-}
 
 describe.each(ADAPTERS)('the explorer on %s', (adapter) => {
   it('is one small page under a strict policy', async () => {

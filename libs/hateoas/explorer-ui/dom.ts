@@ -39,6 +39,19 @@ export function form(onsubmit: () => void, ...children: Child[]): HTMLFormElemen
   return h('form', { onsubmit: submit }, children);
 }
 
+/** A form with a button, which shows the error that `submit` throws. */
+export function checkedForm(label: string, submit: () => void, fields: Child): HTMLFormElement {
+  const problem = h('p', { className: 'error', role: 'alert' });
+  const attempt = (): void => {
+    try {
+      submit();
+    } catch (error) {
+      problem.textContent = (error as Error).message;
+    }
+  };
+  return form(attempt, fields, problem, h('button', { className: 'primary' }, label));
+}
+
 export function field(label: Child, control: HTMLElement): HTMLElement {
   return h('label', { className: 'field' }, h('span', {}, label), control);
 }
@@ -48,29 +61,23 @@ export function section(title: string, ...children: Child[]): HTMLElement {
 }
 
 /** Builds its content when first opened. */
-export function disclosure(summary: Child, content: () => Child, open = false): HTMLDetailsElement {
-  const details = h('details', { open }, h('summary', {}, summary));
-  const fill = (): void => {
+export function disclosure(summary: Child, content: () => Child): HTMLDetailsElement {
+  const details = h('details', {}, h('summary', {}, summary));
+  details.ontoggle = () => {
     if (details.open && details.childElementCount === 1) details.append(h('div', {}, content()));
   };
-  details.ontoggle = fill;
-  fill();
   return details;
 }
 
 /** Shows a long list a batch at a time. */
-export function batched<T>(
-  items: readonly T[],
-  render: (item: T, index: number) => Child,
-  className = '',
-): HTMLElement {
+export function batched<T>(items: readonly T[], render: (item: T) => Child, className = ''): HTMLElement {
   const list = h('div', { className });
   let shown = 0;
   const more = button('', () => show(), 'more');
   const show = (): void => {
     const start = shown;
     shown = Math.min(items.length, shown + BATCH);
-    more.before(...nodesOf(items.slice(start, shown).map((item, index) => render(item, start + index))));
+    more.before(...nodesOf(items.slice(start, shown).map((item) => render(item))));
     more.textContent = `Show more (${(items.length - shown).toLocaleString('en')} left)`;
     if (shown === items.length) more.remove();
   };

@@ -2,7 +2,7 @@ import { formRequest } from '../src/client/form-request.js';
 import type { Form } from '../src/media/form.js';
 import { shortened } from './addresses.js';
 import type { Actions } from './api.js';
-import { disclosure, field, form, h, toText } from './dom.js';
+import { checkedForm, disclosure, field, h, toText } from './dom.js';
 import { controlFor } from './form-controls.js';
 
 export function methodBadge(method: string): HTMLElement {
@@ -13,29 +13,24 @@ export function methodBadge(method: string): HTMLElement {
   );
 }
 
-export function formView(template: Form, actions: Actions, open: boolean): HTMLElement {
+export function formView(template: Form, actions: Actions): HTMLElement {
   const summary = [
     methodBadge(template.method),
     h('strong', {}, template.title ?? template.name),
     h('span', { className: 'uri title' }, shortened(template.target)),
   ];
-  return disclosure(summary, () => fieldsView(template, actions), open);
+  return disclosure(summary, () => fieldsView(template, actions));
 }
 
 function fieldsView(template: Form, actions: Actions): HTMLElement {
   const controls = template.properties.map((property) => ({ property, control: controlFor(property) }));
-  const problem = h('p', { className: 'error', role: 'alert' });
   const submit = (): void => {
-    try {
-      const request = formRequest(
-        template,
-        Object.fromEntries(controls.map(({ property, control }) => [property.name, control.read()])),
-      );
-      if (request.method === 'GET') actions.open(request.url);
-      else actions.send(request);
-    } catch (error) {
-      problem.textContent = (error as Error).message;
-    }
+    const request = formRequest(
+      template,
+      Object.fromEntries(controls.map(({ property, control }) => [property.name, control.read()])),
+    );
+    if (request.method === 'GET') actions.open(request.url);
+    else actions.send(request);
   };
   const fields = controls.map(({ property: { name, prompt, required, type }, control: { element, hint } }) =>
     type === 'hidden'
@@ -49,7 +44,7 @@ function fieldsView(template: Form, actions: Actions): HTMLElement {
           element,
         ),
   );
-  const element = form(submit, fields, problem, h('button', { className: 'primary' }, 'Submit'));
+  const element = checkedForm('Submit', submit, fields);
   element.ariaLabel = template.name;
   return element;
 }

@@ -3,7 +3,7 @@ import type { Link } from '../src/link/link.js';
 import { templateVariables } from '../src/link/uri-template.js';
 import { hashFor, isOwn, shortened, webUrl } from './addresses.js';
 import type { Actions } from './api.js';
-import { batched, type Child, disclosure, field, form, h } from './dom.js';
+import { batched, checkedForm, type Child, disclosure, field, h } from './dom.js';
 
 const PAGING = { first: '« First', prev: '‹ Previous', next: 'Next ›', last: 'Last »' };
 const MAX_UNFOLDED = 3;
@@ -94,24 +94,13 @@ function templateForm(link: Link, actions: Actions): HTMLElement {
   const inputs = templateVariables(link.href).map(({ name, optional }) =>
     h('input', { name, required: !optional }),
   );
-  const problem = h('p', { className: 'error', role: 'alert' });
   const follow = (): void => {
-    try {
-      actions.open(
-        link.expand(
-          Object.fromEntries(
-            inputs.filter(({ value }) => value !== '').map(({ name, value }) => [name, value]),
-          ),
-        ).href,
-      );
-    } catch (error) {
-      problem.textContent = (error as Error).message;
-    }
+    const filled = inputs.filter(({ value }) => value !== '');
+    actions.open(link.expand(Object.fromEntries(filled.map(({ name, value }) => [name, value]))).href);
   };
-  return form(
+  return checkedForm(
+    'Follow',
     follow,
     inputs.map((input) => field(input.name, input)),
-    problem,
-    h('button', { className: 'primary' }, 'Follow'),
   );
 }

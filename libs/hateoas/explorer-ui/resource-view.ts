@@ -24,7 +24,7 @@ export function resourceView(
     forms.length > 0 &&
       section(
         'Forms',
-        batched(forms, (form) => formView(form, actions, false), 'cards'),
+        batched(forms, (form) => formView(form, actions), 'cards'),
       ),
     [...document.parts.embedded].slice(0, 100).map(([rel, items]) =>
       h(

@@ -2,6 +2,7 @@ import type { OutgoingRequest } from '../src/client/form-request.js';
 import { readResponse, responseText } from '../src/client/read-response.js';
 import { resolveHref } from '../src/client/resolve-href.js';
 import type { Exchange } from '../src/client/transport.js';
+import { isJsonType } from '../src/media/json-type.js';
 import { shortened, webUrl } from './addresses.js';
 import type { Actions } from './api.js';
 import { toCurl } from './curl.js';
@@ -20,7 +21,7 @@ export function responseView(
 ): Child {
   const { response, url, bytes } = exchange;
   const type = response.headers.get('content-type') ?? '';
-  const isJson = /[/+]json\s*(?:;|$)/i.test(type);
+  const isJson = isJsonType(type);
   const location = response.headers.get('location');
   const text = textOf(exchange);
   const facts = [

@@ -1,4 +1,4 @@
-import type { Type } from '../model/type.js';
+import { prototypeChain, type Type } from '../model/type.js';
 import type { HateoasApplication } from './hateoas-application.js';
 
 type Describe = (application: HateoasApplication | undefined, controller: Type) => void;
@@ -16,7 +16,7 @@ export function describeForEachApplication(controller: Type, describe: Describe)
 
 export function describeControllers(application: HateoasApplication): void {
   for (const controller of application.routes.controllers) {
-    for (let each: object | null = controller; each; each = Object.getPrototypeOf(each) as object | null) {
+    for (const each of prototypeChain(controller)) {
       for (const describe of describers.get(each) ?? []) describe(application, controller);
     }
   }

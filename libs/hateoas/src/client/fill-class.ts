@@ -1,5 +1,5 @@
 import { type DeclaredField, declaredFieldsOf } from '../model/declared-fields.js';
-import { isPlainObject, setField } from '../model/type.js';
+import { isPlainObject, prototypeChain, setField } from '../model/type.js';
 import type { ReadDocument } from './hal-document.js';
 import { matchingRels } from './rel-matching.js';
 
@@ -27,7 +27,7 @@ function embeddedValues(document: ReadDocument, { rel, type }: DeclaredField): u
 }
 
 function inheritedMember(instance: object, key: string): PropertyDescriptor | undefined {
-  for (let each: unknown = Object.getPrototypeOf(instance); each; each = Object.getPrototypeOf(each)) {
+  for (const each of prototypeChain(Object.getPrototypeOf(instance))) {
     const descriptor = Object.getOwnPropertyDescriptor(each, key);
     if (descriptor) return descriptor;
   }

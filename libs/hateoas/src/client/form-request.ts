@@ -1,5 +1,6 @@
 import { uriText } from '../link/uri-value.js';
 import type { Form, FormProperty } from '../media/form.js';
+import { isJsonType } from '../media/json-type.js';
 import { isPlainObject, setField } from '../model/type.js';
 
 export interface OutgoingRequest {
@@ -38,7 +39,7 @@ export function formRequest(form: Form, values: object): OutgoingRequest {
     return { method, url, contentType, body: new URLSearchParams(textPairs(fields)).toString() };
   }
   if (/^multipart\/form-data/i.test(contentType)) return { method, url, body: toFormData(fields) };
-  if (!/[/+]json\s*(?:;|$)/i.test(contentType))
+  if (!isJsonType(contentType))
     throw new Error(`The form "${form.name}" wants ${contentType}, which this client cannot write.`);
   return { method, url, contentType, body: JSON.stringify(nest(fields)) };
 }

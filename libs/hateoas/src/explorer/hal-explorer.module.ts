@@ -14,7 +14,7 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
-import { describeValue } from '../link/describe-value.js';
+import { type Check, OptionChecks } from '../application/option-checks.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { setResponseHeader } from '../request/response-headers.js';
 import { SWAGGER_EXCLUDE_CONTROLLER } from '../routing/nest-internals.js';
@@ -35,13 +35,16 @@ interface ExplorerOptions {
   enabled?: boolean;
 }
 
-const isList = (value: unknown): boolean => Array.isArray(value);
-const CHECKS: Record<string, [expected: string, isValid: (value: unknown) => boolean] | undefined> = {
-  path: ['a path', (value) => typeof value === 'string'],
-  start: ['a path such as /api', (value) => typeof value === 'string' && !/^(?:[a-z]+:|\/\/)/i.test(value)],
-  guards: ['a list of guard classes', isList],
-  imports: ['a list of modules', isList],
-  enabled: ['true or false', (value) => typeof value === 'boolean'],
+const checks = new OptionChecks('HalExplorerModule');
+const CHECKS: Record<keyof ExplorerOptions, Check> = {
+  path: checks.must('a path', (value) => typeof value === 'string'),
+  start: checks.must(
+    'a path such as /api',
+    (value) => typeof value === 'string' && !/^(?:[a-z]+:|\/\/)/i.test(value),
+  ),
+  guards: checks.must('a list of guard classes', Array.isArray),
+  imports: checks.must('a list of modules', Array.isArray),
+  enabled: checks.boolean(),
 };
 
 /**
@@ -51,23 +54,9 @@ const CHECKS: Record<string, [expected: string, isValid: (value: unknown) => boo
 @Module({})
 export class HalExplorerModule {
   static forRoot(options: ExplorerOptions = {}): DynamicModule {
-    checkOptions(options);
+    checks.checkFields(options, CHECKS);
     const { enabled = process.env.NODE_ENV !== 'production', imports } = options;
     return { module: HalExplorerModule, imports, controllers: enabled ? [createController(options)] : [] };
-  }
-}
-
-function checkOptions(options: ExplorerOptions): void {
-  for (const [name, value] of Object.entries(options)) {
-    const [expected, isValid] = CHECKS[name] ?? [];
-    if (!isValid)
-      throw new TypeError(
-        `HalExplorerModule: the option "${name}" does not exist. The options are: ${Object.keys(CHECKS).join(', ')}.`,
-      );
-    if (value !== undefined && !isValid(value))
-      throw new TypeError(
-        `HalExplorerModule: the option "${name}" must be ${expected}, but is ${describeValue(value)}.`,
-      );
   }
 }
 

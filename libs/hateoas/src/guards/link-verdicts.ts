@@ -43,11 +43,11 @@ export class LinkVerdicts {
     const origin = link.origin as RouteOrigin | undefined;
     if (link.rel === 'self' || !origin || !('route' in origin)) return undefined;
     const named = origin.route && origin.variant && { route: origin.route, variant: origin.variant };
-    if (named && this.guards.of(named.route, named.variant).length === 0) return undefined;
+    if (named && this.guards.of(named.route).length === 0) return undefined;
 
     const [path = ''] = link.href.slice(origin.base.length).split(/\{[?&/.]|\?/, 1);
     const found = named ?? this.lookUp(path, origin.route);
-    const guards = found && this.guards.of(found.route, found.variant);
+    const guards = found && this.guards.of(found.route);
     return guards?.length ? { route: found!.route, variant: found!.variant, path, guards } : undefined;
   }
 

@@ -3,11 +3,11 @@ import type { HateoasApplication } from '../application/hateoas-application.js';
 import { isSameOrSubclass } from '../model/type.js';
 import { GUARDS_METADATA, type InstanceWrapper } from '../routing/nest-internals.js';
 import { type InstanceSource, instanceSourceOf } from '../routing/provider-instances.js';
-import type { Route, RouteVariant } from '../routing/route.js';
+import type { Route } from '../routing/route.js';
 
 /** Finds which of the `linkGuards` protect a route. */
 export class RouteGuards {
-  private readonly known = new WeakMap<RouteVariant, InstanceSource<CanActivate>[]>();
+  private readonly known = new WeakMap<Route, InstanceSource<CanActivate>[]>();
 
   constructor(
     private readonly application: HateoasApplication,
@@ -15,9 +15,9 @@ export class RouteGuards {
   ) {}
 
   /** In Nest's order: global, controller, handler. */
-  of(route: Route, variant: RouteVariant): readonly InstanceSource<CanActivate>[] {
-    let guards = this.known.get(variant);
-    if (!guards) this.known.set(variant, (guards = this.find(route)));
+  of(route: Route): readonly InstanceSource<CanActivate>[] {
+    let guards = this.known.get(route);
+    if (!guards) this.known.set(route, (guards = this.find(route)));
     return guards;
   }
 

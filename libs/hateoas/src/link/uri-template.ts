@@ -1,6 +1,6 @@
 import { StdUriTemplate } from '@std-uritemplate/std-uritemplate';
 import { encodeComponent, percentEncode, tryDecode } from './uri-encoding.js';
-import { uriText } from './uri-value.js';
+import { entriesOf, uriText } from './uri-value.js';
 
 const EXPRESSION = /\{([+#./;?&]?)([\w%][\w%.,:*]*)\}/g;
 
@@ -60,12 +60,10 @@ function toSubstitution(value: unknown): unknown {
   if (Array.isArray(value) || value instanceof Set) {
     return [...(value as Iterable<unknown>)].filter((member) => member != null).map(memberText);
   }
-  const entries =
-    value instanceof Map
-      ? [...(value as Map<string, unknown>)]
-      : Object.entries(value as Record<string, unknown>);
   return Object.fromEntries(
-    entries.filter(([, member]) => member != null).map(([key, member]) => [key, memberText(member)]),
+    entriesOf(value)
+      .filter(([, member]) => member != null)
+      .map(([key, member]) => [key, memberText(member)]),
   );
 }
 

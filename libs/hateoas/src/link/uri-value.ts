@@ -20,3 +20,10 @@ export function uriText(value: unknown): string | undefined {
   // Compares the result, not the method, because under Jest objects come from two realms.
   return text === Object.prototype.toString.call(value) ? undefined : text;
 }
+
+/** The named members of a Map or an object. */
+export function entriesOf(value: unknown): [string, unknown][] {
+  return value instanceof Map
+    ? [...value].map(([key, member]) => [String(key), member])
+    : Object.entries(value as object);
+}

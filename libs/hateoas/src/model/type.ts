@@ -33,3 +33,9 @@ export function copyInstance<T extends object>(value: T): T {
 export function setField(target: object, key: PropertyKey, value: unknown): void {
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
+
+/** The object or class itself, then all that it inherits from. */
+export function prototypeChain(start: unknown): object[] {
+  const isObject = typeof start === 'function' || (typeof start === 'object' && start !== null);
+  return isObject ? [start, ...prototypeChain(Object.getPrototypeOf(start))] : [];
+}

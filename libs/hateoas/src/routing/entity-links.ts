@@ -3,7 +3,7 @@ import { APPLICATION, type HateoasApplication } from '../application/hateoas-app
 import { describeValue } from '../link/describe-value.js';
 import type { Link } from '../link/link.js';
 import { uriText } from '../link/uri-value.js';
-import type { Type } from '../model/type.js';
+import { prototypeChain, type Type } from '../model/type.js';
 import { RouteLinkBuilder } from './link-builder.js';
 import { linkError } from './link-error.js';
 import { builderFor } from './link-to.js';
@@ -75,7 +75,7 @@ export class EntityLinks {
   }
 
   private controllerFor(type: Type): Type {
-    for (let each: unknown = type; typeof each === 'function'; each = Object.getPrototypeOf(each)) {
+    for (const each of prototypeChain(type)) {
       const controller = this.controllers.get(each);
       if (controller) return controller;
     }

@@ -19,7 +19,6 @@ export { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 export { ExternalExceptionFilter } from '@nestjs/core/exceptions/external-exception-filter.js';
 export { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 export type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
-export type { Module as HostModule } from '@nestjs/core/injector/module.js';
 export { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 
 // Writing these keys directly keeps @nestjs/swagger an optional peer.

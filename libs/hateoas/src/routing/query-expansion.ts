@@ -1,6 +1,6 @@
 import { encodeComponent } from '../link/uri-encoding.js';
 import { variableSpelling } from '../link/uri-template.js';
-import { uriText } from '../link/uri-value.js';
+import { entriesOf, uriText } from '../link/uri-value.js';
 import { pagePairs } from '../paging/page-query.js';
 import type { Pageable } from '../paging/pageable.js';
 import { queryVariablesOf } from '../schema/query-variables.js';
@@ -69,10 +69,4 @@ function toPairs(key: string, value: unknown, depth: number): string[] {
   return entriesOf(value).flatMap(([name, member]) =>
     toPairs(`${key}[${encodeComponent(name)}]`, member, depth + 1),
   );
-}
-
-function entriesOf(value: unknown): [string, unknown][] {
-  return value instanceof Map
-    ? [...value].map(([key, member]) => [String(key), member])
-    : Object.entries(value as object);
 }

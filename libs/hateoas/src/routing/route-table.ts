@@ -38,9 +38,8 @@ export class RouteTable {
   }
 
   get routes(): readonly Route[] {
-    const scanner = new MetadataScanner();
     return (this.everyRoute ??= this.controllers.flatMap((controller) =>
-      scanner
+      new MetadataScanner()
         .getAllMethodNames(controller.prototype as object)
         .filter((method) => handlerOf(controller, method))
         .map((method) => this.compile({ controller, method })),
@@ -107,7 +106,7 @@ export class RouteTable {
       const path = (Reflect.getMetadata(MODULE_PATH + this.modules!.applicationId, module.metatype) ??
         Reflect.getMetadata(MODULE_PATH, module.metatype)) as string | undefined;
       for (const { metatype } of module.controllers.values()) {
-        mounts.set(metatype as Type, [...(mounts.get(metatype as Type) ?? []), { module, path }]);
+        mounts.set(metatype as Type, [...(mounts.get(metatype as Type) ?? []), { path }]);
       }
     }
     return (this.mountsByController = mounts);

@@ -3,7 +3,6 @@ import type { ApplicationConfig } from '@nestjs/core';
 import type { Type } from '../model/type.js';
 import {
   HOST_METADATA,
-  type HostModule,
   METHOD_METADATA,
   PATH_METADATA,
   RoutePathFactory,
@@ -18,7 +17,6 @@ type OneOrMany<T> = T | T[];
 
 /** A place where a controller is registered. */
 export interface Mount {
-  readonly module?: HostModule;
   /** From `RouterModule`. */
   readonly path?: string;
 }
@@ -35,7 +33,6 @@ export interface RouteVariant {
   readonly version: string | undefined;
   /** The starts of the paths that belong to this URI version. */
   readonly versionPatterns: readonly RoutePattern[];
-  readonly module: HostModule | undefined;
 }
 
 /** A handler, or a controller as a whole, compiled from Nest's metadata. */
@@ -96,7 +93,7 @@ function variantsOf(
   controller: Type,
   handler: Function | undefined,
   method: RequestMethod,
-  { module, path: modulePath }: Mount,
+  { path: modulePath }: Mount,
   config: ApplicationConfig,
 ): RouteVariant[] {
   const factory = new RoutePathFactory(config);
@@ -128,7 +125,6 @@ function variantsOf(
         declaredPath: [modulePath, ctrlPath, methodPath].join('/'),
         version,
         versionPatterns,
-        module,
       })),
     );
   });

@@ -1,4 +1,4 @@
-import { classOf, isPlainObject, type Type } from '../model/type.js';
+import { classOf, isPlainObject, prototypeChain, type Type } from '../model/type.js';
 import type { JsonSchema } from './json-schema.js';
 import { LIST_RULES, VALUE_RULES } from './validator-rules.js';
 
@@ -61,10 +61,8 @@ function storage(): ValidatorStorage | undefined {
 
 /** The rules that class-validator would apply, those of the base class first. */
 function validationsOf(type: Type): Validation[] {
-  const depth = (each: unknown): number =>
-    typeof each === 'function' ? 1 + depth(Object.getPrototypeOf(each)) : 0;
   return (storage()?.getTargetValidationMetadatas(type, '', false, false) ?? []).toSorted(
-    (a, b) => depth(a.target) - depth(b.target),
+    (a, b) => prototypeChain(a.target).length - prototypeChain(b.target).length,
   );
 }
 

@@ -4,6 +4,7 @@ import { get, type IncomingHttpHeaders, type IncomingMessage, type Server } from
 import { get as getSecurely, Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { isJsonType } from '../media/json-type.js';
 
 const TIMEOUT_MS = 10_000;
 
@@ -55,9 +56,7 @@ export class LocalServer {
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       (this.protocol === 'https' ? getSecurely : get)(options, resolve).on('error', reject);
     });
-    const json = /[/+]json\s*(?:;|$)/i.test(response.headers['content-type'] ?? '')
-      ? await text(response)
-      : undefined;
+    const json = isJsonType(response.headers['content-type'] ?? '') ? await text(response) : undefined;
     response.destroy();
     return { status: response.statusCode!, headers: response.headers, json };
   }
