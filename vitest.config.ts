@@ -1,16 +1,32 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
+const { exports } = JSON.parse(readFileSync('package.json', 'utf8')) as {
+  exports: Record<string, { import?: string }>;
+};
+const alias = Object.entries(exports).flatMap(([subpath, { import: file }]) =>
+  file ? [{ find: new RegExp(`^nestjs-hateoas${subpath.slice(1)}$`), replacement: resolve(file) }] : [],
+);
+
 export default defineConfig({
-  // Without this, tests would load `dist` as a second copy of the library.
-  resolve: { tsconfigPaths: true },
+  // Tests run the built package, and Node loads it untransformed, as it does for a user.
+  resolve: { alias },
   test: {
+    server: { deps: { external: [/\/dist\/esm\//] } },
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [
       {
         extends: true,
-        test: { name: 'main', include: ['{libs,apps,test}/**/*.spec.ts'], exclude: ['test/package/**'] },
+        test: {
+          name: 'main',
+          include: ['{libs,apps,test}/**/*.spec.ts'],
+          exclude: ['test/{package,compat}/**', '**/node_modules/**'],
+          globalSetup: 'test/support/explain-skips.ts',
+        },
       },
+      { extends: true, test: { name: 'compat', include: ['test/compat/*.spec.ts'] } },
       {
         extends: true,
         test: {

@@ -39,6 +39,8 @@ await build({
     ]),
   ),
   external: /^[^./](?!:)/,
+  // For a browser, which is its default, Rolldown would replace process.env.NODE_ENV with a constant.
+  platform: 'node',
   output: { dir: here('../../dist/esm'), chunkFileNames: 'chunks/[name].js' },
 });
 rmSync(here('../../dist/modules'), { recursive: true });

@@ -1,8 +1,8 @@
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
-import { findExecutable } from '../support/executables.js';
+import { findChromium } from '../support/executables.js';
 
-const executablePath = findExecutable('CHROMIUM_PATH', 'chromium', 'chromium-browser', 'google-chrome');
+const executablePath = findChromium();
 let browser: Browser | undefined;
 afterAll(() => browser?.close());
 

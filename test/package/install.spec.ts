@@ -52,6 +52,8 @@ describe.each([
   const folderFor = (source: string) => join(scratch, `${nest} ${source}`);
   const install = (folder: string, ...packages: string[]) =>
     run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
+  // Like Jest, Node with this flag can load only the CommonJS copy.
+  const NODE_OPTIONS = type === 'commonjs' ? '--no-experimental-require-module' : '';
   const ofNest = (...names: string[]) => names.map((name) => `@nestjs/${name}@${nest}`);
 
   async function buildAndStart(folder: string, appModule: string, env?: Record<string, string>) {
@@ -99,10 +101,9 @@ describe.each([
   it('every entry point works, once the optional peers are there', async () => {
     const folder = folderFor('tarball');
     await install(folder, ...ofNest('swagger'), '@xmldom/xmldom', 'class-transformer', 'class-validator');
-    // Like Jest, Node with this flag can load only the CommonJS copy.
-    const env = { NODE_OPTIONS: type === 'commonjs' ? '--no-experimental-require-module' : '' };
+
     const appModule = readFileSync(join(import.meta.dirname, 'app/app.module.ts'), 'utf8');
-    const { get, json, url } = await buildAndStart(folder, appModule, env);
+    const { get, json, url } = await buildAndStart(folder, appModule, { NODE_OPTIONS });
 
     expect(await json('/')).toEqual({ name: 'one', _links: { self: { href: `${url}/` } } });
     expect((await get('/', { accept: 'application/hal+xml' })).text).toContain('<name>one</name>');
@@ -112,5 +113,20 @@ describe.each([
       links: { visited: 1, truncated: false, broken: [] },
       documented: ['application/hal+json'],
     });
+  });
+
+  it.each(['tarball', 'git URL'])('the %s serves no explorer in production', async (source) => {
+    const appModule = `
+      import { Module } from '@nestjs/common';
+      import { HalExplorerModule } from 'nestjs-hateoas/explorer';
+      @Module({ imports: [HalExplorerModule.forRoot()] })
+      export class AppModule {}`;
+    for (const [NODE_ENV, status] of [
+      ['development', 200],
+      ['production', 404],
+    ] as const) {
+      const { get } = await buildAndStart(folderFor(source), appModule, { NODE_ENV, NODE_OPTIONS });
+      expect((await get('/explorer')).status).toBe(status);
+    }
   });
 });

@@ -2,24 +2,16 @@ import { Traverson } from 'nestjs-hateoas/client';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { codeBlocks } from '../docs/code-blocks.js';
 import { findExecutable } from '../support/executables.js';
 import { httpClient } from '../support/http.js';
+import { freePort } from '../support/servers.js';
 import { startShop } from '../support/shop.js';
 
 const nginx = findExecutable('NGINX_PATH', 'nginx');
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as any;
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** Runs the configuration that the docs give, with this test's ports. */
 async function startProxy(upstreams: string[]) {

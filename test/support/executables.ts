@@ -10,3 +10,6 @@ export function findExecutable(setting: string, ...names: string[]) {
   if (!found && process.env.REQUIRE_PROGRAMS) throw new Error(`${names[0]} is not installed.`);
   return found;
 }
+
+export const findChromium = () =>
+  findExecutable('CHROMIUM_PATH', 'chromium', 'chromium-browser', 'google-chrome');

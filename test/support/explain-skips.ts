@@ -1,0 +1,11 @@
+import { lacksConformanceData } from './conformance.js';
+import { findChromium, findExecutable } from './executables.js';
+
+export function teardown() {
+  const reasons = [
+    lacksConformanceData && 'conformance (CONFORMANCE_DIR is not set)',
+    !findChromium() && 'browser (no Chromium)',
+    !findExecutable('NGINX_PATH', 'nginx') && 'proxy (no nginx)',
+  ].filter(Boolean);
+  if (reasons.length > 0) console.log(`Skipped tests: ${reasons.join(', ')}.`);
+}
