@@ -12,12 +12,13 @@ import { checkOptions } from './application/check-options.js';
 import { APPLICATION, HateoasApplication } from './application/hateoas-application.js';
 import { runningApplications } from './application/running-applications.js';
 import { renderModelsWith } from './model/model-json.js';
-import { HateoasInterceptor } from './pipeline/hateoas.interceptor.js';
-import { toJsonAnywhere, toJsonWith } from './pipeline/model-to-json.js';
-import { Pipeline } from './pipeline/pipeline.js';
+import { toJsonAnywhere } from './pipeline/model-to-json.js';
+import { Pipeline, pipelineOf } from './pipeline/pipeline.js';
+import { runHandler } from './pipeline/run-handler.js';
 import { ProblemDetailsFilter } from './problem/problem-details.filter.js';
 import { hookParsedBody, hookRequestStart } from './request/adapter-hooks.js';
 import { EntityLinks } from './routing/entity-links.js';
+import { hookHandlerCalls } from './routing/handler-calls.js';
 import { LinkFactory } from './routing/link-factory.js';
 import { LinkResolver } from './routing/link-resolver.js';
 import { hookSerializers } from './serialization/serializer-hooks.js';
@@ -25,6 +26,16 @@ import { hookSerializers } from './serialization/serializer-hooks.js';
 export const OPTIONS = Symbol('HateoasOptions');
 
 renderModelsWith(toJsonAnywhere);
+
+let hasHookedNest = false;
+
+/** Once for the process, and only if it has an application with the module. */
+function hookNest(): void {
+  if (hasHookedNest) return;
+  hasHookedNest = true;
+  hookHandlerCalls(runHandler);
+  hookSerializers();
+}
 
 function createApplication(
   config: ApplicationConfig,
@@ -64,9 +75,8 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     @Inject(APPLICATION) private readonly application: HateoasApplication,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
   ) {
-    this.pipeline = new Pipeline(application);
-    application.toJson = (model) => toJsonWith(this.pipeline, model);
-    hookSerializers();
+    this.pipeline = pipelineOf(application);
+    hookNest();
     // A testing module gets its adapter later. Early versions of Nest 11 do not say when.
     this.hookAdapter();
     (adapterHost as Partial<HttpAdapterHost>).init$?.subscribe(() => this.hookAdapter());
@@ -78,8 +88,7 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     const adapter = this.adapterHost.httpAdapter;
     this.hookAdapter();
     hookParsedBody(adapter);
-    // The first interceptor is the last to see a result, and the first filter is the last to be asked.
-    config.getGlobalInterceptors().unshift(new HateoasInterceptor(this.pipeline));
+    // The first filter is the last to be asked.
     if (options.problemDetails)
       config.getGlobalFilters().unshift(new ProblemDetailsFilter(adapter, this.pipeline));
     this.markRunning();

@@ -68,7 +68,10 @@ const CHECKS: Record<keyof HateoasOptions, Check> = {
         /^[\w.+-]+\/[\w.+-]+$/.test((value as { mediaType?: string }).mediaType ?? ''),
     ),
   ),
-  problemDetails: boolean,
+  problemDetails: (value, name) =>
+    isPlainObject(value)
+      ? checks.checkFields(value, { exclude: checks.listOf(text) }, name)
+      : boolean(value, name),
 };
 
 /** Throws an error that names the first bad option. */

@@ -17,8 +17,7 @@ export class HateoasApplication {
   readonly paging: PagingNames;
   readonly names: RelationNames;
   readonly hal: HalConfiguration;
-  /** Gives a model's `toJSON`. The pipeline sets it. */
-  toJson: ((model: object) => unknown) | undefined;
+
   /** For links that are built outside a request. */
   readonly ownScope: LinkScope;
 

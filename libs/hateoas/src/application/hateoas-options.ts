@@ -31,6 +31,6 @@ export interface HateoasOptions {
     Record<string, Record<string, string>> | ((key: string, request: AdapterRequest) => string | undefined);
   /** Media types to offer beside HAL, such as `halForms()`. */
   mediaTypes?: MediaTypeRenderer[];
-  /** Sends errors as `application/problem+json`. */
-  problemDetails?: boolean;
+  /** Sends errors as `application/problem+json`. `exclude` lists paths whose errors stay as Nest sends them. */
+  problemDetails?: boolean | { exclude?: string[] };
 }

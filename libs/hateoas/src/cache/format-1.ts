@@ -1,15 +1,14 @@
 import { Link } from '../link/link.js';
-import type { Resource } from '../media/resource.js';
+import { needsNoEscaping } from '../link/uri-encoding.js';
 import { CollectionModel } from '../model/collection-model.js';
 import { EntityModel } from '../model/entity-model.js';
+import { jsonView } from '../model/model-search.js';
 import { PAGE } from '../model/model-state.js';
 import { addEmbedding, detailsOf, type RepresentationModel } from '../model/representation-model.js';
 import { isPlainObject, setField } from '../model/type.js';
-import type { RequestContext } from '../request/request-context.js';
-import { getResponseHeader } from '../request/response-headers.js';
 import type { RouteOrigin } from '../routing/link-builder.js';
 
-// A store such as Redis keeps what toJSON gave. This key lets a later hit become a model again.
+// Version 0.1 stored a model as its HAL, with this key added.
 const STORED = '_hateoas';
 
 interface StoredNote {
@@ -25,44 +24,43 @@ interface StoredDocument {
   [property: string]: unknown;
 }
 
-/** Nest's `CacheInterceptor` sets this header before the handler runs. */
-export function cacheStatus(request: RequestContext | undefined): string | undefined {
-  return request && getResponseHeader(request.response, 'x-cache');
+/** Whether the value has the mark of format 1 at any depth. */
+export function looksLikeFormat1(value: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false;
+  if (seen.size === seen.add(value).size) return false;
+  const data = jsonView(value);
+  if (typeof data !== 'object' || data === null) return false;
+  return isDocument(data) || Object.values(data).some((field) => looksLikeFormat1(field, seen));
 }
 
-export function toStoredDocument(hal: object, resource: Resource, base: string): object {
-  const items = resource.isCollection
-    ? resource.embedded.filter(({ kind }) => kind === 'items').map(({ rel }) => rel)
-    : undefined;
-  return { ...hal, [STORED]: { base, items } satisfies StoredNote };
+/** The value with its stored documents as models. */
+export function readFormat1(value: unknown, application: object): unknown {
+  if (!isDocument(value)) return mapFields(value, (field) => readFormat1(field, application));
+  const { base, items } = value[STORED]!;
+  return revive(value, { base, application, route: undefined, variant: undefined }, items);
 }
 
-/** On a cached route, gives the value with its stored documents as models. */
-export function reviveStoredModels(value: unknown, request: RequestContext | undefined): unknown {
-  if (typeof value !== 'object' || cacheStatus(request) !== 'HIT') return value;
-  const seen = new Set<unknown>();
-  const visit = (data: unknown): unknown => {
-    if (!(Array.isArray(data) || isPlainObject(data)) || seen.size === seen.add(data).size) return data;
-    const note = (data as StoredDocument)[STORED];
-    if (typeof note?.base === 'string') {
-      return revive(
-        data,
-        { base: note.base, application: request!.application, route: undefined, variant: undefined },
-        note.items,
-      );
-    }
-    const entries = Object.entries(data).map(([key, field]) => [key, field, visit(field)] as const);
-    if (entries.every(([, field, visited]) => Object.is(field, visited))) return data;
-    return Array.isArray(data)
-      ? entries.map((entry) => entry[2])
-      : Object.fromEntries(entries.map(([key, , visited]) => [key, visited]));
-  };
-  return visit(value);
+function isDocument(value: unknown): value is StoredDocument {
+  return isPlainObject(value) && typeof (value as StoredDocument)[STORED]?.base === 'string';
+}
+
+function mapFields(value: unknown, change: (field: unknown) => unknown): unknown {
+  if (Array.isArray(value)) return value.map(change);
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, change(field)]));
+}
+
+/** A model in a payload's field was stored with no mark of its own. */
+function reviveInline(value: unknown, origin: RouteOrigin): unknown {
+  return isPlainObject(value) && isPlainObject(value._links)
+    ? revive(value, origin)
+    : mapFields(value, (field) => reviveInline(field, origin));
 }
 
 function revive(document: unknown, origin: RouteOrigin, itemRels?: string[]): unknown {
   if (!isPlainObject(document)) return document;
-  const { [STORED]: _note, _links = {}, _embedded = {}, ...payload } = document as StoredDocument;
+  const { [STORED]: _note, _links = {}, _embedded = {}, ...fields } = document as StoredDocument;
+  const payload = reviveInline(fields, origin) as Record<string, unknown>;
   const reviveAll = (value: unknown): unknown =>
     Array.isArray(value) ? value.map((each) => revive(each, origin)) : revive(value, origin);
   const itemsRel = itemRels?.[0];
@@ -70,7 +68,7 @@ function revive(document: unknown, origin: RouteOrigin, itemRels?: string[]): un
     ? reviveCollection(payload, itemsRel, reviveAll(itemsRel ? _embedded[itemsRel] : []))
     : new EntityModel(payload);
   const details = detailsOf(model);
-  details.revived = true;
+  details.revived = details.processed = true;
   details.arrayRels = Object.keys(_links).filter((rel) => Array.isArray(_links[rel]));
 
   for (const [rel, links] of Object.entries(_links)) {
@@ -101,6 +99,6 @@ function reviveLink(
   origin: RouteOrigin,
 ): Link {
   const text = String(href);
-  const isOwn = text.startsWith(`${origin.base}/`) && !text.startsWith('//') && /^[!#-[\]-~]*$/.test(text);
+  const isOwn = text.startsWith(`${origin.base}/`) && !text.startsWith('//') && needsNoEscaping(text);
   return Link.create(text, rel, templated === true, isOwn ? origin : undefined, attributes);
 }

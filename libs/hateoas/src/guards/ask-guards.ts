@@ -1,73 +1,109 @@
-import { type CanActivate, HttpException, Logger } from '@nestjs/common';
-import { type ContextId, ContextIdFactory, type ModuleRef } from '@nestjs/core';
+import { HttpException, Logger } from '@nestjs/common';
+import { type ContextId, ContextIdFactory, type ModuleRef, ModulesContainer } from '@nestjs/core';
+import { type AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { isObservable, lastValueFrom } from 'rxjs';
+import { mapBounded } from '../concurrency/map-bounded.js';
+import { after, type MaybePromise } from '../concurrency/maybe-async.js';
 import type { RequestContext } from '../request/request-context.js';
 import { ExecutionContextHost } from '../routing/nest-internals.js';
-import type { InstanceSource } from '../routing/provider-instances.js';
-import type { Route, RouteVariant } from '../routing/route.js';
-import { BARE_WILDCARD } from '../routing/route-pattern.js';
+import type { Route } from '../routing/route.js';
 import { inertResponse, isolatedRequest } from './isolated-view.js';
+import { withOwnStores } from './local-stores.js';
+import { Snapshot } from './snapshot.js';
+import { type GuardedTarget, targetMembers } from './target-request.js';
 
 const logger = new Logger('LinkGuards');
 
-export interface GuardedTarget {
-  readonly route: Route;
-  readonly variant: RouteVariant;
-  readonly path: string;
-  readonly guards: readonly InstanceSource<CanActivate>[];
-}
+/** Asks the guards of some targets whether they would let one request's caller through. */
+export class GuardInquiry {
+  private readonly snapshot = new Snapshot();
+  private pending = 0;
+  private wasDisturbed = false;
 
-/** Whether the guards would let the caller of this request through to the target. It never rejects. */
-export async function askGuards(target: GuardedTarget, caller: RequestContext): Promise<boolean> {
-  const { route, guards } = target;
-  try {
-    const response = inertResponse(caller.response as object);
-    const request = isolatedRequest(caller.http, describeTarget(target, caller, response));
+  constructor(
+    private readonly caller: RequestContext,
+    private readonly storages: readonly AsyncLocalStorage<unknown>[],
+  ) {}
+
+  /** A verdict for each target. It never rejects. */
+  ask(targets: readonly GuardedTarget[]): MaybePromise<boolean[]> {
+    // A scope of its own, so that a guard's `enterWith` ends with it.
+    const verdicts = new AsyncResource('LinkGuards').runInAsyncScope(() =>
+      mapBounded(targets, (each) => this.verdict(each)),
+    );
+    return after(verdicts, (all) => (this.wasDisturbed ? this.askInTurn(targets) : all));
+  }
+
+  /** Guards that waited side by side may have seen each other's writes. */
+  private async askInTurn(targets: readonly GuardedTarget[]): Promise<boolean[]> {
+    const verdicts = [];
+    for (const target of targets) verdicts.push(await this.verdict(target));
+    return verdicts;
+  }
+
+  private verdict(target: GuardedTarget): MaybePromise<boolean> {
+    const settle = (allowed: boolean): boolean => {
+      if (this.snapshot.restore() && this.pending > 1) this.wasDisturbed = true;
+      this.pending--;
+      return allowed;
+    };
+    const refuse = (error: unknown): boolean => {
+      if (!(error instanceof HttpException)) {
+        const message = `A guard of ${target.route.name} failed, so the link to it is hidden: ${String(error)}`;
+        logger.error(message, (error as Error | undefined)?.stack);
+      }
+      return settle(false);
+    };
+    this.pending++;
+    try {
+      const answer = this.runGuards(target);
+      return answer instanceof Promise ? answer.then(settle, refuse) : settle(answer);
+    } catch (error) {
+      return refuse(error);
+    }
+  }
+
+  private runGuards(target: GuardedTarget): MaybePromise<boolean> {
+    const { caller, snapshot } = this;
+    const response = inertResponse(caller.response as object, snapshot);
+    const request = isolatedRequest(
+      caller.http,
+      snapshot,
+      targetMembers(target, caller).set('res', response),
+    );
     const context = new ExecutionContextHost(
       [request, response, () => undefined],
-      route.controller,
-      route.handler,
+      target.route.controller,
+      target.route.handler,
     );
     context.setType('http');
 
-    // A context of its own, so that an injected REQUEST is the target's too.
     let contextId: ContextId | undefined;
-    const contextFor = (moduleRef: ModuleRef): ContextId => {
-      if (!contextId) moduleRef.registerRequestByContextId(request, (contextId = ContextIdFactory.create()));
-      return contextId;
-    };
-    for (const source of guards) {
-      const answer = await (await source(contextFor)).canActivate(context);
-      if (!(isObservable(answer) ? await lastValueFrom(answer, { defaultValue: false }) : answer))
-        return false;
-    }
-    return true;
-  } catch (error) {
-    if (!(error instanceof HttpException)) {
-      logger.error(
-        `A guard of ${route.name} failed, so the link to it is hidden: ${String(error)}`,
-        (error as Error | undefined)?.stack,
+    const contextFor = (moduleRef: ModuleRef): ContextId =>
+      (contextId ??= openContext(request, moduleRef, target.route));
+    const runFrom = (index: number): MaybePromise<boolean> => {
+      const source = target.guards[index];
+      if (!source) return true;
+      const answer = after(source(contextFor), (guard) => guard.canActivate(context));
+      const settled = after(answer, (each) =>
+        isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,
       );
-    }
-    return false;
+      return after(settled, (allowed) => Boolean(allowed) && runFrom(index + 1));
+    };
+    const adopt = (member: unknown): unknown =>
+      member === caller.http ? request : member === caller.response ? response : snapshot.watch(member);
+    return withOwnStores(this.storages, adopt, () => runFrom(0));
   }
 }
 
-function describeTarget(
-  { route, variant, path }: GuardedTarget,
-  caller: RequestContext,
-  res: object,
-): object {
-  const { source } = variant.pattern;
-  const params = variant.pattern.match(path) ?? {};
-  const isFastify = 'routeOptions' in caller.http;
-  if (isFastify && source.endsWith('*')) {
-    params['*'] = [params[BARE_WILDCARD] ?? []].flat().join('/');
-    delete params[BARE_WILDCARD];
-  }
-  const method = route.answers('GET') ? 'GET' : route.httpMethod;
-  const routing = isFastify
-    ? { routeOptions: { url: source, method, config: {} } }
-    : { route: { path: source }, path };
-  return { method, params, query: {}, body: undefined, url: path, originalUrl: path, res, ...routing };
+/** Does what Nest's router does for a request, so that `REQUEST` and durable providers are the target's. */
+function openContext(request: object, moduleRef: ModuleRef, { controller }: Route): ContextId {
+  const contextId = ContextIdFactory.getByRequest(request);
+  const modules = [...moduleRef.get(ModulesContainer, { strict: false }).values()];
+  const isDurable = modules.some(({ controllers }) => controllers.get(controller)?.isDependencyTreeDurable());
+  moduleRef.registerRequestByContextId(
+    isDurable ? contextId.payload : Object.assign(request, contextId.payload),
+    contextId,
+  );
+  return contextId;
 }

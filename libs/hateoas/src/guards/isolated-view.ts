@@ -1,33 +1,42 @@
 import { EventEmitter } from 'node:events';
+import { REQUEST_CONTEXT_ID } from '../routing/nest-internals.js';
+import type { Snapshot } from './snapshot.js';
 
 const READING_METHOD = /^(?:get|has)/;
 const NEEDS_REAL_OBJECT =
   /private (?:member|method|field)|must be an instance of|incompatible receiver|illegal invocation|"this"/i;
 
-/** A view of the request that reads the real one and keeps every write to itself, at any depth. */
-export function isolatedRequest<T extends object>(request: T, overrides: object): T {
-  return new View(request, false, new Map(Object.entries(overrides))).proxy as T;
+/** What Fastify's raw request has to say of the target too. */
+const ROUTING_KEYS = ['method', 'url', 'originalUrl', REQUEST_CONTEXT_ID] as const;
+// Fastify's server and logger are not the request's data.
+const MACHINERY = new Set<unknown>(['server', 'log']);
+
+/** A view of the request that keeps writes to itself. What it hands out is real, and watched by the snapshot. */
+export function isolatedRequest<T extends object>(
+  request: T,
+  snapshot: Snapshot,
+  overrides: Map<string | symbol, unknown>,
+): T {
+  return new View(request, snapshot, false, overrides).proxy as T;
 }
 
 /** Likewise for the response, whose methods do nothing unless they only read. */
-export function inertResponse<T extends object>(response: T): T {
-  return new View(response, true).proxy as T;
+export function inertResponse<T extends object>(response: T, snapshot: Snapshot): T {
+  return new View(response, snapshot, true).proxy as T;
 }
 
 class View implements ProxyHandler<object> {
   readonly proxy: object = new Proxy({}, this);
-  private readonly isolated = new Map<PropertyKey, unknown>();
 
   constructor(
     private readonly real: object,
+    private readonly snapshot: Snapshot,
     private readonly inert: boolean,
     private readonly written = new Map<string | symbol, unknown>(),
   ) {}
 
   get(_: object, key: string | symbol): unknown {
-    if (this.written.has(key)) return this.written.get(key);
-    if (!this.isolated.has(key)) this.isolated.set(key, this.isolateMember(key));
-    return this.isolated.get(key);
+    return this.written.has(key) ? this.written.get(key) : this.isolateMember(key);
   }
 
   set(_: object, key: string | symbol, value: unknown): boolean {
@@ -76,9 +85,14 @@ class View implements ProxyHandler<object> {
       if (this.inert && !READING_METHOD.test(String(key))) return () => this.proxy;
       return (...args: unknown[]) => this.onView((self) => Reflect.apply(value, self, args));
     }
-    return key === 'raw' && value instanceof EventEmitter
-      ? new View(value, this.inert).proxy
-      : isolate(value);
+    if (key !== 'raw' || !(value instanceof EventEmitter))
+      return MACHINERY.has(key) ? value : this.snapshot.watch(value);
+    const routing = ROUTING_KEYS.filter((each) => this.written.has(each)).map(
+      (each) => [each, this.written.get(each)] as const,
+    );
+    const raw = new View(value, this.snapshot, this.inert, new Map(routing)).proxy;
+    this.written.set(key, raw);
+    return raw;
   }
 
   /** Private fields and native state exist only on the real object. */
@@ -90,14 +104,4 @@ class View implements ProxyHandler<object> {
       throw error;
     }
   }
-}
-
-function isolate(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map(isolate);
-  if (value instanceof Date) return new Date(value);
-  if (value instanceof Set) return new Set([...value].map(isolate));
-  if (value instanceof Map) return new Map([...value].map(([key, member]) => [key, isolate(member)]));
-  // Sockets and the like are shared machinery, not the request's data.
-  return value instanceof EventEmitter || ArrayBuffer.isView(value) ? value : new View(value, false).proxy;
 }

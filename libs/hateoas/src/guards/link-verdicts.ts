@@ -1,12 +1,12 @@
-import { mapBounded } from '../concurrency/map-bounded.js';
-import type { MaybePromise } from '../concurrency/maybe-async.js';
+import { after, type MaybePromise } from '../concurrency/maybe-async.js';
 import type { Link } from '../link/link.js';
-import type { RouteOrigin } from '../routing/link-builder.js';
 import type { RequestContext } from '../request/request-context.js';
-import type { RouteMatch, RouteTable } from '../routing/route-table.js';
+import type { RouteOrigin } from '../routing/link-builder.js';
 import type { Route } from '../routing/route.js';
-import { askGuards, type GuardedTarget } from './ask-guards.js';
+import type { RouteMatch, RouteTable } from '../routing/route-table.js';
+import { GuardInquiry } from './ask-guards.js';
 import type { RouteGuards } from './route-guards.js';
+import type { GuardedTarget } from './target-request.js';
 
 /** Which links one caller may see. A guarded link counts as hidden until its guards have been asked. */
 export class LinkVerdicts {
@@ -16,39 +16,42 @@ export class LinkVerdicts {
   constructor(
     private readonly guards: RouteGuards,
     private readonly routes: RouteTable,
+    private readonly caller: RequestContext | undefined,
   ) {}
 
-  /** Asks once for each target and set of path parameters. */
-  ask(links: Iterable<Link>, caller: RequestContext): MaybePromise<unknown> {
+  /** Asks once for each target and URI. */
+  ask(links: Iterable<Link>): MaybePromise<unknown> {
     const open: GuardedTarget[] = [];
     for (const link of links) {
       const target = this.targetOf(link);
       if (!target) continue;
       const verdicts = this.allowed.get(target.route) ?? new Map<string, boolean>();
-      if (verdicts.has(target.path)) continue;
-      this.allowed.set(target.route, verdicts.set(target.path, false));
+      if (verdicts.has(keyOf(target))) continue;
+      this.allowed.set(target.route, verdicts.set(keyOf(target), false));
       open.push(target);
     }
-    return mapBounded(open, async (target) =>
-      this.allowed.get(target.route)!.set(target.path, await askGuards(target, caller)),
+    if (open.length === 0 || !this.caller) return undefined;
+    return after(new GuardInquiry(this.caller, this.guards.storages).ask(open), (verdicts) =>
+      open.forEach((target, index) => this.allowed.get(target.route)!.set(keyOf(target), verdicts[index]!)),
     );
   }
 
   hides(link: Link): boolean {
     const target = this.targetOf(link);
-    return target !== undefined && !this.allowed.get(target.route)?.get(target.path);
+    return target !== undefined && !this.allowed.get(target.route)?.get(keyOf(target));
   }
 
   private targetOf(link: Link): GuardedTarget | undefined {
     const origin = link.origin as RouteOrigin | undefined;
     if (link.rel === 'self' || !origin || !('route' in origin)) return undefined;
     const named = origin.route && origin.variant && { route: origin.route, variant: origin.variant };
-    if (named && this.guards.of(named.route).length === 0) return undefined;
+    if (named && this.guards.of(named.route, this.caller).length === 0) return undefined;
 
-    const [path = ''] = link.href.slice(origin.base.length).split(/\{[?&/.]|\?/, 1);
+    const uri = link.href.slice(origin.base.length);
+    const [path = '', query = ''] = (link.templated ? uri.replace(/\{[?&/.][^}]*\}/g, '') : uri).split('?');
     const found = named ?? this.lookUp(path, origin.route);
-    const guards = found && this.guards.of(found.route);
-    return guards?.length ? { route: found!.route, variant: found!.variant, path, guards } : undefined;
+    const guards = found && this.guards.of(found.route, this.caller);
+    return guards?.length ? { route: found!.route, variant: found!.variant, path, query, guards } : undefined;
   }
 
   /** For a link that names no handler, such as `linkTo(Controller).slash(id)`: where a GET would lead, else any method. */
@@ -59,4 +62,8 @@ export class LinkVerdicts {
     const candidates = gets.length > 0 ? gets : matches;
     return candidates.find(({ route }) => route.controller === hint?.controller) ?? candidates[0];
   }
+}
+
+function keyOf({ path, query }: GuardedTarget): string {
+  return query ? `${path}?${query}` : path;
 }

@@ -40,3 +40,8 @@ export function withoutTrailingSlashes(path: string): string {
   while (path[end - 1] === '/') end--;
   return path.slice(0, end);
 }
+
+/** Whether JSON can hold the text as it is, which the writer assumes of every link that has an origin. */
+export function needsNoEscaping(href: string): boolean {
+  return /^[!#-[\]-~]*$/.test(href);
+}

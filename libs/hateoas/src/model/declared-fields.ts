@@ -19,15 +19,20 @@ const NO_FIELDS: readonly DeclaredField[] = [];
 export function HalResource(): ClassDecorator {
   return (target) => {
     Object.defineProperty(target.prototype, IS_MODEL, { value: true });
-    if (!('toJSON' in target.prototype)) {
-      Object.defineProperty(target.prototype, 'toJSON', {
-        value: modelToJson,
-        writable: true,
-        configurable: true,
-      });
-    }
+    if (!('toJSON' in target.prototype)) Object.defineProperty(target.prototype, 'toJSON', YIELDING_TO_JSON);
   };
 }
+
+// An ORM adds its toJSON, which drops hidden fields, only to a prototype that seems to have none.
+const YIELDING_TO_JSON: PropertyDescriptor = {
+  configurable: true,
+  get(this: object) {
+    return Object.hasOwn(this, 'constructor') ? undefined : modelToJson;
+  },
+  set(this: object, value: unknown) {
+    Object.defineProperty(this, 'toJSON', { value, writable: true, configurable: true });
+  },
+};
 
 /** Renders a field that holds a `Link`, an array of them, or null, in `_links`. The rel defaults to its name. */
 export function HalLink(rel?: string): PropertyDecorator {

@@ -14,6 +14,9 @@ export class ModelSearch {
   /** Objects known to hold no model, or being searched. */
   private visited: Set<object> | undefined;
 
+  /** @param isWrittenNext the data is about to become JSON, which reads its own getters anyway */
+  constructor(private readonly isWrittenNext = false) {}
+
   /** Whether the value is a model or holds one. */
   finds(value: unknown): boolean {
     if (!isSearchable(value)) return false;
@@ -26,13 +29,17 @@ export class ModelSearch {
     if (Array.isArray(value)) return this.searchArray(value, level, levelsLeft);
     if ((value as { [IS_MODEL]?: unknown })[IS_MODEL] === true) return true;
     let entered = false;
-    for (const key in value) {
-      const field = (value as Data)[key];
+    const hasToJson = typeof (value as Data).toJSON === 'function';
+    // Behind a toJSON, JSON reads nothing.
+    const mayRead = this.isWrittenNext && !hasToJson && levelsLeft > DEPTH_BEHIND_TO_JSON;
+    for (const key of Object.keys(value)) {
+      const field: unknown = mayRead
+        ? (value as Data)[key]
+        : Object.getOwnPropertyDescriptor(value, key)?.value;
       if (!isSearchable(field)) continue;
       if (!entered) {
         if (typeof (value as Data).pipe === 'function' || !this.enter(value, level, levelsLeft)) return false;
-        if (typeof (value as Data).toJSON === 'function')
-          levelsLeft = Math.min(levelsLeft, DEPTH_BEHIND_TO_JSON);
+        if (hasToJson) levelsLeft = Math.min(levelsLeft, DEPTH_BEHIND_TO_JSON);
         entered = true;
       }
       if (this.search(field, level + 1, levelsLeft - 1)) return true;

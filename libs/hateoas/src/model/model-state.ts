@@ -50,13 +50,15 @@ export interface ModelDetails {
   serializers?: readonly PayloadSerializer[];
   /** Fields that other interceptors must not list, because those serializers have yet to see them. */
   concealed?: readonly string[];
-  /** On a serialised collection: the classes that its items had. */
-  itemTypes?: readonly (Type | undefined)[];
+  /** On a collection whose items have lost their classes: for each, the class that it had, or its rel. */
+  itemNames?: readonly (Type | string | undefined)[];
   /** On a serialised model with forms: its payload as it was, and how to serialise their values. */
   unserialized?: { readonly payload: object | undefined; readonly serializers: readonly PayloadSerializer[] };
   /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */
   adopted?: boolean;
-  /** Whether the model was read back from a cache, where its classes' rules had been applied. */
+  /** Whether the processors have run on it. */
+  processed?: boolean;
+  /** Whether it was read from a cache entry of format 1, to which the class serializer had been applied. */
   revived?: boolean;
 }
 

@@ -1,16 +1,20 @@
+import { MetadataScanner } from '@nestjs/core';
+import type { HateoasApplication } from '../application/hateoas-application.js';
 import type { HalConfiguration } from '../media/hal/hal-configuration.js';
 import type { Type } from '../model/type.js';
-import type { RequestContext } from '../request/request-context.js';
 import {
   REDIRECT_METADATA,
   RENDER_METADATA,
   RESPONSE_PASSTHROUGH_METADATA,
   SSE_METADATA,
 } from '../routing/nest-internals.js';
+import { handlerOf, routeName } from '../routing/route.js';
 import { parametersOf } from '../routing/route-parameters.js';
 import { halConfigurationFor } from './use-hal-configuration.decorator.js';
 
 export interface Endpoint {
+  /** Such as `OrdersController.findOne`. */
+  readonly name: string;
   readonly hal: HalConfiguration;
   /** False for events, views, redirects and `@Res()`, where the handler's result is not the body. */
   readonly sendsResult: boolean;
@@ -18,33 +22,39 @@ export interface Endpoint {
   readonly readsExpand: boolean;
 }
 
-/** What the pipeline needs to know about each handler, read when it first returns a model. */
+/** What the response's steps need to know about each handler, read when it first runs. */
 export class Endpoints {
-  private readonly known = new WeakMap<Function, Map<Function, Endpoint>>();
+  private readonly known = new WeakMap<Type, Map<Function, Endpoint>>();
 
-  constructor(private readonly hal: HalConfiguration) {}
+  constructor(private readonly application: HateoasApplication) {}
 
-  of(request: RequestContext | undefined): Endpoint {
-    if (!request?.endpoint) return { hal: this.hal, sendsResult: true, readsExpand: false };
-    const controller = request.endpoint.getClass();
-    const handler = request.endpoint.getHandler();
-    const byHandler = this.known.get(controller) ?? new Map<Function, Endpoint>();
-    if (!byHandler.has(handler))
-      this.known.set(controller, byHandler.set(handler, this.read(controller as Type, handler)));
-    return byHandler.get(handler)!;
+  of(controller: Type, handler: Function): Endpoint {
+    let byHandler = this.known.get(controller);
+    if (!byHandler) this.known.set(controller, (byHandler = new Map<Function, Endpoint>()));
+    let endpoint = byHandler.get(handler);
+    if (!endpoint) byHandler.set(handler, (endpoint = this.read(controller, handler)));
+    return endpoint;
   }
 
   private read(controller: Type, handler: Function): Endpoint {
-    const parameters = parametersOf(controller, handler.name);
+    const method = methodNameOf(controller, handler);
+    const parameters = parametersOf(controller, method);
     const ownsResponse =
       parameters.some(({ source }) => source === 'response') &&
-      !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, handler.name);
+      !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, method);
     return {
-      hal: halConfigurationFor(this.hal, controller, handler),
+      name: routeName(controller, method),
+      hal: halConfigurationFor(this.application.hal, controller, handler),
       sendsResult:
         !ownsResponse &&
         ![SSE_METADATA, RENDER_METADATA, REDIRECT_METADATA].some((key) => Reflect.hasMetadata(key, handler)),
       readsExpand: parameters.some(({ source, name }) => source === 'query' && name === 'expand'),
     };
   }
+}
+
+/** A decorator that wraps a handler may give it another name, or none. */
+function methodNameOf(controller: Type, handler: Function): string {
+  const names = new MetadataScanner().getAllMethodNames(controller.prototype as object);
+  return names.find((name) => handlerOf(controller, name) === handler) ?? handler.name;
 }

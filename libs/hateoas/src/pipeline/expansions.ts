@@ -49,10 +49,7 @@ export async function expand(
   const offered = new Set(offers.flatMap(spellings));
   const unknown = names.find((name) => !offered.has(name));
   if (unknown !== undefined && !hasEmptyCollection && refusesUnknown) {
-    await verdicts?.ask(
-      offers.map(({ link }) => link),
-      request,
-    );
+    await verdicts?.ask(offers.map(({ link }) => link));
     const visible = [...new Set(offers.filter(({ link }) => !verdicts?.hides(link)).map(spelled))];
     throw new BadRequestException(
       `The query parameter "${PARAMETER}" cannot name ${describeValue(unknown)}. On offer here: ${visible.join(', ') || '(nothing)'}.`,
@@ -61,10 +58,7 @@ export async function expand(
 
   const named = new Set(names);
   const wanted = offers.filter((offer) => spellings(offer).some((name) => named.has(name)));
-  await verdicts?.ask(
-    wanted.map(({ link }) => link),
-    request,
-  );
+  await verdicts?.ask(wanted.map(({ link }) => link));
   const allowed = wanted.filter(({ link }) => !verdicts?.hides(link));
   const loaded = await mapBounded(allowed, async ({ load }) => processing.run(await load()));
   allowed.forEach(({ model, link }, index) => addEmbedding(model, link.rel, loaded[index], link));

@@ -42,6 +42,11 @@ export class Negotiation {
   }
 }
 
+/** Forms cost time, so they are built only for a type that may show them. */
+export function mayShowForms(renderer: MediaTypeRenderer | undefined): boolean {
+  return renderer !== undefined && renderer.render !== HAL.render;
+}
+
 /** A charset, a profile or Nest's `;v=2` would otherwise rule out a type that has no such parameter. */
 function withQualityAlone(accept: string): string {
   return accept

@@ -1,6 +1,5 @@
 import { Logger } from '@nestjs/common';
 import type { HateoasApplication } from '../application/hateoas-application.js';
-import { mapBounded } from '../concurrency/map-bounded.js';
 import { after, type MaybePromise } from '../concurrency/maybe-async.js';
 import type { RouteAffordance } from '../forms/afford.js';
 import { FormBuilder } from '../forms/form-builder.js';
@@ -8,19 +7,30 @@ import { RouteFields } from '../forms/route-fields.js';
 import { LinkVerdicts } from '../guards/link-verdicts.js';
 import { RouteGuards } from '../guards/route-guards.js';
 import type { Link } from '../link/link.js';
-import { asModel } from '../model/entity-model.js';
-import { modelsIn, visitModels, withModels } from '../model/model-children.js';
-import { isModel, LINKS } from '../model/model-state.js';
+import type { HalConfiguration } from '../media/hal/hal-configuration.js';
+import { visitModels } from '../model/model-children.js';
+import { LINKS } from '../model/model-state.js';
 import { translatorFor } from '../request/messages.js';
 import type { RequestContext } from '../request/request-context.js';
-import { serializeModel } from '../serialization/serialize-model.js';
+import { withResponseSchema } from '../serialization/response-schema.js';
+import { serializeModels } from '../serialization/serialize-model.js';
 import { Endpoints } from './endpoints.js';
 import { expand, requestedExpansions } from './expansions.js';
+import { handlingOf } from './handling.js';
 import { LinkFinisher } from './link-finisher.js';
+import { Negotiation } from './negotiation.js';
 import { findProcessors, Processing, type Processor } from './processors.js';
 import { ResourceBuilder } from './resource-builder.js';
 
 const logger = new Logger('HateoasModule');
+
+const pipelines = new WeakMap<HateoasApplication, Pipeline>();
+
+export function pipelineOf(application: HateoasApplication): Pipeline {
+  let pipeline = pipelines.get(application);
+  if (!pipeline) pipelines.set(application, (pipeline = new Pipeline(application)));
+  return pipeline;
+}
 
 /** A handler's result after every step that may wait. */
 export interface Prepared {
@@ -31,6 +41,7 @@ export interface Prepared {
 /** One application's steps from a model to a resource: processors, expansions, link guards, serialisation. */
 export class Pipeline {
   readonly endpoints: Endpoints;
+  readonly negotiation: Negotiation;
   private readonly guards: RouteGuards | undefined;
   private readonly fields: RouteFields;
   private processors: readonly Processor[] = [];
@@ -38,7 +49,8 @@ export class Pipeline {
 
   constructor(readonly application: HateoasApplication) {
     const { linkGuards } = application.options;
-    this.endpoints = new Endpoints(application.hal);
+    this.endpoints = new Endpoints(application);
+    this.negotiation = new Negotiation(application.options.mediaTypes);
     this.guards = linkGuards?.length ? new RouteGuards(application, linkGuards) : undefined;
     this.fields = new RouteFields(application.paging);
   }
@@ -49,25 +61,32 @@ export class Pipeline {
   }
 
   prepare(result: unknown, request: RequestContext, withForms: boolean): MaybePromise<Prepared> {
-    const verdicts = this.newVerdicts();
-    const processing = new Processing(this.processors, request);
+    const verdicts = this.newVerdicts(request);
+    const processing = this.newProcessing(request);
     const names = requestedExpansions(request.query);
     // After a write the work is done, and a handler that reads the parameter itself may know more names.
-    const refusesUnknown = isRead(request) && !this.endpoints.of(request).readsExpand;
+    const refusesUnknown = isRead(request) && !handlingOf(request)?.endpoint.readsExpand;
 
     const processed = processing.run(result);
     const expanded = after(processed, (value) =>
       names.length > 0 ? expand(value, names, { request, processing, verdicts, refusesUnknown }) : value,
     );
-    const guarded = after(expanded, (value) =>
-      after(verdicts?.ask(linksIn(value, withForms), request), () => value),
-    );
-    return after(after(guarded, serializeModels), (value) => ({ value, verdicts }));
+    const guarded = after(expanded, (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value));
+    const filtered = after(guarded, (value) => withResponseSchema(value, request));
+    return after(after(filtered, serializeModels), (value) => ({ value, verdicts }));
+  }
+
+  newProcessing(request: RequestContext): Processing {
+    return new Processing(this.processors, request);
+  }
+
+  halFor(request: RequestContext | undefined): HalConfiguration {
+    return handlingOf(request)?.endpoint.hal ?? this.application.hal;
   }
 
   /** Verdicts that nobody has asked for hide every guarded link. */
-  newVerdicts(): LinkVerdicts | undefined {
-    return this.guards && new LinkVerdicts(this.guards, this.application.routes);
+  newVerdicts(caller: RequestContext | undefined): LinkVerdicts | undefined {
+    return this.guards && new LinkVerdicts(this.guards, this.application.routes, caller);
   }
 
   builder(
@@ -104,12 +123,4 @@ function linksIn(value: unknown, withForms: boolean): Link[] {
     }
   });
   return links;
-}
-
-function serializeModels(value: unknown): MaybePromise<unknown> {
-  if (isModel(value)) return serializeModel(asModel(value), false);
-  return after(
-    mapBounded(modelsIn(value), ({ model }) => serializeModel(asModel(model), false)),
-    (models) => withModels(value, models.values()),
-  );
 }

@@ -65,6 +65,11 @@ export class Processing {
     private readonly request: RequestContext,
   ) {}
 
+  /** Whether a request-scoped processor has run, whose work may be meant for this caller alone. */
+  get isPersonal(): boolean {
+    return this.contextId !== undefined;
+  }
+
   run(value: unknown): MaybePromise<unknown> {
     if (this.processors.length === 0) return value;
     const results = mapBounded(modelsIn(value), (root) => this.tree(root, undefined));
@@ -75,7 +80,8 @@ export class Processing {
     const trail = enter(parent, source, key);
     const copy = asModelCopy(source);
     const serializers = copy[DETAILS]?.serializers;
-    return after(this.applyFrom(0, copy), (model) => {
+    return after(copy[DETAILS]?.processed ? copy : this.applyFrom(0, copy), (model) => {
+      detailsOf(model).processed = true;
       // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
       if (serializers)
         detailsOf(model).serializers = serializers.map((each) => ({ ...each, result: undefined }));

@@ -21,7 +21,7 @@ const NO_FIELDS = Object.freeze({});
 
 /** Turns a tree of models into the resources that every media type is written from. One serves one document. */
 export class ResourceBuilder {
-  private readonly search = new ModelSearch();
+  private readonly search = new ModelSearch(true);
 
   constructor(
     private readonly names: RelationNames,
@@ -110,19 +110,19 @@ export class ResourceBuilder {
   }
 
   private addItems(groups: Groups, collection: CollectionModel<unknown>, trail: Trail): void {
-    const { rel: givenRel, type, itemTypes } = collection[DETAILS] ?? {};
+    const { rel: givenRel, type, itemNames } = collection[DETAILS] ?? {};
     const fixedRel = givenRel ?? (type && this.names.collectionRel(type));
     let rel = fixedRel;
     let group = rel === undefined ? undefined : this.group(groups, rel, 'items');
-    let lastType: Type | undefined;
+    let lastName: Type | string | undefined;
     const { content } = collection;
     for (let index = 0; index < content.length; index++) {
       const item = content[index];
       if (fixedRel === undefined) {
-        const itemType = itemTypes ? itemTypes[index] : namingTypeOf(item);
-        if (!group || itemType !== lastType)
-          group = this.group(groups, (rel = this.names.collectionRel(itemType)), 'items');
-        lastType = itemType;
+        const name = itemNames ? itemNames[index] : namingTypeOf(item);
+        if (!group || name !== lastName)
+          group = this.group(groups, (rel = this.names.collectionRel(name)), 'items');
+        lastName = name;
       }
       group!.push(this.resource(item, trail, rel!, index));
     }

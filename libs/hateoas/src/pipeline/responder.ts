@@ -3,7 +3,7 @@ import { after, type MaybePromise } from '../concurrency/maybe-async.js';
 import { describeValue } from '../link/describe-value.js';
 import type { HalConfiguration } from '../media/hal/hal-configuration.js';
 import { InlineResource } from '../media/hal/hal-writer.js';
-import { HAL, HAL_AS_JSON } from '../media/hal/hal.renderer.js';
+import { HAL_AS_JSON } from '../media/hal/hal.renderer.js';
 import type { MediaTypeRenderer, RenderContext } from '../media/media-type-renderer.js';
 import type { Resource } from '../media/resource.js';
 import { jsonView, replaceModels } from '../model/model-search.js';
@@ -11,10 +11,11 @@ import { isModel } from '../model/model-state.js';
 import { headerText } from '../request/http-request.js';
 import type { RequestContext } from '../request/request-context.js';
 import { addVary, getResponseHeader, setResponseHeader } from '../request/response-headers.js';
+import { withDocumentSchema } from '../serialization/response-schema.js';
 import { jsonSettingsOf } from './json-settings.js';
 import { linkHeaderWith } from './link-header.js';
-import { Negotiation } from './negotiation.js';
-import { isRead, type Pipeline } from './pipeline.js';
+import { mayShowForms, Negotiation } from './negotiation.js';
+import { isRead, type Pipeline, pipelineOf } from './pipeline.js';
 import { bareResource } from './resource-builder.js';
 
 // A class, because V8 keeps the getter of an object literal in its old heap, and with it the whole request.
@@ -31,78 +32,79 @@ class RequestRenderContext implements RenderContext {
 }
 
 /** Answers a request whose result holds models: it chooses the media type, sets the headers and gives the body. */
-export class Responder {
-  private readonly negotiation: Negotiation;
+export function respond(result: unknown, request: RequestContext): MaybePromise<string> {
+  const pipeline = pipelineOf(request.application);
+  return isModel(result)
+    ? respondWithModel(result, request, pipeline)
+    : respondWithEnvelope(result, request, pipeline);
+}
 
-  constructor(private readonly pipeline: Pipeline) {
-    this.negotiation = new Negotiation(pipeline.application.options.mediaTypes);
-  }
+function respondWithModel(model: object, request: RequestContext, pipeline: Pipeline): MaybePromise<string> {
+  const candidates = candidatesFor(request, pipeline.negotiation);
+  const withForms = mayShowForms(candidates[0]);
+  return after(pipeline.prepare(model, request, withForms), ({ value, verdicts }) => {
+    const resource = pipeline.builder(request, verdicts, withForms).document(value as object);
+    const renderer = candidates.find((each) => each.suits?.(resource) ?? true) ?? candidates[0]!;
+    const body = write(renderer, resource, request, pipeline);
+    const { linkHeader } = request.application.options;
+    const header =
+      linkHeader && linkHeaderWith(getResponseHeader(request.response, 'Link'), resource.links, linkHeader);
+    if (header) setResponseHeader(request.response, 'Link', header);
+    return body;
+  });
+}
 
-  respond(result: unknown, request: RequestContext): MaybePromise<string> {
-    return isModel(result)
-      ? this.respondWithModel(result, request)
-      : this.respondWithEnvelope(result, request);
-  }
-
-  private respondWithModel(model: object, request: RequestContext): MaybePromise<string> {
-    const candidates = this.candidatesFor(request);
-    const withForms = candidates[0] !== HAL && candidates[0] !== HAL_AS_JSON;
-    return after(this.pipeline.prepare(model, request, withForms), ({ value, verdicts }) => {
-      const resource = this.pipeline.builder(request, verdicts, withForms).document(value as object);
-      const body = this.write(
-        candidates.find((each) => each.suits?.(resource) ?? true) ?? candidates[0]!,
-        resource,
-        request,
-      );
-      const { linkHeader } = request.application.options;
-      const header =
-        linkHeader && linkHeaderWith(getResponseHeader(request.response, 'Link'), resource.links, linkHeader);
-      if (header) setResponseHeader(request.response, 'Link', header);
-      return body;
-    });
-  }
-
-  /** An array or an envelope is plain JSON, and each model in it is a HAL document of its own. */
-  private respondWithEnvelope(envelope: unknown, request: RequestContext): MaybePromise<string> {
-    return after(this.pipeline.prepare(envelope, request, false), ({ value, verdicts }) => {
-      const toDocument = (model: object): InlineResource =>
-        new InlineResource(this.pipeline.builder(request, verdicts, false).document(model));
-      return this.write(
-        HAL_AS_JSON,
-        bareResource(replaceModels(value, toDocument, jsonView), undefined),
-        request,
-      );
-    });
-  }
-
-  private candidatesFor(request: RequestContext): readonly MediaTypeRenderer[] {
-    const ownType = getResponseHeader(request.response, 'Content-Type');
-    if (ownType !== undefined) return [this.negotiation.forContentType(ownType)];
-    addVary(request.response, 'Accept');
-    const ranking = this.negotiation.rank(headerText(request.http, 'accept'));
-    if (ranking.length > 0) return ranking;
-    // The work of other methods is done, and a 406 would hide that.
-    if (!isRead(request)) return [this.negotiation.fallback];
-    throw new NotAcceptableException(
-      `The Accept header allows none of the types on offer: ${this.negotiation.offered.join(', ')}.`,
+/** An array or an envelope is plain JSON, and each model in it is a HAL document of its own. */
+function respondWithEnvelope(
+  envelope: unknown,
+  request: RequestContext,
+  pipeline: Pipeline,
+): MaybePromise<string> {
+  return after(pipeline.prepare(envelope, request, false), ({ value, verdicts }) => {
+    const toDocument = (model: object): InlineResource =>
+      new InlineResource(pipeline.builder(request, verdicts, false).document(model));
+    return write(
+      HAL_AS_JSON,
+      bareResource(replaceModels(value, toDocument, jsonView), undefined),
+      request,
+      pipeline,
     );
-  }
+  });
+}
 
-  private write(renderer: MediaTypeRenderer, resource: Resource, request: RequestContext): string {
-    const { stringify, escape } = jsonSettingsOf(request.http);
-    const body = renderer.render(
-      resource,
-      new RequestRenderContext(this.pipeline.endpoints.of(request).hal, stringify, request),
+function candidatesFor(request: RequestContext, negotiation: Negotiation): readonly MediaTypeRenderer[] {
+  const ownType = getResponseHeader(request.response, 'Content-Type');
+  if (ownType !== undefined) return [negotiation.forContentType(ownType)];
+  addVary(request.response, 'Accept');
+  const ranking = negotiation.rank(headerText(request.http, 'accept'));
+  if (ranking.length > 0) return ranking;
+  // The work of other methods is done, and a 406 would hide that.
+  if (!isRead(request)) return [negotiation.fallback];
+  throw new NotAcceptableException(
+    `The Accept header allows none of the types on offer: ${negotiation.offered.join(', ')}.`,
+  );
+}
+
+function write(
+  renderer: MediaTypeRenderer,
+  resource: Resource,
+  request: RequestContext,
+  pipeline: Pipeline,
+): string {
+  const { stringify, escape } = jsonSettingsOf(request.http);
+  const rendered = renderer.render(
+    resource,
+    new RequestRenderContext(pipeline.halFor(request), stringify, request),
+  );
+  if (typeof rendered !== 'string')
+    throw new TypeError(
+      `The renderer of ${renderer.mediaType} gave ${describeValue(rendered)}. Return the body as a string.`,
     );
-    if (typeof body !== 'string')
-      throw new TypeError(
-        `The renderer of ${renderer.mediaType} gave ${describeValue(body)}. Return the body as a string.`,
-      );
+  const body = withDocumentSchema(rendered, renderer.mediaType, request);
 
-    const { response } = request;
-    if (getResponseHeader(response, 'Content-Type') === undefined)
-      setResponseHeader(response, 'Content-Type', `${renderer.mediaType}; charset=utf-8`);
-    if (request.application.options.messages) addVary(response, 'Accept-Language');
-    return renderer.mediaType.endsWith('json') ? escape(body) : body;
-  }
+  const { response } = request;
+  if (getResponseHeader(response, 'Content-Type') === undefined)
+    setResponseHeader(response, 'Content-Type', `${renderer.mediaType}; charset=utf-8`);
+  if (request.application.options.messages) addVary(response, 'Accept-Language');
+  return renderer.mediaType.endsWith('json') ? escape(body) : body;
 }

@@ -15,8 +15,9 @@ export class RelationNames {
 
   constructor(private readonly providers: readonly RelProvider[] = []) {}
 
-  collectionRel(type: Type | undefined): string {
-    if (!type) return UNTYPED_ITEMS;
+  /** @param type a class, or a rel that is known already */
+  collectionRel(type: Type | string | undefined): string {
+    if (typeof type !== 'function') return type ?? UNTYPED_ITEMS;
     let rel = this.collectionRels.get(type);
     if (rel === undefined) {
       rel = declaredRels(type)?.collectionRelation ?? (type.name ? this.ask(type) : UNTYPED_ITEMS);

@@ -1,7 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { HateoasApplication } from '../application/hateoas-application.js';
 import { encodeIllegalCharacters, withoutOrigin } from '../link/uri-encoding.js';
-import type { PayloadSerializer } from '../model/model-state.js';
 import type { PagingNames } from '../paging/paging-names.js';
 import type { RouteTable } from '../routing/route-table.js';
 import { baseUrlOf } from './base-url.js';
@@ -13,10 +12,8 @@ const CONTEXT = Symbol('hateoasContext');
 
 /** What belongs to one request. It works out nothing until asked, because most routes never ask. */
 export class RequestContext implements LinkScope {
-  /** The controller and handler, once the request has passed its guards. */
-  endpoint: { getClass(): Function; getHandler(): Function } | undefined = undefined;
-  /** The class serializers that the handler's result has still to pass, outermost first. */
-  serializers: PayloadSerializer[] | undefined = undefined;
+  /** What the response's steps know about the handler, once the request has passed its guards. */
+  handling: object | undefined = undefined;
   private knownBase: string | undefined = undefined;
   private readonly url: string;
   private readonly mountPath: string;
@@ -38,6 +35,11 @@ export class RequestContext implements LinkScope {
     return known?.application === application
       ? known
       : (holder[CONTEXT] = new RequestContext(application, request, response));
+  }
+
+  /** The context of a request that came through an application with `HateoasModule`. */
+  static known(request: unknown): RequestContext | undefined {
+    return (request as { [CONTEXT]?: RequestContext } | null | undefined)?.[CONTEXT];
   }
 
   get request(): RequestContext {

@@ -19,7 +19,12 @@ export { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 export { ExternalExceptionFilter } from '@nestjs/core/exceptions/external-exception-filter.js';
 export { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 export type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
+export { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
+export { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
+
 export { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
+
+export const FASTIFY_ROUTE_CONFIG = '__fastify_route_config__';
 
 // Writing these keys directly keeps @nestjs/swagger an optional peer.
 export const SWAGGER_PARAMETERS = 'swagger/apiParameters';

@@ -1,4 +1,4 @@
-import { encodeComponent } from '../link/uri-encoding.js';
+import { encodeAnyText } from '../link/uri-encoding.js';
 import { variableSpelling } from '../link/uri-template.js';
 import { entriesOf, uriText } from '../link/uri-value.js';
 import { pagePairs } from '../paging/page-query.js';
@@ -18,11 +18,9 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
   const offered = new Map<string, boolean>();
   const encode = (name: string, value: unknown): string[] => {
     try {
-      return toPairs(encodeComponent(name), value, 0);
+      return toPairs(encodeAnyText(name), value, 0);
     } catch (cause) {
-      const problem =
-        cause instanceof URIError ? 'half a surrogate pair has no form in a URI' : (cause as Error).message;
-      throw linkError(route.name, `in query parameter "${name}", ${problem}.`, cause);
+      throw linkError(route.name, `in query parameter "${name}", ${(cause as Error).message}.`, cause);
     }
   };
 
@@ -58,7 +56,7 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
 function toPairs(key: string, value: unknown, depth: number): string[] {
   if (value == null) return [];
   const text = uriText(value);
-  if (text !== undefined) return [`${key}=${encodeComponent(text)}`];
+  if (text !== undefined) return [`${key}=${encodeAnyText(text)}`];
   if (depth === MAX_NESTING)
     throw new TypeError(`the value is circular or nested more than ${MAX_NESTING} deep`);
   if (Array.isArray(value) || value instanceof Set) {
@@ -67,6 +65,6 @@ function toPairs(key: string, value: unknown, depth: number): string[] {
     );
   }
   return entriesOf(value).flatMap(([name, member]) =>
-    toPairs(`${key}[${encodeComponent(name)}]`, member, depth + 1),
+    toPairs(`${key}[${encodeAnyText(name)}]`, member, depth + 1),
   );
 }

@@ -1,6 +1,8 @@
+import { mapBounded } from '../concurrency/map-bounded.js';
 import { after, type MaybePromise } from '../concurrency/maybe-async.js';
 import { CollectionModel } from '../model/collection-model.js';
 import { asModel, EntityModel } from '../model/entity-model.js';
+import { modelsIn, withModels } from '../model/model-children.js';
 import { mainPayloadOf, ownFieldsOf } from '../model/model-payload.js';
 import { jsonView, replaceModels } from '../model/model-search.js';
 import { DETAILS, isModel, LINKS, PAGE, type PayloadSerializer } from '../model/model-state.js';
@@ -101,7 +103,7 @@ function settleCollection(
     ),
   );
   if (PAGE in model) setField(settled, PAGE, model[PAGE]);
-  detailsOf(settled).itemTypes = model[DETAILS]?.itemTypes ?? model.content.map(namingTypeOf);
+  detailsOf(settled).itemNames = model[DETAILS]?.itemNames ?? model.content.map(namingTypeOf);
   return withOwnFields(settled, model, serializer, trail);
 }
 
@@ -148,5 +150,14 @@ function restoreModels(
     return settle(asModel(original), serialized, serializer, enter(trail, original, key, index));
   return graft(original, serialized, serializer, (model, payload, path) =>
     restoreModels(model, payload, serializer, trail, [key, ...path.map((step) => step.key)].join('.')),
+  );
+}
+
+/** The value with each outermost model serialised. */
+export function serializeModels(value: unknown): MaybePromise<unknown> {
+  if (isModel(value)) return serializeModel(asModel(value), false);
+  return after(
+    mapBounded(modelsIn(value), ({ model }) => serializeModel(asModel(model), false)),
+    (models) => withModels(value, models.values()),
   );
 }

@@ -1,8 +1,8 @@
 import * as nest from '@nestjs/common';
-import { reviveStoredModels } from '../cache/stored-model.js';
 import { holdsModel } from '../model/model-search.js';
 import type { PayloadSerializer } from '../model/model-state.js';
 import { isPromiseLike } from '../model/type.js';
+import { handlingOf } from '../pipeline/handling.js';
 import { currentRequest } from '../request/request-context.js';
 import { deferSerializer } from './defer-serializer.js';
 
@@ -47,18 +47,17 @@ function hook(type: nest.Type, describe: Describe): void {
   prototype.intercept = function (context, next) {
     // A subclass's own serialize must get bare payloads too.
     if (!hooked.has(this.serialize)) this.serialize = modelAware(this.serialize, describe);
-    const request = currentRequest();
-    if (request && describe === classSerializer) {
+    const handling = handlingOf(currentRequest());
+    if (handling && describe === classSerializer) {
       const options = { ...this.defaultOptions, ...this.getContextOptions(context) };
-      (request.serializers ??= []).push(describe(this, this.serialize, [options]));
+      (handling.pendingSerializers ??= []).push(describe(this, this.serialize, [options]));
     }
     return intercept.call(this, context, next);
   };
 }
 
 function modelAware(serialize: Serialize, describe: Describe): Serialize {
-  const aware: Serialize = function (response, ...settings) {
-    const value = reviveStoredModels(response, currentRequest());
+  const aware: Serialize = function (value, ...settings) {
     const hasNoSchema = describe === schemaSerializer && !settings[0];
     if (hasNoSchema || !holdsModel(value)) return serialize.call(this, value, ...settings);
     return deferSerializer(value as object, describe(this, serialize, settings));

@@ -1,0 +1,183 @@
+import {
+  ConflictException,
+  Controller,
+  Get,
+  Header,
+  HttpException,
+  InternalServerErrorException,
+  Query,
+  ServiceUnavailableException,
+  UseGuards,
+  VersioningType,
+} from '@nestjs/common';
+import { RouteSchema } from '@nestjs/platform-fastify';
+import {
+  CollectionModel,
+  EntityModel,
+  HalLink,
+  HalResource,
+  Link,
+  linkTo,
+  methodOn,
+  RepresentationModel,
+} from 'nestjs-hateoas';
+import { HalExplorerModule } from 'nestjs-hateoas/explorer';
+import { STATUS_CODES } from 'node:http';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { ADAPTERS, startApp } from '../support/app.js';
+import { AdminsOnly } from '../support/guards.js';
+import { render, serve } from '../support/serve.js';
+
+const self = Link.of('/s');
+const _links = { self: { href: '/s' } };
+
+describe.each(ADAPTERS)('on %s', (adapter) => {
+  it('the built explorer reads NODE_ENV when it runs', async () => {
+    vi.stubEnv('NODE_ENV', 'production');
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect(
+      (await (await startApp(adapter, { imports: [HalExplorerModule.forRoot()] })).get('/explorer')).status,
+    ).toBe(404);
+  });
+
+  const failedCall = Object.assign(new Error('secret'), { config: { headers: { authorization: 'secret' } } });
+  it.each<[unknown, object]>([
+    [new InternalServerErrorException(failedCall), { status: 500 }],
+    [new HttpException(failedCall, 502), { status: 502 }],
+    [new HttpException({ toJSON: () => ({ code: 1 }), token: 'secret' }, 409), { status: 409, code: 1 }],
+    [
+      { statusCode: 401, message: 'Log in.', token: 'secret' },
+      { status: 401, detail: 'Log in.' },
+    ],
+    [new HttpException({ type: 42, title: null, detail: {} }, 400), { status: 400 }],
+    [new HttpException('No.', 403, { errorCode: 'E7' }), { status: 403, detail: 'No.', errorCode: 'E7' }],
+  ])("%#: a problem has Nest's status, and says no more than Nest", async (error, members) => {
+    const [nest, problem] = await Promise.all(
+      [false, true].map(async (problemDetails) =>
+        (await serve(adapter, () => Promise.reject(error), { problemDetails })).get('/'),
+      ),
+    );
+    expect(problem!.status).toBe(nest!.status);
+    expect(problem!.body).toEqual({ type: 'about:blank', title: STATUS_CODES[nest!.status!], ...members });
+  });
+
+  it('an excluded path keeps the errors of Nest', async () => {
+    @Controller()
+    class Health {
+      @Get(['health', 'probes/live', 'healthy']) check() {
+        throw new ServiceUnavailableException({ status: 'error' });
+      }
+    }
+    const { get } = await startApp(adapter, {
+      controllers: [Health],
+      options: { problemDetails: { exclude: ['health', '/probes/*rest'] } },
+      configure: (app) =>
+        void app.setGlobalPrefix('api').enableVersioning({ type: VersioningType.URI, defaultVersion: '1' }),
+    });
+    for (const path of ['health?x=1', 'probes/live'])
+      expect(await get(`/api/v1/${path}`)).toMatchObject({
+        status: 503,
+        type: 'application/json',
+        text: '{"status":"error"}',
+      });
+    expect((await get('/api/v1/healthy')).type).toBe('application/problem+json');
+  });
+
+  it('toJSON depends on no header', async () => {
+    @Controller()
+    class Notes {
+      @Get() @Header('X-Cache', 'MISS') read() {
+        return JSON.parse(
+          JSON.stringify(
+            EntityModel.of({ a: 1 }).preview(linkTo(methodOn(Notes).audit()).withRel('audit'), {}),
+          ),
+        );
+      }
+      @Get('hit') @Header('X-Cache', 'HIT') hit() {
+        return { _hateoas: { base: '' } };
+      }
+      @Get('audit') @UseGuards(AdminsOnly) audit() {}
+    }
+    const { json } = await startApp(adapter, { controllers: [Notes], options: { linkGuards: [AdminsOnly] } });
+    expect([await json('/'), await json('/hit')]).toEqual([{ a: 1 }, { _hateoas: { base: '' } }]);
+  });
+
+  it('the search for models runs no getter', async () => {
+    let reads = 0;
+    const counted = { enumerable: true, get: () => ({ reads: ++reads }) };
+    const inherited = Object.create(Object.defineProperty({}, 'inherited', counted));
+    const hidden = Object.defineProperty({ toJSON: () => 1 }, 'hidden', counted);
+    expect(await render(adapter, () => Object.defineProperty({ inherited, hidden }, 'own', counted))).toEqual(
+      {
+        inherited: {},
+        hidden: 1,
+        own: { reads: 1 },
+      },
+    );
+  });
+
+  it('half an emoji in a query becomes U+FFFD', async () => {
+    @Controller('search')
+    class Search {
+      @Get() find(@Query('q') _q: string) {}
+    }
+    const model = () => new RepresentationModel([linkTo(methodOn(Search).find('a\uD83D')).withSelfRel()]);
+    expect(
+      (await (await serve(adapter, model, {}, { controllers: [Search] })).json('/'))._links.self.href,
+    ).toBe('/search?q=a%EF%BF%BD');
+  });
+});
+
+it('a declared resource still becomes HAL through JSON.stringify', () => {
+  @HalResource()
+  class Declared {
+    @HalLink() self = self;
+  }
+  expect(JSON.parse(JSON.stringify([new Declared(), new (class extends Declared {})()]))).toEqual([
+    { _links },
+    { _links },
+  ]);
+});
+
+describe("Fastify's schemas", () => {
+  const object = (properties: object) => ({ type: 'object', properties });
+  const item = object({ id: { type: 'integer' } });
+  const user = () => EntityModel.of({ id: 1, password: 'secret' }, self);
+  const start = (schema: object, result: () => unknown) => {
+    @Controller()
+    class Users {
+      @Get() @RouteSchema(schema) read() {
+        return result();
+      }
+    }
+    return startApp('fastify', { controllers: [Users], options: { problemDetails: true } });
+  };
+
+  it.each<[object, () => unknown, object]>([
+    [{ 200: item }, user, { id: 1, _links }],
+    [{ '2xx': { content: { 'application/json': { schema: item } } } }, user, { id: 1, _links }],
+    [
+      { default: { type: 'array', items: item } },
+      () => CollectionModel.of([user()]),
+      { _embedded: { items: [{ id: 1, _links }] } },
+    ],
+    [{ 200: object({ user: item }) }, () => ({ user: user(), other: user() }), { user: { id: 1, _links } }],
+    [
+      { 200: object({ id: {}, _links: { type: 'object', additionalProperties: true } }) },
+      user,
+      { id: 1, _links },
+    ],
+    [
+      { 409: object({ code: {} }) },
+      () => Promise.reject(new ConflictException({ code: 1, token: 'secret' })),
+      { type: 'about:blank', title: 'Conflict', status: 409, code: 1 },
+    ],
+  ])('%#: filter a response as they would the bare one', async (response, result, expected) => {
+    expect(await (await start({ response }, result)).json('/')).toEqual(expected);
+  });
+
+  it('refuse a request with a problem of status 400', async () => {
+    const { json } = await start({ querystring: { ...item, required: ['id'] } }, user);
+    expect(await json('/')).toMatchObject({ status: 400, detail: expect.stringContaining('id') });
+  });
+});
