@@ -53,8 +53,8 @@ export class Snapshot {
 }
 
 function membersOf(value: object): unknown[] | undefined {
-  if (value instanceof Map) return [...value].flat();
-  if (value instanceof Set) return [...value];
+  if (value instanceof Map) return [...(value as Map<unknown, unknown>)].flat();
+  if (value instanceof Set) return [...(value as Set<unknown>)];
   return value instanceof Date ? [value.getTime()] : undefined;
 }
 
