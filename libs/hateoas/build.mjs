@@ -17,8 +17,8 @@ function bundled(entry) {
 
 writeFileSync(
   here('src/explorer/assets.generated.ts'),
-  `export const SCRIPT: string = ${JSON.stringify(bundled('explorer-ui/main.ts'))};
-export const STYLE: string = ${JSON.stringify(bundled('explorer-ui/style.css'))};
+  `export const SCRIPT: string = ${JSON.stringify(bundled('src/explorer/page/main.ts'))};
+export const STYLE: string = ${JSON.stringify(bundled('src/explorer/page/style.css'))};
 `,
 );
 

@@ -4,10 +4,10 @@ import { createRequire } from 'node:module';
 import { PIECES } from './parser-pieces.mjs';
 
 const load = (path) => createRequire(import.meta.url)(`../../dist/cjs/${path}.js`);
-const { RoutePattern } = load('routing/route-pattern');
-const { Link } = load('link/link');
+const { RoutePattern } = load('routes/route-pattern');
+const { Link } = load('core/link/link');
 const { baseUrlOf } = load('request/base-url');
-const { DEFAULT_PAGING } = load('paging/paging-names');
+const { DEFAULT_PAGING } = load('core/paging/paging-names');
 const { parsePageable } = load('paging/parse-pageable');
 const withHeader = (name) => (text) =>
   baseUrlOf({ host: 'h', headers: { [name]: text } }, { trustForwardedHeaders: true });
@@ -15,7 +15,7 @@ const withHeader = (name) => (text) =>
 const PARSERS = [
   ['route paths', 'route', (path) => new RoutePattern(path)],
   ['templates', 'template', (template) => Link.of(template).expand({ a: 1 })],
-  ['Link', 'linkHeader', load('link/parse-link-header').parseLinkHeader],
+  ['Link', 'linkHeader', load('core/link/parse-link-header').parseLinkHeader],
   ['Forwarded', 'forwarded', withHeader('forwarded')],
   ['X-Forwarded-Prefix', 'forwarded', withHeader('x-forwarded-prefix')],
   [
@@ -23,7 +23,7 @@ const PARSERS = [
     'paging',
     (query) => parsePageable(`sort=${query}`, DEFAULT_PAGING, { defaultSize: 1, maxSize: 1 }),
   ],
-  ['expand', 'expand', (query) => load('pipeline/expansions').requestedExpansions(`expand=${query}`)],
+  ['expand', 'expand', (query) => load('response/expansion/expansions').requestedExpansions(`expand=${query}`)],
   ['HAL', 'hal', load('client/parse-hal').parseHal],
   ['HAL+XML', 'xml', (inner) => load('xml/parse-hal-xml').parseHalXml(`<resource>${inner}</resource>`)],
 ];

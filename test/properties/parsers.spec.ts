@@ -6,11 +6,11 @@ import { parseHalXml } from 'nestjs-hateoas/xml';
 import { validateHeaderValue } from 'node:http';
 import { PathError } from 'path-to-regexp';
 import { expect, it } from 'vitest';
-import { DEFAULT_PAGING } from '../../libs/hateoas/src/paging/paging-names.js';
+import { DEFAULT_PAGING } from '../../libs/hateoas/src/core/paging/paging-names.js';
 import { parsePageable } from '../../libs/hateoas/src/paging/parse-pageable.js';
-import { requestedExpansions } from '../../libs/hateoas/src/pipeline/expansions.js';
 import { baseUrlOf } from '../../libs/hateoas/src/request/base-url.js';
-import { RoutePattern } from '../../libs/hateoas/src/routing/route-pattern.js';
+import { requestedExpansions } from '../../libs/hateoas/src/response/expansion/expansions.js';
+import { RoutePattern } from '../../libs/hateoas/src/routes/route-pattern.js';
 import { PIECES } from '../bench/parser-pieces.mjs';
 
 const from = (pieces: string[]) =>

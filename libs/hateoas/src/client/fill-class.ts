@@ -1,5 +1,5 @@
-import { type DeclaredField, declaredFieldsOf } from '../model/declared-fields.js';
-import { isPlainObject, prototypeChain, setField } from '../model/type.js';
+import { type DeclaredField, declaredFieldsOf } from '../core/model/declared-fields.js';
+import { isPlainObject, prototypeChain, setField } from '../core/model/type.js';
 import type { ReadDocument } from './hal-document.js';
 import { matchingRels } from './rel-matching.js';
 

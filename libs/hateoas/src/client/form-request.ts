@@ -1,7 +1,7 @@
-import { uriText } from '../link/uri-value.js';
-import type { Form, FormProperty } from '../media/form.js';
-import { isJsonType } from '../media/json-type.js';
-import { isPlainObject, setField } from '../model/type.js';
+import { uriText } from '../core/link/uri-value.js';
+import type { Form, FormProperty } from '../core/media/form.js';
+import { isJsonType } from '../core/media/json-type.js';
+import { isPlainObject, setField } from '../core/model/type.js';
 
 export interface OutgoingRequest {
   readonly method: string;

@@ -1,7 +1,7 @@
-import type { Link } from '../link/link.js';
-import type { Form } from '../media/form.js';
-import { type Curies, matchingRels } from './rel-matching.js';
+import type { Link } from '../core/link/link.js';
+import type { Form } from '../core/media/form.js';
 import { fillClass } from './fill-class.js';
+import { type Curies, matchingRels } from './rel-matching.js';
 
 /** A resource that was read. A rel is found by its plain name, its curie or its full URI. */
 export interface HalDocument<T = Record<string, unknown>> {

@@ -1,4 +1,4 @@
-import { isPlainObject } from '../model/type.js';
+import { isPlainObject } from '../core/model/type.js';
 
 /** A response whose status is not a success. */
 export class HttpError extends Error {

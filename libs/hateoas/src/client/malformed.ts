@@ -1,4 +1,4 @@
-import { describeValue } from '../link/describe-value.js';
+import { describeValue } from '../core/link/describe-value.js';
 
 export function malformed(place: string, expected: string, found: unknown): SyntaxError {
   return new SyntaxError(

@@ -1,5 +1,5 @@
-import { withoutReservedKeys } from '../media/resource.js';
-import { isPlainObject } from '../model/type.js';
+import { withoutReservedKeys } from '../core/media/resource.js';
+import { isPlainObject } from '../core/model/type.js';
 import { decodeText, isBytes } from './decode-text.js';
 import { type HalDocument, ReadDocument } from './hal-document.js';
 import { checkBrackets, checkDataDepth, limitsOf, type ReadOptions, tooDeep } from './limits.js';

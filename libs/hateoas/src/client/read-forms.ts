@@ -1,5 +1,5 @@
-import type { Form, FormOptions, FormProperty } from '../media/form.js';
-import { isPlainObject } from '../model/type.js';
+import type { Form, FormOptions, FormProperty } from '../core/media/form.js';
+import { isPlainObject } from '../core/model/type.js';
 import { malformed, membersOf, sectionEntries } from './malformed.js';
 import { resolveHref } from './resolve-href.js';
 

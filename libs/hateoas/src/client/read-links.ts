@@ -1,6 +1,6 @@
-import { Link } from '../link/link.js';
-import { isTemplate } from '../link/uri-template.js';
-import { isPlainObject } from '../model/type.js';
+import { Link } from '../core/link/link.js';
+import { isTemplate } from '../core/link/uri-template.js';
+import { isPlainObject } from '../core/model/type.js';
 import { malformed, membersOf, sectionEntries } from './malformed.js';
 import { resolveHref } from './resolve-href.js';
 

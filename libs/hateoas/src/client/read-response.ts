@@ -1,4 +1,4 @@
-import { parseLinkHeader } from '../link/parse-link-header.js';
+import { parseLinkHeader } from '../core/link/parse-link-header.js';
 import { decodeText } from './decode-text.js';
 import { ReadDocument } from './hal-document.js';
 import { DEFAULT_MAX_BYTES } from './limits.js';

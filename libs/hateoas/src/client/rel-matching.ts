@@ -1,5 +1,5 @@
-import type { Link } from '../link/link.js';
-import { prefixOf, withoutPrefix } from '../relation/curie-syntax.js';
+import type { Link } from '../core/link/link.js';
+import { prefixOf, withoutPrefix } from '../core/relation/curie-syntax.js';
 
 /** The curies in force for a resource: its own, then those of the resources around it. */
 export class Curies {

@@ -1,5 +1,5 @@
-import type { Link } from '../link/link.js';
-import { templateVariables } from '../link/uri-template.js';
+import type { Link } from '../core/link/link.js';
+import { templateVariables } from '../core/link/uri-template.js';
 import { formRequest, type OutgoingRequest } from './form-request.js';
 import type { HalDocument, ReadDocument } from './hal-document.js';
 import { HttpError } from './http-error.js';

@@ -14,12 +14,12 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
-import { type Check, OptionChecks } from '../application/option-checks.js';
-import type { HttpRequest } from '../request/http-request.js';
-import { setResponseHeader } from '../request/response-headers.js';
-import { SWAGGER_EXCLUDE_CONTROLLER } from '../routing/nest-internals.js';
-import { rootPathOf } from '../routing/root-path.js';
-import { RouteTable } from '../routing/route-table.js';
+import { type Check, OptionChecks } from '../core/options/option-checks.js';
+import type { HttpRequest } from '../nest/http-request.js';
+import { SWAGGER_EXCLUDE_CONTROLLER } from '../nest/nest-internals.js';
+import { setResponseHeader } from '../nest/response-headers.js';
+import { rootPathOf } from '../routes/root-path.js';
+import { RouteTable } from '../routes/route-table.js';
 import { contentSecurityPolicy, explorerPage } from './explorer-page.js';
 
 interface ExplorerOptions {

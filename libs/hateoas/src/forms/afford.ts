@@ -1,8 +1,8 @@
-import type { Affordance } from '../link/affordance.js';
-import type { Link } from '../link/link.js';
-import { builderFor, scopeFor } from '../routing/link-to.js';
-import { checkInvocation, type MethodInvocation } from '../routing/method-on.js';
-import type { Route } from '../routing/route.js';
+import type { Affordance } from '../core/link/affordance.js';
+import type { Link } from '../core/link/link.js';
+import { builderFor, scopeFor } from '../linking/link-to.js';
+import { checkInvocation, type MethodInvocation } from '../linking/method-on.js';
+import type { Route } from '../routes/route.js';
 
 /** @internal */
 export interface RouteAffordance extends Affordance {

@@ -1,6 +1,6 @@
-import { Link } from '../link/link.js';
-import type { Form, FormOptions, FormProperty } from '../media/form.js';
-import type { RepresentationModel } from '../model/representation-model.js';
+import { Link } from '../core/link/link.js';
+import type { Form, FormOptions, FormProperty } from '../core/media/form.js';
+import type { RepresentationModel } from '../core/model/representation-model.js';
 import type { Translate } from '../request/messages.js';
 import type { RouteAffordance } from './afford.js';
 import type { Field } from './form-properties.js';

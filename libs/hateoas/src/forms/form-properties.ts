@@ -1,4 +1,4 @@
-import type { FormOptions, FormProperty } from '../media/form.js';
+import type { FormOptions, FormProperty } from '../core/media/form.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 
 const INPUT_TYPES: Record<string, string | undefined> = {

@@ -1,5 +1,5 @@
-import type { PagingNames } from '../paging/paging-names.js';
-import type { Route } from '../routing/route.js';
+import type { PagingNames } from '../core/paging/paging-names.js';
+import type { Route } from '../routes/route.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import { parameterSchema } from '../schema/parameter-schema.js';
 import type { ToInstance } from '../schema/validated-class.js';

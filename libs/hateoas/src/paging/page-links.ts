@@ -1,9 +1,9 @@
-import { Link } from '../link/link.js';
-import { encodeAnyText, encodeIllegalCharacters, tryDecode } from '../link/uri-encoding.js';
+import { Link } from '../core/link/link.js';
+import { encodeAnyText, encodeIllegalCharacters, tryDecode } from '../core/link/uri-encoding.js';
+import { pagePairs } from '../core/paging/page-query.js';
+import type { Pageable } from '../core/paging/pageable.js';
+import { DEFAULT_PAGING, type PagingNames } from '../core/paging/paging-names.js';
 import { currentRequest } from '../request/request-context.js';
-import { pagePairs } from './page-query.js';
-import type { Pageable } from './pageable.js';
-import { DEFAULT_PAGING, type PagingNames } from './paging-names.js';
 
 export function currentPaging(): PagingNames {
   return currentRequest()?.paging ?? DEFAULT_PAGING;

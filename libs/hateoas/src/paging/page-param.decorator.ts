@@ -1,11 +1,11 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
-import { describeForEachApplication } from '../application/api-descriptions.js';
-import type { Type } from '../model/type.js';
-import type { HttpRequest } from '../request/http-request.js';
+import type { Type } from '../core/model/type.js';
+import { checkCount, checkSort, type Pageable, type SortOrder } from '../core/paging/pageable.js';
+import { DEFAULT_PAGING, PAGE_PARAMETER, type PagingNames } from '../core/paging/paging-names.js';
+import type { HttpRequest } from '../nest/http-request.js';
+import { SWAGGER_PARAMETERS } from '../nest/nest-internals.js';
+import { describeForEachApplication } from '../request/api-descriptions.js';
 import { currentRequest } from '../request/request-context.js';
-import { SWAGGER_PARAMETERS } from '../routing/nest-internals.js';
-import { checkCount, checkSort, type Pageable, type SortOrder } from './pageable.js';
-import { DEFAULT_PAGING, PAGE_PARAMETER, type PagingNames } from './paging-names.js';
 import { type PageLimits, parsePageable } from './parse-pageable.js';
 
 /**

@@ -1,8 +1,8 @@
-import { Link } from '../link/link.js';
-import { CollectionModel } from '../model/collection-model.js';
-import { LIBRARY_CLASS, PAGE } from '../model/model-state.js';
+import { Link } from '../core/link/link.js';
+import { CollectionModel } from '../core/model/collection-model.js';
+import { LIBRARY_CLASS, PAGE } from '../core/model/model-state.js';
+import { checkCount, type Pageable } from '../core/paging/pageable.js';
 import { currentPaging, pageLinks } from './page-links.js';
-import { checkCount, type Pageable } from './pageable.js';
 
 interface PageRequest {
   size: number;

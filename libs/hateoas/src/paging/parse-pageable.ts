@@ -1,7 +1,7 @@
 import { BadRequestException } from '@nestjs/common';
-import { describeValue } from '../link/describe-value.js';
-import { Pageable, type SortOrder } from './pageable.js';
-import type { PagingNames } from './paging-names.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { Pageable, type SortOrder } from '../core/paging/pageable.js';
+import type { PagingNames } from '../core/paging/paging-names.js';
 
 export interface PageLimits {
   readonly defaultSize: number;

@@ -1,8 +1,8 @@
-import { describeValue } from '../link/describe-value.js';
-import { CollectionModel } from '../model/collection-model.js';
-import { LIBRARY_CLASS, PAGE } from '../model/model-state.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { CollectionModel } from '../core/model/collection-model.js';
+import { LIBRARY_CLASS, PAGE } from '../core/model/model-state.js';
+import type { Pageable } from '../core/paging/pageable.js';
 import { currentPaging, cursorLink, pageLinks } from './page-links.js';
-import type { Pageable } from './pageable.js';
 
 /** Part of a collection whose size is unknown, for queries that cannot afford a count. */
 export class SlicedModel<T> extends CollectionModel<T> {

@@ -1,7 +1,7 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
-import type { HateoasApplication } from '../application/hateoas-application.js';
+import type { HttpRequest } from '../nest/http-request.js';
 import { afterBodyParsing, beforeBodyParsing } from './hal-request-body.js';
-import type { HttpRequest } from './http-request.js';
+import type { HateoasApplication } from './hateoas-application.js';
 import { RequestContext } from './request-context.js';
 
 type Hook = (request: HttpRequest, response: unknown, next: () => void) => void;

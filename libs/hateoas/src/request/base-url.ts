@@ -1,10 +1,10 @@
 import { BadRequestException } from '@nestjs/common';
-import type { HateoasOptions } from '../application/hateoas-options.js';
-import { describeValue } from '../link/describe-value.js';
-import { encodeIllegalCharacters, withoutOrigin, withoutTrailingSlashes } from '../link/uri-encoding.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { encodeIllegalCharacters, withoutOrigin, withoutTrailingSlashes } from '../core/link/uri-encoding.js';
+import { headerText, type HttpRequest } from '../nest/http-request.js';
 import { forwardedOrigin, forwardedPrefix, malformed, type Stated } from './forwarded-headers.js';
+import type { HateoasOptions } from './hateoas-options.js';
 import { isAllowedHost, parseHost } from './host.js';
-import { headerText, type HttpRequest } from './http-request.js';
 
 /** What stands before a route's path in this request's links. A malformed header gives a 400. */
 export function baseUrlOf(

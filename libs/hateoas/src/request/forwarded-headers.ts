@@ -1,8 +1,8 @@
 import { BadRequestException } from '@nestjs/common';
 import parseForwarded from 'forwarded-parse';
-import { describeValue } from '../link/describe-value.js';
-import { withoutTrailingSlashes } from '../link/uri-encoding.js';
-import { headerText, type HttpRequest } from './http-request.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { withoutTrailingSlashes } from '../core/link/uri-encoding.js';
+import { headerText, type HttpRequest } from '../nest/http-request.js';
 
 /** A value with the header that it came from, for error messages. */
 export interface Stated {

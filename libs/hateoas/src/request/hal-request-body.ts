@@ -1,6 +1,6 @@
-import { RESERVED_KEYS } from '../media/resource.js';
-import { isPlainObject } from '../model/type.js';
-import type { HttpRequest } from './http-request.js';
+import { RESERVED_KEYS } from '../core/media/resource.js';
+import { isPlainObject } from '../core/model/type.js';
+import type { HttpRequest } from '../nest/http-request.js';
 
 const HAL_TYPE = /^\s*application\/(?:hal|prs\.hal-forms)\+json(?=\s*(?:;|$))/i;
 const SENT_TYPE = Symbol('sentContentType');

@@ -1,6 +1,6 @@
 import Negotiator from 'negotiator';
-import type { HateoasOptions } from '../application/hateoas-options.js';
-import { headerText, type HttpRequest } from './http-request.js';
+import { headerText, type HttpRequest } from '../nest/http-request.js';
+import type { HateoasOptions } from './hateoas-options.js';
 
 /** Gives the text of the first key that has one. */
 export type Translate = (...keys: string[]) => string | undefined;

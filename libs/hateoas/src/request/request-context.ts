@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { HateoasApplication } from '../application/hateoas-application.js';
-import { encodeIllegalCharacters, withoutOrigin } from '../link/uri-encoding.js';
-import type { PagingNames } from '../paging/paging-names.js';
-import type { RouteTable } from '../routing/route-table.js';
+import { encodeIllegalCharacters, withoutOrigin } from '../core/link/uri-encoding.js';
+import type { PagingNames } from '../core/paging/paging-names.js';
+import type { LinkScope } from '../linking/link-scope.js';
+import type { HttpRequest } from '../nest/http-request.js';
+import type { RouteTable } from '../routes/route-table.js';
 import { baseUrlOf } from './base-url.js';
-import type { HttpRequest } from './http-request.js';
-import type { LinkScope } from './link-scope.js';
+import type { HateoasApplication } from './hateoas-application.js';
 
 const storage = new AsyncLocalStorage<RequestContext>();
 const CONTEXT = Symbol('hateoasContext');

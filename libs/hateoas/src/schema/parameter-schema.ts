@@ -1,4 +1,4 @@
-import type { RouteParameter } from '../routing/route-parameters.js';
+import type { RouteParameter } from '../routes/route-parameters.js';
 import type { JsonSchema } from './json-schema.js';
 import { readStandardSchema } from './standard-schema.js';
 import { readType, type ToInstance } from './validated-class.js';

@@ -1,5 +1,5 @@
-import type { PagingNames } from '../paging/paging-names.js';
-import type { RouteParameter } from '../routing/route-parameters.js';
+import type { PagingNames } from '../core/paging/paging-names.js';
+import type { RouteParameter } from '../routes/route-parameters.js';
 import { parameterSchema } from './parameter-schema.js';
 
 interface QueryVariable {

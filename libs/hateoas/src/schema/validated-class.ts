@@ -1,4 +1,4 @@
-import { classOf, isPlainObject, prototypeChain, type Type } from '../model/type.js';
+import { classOf, isPlainObject, prototypeChain, type Type } from '../core/model/type.js';
 import type { JsonSchema } from './json-schema.js';
 import { LIST_RULES, VALUE_RULES } from './validator-rules.js';
 

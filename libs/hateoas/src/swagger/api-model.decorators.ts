@@ -1,12 +1,12 @@
 import { RequestMethod, type Type } from '@nestjs/common';
 import { ApiExtraModels } from '@nestjs/swagger';
-import { describeForEachApplication } from '../application/api-descriptions.js';
-import { describeValue } from '../link/describe-value.js';
-import { HalConfiguration } from '../media/hal/hal-configuration.js';
-import { HAL } from '../media/hal/hal.renderer.js';
-import { halConfigurationFor } from '../pipeline/use-hal-configuration.decorator.js';
-import { RelationNames } from '../relation/relation-names.js';
-import { HTTP_CODE_METADATA, METHOD_METADATA, SWAGGER_RESPONSES } from '../routing/nest-internals.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
+import { HAL } from '../core/media/hal/hal.renderer.js';
+import { RelationNames } from '../core/relation/relation-names.js';
+import { HTTP_CODE_METADATA, METHOD_METADATA, SWAGGER_RESPONSES } from '../nest/nest-internals.js';
+import { describeForEachApplication } from '../request/api-descriptions.js';
+import { halConfigurationFor } from '../response/handling/use-hal-configuration.decorator.js';
 import { halSchema, type ModelDocs, type ModelKind } from './hal-schema.js';
 
 type Responses = Record<number, { description?: string; content?: object } | undefined>;

@@ -1,8 +1,8 @@
 import type { Type } from '@nestjs/common';
 import { getSchemaPath } from '@nestjs/swagger';
-import type { HalConfiguration } from '../media/hal/hal-configuration.js';
-import type { CurieProvider } from '../relation/curie-provider.js';
-import type { RelationNames } from '../relation/relation-names.js';
+import type { HalConfiguration } from '../core/media/hal/hal-configuration.js';
+import type { CurieProvider } from '../core/relation/curie-provider.js';
+import type { RelationNames } from '../core/relation/relation-names.js';
 
 export type ModelKind = 'entity' | 'collection' | 'page';
 

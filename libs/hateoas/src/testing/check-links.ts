@@ -1,9 +1,9 @@
 import type { INestApplication } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import { APPLICATION, type HateoasApplication } from '../application/hateoas-application.js';
-import { checkCount } from '../paging/pageable.js';
+import { checkCount } from '../core/paging/pageable.js';
 import { baseUrlOf } from '../request/base-url.js';
-import { rootPathOf } from '../routing/root-path.js';
+import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
+import { rootPathOf } from '../routes/root-path.js';
 import { Crawl, type LinkReport } from './crawl.js';
 import { LocalServer } from './local-server.js';
 

@@ -1,7 +1,7 @@
 import { ACCEPT } from '../client/transport.js';
-import { expandTemplate, templateVariables } from '../link/uri-template.js';
-import { hostMatches } from '../routing/host-expansion.js';
-import type { RouteTable } from '../routing/route-table.js';
+import { expandTemplate, templateVariables } from '../core/link/uri-template.js';
+import { hostMatches } from '../linking/host-expansion.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { LocalServer } from './local-server.js';
 import { type Reference, referencesIn } from './references.js';
 

@@ -4,7 +4,7 @@ import { get, type IncomingHttpHeaders, type IncomingMessage, type Server } from
 import { get as getSecurely, Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { isJsonType } from '../media/json-type.js';
+import { isJsonType } from '../core/media/json-type.js';
 
 const TIMEOUT_MS = 10_000;
 

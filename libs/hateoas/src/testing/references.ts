@@ -1,10 +1,10 @@
 import type { ReadDocument } from '../client/hal-document.js';
 import { readRoot } from '../client/parse-hal.js';
-import { resolveHref } from '../client/resolve-href.js';
-import { parseLinkHeader } from '../link/parse-link-header.js';
-import { isPlainObject } from '../model/type.js';
-import { prefixOf } from '../relation/curie-syntax.js';
 import { Curies } from '../client/rel-matching.js';
+import { resolveHref } from '../client/resolve-href.js';
+import { parseLinkHeader } from '../core/link/parse-link-header.js';
+import { isPlainObject } from '../core/model/type.js';
+import { prefixOf } from '../core/relation/curie-syntax.js';
 import type { Reply } from './local-server.js';
 
 /** Rels with these prefixes are URIs, not curies. */

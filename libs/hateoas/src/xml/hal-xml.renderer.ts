@@ -1,8 +1,8 @@
 import { DOMImplementation, type Element, XMLSerializer } from '@xmldom/xmldom';
-import { type Link, linkObject } from '../link/link.js';
-import type { MediaTypeRenderer, RenderContext } from '../media/media-type-renderer.js';
-import type { Resource } from '../media/resource.js';
-import { isPlainObject } from '../model/type.js';
+import { type Link, linkObject } from '../core/link/link.js';
+import type { MediaTypeRenderer, RenderContext } from '../core/media/media-type-renderer.js';
+import type { Resource } from '../core/media/resource.js';
+import { isPlainObject } from '../core/model/type.js';
 import { ESCAPED, escapeText, isLegalText, toAttributeText, toXmlName, XSI } from './xml-escapes.js';
 
 const XMLNS = 'http://www.w3.org/2000/xmlns/';

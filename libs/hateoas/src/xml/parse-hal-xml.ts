@@ -3,8 +3,8 @@ import { decodeText, isBytes } from '../client/decode-text.js';
 import type { HalDocument } from '../client/hal-document.js';
 import { limitsOf, type ReadOptions, tooDeep } from '../client/limits.js';
 import { readRoot } from '../client/parse-hal.js';
-import { describeValue } from '../link/describe-value.js';
-import { withoutReservedKeys } from '../media/resource.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { withoutReservedKeys } from '../core/media/resource.js';
 import { ESCAPED, fromXmlName, unescapeText, XSI } from './xml-escapes.js';
 
 type Entry = readonly [string, unknown];

@@ -1,0 +1,32 @@
+import { CollectionModel, toItems } from '../core/model/collection-model.js';
+import type { EntityModel } from '../core/model/entity-model.js';
+import type { RepresentationModel } from '../core/model/representation-model.js';
+import type { Type } from '../core/model/type.js';
+import type { Pageable } from '../core/paging/pageable.js';
+import { PagedModel } from '../paging/paged-model.js';
+
+/** Keeps the links of an entity type in one place. Write `toModel`, and get collections and pages with it. */
+export abstract class RepresentationModelAssembler<T, M extends RepresentationModel = EntityModel<T>> {
+  /** @param typeOrRel the type or collection rel that names this assembler's collections, empty ones too */
+  constructor(private readonly typeOrRel?: Type | string) {}
+
+  abstract toModel(entity: T): M;
+
+  toCollectionModel(entities: Iterable<T>): CollectionModel<M> {
+    return this.named(CollectionModel.of(this.toModels(entities)));
+  }
+
+  toPagedModel(entities: Iterable<T>, pageable: Pageable, totalElements: number): PagedModel<M> {
+    return this.named(PagedModel.forPage(this.toModels(entities), pageable, totalElements));
+  }
+
+  private toModels(entities: Iterable<T>): M[] {
+    return toItems(entities).map((entity) => this.toModel(entity));
+  }
+
+  private named<C extends CollectionModel<M>>(collection: C): C {
+    const { typeOrRel } = this;
+    if (typeOrRel === undefined) return collection;
+    return typeof typeOrRel === 'string' ? collection.withRel(typeOrRel) : collection.withType(typeOrRel);
+  }
+}

@@ -1,0 +1,122 @@
+import type { OutgoingRequest } from '../../client/form-request.js';
+import { readResponse, responseText } from '../../client/read-response.js';
+import { resolveHref } from '../../client/resolve-href.js';
+import type { Exchange } from '../../client/transport.js';
+import { isJsonType } from '../../core/media/json-type.js';
+import { shortened, webUrl } from './addresses.js';
+import type { Actions } from './api.js';
+import { toCurl } from './curl.js';
+import { button, type Child, disclosure, h, section } from './dom.js';
+import { methodBadge } from './form-view.js';
+import { anchor } from './links-view.js';
+import { problemView, resourceView } from './resource-view.js';
+import { requestHeaders } from './settings.js';
+import { bodyView, propertiesView } from './value-view.js';
+
+export function responseView(
+  request: OutgoingRequest,
+  exchange: Exchange,
+  milliseconds: number,
+  actions: Actions,
+): Child {
+  const { response, url, bytes } = exchange;
+  const type = response.headers.get('content-type') ?? '';
+  const isJson = isJsonType(type);
+  const location = response.headers.get('location');
+  const text = textOf(exchange);
+  const facts = [
+    `${Math.round(milliseconds)} ms`,
+    `${bytes.length.toLocaleString('en')} bytes`,
+    type.split(';')[0],
+  ]
+    .filter(Boolean)
+    .join(' · ');
+  return [
+    h(
+      'div',
+      { className: 'status' },
+      h(
+        'h1',
+        {},
+        h(
+          'span',
+          { className: `code ${response.ok ? 'ok' : 'failed'}` },
+          `${response.status} ${response.statusText}`.trim(),
+        ),
+        methodBadge(request.method),
+        h('span', { className: 'uri' }, shortened(url)),
+      ),
+      h('span', { className: 'title' }, facts),
+      curlButton({ ...request, url: webUrl(request.url)!.href }),
+    ),
+    location !== null &&
+      h('p', { className: 'location' }, 'Location ', anchor(resolveHref(location, url, false), actions)),
+    h(
+      'div',
+      { className: 'columns' },
+      h(
+        'div',
+        {},
+        isJson && text
+          ? documentView(exchange, type, actions)
+          : notice(
+              bytes.length === 0
+                ? 'The response has no body.'
+                : 'The body is not JSON, so it has no links to show.',
+            ),
+      ),
+      h(
+        'div',
+        {},
+        section(
+          'Response',
+          disclosure('Headers', () => propertiesView(Object.fromEntries(response.headers))),
+          text && bodyView(text, isJson),
+        ),
+      ),
+    ),
+  ];
+}
+
+export function failureView(error: Error, retry: () => void): Child {
+  return h(
+    'section',
+    { className: 'problem', role: 'alert' },
+    h('h2', {}, 'No response'),
+    h('p', {}, error.message),
+    button('Try again', retry),
+  );
+}
+
+function documentView(exchange: Exchange, type: string, actions: Actions): Child {
+  try {
+    return (type.includes('problem+json') ? problemView : resourceView)(readResponse(exchange), actions);
+  } catch (error) {
+    return notice((error as Error).message);
+  }
+}
+
+function textOf(exchange: Exchange): string {
+  try {
+    return responseText(exchange);
+  } catch {
+    return '';
+  }
+}
+
+function notice(text: string): HTMLElement {
+  return h('p', { className: 'hint' }, text);
+}
+
+/** The command is shown too, because a page without HTTPS has no clipboard. */
+function curlButton(request: OutgoingRequest): Child {
+  const command = toCurl(request, requestHeaders());
+  const shown = h('pre', { className: 'curl', hidden: true, tabIndex: 0 }, command);
+  const copy = button('Copy as curl', () => {
+    shown.hidden = false;
+    const select = (): void => getSelection()?.selectAllChildren(shown);
+    if (!isSecureContext) return select();
+    navigator.clipboard.writeText(command).then(() => (copy.textContent = 'Copied'), select);
+  });
+  return [copy, shown];
+}

@@ -1,0 +1,70 @@
+import { encodeAnyText } from '../core/link/uri-encoding.js';
+import { variableSpelling } from '../core/link/uri-template.js';
+import { entriesOf, uriText } from '../core/link/uri-value.js';
+import { pagePairs } from '../core/paging/page-query.js';
+import type { Pageable } from '../core/paging/pageable.js';
+import { linkError } from '../routes/link-error.js';
+import { queryVariablesOf } from '../schema/query-variables.js';
+import type { Expansion } from './expansion.js';
+
+const MAX_NESTING = 16;
+
+export type QueryEntry = readonly [name: string, value: unknown];
+
+/** The query with its `?`, from the handler's arguments and then the entries that `query()` added. */
+export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]): string {
+  const { route, args, paging } = expansion;
+  const pairsByName = new Map<string, string[]>();
+  const offered = new Map<string, boolean>();
+  const encode = (name: string, value: unknown): string[] => {
+    try {
+      return toPairs(encodeAnyText(name), value, 0);
+    } catch (cause) {
+      throw linkError(route.name, `in query parameter "${name}", ${(cause as Error).message}.`, cause);
+    }
+  };
+
+  for (const parameter of route.queryParameters) {
+    const value = args[parameter.index];
+    if (value === null) continue;
+    for (const { name, isList } of queryVariablesOf(parameter, paging)) offered.set(name, isList);
+    if (value === undefined) continue;
+    if (parameter.source === 'page') {
+      for (const [name, pairs] of pagePairs(value as Pageable, paging)) pairsByName.set(name, pairs);
+    } else if (parameter.name !== undefined) {
+      pairsByName.set(parameter.name, encode(parameter.name, value));
+    } else {
+      // A whole query object also holds what other parameters name; those win.
+      for (const [name, member] of entriesOf(value)) {
+        if (member !== undefined && !pairsByName.has(name)) pairsByName.set(name, encode(name, member));
+      }
+    }
+  }
+  for (const [name, value] of added) {
+    if (value === undefined) offered.set(name, offered.get(name) ?? false);
+    else pairsByName.set(name, [...(pairsByName.get(name) ?? []), ...encode(name, value)]);
+  }
+
+  const pairs = [...pairsByName.values()].flat().join('&');
+  const query = pairs && `?${pairs}`;
+  const open = expansion.mode === 'template' ? [...offered].filter(([name]) => !pairsByName.has(name)) : [];
+  if (open.length === 0) return query;
+  expansion.templated = true;
+  return `${query}{${query ? '&' : '?'}${open.map(([name, isList]) => variableSpelling(name) + (isList ? '*' : '')).join(',')}}`;
+}
+
+function toPairs(key: string, value: unknown, depth: number): string[] {
+  if (value == null) return [];
+  const text = uriText(value);
+  if (text !== undefined) return [`${key}=${encodeAnyText(text)}`];
+  if (depth === MAX_NESTING)
+    throw new TypeError(`the value is circular or nested more than ${MAX_NESTING} deep`);
+  if (Array.isArray(value) || value instanceof Set) {
+    return [...(value as Iterable<unknown>)].flatMap((member, index) =>
+      toPairs(member == null || uriText(member) !== undefined ? key : `${key}[${index}]`, member, depth + 1),
+    );
+  }
+  return entriesOf(value).flatMap(([name, member]) =>
+    toPairs(`${key}[${encodeAnyText(name)}]`, member, depth + 1),
+  );
+}

@@ -1,0 +1,23 @@
+import { prototypeChain, type Type } from '../core/model/type.js';
+import type { HateoasApplication } from './hateoas-application.js';
+
+type Describe = (application: HateoasApplication | undefined, controller: Type) => void;
+
+const describers = new WeakMap<object, Describe[]>();
+
+/**
+ * For OpenAPI metadata that depends on the options, which a decorator cannot know. `describe` writes it now,
+ * with the defaults, and again whenever an application with this controller is created.
+ */
+export function describeForEachApplication(controller: Type, describe: Describe): void {
+  describers.set(controller, [...(describers.get(controller) ?? []), describe]);
+  describe(undefined, controller);
+}
+
+export function describeControllers(application: HateoasApplication): void {
+  for (const controller of application.routes.controllers) {
+    for (const each of prototypeChain(controller)) {
+      for (const describe of describers.get(each) ?? []) describe(application, controller);
+    }
+  }
+}

@@ -1,0 +1,79 @@
+import { ClassSerializerInterceptor } from '@nestjs/common';
+import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { holdsModel, jsonView } from '../../core/model/model-search.js';
+import { headerText } from '../../nest/http-request.js';
+import type { RequestContext } from '../../request/request-context.js';
+import { mayShowForms } from '../document/negotiation.js';
+import { requestedExpansions } from '../expansion/expansions.js';
+import type { Endpoint } from '../handling/endpoints.js';
+import type { Handling } from '../handling/handling.js';
+import { pipelineOf } from '../pipeline/pipeline.js';
+import { serializeModels } from '../serialization/serialize-model.js';
+import { looksLikeFormat1, readFormat1 } from './format-1.js';
+import { type KnownClasses, type StoredValue, Unstorable } from './stored-tree.js';
+import { TreeReader } from './tree-reader.js';
+import { TreeWriter } from './tree-writer.js';
+
+const FORMAT = 'nestjs-hateoas';
+
+/** Format 2. It holds either a tree with models, or data that would otherwise look like an entry. */
+interface Entry {
+  readonly [FORMAT]: 2;
+  readonly tree?: StoredValue;
+  readonly omits?: TreeWriter['omits'];
+  readonly data?: unknown;
+}
+
+const classesByEndpoint = new WeakMap<Endpoint, KnownClasses>();
+
+/** What to keep in a store that holds JSON. It throws `Unstorable` rather than lose something. */
+export function toEntry(value: unknown, handling: Handling, cache: object): MaybePromise<unknown> {
+  if (!holdsModel(value))
+    return isEntry(value) || looksLikeFormat1(value) ? { [FORMAT]: 2, data: value } : value;
+  const { request } = handling;
+  // A hit has no real entities to give the processors, so their work is stored.
+  const processing = pipelineOf(request.application).newProcessing(request);
+  return after(after(processing.run(value), serializeModels), (finished): Entry => {
+    if (processing.isPersonal) throw new Unstorable();
+    const keepsClasses = serializersOutside(cache, handling).length > 0;
+    const writer = new TreeWriter(request.application.names, keepsClasses ? classesOf(handling) : undefined);
+    return { [FORMAT]: 2, tree: writer.value(finished), omits: writer.omits };
+  });
+}
+
+/** What a stored value stands for. It throws `Unstorable` if the entry cannot answer this request. */
+export function fromEntry(stored: unknown, handling: Handling, cache: object): unknown {
+  const { application } = handling.request;
+  if (isEntry(stored)) {
+    if (!stored.tree) return stored.data;
+    if (stored[FORMAT] !== 2 || needsOmitted(stored, handling.request)) throw new Unstorable();
+    return new TreeReader(application, classesOf(handling)).value(stored.tree);
+  }
+  if (!looksLikeFormat1(stored)) return stored;
+  // Format 1 holds the fields of the first caller, and only Nest's own serializer gives everyone the same.
+  const isSameForAll = (serializer: object): boolean => serializer.constructor === ClassSerializerInterceptor;
+  if (!serializersOutside(cache, handling).every(isSameForAll)) throw new Unstorable();
+  return readFormat1(stored, application);
+}
+
+function isEntry(value: unknown): value is Entry {
+  const data = typeof value === 'object' && value !== null ? jsonView(value) : undefined;
+  return typeof data === 'object' && data !== null && FORMAT in data;
+}
+
+function needsOmitted({ omits }: Entry, request: RequestContext): boolean {
+  const [renderer] = pipelineOf(request.application).negotiation.rank(headerText(request.http, 'accept'));
+  if (omits?.forms && mayShowForms(renderer)) return true;
+  return Boolean(omits?.expansions) && requestedExpansions(request.query).length > 0;
+}
+
+function serializersOutside(cache: object, { interceptors }: Handling): object[] {
+  return interceptors
+    .slice(0, interceptors.indexOf(cache))
+    .filter((each) => each instanceof ClassSerializerInterceptor);
+}
+
+function classesOf({ endpoint }: Handling): KnownClasses {
+  if (!classesByEndpoint.has(endpoint)) classesByEndpoint.set(endpoint, new Map());
+  return classesByEndpoint.get(endpoint)!;
+}

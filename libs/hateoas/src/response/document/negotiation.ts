@@ -1,0 +1,62 @@
+import Negotiator from 'negotiator';
+import { HAL, HAL_AS_JSON } from '../../core/media/hal/hal.renderer.js';
+import type { MediaTypeRenderer } from '../../core/media/media-type-renderer.js';
+
+const MAX_CACHED_HEADERS = 128;
+const MAX_CACHED_LENGTH = 512;
+
+/** Ranks an application's media types by an `Accept` header. */
+export class Negotiation {
+  readonly offered: readonly string[];
+  private readonly renderers: ReadonlyMap<string, MediaTypeRenderer>;
+  private readonly rankings = new Map<string, readonly MediaTypeRenderer[]>();
+
+  /** A renderer of the user's replaces the built-in one for the same type. */
+  constructor(further: readonly MediaTypeRenderer[] = []) {
+    this.renderers = new Map(
+      [HAL, HAL_AS_JSON, ...further].map((renderer) => [renderer.mediaType.toLowerCase(), renderer]),
+    );
+    this.offered = [...this.renderers.keys()];
+  }
+
+  get fallback(): MediaTypeRenderer {
+    return this.renderers.get(HAL.mediaType)!;
+  }
+
+  forContentType(contentType: string): MediaTypeRenderer {
+    return this.renderers.get(contentType.split(';', 1)[0]!.trim().toLowerCase()) ?? this.fallback;
+  }
+
+  /** Best first; empty if nothing fits. */
+  rank(accept: string | undefined): readonly MediaTypeRenderer[] {
+    const header = accept?.trim() || '*/*';
+    let ranking = this.rankings.get(header);
+    if (ranking) return ranking;
+    const types = new Negotiator({ headers: { accept: withQualityAlone(header) } }).mediaTypes([
+      ...this.offered,
+    ]);
+    ranking = types.map((type) => this.renderers.get(type)!);
+    if (this.rankings.size === MAX_CACHED_HEADERS) this.rankings.clear();
+    if (header.length <= MAX_CACHED_LENGTH) this.rankings.set(header, ranking);
+    return ranking;
+  }
+}
+
+/** Forms cost time, so they are built only for a type that may show them. */
+export function mayShowForms(renderer: MediaTypeRenderer | undefined): boolean {
+  return renderer !== undefined && renderer.render !== HAL.render;
+}
+
+/** A charset, a profile or Nest's `;v=2` would otherwise rule out a type that has no such parameter. */
+function withQualityAlone(accept: string): string {
+  return accept
+    .replace(/"[^"]*"/g, '')
+    .split(',')
+    .map((range) =>
+      range
+        .split(';')
+        .filter((part, index) => index === 0 || /^\s*q=/i.test(part))
+        .join(';'),
+    )
+    .join(',');
+}

@@ -1,0 +1,109 @@
+import { HttpException, Logger } from '@nestjs/common';
+import { type ContextId, ContextIdFactory, type ModuleRef, ModulesContainer } from '@nestjs/core';
+import { type AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
+import { isObservable, lastValueFrom } from 'rxjs';
+import { mapBounded } from '../../core/concurrency/map-bounded.js';
+import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { ExecutionContextHost } from '../../nest/nest-internals.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { Route } from '../../routes/route.js';
+import { inertResponse, isolatedRequest } from './isolated-view.js';
+import { withOwnStores } from './local-stores.js';
+import { Snapshot } from './snapshot.js';
+import { type GuardedTarget, targetMembers } from './target-request.js';
+
+const logger = new Logger('LinkGuards');
+
+/** Asks the guards of some targets whether they would let one request's caller through. */
+export class GuardInquiry {
+  private readonly snapshot = new Snapshot();
+  private pending = 0;
+  private wasDisturbed = false;
+
+  constructor(
+    private readonly caller: RequestContext,
+    private readonly storages: readonly AsyncLocalStorage<unknown>[],
+  ) {}
+
+  /** A verdict for each target. It never rejects. */
+  ask(targets: readonly GuardedTarget[]): MaybePromise<boolean[]> {
+    // A scope of its own, so that a guard's `enterWith` ends with it.
+    const verdicts = new AsyncResource('LinkGuards').runInAsyncScope(() =>
+      mapBounded(targets, (each) => this.verdict(each)),
+    );
+    return after(verdicts, (all) => (this.wasDisturbed ? this.askInTurn(targets) : all));
+  }
+
+  /** Guards that waited side by side may have seen each other's writes. */
+  private async askInTurn(targets: readonly GuardedTarget[]): Promise<boolean[]> {
+    const verdicts = [];
+    for (const target of targets) verdicts.push(await this.verdict(target));
+    return verdicts;
+  }
+
+  private verdict(target: GuardedTarget): MaybePromise<boolean> {
+    const settle = (allowed: boolean): boolean => {
+      if (this.snapshot.restore() && this.pending > 1) this.wasDisturbed = true;
+      this.pending--;
+      return allowed;
+    };
+    const refuse = (error: unknown): boolean => {
+      if (!(error instanceof HttpException)) {
+        const message = `A guard of ${target.route.name} failed, so the link to it is hidden: ${String(error)}`;
+        logger.error(message, (error as Error | undefined)?.stack);
+      }
+      return settle(false);
+    };
+    this.pending++;
+    try {
+      const answer = this.runGuards(target);
+      return answer instanceof Promise ? answer.then(settle, refuse) : settle(answer);
+    } catch (error) {
+      return refuse(error);
+    }
+  }
+
+  private runGuards(target: GuardedTarget): MaybePromise<boolean> {
+    const { caller, snapshot } = this;
+    const response = inertResponse(caller.response as object, snapshot);
+    const request = isolatedRequest(
+      caller.http,
+      snapshot,
+      targetMembers(target, caller).set('res', response),
+    );
+    const context = new ExecutionContextHost(
+      [request, response, () => undefined],
+      target.route.controller,
+      target.route.handler,
+    );
+    context.setType('http');
+
+    let contextId: ContextId | undefined;
+    const contextFor = (moduleRef: ModuleRef): ContextId =>
+      (contextId ??= openContext(request, moduleRef, target.route));
+    const runFrom = (index: number): MaybePromise<boolean> => {
+      const source = target.guards[index];
+      if (!source) return true;
+      const answer = after(source(contextFor), (guard) => guard.canActivate(context));
+      const settled = after(answer, (each) =>
+        isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,
+      );
+      return after(settled, (allowed) => Boolean(allowed) && runFrom(index + 1));
+    };
+    const adopt = (member: unknown): unknown =>
+      member === caller.http ? request : member === caller.response ? response : snapshot.watch(member);
+    return withOwnStores(this.storages, adopt, () => runFrom(0));
+  }
+}
+
+/** Does what Nest's router does for a request, so that `REQUEST` and durable providers are the target's. */
+function openContext(request: object, moduleRef: ModuleRef, { controller }: Route): ContextId {
+  const contextId = ContextIdFactory.getByRequest(request);
+  const modules = [...moduleRef.get(ModulesContainer, { strict: false }).values()];
+  const isDurable = modules.some(({ controllers }) => controllers.get(controller)?.isDependencyTreeDurable());
+  moduleRef.registerRequestByContextId(
+    isDurable ? contextId.payload : Object.assign(request, contextId.payload),
+    contextId,
+  );
+  return contextId;
+}

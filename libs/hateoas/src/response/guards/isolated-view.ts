@@ -1,0 +1,107 @@
+import { EventEmitter } from 'node:events';
+import { REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
+import type { Snapshot } from './snapshot.js';
+
+const READING_METHOD = /^(?:get|has)/;
+const NEEDS_REAL_OBJECT =
+  /private (?:member|method|field)|must be an instance of|incompatible receiver|illegal invocation|"this"/i;
+
+/** What Fastify's raw request has to say of the target too. */
+const ROUTING_KEYS = ['method', 'url', 'originalUrl', REQUEST_CONTEXT_ID] as const;
+// Fastify's server and logger are not the request's data.
+const MACHINERY = new Set<unknown>(['server', 'log']);
+
+/** A view of the request that keeps writes to itself. What it hands out is real, and watched by the snapshot. */
+export function isolatedRequest<T extends object>(
+  request: T,
+  snapshot: Snapshot,
+  overrides: Map<string | symbol, unknown>,
+): T {
+  return new View(request, snapshot, false, overrides).proxy as T;
+}
+
+/** Likewise for the response, whose methods do nothing unless they only read. */
+export function inertResponse<T extends object>(response: T, snapshot: Snapshot): T {
+  return new View(response, snapshot, true).proxy as T;
+}
+
+class View implements ProxyHandler<object> {
+  readonly proxy: object = new Proxy({}, this);
+
+  constructor(
+    private readonly real: object,
+    private readonly snapshot: Snapshot,
+    private readonly inert: boolean,
+    private readonly written = new Map<string | symbol, unknown>(),
+  ) {}
+
+  get(_: object, key: string | symbol): unknown {
+    return this.written.has(key) ? this.written.get(key) : this.isolateMember(key);
+  }
+
+  set(_: object, key: string | symbol, value: unknown): boolean {
+    this.written.set(key, value);
+    return true;
+  }
+
+  deleteProperty(target: object, key: string | symbol): boolean {
+    return this.set(target, key, undefined);
+  }
+
+  has(_: object, key: string | symbol): boolean {
+    return this.written.has(key) || key in this.real;
+  }
+
+  ownKeys(target: object): (string | symbol)[] {
+    return [...new Set([...Reflect.ownKeys(this.real), ...this.written.keys(), ...Reflect.ownKeys(target)])];
+  }
+
+  getOwnPropertyDescriptor(target: object, key: string | symbol): PropertyDescriptor | undefined {
+    // What Object.defineProperty put on the target has to be reported as it is.
+    if (Object.hasOwn(target, key)) return Reflect.getOwnPropertyDescriptor(target, key);
+    const own = this.written.has(key)
+      ? { enumerable: true }
+      : Reflect.getOwnPropertyDescriptor(this.real, key);
+    return (
+      own && { value: this.get(target, key), enumerable: own.enumerable, writable: true, configurable: true }
+    );
+  }
+
+  defineProperty(target: object, key: string | symbol, descriptor: PropertyDescriptor): boolean {
+    return (
+      Reflect.defineProperty(target, key, descriptor) &&
+      this.set(target, key, Reflect.get(target, key, this.proxy))
+    );
+  }
+
+  getPrototypeOf(): object | null {
+    return Reflect.getPrototypeOf(this.real);
+  }
+
+  private isolateMember(key: string | symbol): unknown {
+    const value = this.onView((self) => Reflect.get(this.real, key, self));
+    // Express's application is a function too.
+    if (typeof value === 'function' && key !== 'constructor' && key !== 'app') {
+      if (this.inert && !READING_METHOD.test(String(key))) return () => this.proxy;
+      return (...args: unknown[]) => this.onView((self) => Reflect.apply(value, self, args));
+    }
+    if (key !== 'raw' || !(value instanceof EventEmitter))
+      return MACHINERY.has(key) ? value : this.snapshot.watch(value);
+    const routing = ROUTING_KEYS.filter((each) => this.written.has(each)).map(
+      (each) => [each, this.written.get(each)] as const,
+    );
+    const raw = new View(value, this.snapshot, this.inert, new Map(routing)).proxy;
+    this.written.set(key, raw);
+    return raw;
+  }
+
+  /** Private fields and native state exist only on the real object. */
+  private onView(use: (self: object) => unknown): unknown {
+    try {
+      return use(this.proxy);
+    } catch (error) {
+      if (NEEDS_REAL_OBJECT.test(String(error))) return use(this.real);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import type { CanActivate, Type } from '@nestjs/common';
+import type { ContextId } from '@nestjs/core';
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import { after } from '../../core/concurrency/maybe-async.js';
+import { isSameOrSubclass } from '../../core/model/type.js';
+import { GUARDS_METADATA, type InstanceWrapper, REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
+import { type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { Route } from '../../routes/route.js';
+import { findStorages } from './local-stores.js';
+
+const ALLOW: CanActivate = { canActivate: () => true };
+
+/** Finds which of the `linkGuards` protect a route. */
+export class RouteGuards {
+  private readonly known = new WeakMap<Route, InstanceSource<CanActivate>[]>();
+
+  private knownStorages: AsyncLocalStorage<unknown>[] | undefined;
+
+  constructor(
+    private readonly application: HateoasApplication,
+    private readonly listed: readonly Type<CanActivate>[],
+  ) {}
+
+  get storages(): readonly AsyncLocalStorage<unknown>[] {
+    return (this.knownStorages ??= findStorages(this.application.modules));
+  }
+
+  /** In Nest's order: global, controller, handler. */
+  of(route: Route, caller: RequestContext | undefined): readonly InstanceSource<CanActivate>[] {
+    let guards = this.known.get(route);
+    if (!guards) this.known.set(route, (guards = this.find(route, caller)));
+    return guards;
+  }
+
+  private find(
+    { controller, handler }: Route,
+    caller: RequestContext | undefined,
+  ): InstanceSource<CanActivate>[] {
+    const { config, modules } = this.application;
+    const module = [...modules.values()].find(({ controllers }) => controllers.has(controller));
+    const declared = [controller, handler!].flatMap(
+      (target) => (Reflect.getMetadata(GUARDS_METADATA, target) ?? []) as (CanActivate | Type)[],
+    );
+    const fromInstance = (guard: CanActivate): InstanceSource<CanActivate>[] =>
+      this.isListed(guard.constructor) ? [() => guard] : [];
+    const fromWrapper = (wrapper: InstanceWrapper | undefined): InstanceSource<CanActivate>[] => {
+      if (!wrapper) return [];
+      const source = instanceSourceOf<CanActivate>(wrapper);
+      const type = wrapper.inject ? madeClassOf(wrapper, caller) : wrapper.metatype;
+      if (type) return this.isListed(type) ? [source] : [];
+      const ifListed = (guard: CanActivate): CanActivate =>
+        this.isListed(guard.constructor) ? guard : ALLOW;
+      return [(contextFor) => after(source(contextFor), ifListed)];
+    };
+    return [
+      ...config.getGlobalGuards().flatMap(fromInstance),
+      ...config.getGlobalRequestGuards().flatMap(fromWrapper),
+      ...declared.flatMap((guard) =>
+        typeof guard === 'function' ? fromWrapper(module?.injectables.get(guard)) : fromInstance(guard),
+      ),
+    ];
+  }
+
+  private isListed(type: unknown): boolean {
+    return this.listed.some((listed) => isSameOrSubclass(type, listed));
+  }
+}
+
+/** Only an instance tells what `useFactory` or `useExisting` gives. The caller's request has made one. */
+function madeClassOf(wrapper: InstanceWrapper, caller: RequestContext | undefined): unknown {
+  const contextId = (caller?.http as { [REQUEST_CONTEXT_ID]?: ContextId } | undefined)?.[REQUEST_CONTEXT_ID];
+  const made = contextId && wrapper.getInstanceByContextId(contextId);
+  return made?.isResolved ? (made.instance as object | undefined)?.constructor : undefined;
+}

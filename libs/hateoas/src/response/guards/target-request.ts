@@ -1,0 +1,60 @@
+import type { CanActivate } from '@nestjs/common';
+import { parse } from 'node:querystring';
+import { FASTIFY_ROUTE_CONFIG, REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
+import type { InstanceSource } from '../../nest/provider-instances.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { Route, RouteVariant } from '../../routes/route.js';
+import { BARE_WILDCARD } from '../../routes/route-pattern.js';
+
+/** Where a link leads, with the listed guards that protect it. */
+export interface GuardedTarget {
+  readonly route: Route;
+  readonly variant: RouteVariant;
+  readonly path: string;
+  /** Encoded, without its `?`. */
+  readonly query: string;
+  readonly guards: readonly InstanceSource<CanActivate>[];
+}
+
+type QueryParser = (query: string) => object;
+
+interface AdapterRequest {
+  readonly app?: { get?(setting: string): unknown };
+  readonly server?: { initialConfig?: { routerOptions?: { querystringParser?: QueryParser } } };
+}
+
+/** The members in which a request to the target would differ from the caller's. */
+export function targetMembers(
+  { route, variant, path, query }: GuardedTarget,
+  caller: RequestContext,
+): Map<string | symbol, unknown> {
+  const { source } = variant.pattern;
+  const params = variant.pattern.match(path) ?? {};
+  const method = route.answers('GET') ? 'GET' : route.httpMethod;
+  const url = query ? `${path}?${query}` : path;
+  const members = new Map<string | symbol, unknown>()
+    .set('method', method)
+    .set('params', params)
+    .set('query', query ? queryParserOf(caller.http as AdapterRequest)(query) : {})
+    .set('body', undefined)
+    .set('url', url)
+    .set('originalUrl', url)
+    .set(REQUEST_CONTEXT_ID, undefined);
+  if (!('routeOptions' in caller.http)) return members.set('route', { path: source }).set('path', path);
+
+  if (source.endsWith('*')) {
+    params['*'] = [params[BARE_WILDCARD] ?? []].flat().join('/');
+    delete params[BARE_WILDCARD];
+  }
+  const config = {
+    ...(Reflect.getMetadata(FASTIFY_ROUTE_CONFIG, route.handler!) as object),
+    url: source,
+    method,
+  };
+  return members.set('routeOptions', { url: source, method, config });
+}
+
+function queryParserOf({ app, server }: AdapterRequest): QueryParser {
+  const ofExpress = app?.get?.('query parser fn') as QueryParser | undefined;
+  return ofExpress ?? server?.initialConfig?.routerOptions?.querystringParser ?? parse;
+}

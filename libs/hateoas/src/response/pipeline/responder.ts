@@ -1,0 +1,110 @@
+import { NotAcceptableException } from '@nestjs/common';
+import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { describeValue } from '../../core/link/describe-value.js';
+import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
+import { InlineResource } from '../../core/media/hal/hal-writer.js';
+import { HAL_AS_JSON } from '../../core/media/hal/hal.renderer.js';
+import type { MediaTypeRenderer, RenderContext } from '../../core/media/media-type-renderer.js';
+import type { Resource } from '../../core/media/resource.js';
+import { jsonView, replaceModels } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
+import { headerText } from '../../nest/http-request.js';
+import { jsonSettingsOf } from '../../nest/json-settings.js';
+import { addVary, getResponseHeader, setResponseHeader } from '../../nest/response-headers.js';
+import type { RequestContext } from '../../request/request-context.js';
+import { linkHeaderWith } from '../document/link-header.js';
+import { mayShowForms, Negotiation } from '../document/negotiation.js';
+import { bareResource } from '../document/resource-builder.js';
+import { withDocumentSchema } from '../serialization/response-schema.js';
+import { isRead, type Pipeline, pipelineOf } from './pipeline.js';
+
+// A class, because V8 keeps the getter of an object literal in its old heap, and with it the whole request.
+class RequestRenderContext implements RenderContext {
+  constructor(
+    readonly hal: HalConfiguration,
+    readonly stringify: RenderContext['stringify'],
+    private readonly request: RequestContext,
+  ) {}
+
+  get requestUri(): string {
+    return this.request.uri;
+  }
+}
+
+/** Answers a request whose result holds models: it chooses the media type, sets the headers and gives the body. */
+export function respond(result: unknown, request: RequestContext): MaybePromise<string> {
+  const pipeline = pipelineOf(request.application);
+  return isModel(result)
+    ? respondWithModel(result, request, pipeline)
+    : respondWithEnvelope(result, request, pipeline);
+}
+
+function respondWithModel(model: object, request: RequestContext, pipeline: Pipeline): MaybePromise<string> {
+  const candidates = candidatesFor(request, pipeline.negotiation);
+  const withForms = mayShowForms(candidates[0]);
+  return after(pipeline.prepare(model, request, withForms), ({ value, verdicts }) => {
+    const resource = pipeline.builder(request, verdicts, withForms).document(value as object);
+    const renderer = candidates.find((each) => each.suits?.(resource) ?? true) ?? candidates[0]!;
+    const body = write(renderer, resource, request, pipeline);
+    const { linkHeader } = request.application.options;
+    const header =
+      linkHeader && linkHeaderWith(getResponseHeader(request.response, 'Link'), resource.links, linkHeader);
+    if (header) setResponseHeader(request.response, 'Link', header);
+    return body;
+  });
+}
+
+/** An array or an envelope is plain JSON, and each model in it is a HAL document of its own. */
+function respondWithEnvelope(
+  envelope: unknown,
+  request: RequestContext,
+  pipeline: Pipeline,
+): MaybePromise<string> {
+  return after(pipeline.prepare(envelope, request, false), ({ value, verdicts }) => {
+    const toDocument = (model: object): InlineResource =>
+      new InlineResource(pipeline.builder(request, verdicts, false).document(model));
+    return write(
+      HAL_AS_JSON,
+      bareResource(replaceModels(value, toDocument, jsonView), undefined),
+      request,
+      pipeline,
+    );
+  });
+}
+
+function candidatesFor(request: RequestContext, negotiation: Negotiation): readonly MediaTypeRenderer[] {
+  const ownType = getResponseHeader(request.response, 'Content-Type');
+  if (ownType !== undefined) return [negotiation.forContentType(ownType)];
+  addVary(request.response, 'Accept');
+  const ranking = negotiation.rank(headerText(request.http, 'accept'));
+  if (ranking.length > 0) return ranking;
+  // The work of other methods is done, and a 406 would hide that.
+  if (!isRead(request)) return [negotiation.fallback];
+  throw new NotAcceptableException(
+    `The Accept header allows none of the types on offer: ${negotiation.offered.join(', ')}.`,
+  );
+}
+
+function write(
+  renderer: MediaTypeRenderer,
+  resource: Resource,
+  request: RequestContext,
+  pipeline: Pipeline,
+): string {
+  const { stringify, escape } = jsonSettingsOf(request.http);
+  const rendered = renderer.render(
+    resource,
+    new RequestRenderContext(pipeline.halFor(request), stringify, request),
+  );
+  if (typeof rendered !== 'string')
+    throw new TypeError(
+      `The renderer of ${renderer.mediaType} gave ${describeValue(rendered)}. Return the body as a string.`,
+    );
+  const body = withDocumentSchema(rendered, renderer.mediaType, request);
+
+  const { response } = request;
+  if (getResponseHeader(response, 'Content-Type') === undefined)
+    setResponseHeader(response, 'Content-Type', `${renderer.mediaType}; charset=utf-8`);
+  if (request.application.options.messages) addVary(response, 'Accept-Language');
+  return renderer.mediaType.endsWith('json') ? escape(body) : body;
+}

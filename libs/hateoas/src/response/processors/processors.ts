@@ -1,0 +1,151 @@
+import { type ContextId, ContextIdFactory, type ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { mapBounded } from '../../core/concurrency/map-bounded.js';
+import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { describeValue } from '../../core/link/describe-value.js';
+import { CollectionModel } from '../../core/model/collection-model.js';
+import { asModelCopy, EntityModel } from '../../core/model/entity-model.js';
+import {
+  type Child,
+  childrenOf,
+  modelsIn,
+  setChildren,
+  withModels,
+} from '../../core/model/model-children.js';
+import { DETAILS, isModel } from '../../core/model/model-state.js';
+import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
+import { enter, type Trail } from '../../core/model/trail.js';
+import { classOf, isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
+import type { RequestContext } from '../../request/request-context.js';
+import {
+  type ProcessorTarget,
+  processorTargetsOf,
+  type RepresentationModelProcessor,
+} from './model-processor.decorator.js';
+
+export interface Processor extends ProcessorTarget {
+  readonly name: string;
+  readonly instance: InstanceSource<RepresentationModelProcessor<RepresentationModel>>;
+}
+
+/** The providers marked `@ModelProcessor`, in their order. */
+export function findProcessors(modules: ModulesContainer): Processor[] {
+  const found = new Map<Function, Processor[]>();
+  for (const module of modules.values()) {
+    for (const wrapper of module.providers.values()) {
+      const { metatype, instance, inject } = wrapper as {
+        metatype: unknown;
+        instance: unknown;
+        inject?: unknown;
+      };
+      const provider =
+        metatype && !inject ? metatype : typeof instance === 'object' && instance && classOf(instance);
+      if (typeof provider !== 'function' || found.has(provider)) continue;
+      const targets = processorTargetsOf(provider);
+      if (targets.length === 0) continue;
+      if (
+        !('process' in provider.prototype) &&
+        wrapper.isDependencyTreeStatic() &&
+        !(instance as { process?: unknown }).process
+      ) {
+        throw new TypeError(
+          `${provider.name} is marked @ModelProcessor but has no process(model) method. Add one.`,
+        );
+      }
+      found.set(
+        provider,
+        targets.map((target) => ({ ...target, name: provider.name, instance: instanceSourceOf(wrapper) })),
+      );
+    }
+  }
+  return [...found.values()].flat().sort((left, right) => left.order - right.order);
+}
+
+/** Runs the processors for one request, on copies, parents before their children. */
+export class Processing {
+  private contextId: ContextId | undefined;
+  private readonly instances = new Map<Processor, ReturnType<Processor['instance']>>();
+
+  constructor(
+    private readonly processors: readonly Processor[],
+    private readonly request: RequestContext,
+  ) {}
+
+  /** Whether a request-scoped processor has run, whose work may be meant for this caller alone. */
+  get isPersonal(): boolean {
+    return this.contextId !== undefined;
+  }
+
+  run(value: unknown): MaybePromise<unknown> {
+    if (this.processors.length === 0) return value;
+    const results = mapBounded(modelsIn(value), (root) => this.tree(root, undefined));
+    return after(results, (models) => withModels(value, models.values()));
+  }
+
+  private tree({ model: source, key }: Child, parent: Trail | undefined): MaybePromise<RepresentationModel> {
+    const trail = enter(parent, source, key);
+    const copy = asModelCopy(source);
+    const serializers = copy[DETAILS]?.serializers;
+    return after(copy[DETAILS]?.processed ? copy : this.applyFrom(0, copy), (model) => {
+      detailsOf(model).processed = true;
+      // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
+      if (serializers)
+        detailsOf(model).serializers = serializers.map((each) => ({ ...each, result: undefined }));
+      const children = childrenOf(model);
+      if (children.length === 0) return model;
+      return after(
+        mapBounded(children, (child) => this.tree(child, trail)),
+        (processed) => {
+          setChildren(model, processed);
+          return model;
+        },
+      );
+    });
+  }
+
+  private applyFrom(start: number, model: RepresentationModel): MaybePromise<RepresentationModel> {
+    const index = this.processors.findIndex((each, at) => at >= start && appliesTo(each, model));
+    const processor = this.processors[index];
+    if (!processor) return model;
+    const processed = after(this.instanceOf(processor), (instance) => instance.process(model));
+    return after(processed, (result: unknown) => {
+      if (!isModel(result))
+        throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
+      return this.applyFrom(index + 1, result === model ? model : asModelCopy(result));
+    });
+  }
+
+  private instanceOf(processor: Processor): ReturnType<Processor['instance']> {
+    let instance = this.instances.get(processor);
+    if (!instance)
+      this.instances.set(
+        processor,
+        (instance = processor.instance((moduleRef) => this.contextFor(moduleRef))),
+      );
+    return instance;
+  }
+
+  private contextFor(moduleRef: ModuleRef): ContextId {
+    if (!this.contextId) {
+      this.contextId = ContextIdFactory.getByRequest(this.request.http);
+      // Nest has registered the request only if the controller is request-scoped too.
+      if (this.contextId !== ContextIdFactory.getByRequest(this.request.http)) {
+        moduleRef.registerRequestByContextId(this.request.http, this.contextId);
+      }
+    }
+    return this.contextId;
+  }
+}
+
+function appliesTo({ type, collection }: Processor, model: RepresentationModel): boolean {
+  if (!collection) return isOfType(model, type);
+  if (!(model instanceof CollectionModel)) return false;
+  const declared = model[DETAILS]?.type;
+  return declared
+    ? isSameOrSubclass(declared, type)
+    : model.content.length > 0 && model.content.every((item) => isOfType(item, type));
+}
+
+function isOfType(value: unknown, type: Type): boolean {
+  return value instanceof type || (value instanceof EntityModel && value.content instanceof type);
+}

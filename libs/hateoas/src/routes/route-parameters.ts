@@ -1,0 +1,51 @@
+import type { Type } from '../core/model/type.js';
+import { PAGE_PARAMETER } from '../core/paging/paging-names.js';
+import { PARAMTYPES_METADATA, ROUTE_ARGS_METADATA, RouteParamtypes } from '../nest/nest-internals.js';
+
+export type ParameterSource = 'path' | 'host' | 'query' | 'page' | 'body' | 'file' | 'response';
+
+/** One decorated parameter of a handler. */
+export interface RouteParameter {
+  readonly source: ParameterSource;
+  readonly index: number;
+  /** None where the parameter takes the whole object, as with `@Query()`. */
+  readonly name: string | undefined;
+  readonly type: Type | undefined;
+  /** A Standard Schema, on Nest 12. */
+  readonly schema: unknown;
+}
+
+interface ArgumentMetadata {
+  index: number;
+  data?: unknown;
+  schema?: unknown;
+  factory?: object;
+}
+
+const SOURCES: Record<string, ParameterSource | undefined> = {
+  [RouteParamtypes.PARAM]: 'path',
+  [RouteParamtypes.HOST]: 'host',
+  [RouteParamtypes.QUERY]: 'query',
+  [RouteParamtypes.BODY]: 'body',
+  [RouteParamtypes.FILE]: 'file',
+  [RouteParamtypes.FILES]: 'file',
+  [RouteParamtypes.RESPONSE]: 'response',
+  [RouteParamtypes.NEXT]: 'response',
+};
+
+/** The parameters that matter to links and forms, in the order of the signature. */
+export function parametersOf(controller: Type, methodName: string): RouteParameter[] {
+  const metadata = (Reflect.getMetadata(ROUTE_ARGS_METADATA, controller, methodName) ?? {}) as Record<
+    string,
+    ArgumentMetadata
+  >;
+  const types = (Reflect.getMetadata(PARAMTYPES_METADATA, controller.prototype as object, methodName) ??
+    []) as Type[];
+  return Object.entries(metadata)
+    .flatMap(([key, { index, data, schema, factory }]): RouteParameter[] => {
+      const source = factory && PAGE_PARAMETER in factory ? 'page' : SOURCES[key.slice(0, key.indexOf(':'))];
+      const name = typeof data === 'string' && data !== '' ? data : undefined;
+      return source ? [{ source, index, name, type: types[index], schema }] : [];
+    })
+    .sort((left, right) => left.index - right.index);
+}
