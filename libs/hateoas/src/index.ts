@@ -22,6 +22,7 @@ export { RepresentationModel } from './core/model/representation-model.js';
 export { PageParam } from './paging/page-param.decorator.js';
 export { Pageable, type SortOrder } from './core/paging/pageable.js';
 export { PagedModel } from './paging/paged-model.js';
+export { Assemblers } from './assemblers/assemblers.js';
 export { RepresentationModelAssembler } from './assemblers/representation-model-assembler.js';
 export { SlicedModel } from './paging/sliced-model.js';
 

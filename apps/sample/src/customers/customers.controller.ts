@@ -1,20 +1,15 @@
-import {
-  Body,
-  Controller,
-  forwardRef,
-  Get,
-  Inject,
-  Param,
-  ParseIntPipe,
-  Put,
-  UseGuards,
-} from '@nestjs/common';
+import { Body, Controller, Get, Param, ParseIntPipe, Put, UseGuards } from '@nestjs/common';
 import { ApiBearerAuth } from '@nestjs/swagger';
-import { type CollectionModel, type EntityModel, ExposesResourceFor, linkTo } from 'nestjs-hateoas';
+import {
+  Assemblers,
+  type CollectionModel,
+  type EntityModel,
+  ExposesResourceFor,
+  linkTo,
+} from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { describeRels } from '../home/rels.js';
 import { Product } from '../products/product.entity.js';
-import { CustomerAssembler } from './customer.assembler.js';
 import { UpdateCustomerDto } from './customer.dto.js';
 import { Customer } from './customer.entity.js';
 import { CustomersService } from './customers.service.js';
@@ -31,13 +26,14 @@ const ApiCustomer = (): MethodDecorator =>
 export class CustomersController {
   constructor(
     private readonly customers: CustomersService,
-    @Inject(forwardRef(() => CustomerAssembler)) private readonly assembler: Readonly<CustomerAssembler>,
+    private readonly assemblers: Assemblers,
   ) {}
 
   @Get()
   @ApiCollectionModel(Customer, { links: describeRels() })
   async list(): Promise<CollectionModel<EntityModel<Customer>>> {
-    return this.assembler
+    return this.assemblers
+      .of(Customer)
       .toCollectionModel(await this.customers.all())
       .add(linkTo(CustomersController).withSelfRel());
   }
@@ -45,7 +41,7 @@ export class CustomersController {
   @Get(':id')
   @ApiCustomer()
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Customer>> {
-    return this.assembler.toModel(await this.customers.getWithFavourites(id));
+    return this.assemblers.of(Customer).toModel(await this.customers.getWithFavourites(id));
   }
 
   @Put(':id')
@@ -56,6 +52,6 @@ export class CustomersController {
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateCustomerDto,
   ): Promise<EntityModel<Customer>> {
-    return this.assembler.toModel(await this.customers.update(id, changes));
+    return this.assemblers.of(Customer).toModel(await this.customers.update(id, changes));
   }
 }

@@ -13,11 +13,9 @@ import { CustomerAssembler } from '../customers/customer.assembler.js';
 import { Customer } from '../customers/customer.entity.js';
 import { CustomersService } from '../customers/customers.service.js';
 import { ProductAssembler } from '../products/product.assembler.js';
-import { ProductsController } from '../products/products.controller.js';
-import { Order } from './order.entity.js';
 import { allows } from './order-status.js';
+import { Order } from './order.entity.js';
 import { OrdersController } from './orders.controller.js';
-import { Receipt } from './receipt.js';
 
 @Injectable()
 export class OrderAssembler extends RepresentationModelAssembler<Order> {
@@ -52,31 +50,5 @@ export class OrderAssembler extends RepresentationModelAssembler<Order> {
         })
         .embed('products', this.productAssembler.toCollectionModel(order.products).content)
     );
-  }
-
-  toReceipt({ id, total, paidBy, products }: Order): Receipt {
-    const routes = methodOn(OrdersController);
-    return Object.assign(new Receipt(), {
-      total,
-      paidBy,
-      self: linkTo(routes.receipt(id)).withSelfRel(),
-      order: linkTo(routes.findOne(id)).withSelfRel(),
-      products: this.productAssembler.toCollectionModel(products).content,
-    });
-  }
-
-  /** The form for a new order. The few customers are inline choices, and the many products are remote ones. */
-  async createForm(): Promise<Link> {
-    const customers = await this.customers.all();
-    const options = {
-      customer: customers.map(({ id, name }) => ({
-        value: this.links.linkToItemResource(Customer, id).href,
-        prompt: name,
-      })),
-      products: linkTo(methodOn(ProductsController).choices()).withSelfRel(),
-    };
-    return linkTo(OrdersController)
-      .withRel('orders')
-      .andAffordance(afford(methodOn(OrdersController).create(), { options }));
   }
 }

@@ -1,10 +1,8 @@
 import {
   Body,
   Controller,
-  forwardRef,
   Get,
   HttpCode,
-  Inject,
   NotFoundException,
   Param,
   ParseIntPipe,
@@ -14,13 +12,21 @@ import {
   Res,
 } from '@nestjs/common';
 import { ApiBearerAuth } from '@nestjs/swagger';
-import { type EntityModel, ExposesResourceFor, SlicedModel } from 'nestjs-hateoas';
+import {
+  afford,
+  Assemblers,
+  type EntityModel,
+  ExposesResourceFor,
+  linkTo,
+  methodOn,
+  SlicedModel,
+} from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
 import { Customer } from '../customers/customer.entity.js';
 import { describeRels } from '../home/rels.js';
 import { Product } from '../products/product.entity.js';
-import { OrderAssembler } from './order.assembler.js';
+import { OrderChoices } from './order-choices.js';
 import { CreateOrderDto, OrderFilter, PaymentMethod, PayOrderDto, UpdateOrderDto } from './order.dto.js';
 import { Order } from './order.entity.js';
 import { OrdersService } from './orders.service.js';
@@ -37,7 +43,8 @@ const ApiOrder = (): MethodDecorator =>
 export class OrdersController {
   constructor(
     private readonly orders: OrdersService,
-    @Inject(forwardRef(() => OrderAssembler)) private readonly assembler: Readonly<OrderAssembler>,
+    private readonly assemblers: Assemblers,
+    private readonly choices: OrderChoices,
   ) {}
 
   @Get()
@@ -46,10 +53,11 @@ export class OrdersController {
   })
   async list(@Query() filter: OrderFilter): Promise<SlicedModel<EntityModel<Order>>> {
     const { orders, next } = await this.orders.slice(filter);
-    const models = orders.map((order) => this.assembler.toModel(order));
+    const models = orders.map((order) => this.assemblers.of(Order).toModel(order));
+    const create = afford(methodOn(OrdersController).create(), { options: await this.choices.forNewOrder() });
     return SlicedModel.forCursor(models, { next, param: 'before' })
       .withType(Order)
-      .add(await this.assembler.createForm());
+      .add(linkTo(OrdersController).withRel('orders').andAffordance(create));
   }
 
   @Post()
@@ -58,7 +66,7 @@ export class OrdersController {
     @Body() order: CreateOrderDto,
     @Res({ passthrough: true }) response: { header(name: string, value: string): void },
   ): Promise<EntityModel<Order>> {
-    const model = this.assembler.toModel(await this.orders.create(order));
+    const model = this.assemblers.of(Order).toModel(await this.orders.create(order));
     response.header('Location', model.getRequiredLink('self').href);
     return model;
   }
@@ -66,7 +74,7 @@ export class OrdersController {
   @Get(':id')
   @ApiOrder()
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.assembler.toModel(await this.orders.get(id));
+    return this.assemblers.of(Order).toModel(await this.orders.get(id));
   }
 
   @Get(':id/receipt')
@@ -74,7 +82,14 @@ export class OrdersController {
   async receipt(@Param('id', ParseIntPipe) id: number): Promise<Receipt> {
     const order = await this.orders.get(id);
     if (!order.paidBy) throw new NotFoundException(`Order ${id} has not been paid.`);
-    return this.assembler.toReceipt(order);
+    const routes = methodOn(OrdersController);
+    return Object.assign(new Receipt(), {
+      total: order.total,
+      paidBy: order.paidBy,
+      self: linkTo(routes.receipt(id)).withSelfRel(),
+      order: linkTo(routes.findOne(id)).withSelfRel(),
+      products: this.assemblers.of(Product).toCollectionModel(order.products).content,
+    });
   }
 
   @Patch(':id')
@@ -83,7 +98,7 @@ export class OrdersController {
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateOrderDto,
   ): Promise<EntityModel<Order>> {
-    return this.assembler.toModel(await this.orders.apply(id, 'update', changes));
+    return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'update', changes));
   }
 
   @Post(':id/payment')
@@ -93,16 +108,16 @@ export class OrdersController {
     @Param('id', ParseIntPipe) id: number,
     @Body() payment: PayOrderDto,
   ): Promise<EntityModel<Order>> {
-    return this.assembler.toModel(
-      await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }),
-    );
+    return this.assemblers
+      .of(Order)
+      .toModel(await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }));
   }
 
   @Post(':id/cancellation')
   @HttpCode(200)
   @ApiOrder()
   async cancel(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.assembler.toModel(await this.orders.apply(id, 'cancel'));
+    return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'cancel'));
   }
 
   @Post(':id/refund')
@@ -111,6 +126,6 @@ export class OrdersController {
   @ApiBearerAuth()
   @ApiOrder()
   async refund(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.assembler.toModel(await this.orders.apply(id, 'refund'));
+    return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'refund'));
   }
 }

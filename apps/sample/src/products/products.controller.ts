@@ -1,7 +1,8 @@
-import { Body, Controller, forwardRef, Get, Inject, Param, ParseIntPipe, Patch, Query } from '@nestjs/common';
+import { Body, Controller, Get, Param, ParseIntPipe, Patch, Query } from '@nestjs/common';
 import { ApiBearerAuth } from '@nestjs/swagger';
 import {
   afford,
+  Assemblers,
   type EntityModel,
   ExposesResourceFor,
   linkTo,
@@ -14,7 +15,6 @@ import {
 } from 'nestjs-hateoas';
 import { ApiEntityModel, ApiPagedModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
-import { ProductAssembler } from './product.assembler.js';
 import { ProductFilter, UpdateProductDto } from './product.dto.js';
 import { Product } from './product.entity.js';
 import { ProductsService } from './products.service.js';
@@ -26,8 +26,7 @@ const PRODUCT_DOCS = { links: { self: 'This product.', collection: 'The catalogu
 export class ProductsController {
   constructor(
     private readonly products: ProductsService,
-    // The assembler imports this file too. With forwardRef and Readonly<>, neither needs the other while loading.
-    @Inject(forwardRef(() => ProductAssembler)) private readonly assembler: Readonly<ProductAssembler>,
+    private readonly assemblers: Assemblers,
   ) {}
 
   @Get()
@@ -41,7 +40,8 @@ export class ProductsController {
   ): Promise<PagedModel<EntityModel<Product>>> {
     const [products, total] = await this.products.page(filter, pageable);
     const routes = methodOn(ProductsController);
-    return this.assembler
+    return this.assemblers
+      .of(Product)
       .toPagedModel(products, pageable, total)
       .add(...products.map(({ id }) => linkTo(routes.findOne(id)).withRel('item')))
       .add(
@@ -64,7 +64,7 @@ export class ProductsController {
   @Get(':id')
   @ApiEntityModel(Product, PRODUCT_DOCS)
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Product>> {
-    return this.assembler.toModel(await this.products.get(id));
+    return this.assemblers.of(Product).toModel(await this.products.get(id));
   }
 
   @Patch(':id')
@@ -75,6 +75,6 @@ export class ProductsController {
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateProductDto,
   ): Promise<EntityModel<Product>> {
-    return this.assembler.toModel(await this.products.update(id, changes));
+    return this.assemblers.of(Product).toModel(await this.products.update(id, changes));
   }
 }

@@ -5,10 +5,18 @@ import type { Type } from '../core/model/type.js';
 import type { Pageable } from '../core/paging/pageable.js';
 import { PagedModel } from '../paging/paged-model.js';
 
+/** @internal */
+export const ASSEMBLED = Symbol('assembled');
+
 /** Keeps the links of an entity type in one place. Write `toModel`, and get collections and pages with it. */
 export abstract class RepresentationModelAssembler<T, M extends RepresentationModel = EntityModel<T>> {
   /** @param typeOrRel the type or collection rel that names this assembler's collections, empty ones too */
   constructor(private readonly typeOrRel?: Type | string) {}
+
+  /** @internal */
+  get [ASSEMBLED](): Type | string | undefined {
+    return this.typeOrRel;
+  }
 
   abstract toModel(entity: T): M;
 

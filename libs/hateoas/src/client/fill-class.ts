@@ -1,9 +1,19 @@
 import { type DeclaredField, declaredFieldsOf } from '../core/model/declared-fields.js';
 import { isPlainObject, prototypeChain, setField } from '../core/model/type.js';
-import type { ReadDocument } from './hal-document.js';
-import { matchingRels } from './rel-matching.js';
+import { type Curies, matchingRels } from './rel-matching.js';
 
-export function fillClass<C>(document: ReadDocument, type: new () => C): C {
+/** What is read of a document. */
+interface Source {
+  readonly content: unknown;
+  readonly parts: {
+    readonly curies: Curies;
+    readonly arrays: Record<DeclaredField['kind'], readonly string[]>;
+  };
+  getLinks(rel: string): readonly unknown[];
+  getEmbedded(rel: string): readonly Source[];
+}
+
+export function fillClass<C>(document: Source, type: new () => C): C {
   const instance = new type() as Record<string, unknown>;
   for (const [key, value] of Object.entries(isPlainObject(document.content) ? document.content : {})) {
     const inherited = inheritedMember(instance, key);
@@ -22,8 +32,8 @@ export function fillClass<C>(document: ReadDocument, type: new () => C): C {
   return instance as C;
 }
 
-function embeddedValues(document: ReadDocument, { rel, type }: DeclaredField): unknown[] {
-  return document.getEmbedded(rel).map((each) => (type ? each.toClass(type()) : each.content));
+function embeddedValues(document: Source, { rel, type }: DeclaredField): unknown[] {
+  return document.getEmbedded(rel).map((each) => (type ? fillClass(each, type()) : each.content));
 }
 
 function inheritedMember(instance: object, key: string): PropertyDescriptor | undefined {

@@ -1,9 +1,9 @@
 import { uriText } from '../core/link/uri-value.js';
+import { toBare } from '../core/model/bare-data.js';
 import { mainPayloadOf } from '../core/model/model-payload.js';
 import { jsonView } from '../core/model/model-search.js';
 import { DETAILS } from '../core/model/model-state.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
-import { toBare } from '../response/serialization/bare-data.js';
 
 /**
  * Looks up a form's `values` by dotted name. They are serialised by their own class, and a field that

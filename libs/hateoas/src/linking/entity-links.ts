@@ -7,6 +7,7 @@ import { APPLICATION, type HateoasApplication } from '../request/hateoas-applica
 import { linkError } from '../routes/link-error.js';
 import type { Route } from '../routes/route.js';
 import { RouteLinkBuilder } from './link-builder.js';
+import { scopeOf } from './link-scope.js';
 import { builderFor } from './link-to.js';
 import { toInvocation } from './method-on.js';
 import { readOwnUri } from './own-uri.js';
@@ -41,7 +42,7 @@ export class EntityLinks {
   }
 
   linkToCollectionResource(type: Type): Link {
-    return builderFor(toInvocation(this.controllerFor(type)), this.application.scope).withSelfRel();
+    return builderFor(toInvocation(this.controllerFor(type)), scopeOf(this.application)).withSelfRel();
   }
 
   /** @param id a value, or for a composite key an object with a field for each path variable */
@@ -59,7 +60,7 @@ export class EntityLinks {
       );
     }
     const named = isComposite ? (id as Record<string, unknown>) : { [keyNames(route)[0]!]: id };
-    return new RouteLinkBuilder(this.application.scope, route, [], { named }).build('self', 'uri');
+    return new RouteLinkBuilder(scopeOf(this.application), route, [], { named }).build('self', 'uri');
   }
 
   /** The key in the URI of an item, or `undefined` if the URI is not such an item of this application. */

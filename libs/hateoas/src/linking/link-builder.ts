@@ -1,11 +1,13 @@
-import { Link, type LinkOrigin } from '../core/link/link.js';
+import { Link } from '../core/link/link.js';
 import { withoutTrailingSlashes } from '../core/link/uri-encoding.js';
-import type { Route, RouteVariant } from '../routes/route.js';
+import type { Route } from '../routes/route.js';
 import type { Expansion, ExpansionMode } from './expansion.js';
 import { expandHost } from './host-expansion.js';
 import type { LinkScope } from './link-scope.js';
 import { encodeSegment, expandPath } from './path-expansion.js';
 import { expandQuery, type QueryEntry } from './query-expansion.js';
+import type { RouteOrigin } from './route-origin.js';
+import { SimpleRoute } from './simple-route.js';
 import { chooseVariant } from './variant-choice.js';
 
 /** A link to one of your routes, still without a rel. It is immutable. */
@@ -21,14 +23,6 @@ export interface LinkBuilder {
   withSelfRel(): Link;
   /** The URI alone, as for a `Location` header. It throws if a path variable has no value. */
   toUri(): string;
-}
-
-/** @internal Says which route a link leads to, for link guards. */
-export interface RouteOrigin extends LinkOrigin {
-  /** None for a link that was read back from a cache. */
-  readonly route: Route | undefined;
-  /** None where the link names no handler, so that only its path can tell. */
-  readonly variant: RouteVariant | undefined;
 }
 
 /** @internal What most links do without. */
@@ -81,7 +75,7 @@ export class RouteLinkBuilder implements LinkBuilder {
   }
 
   build(rel: string, mode: ExpansionMode): Link {
-    const simple = this.refinements === UNREFINED ? this.route.simple : undefined;
+    const simple = this.refinements === UNREFINED ? SimpleRoute.of(this.route) : undefined;
     return simple?.link(this.scope, this.args, rel) ?? this.expand(rel, mode);
   }
 

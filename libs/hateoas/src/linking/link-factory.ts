@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Type } from '../core/model/type.js';
 import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
 import type { LinkBuilder } from './link-builder.js';
+import { scopeOf } from './link-scope.js';
 import { builderFor } from './link-to.js';
 import { type MethodInvocation, toInvocation } from './method-on.js';
 
@@ -12,6 +13,6 @@ export class LinkFactory {
   constructor(@Inject(APPLICATION) private readonly application: HateoasApplication) {}
 
   linkTo(target: MethodInvocation | Type): LinkBuilder {
-    return builderFor(toInvocation(target), this.application.scope);
+    return builderFor(toInvocation(target), scopeOf(this.application));
   }
 }

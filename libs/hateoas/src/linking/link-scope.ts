@@ -1,5 +1,8 @@
+import { withoutOrigin } from '../core/link/uri-encoding.js';
 import type { PagingNames } from '../core/paging/paging-names.js';
-import type { RequestContext } from '../request/request-context.js';
+import { normalizeBaseUrl } from '../request/base-url.js';
+import type { HateoasApplication } from '../request/hateoas-application.js';
+import { currentRequest, type RequestContext } from '../request/request-context.js';
 import type { RouteTable } from '../routes/route-table.js';
 
 /** What links are built against: a request, an application outside any request, or the decorators alone. */
@@ -10,4 +13,30 @@ export interface LinkScope {
   readonly paging: PagingNames;
   readonly application: object | undefined;
   readonly request: RequestContext | undefined;
+}
+
+const ownScopes = new WeakMap<HateoasApplication, LinkScope>();
+
+/** For links that are built outside a request. */
+export function ownScopeOf(application: HateoasApplication): LinkScope {
+  let scope = ownScopes.get(application);
+  if (!scope) {
+    const { options, routes, paging } = application;
+    const base = normalizeBaseUrl(options.baseUrl) ?? '';
+    scope = {
+      base: options.relativeLinks ? withoutOrigin(base) : base,
+      routes,
+      paging,
+      application,
+      request: undefined,
+    };
+    ownScopes.set(application, scope);
+  }
+  return scope;
+}
+
+/** The current request, if it is one of this application's. */
+export function scopeOf(application: HateoasApplication): LinkScope {
+  const request = currentRequest();
+  return request?.application === application ? request : ownScopeOf(application);
 }

@@ -6,7 +6,7 @@ import { runningApplications } from '../request/running-applications.js';
 import { linkError } from '../routes/link-error.js';
 import { RouteTable } from '../routes/route-table.js';
 import { type LinkBuilder, RouteLinkBuilder } from './link-builder.js';
-import type { LinkScope } from './link-scope.js';
+import { type LinkScope, ownScopeOf } from './link-scope.js';
 import { type Invocation, type MethodInvocation, toInvocation } from './method-on.js';
 
 const DECORATORS_ALONE: LinkScope = {
@@ -38,9 +38,9 @@ export function scopeFor(invocation: Invocation): LinkScope {
 
 function scopeOutsideRequests({ key }: Invocation): LinkScope {
   const running = [...runningApplications];
-  const scopes = running.filter(({ routes }) => routes.has(key.controller)).map(({ ownScope }) => ownScope);
+  const scopes = running.filter(({ routes }) => routes.has(key.controller)).map(ownScopeOf);
   const [first] = scopes;
-  if (!first) return running.length === 1 ? running[0]!.ownScope : DECORATORS_ALONE;
+  if (!first) return running.length === 1 ? ownScopeOf(running[0]!) : DECORATORS_ALONE;
   if (scopes.length === 1) return first;
 
   const paths = new Set(scopes.map(({ routes }) => routes.get(key).variants[0]!.pattern.source));

@@ -3,6 +3,7 @@ import { isAllowedHost } from '../request/host.js';
 import type { Route } from '../routes/route.js';
 import type { PathVariables } from '../routes/route-pattern.js';
 import { hostMatches } from './host-expansion.js';
+import { scopeOf } from './link-scope.js';
 
 // No real URI has this origin, so without a base only relative ones resolve.
 const NO_ORIGIN = 'http://relative.invalid';
@@ -14,7 +15,7 @@ export function readOwnUri(
   application: HateoasApplication,
 ): { variables: PathVariables; query: URLSearchParams } | undefined {
   if (typeof uri !== 'string' || uri.trim() === '') return undefined;
-  const { request, base: ownBase } = application.scope;
+  const { request, base: ownBase } = scopeOf(application);
   const base = new URL(`${request?.absoluteBase ?? ownBase}/`, NO_ORIGIN);
   const url = URL.canParse(uri, base.href) ? new URL(uri, base) : undefined;
   if (!url || !isOwnOrigin(url, base, route, application) || !`${url.pathname}/`.startsWith(base.pathname))

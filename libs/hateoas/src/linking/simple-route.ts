@@ -1,7 +1,7 @@
 import { Link } from '../core/link/link.js';
 import type { Route } from '../routes/route.js';
-import type { RouteOrigin } from './link-builder.js';
 import type { LinkScope } from './link-scope.js';
+import type { RouteOrigin } from './route-origin.js';
 
 // Text that needs no encoding and is no dot segment.
 const PLAIN_SEGMENT = /^[\w~-][\w.~-]*$/;
@@ -18,7 +18,12 @@ export class SimpleRoute {
     private readonly steps: readonly { argument: number; text: string }[],
   ) {}
 
-  static of(route: Route): SimpleRoute | undefined {
+  static of(route: Route): SimpleRoute | null {
+    if (route.fastPath === undefined) route.fastPath = SimpleRoute.compile(route) ?? null;
+    return route.fastPath as SimpleRoute | null;
+  }
+
+  private static compile(route: Route): SimpleRoute | undefined {
     if (route.variants.length > 1 || route.hosts.length > 0 || route.queryParameters.length > 0)
       return undefined;
     const [firstText, ...parts] = route.variants[0]?.pattern.parts ?? [];

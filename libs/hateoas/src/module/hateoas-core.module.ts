@@ -7,6 +7,7 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { Assemblers } from '../assemblers/assemblers.js';
 import { renderModelsWith } from '../core/model/model-json.js';
 import { EntityLinks } from '../linking/entity-links.js';
 import { LinkFactory } from '../linking/link-factory.js';
@@ -64,8 +65,9 @@ function createApplication(
     LinkFactory,
     LinkResolver,
     EntityLinks,
+    Assemblers,
   ],
-  exports: [LinkFactory, LinkResolver, EntityLinks],
+  exports: [LinkFactory, LinkResolver, EntityLinks, Assemblers],
 })
 export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicationShutdown {
   private readonly pipeline: Pipeline;

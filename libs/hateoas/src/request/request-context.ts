@@ -1,7 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { encodeIllegalCharacters, withoutOrigin } from '../core/link/uri-encoding.js';
 import type { PagingNames } from '../core/paging/paging-names.js';
-import type { LinkScope } from '../linking/link-scope.js';
 import type { HttpRequest } from '../nest/http-request.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { baseUrlOf } from './base-url.js';
@@ -11,7 +10,7 @@ const storage = new AsyncLocalStorage<RequestContext>();
 const CONTEXT = Symbol('hateoasContext');
 
 /** What belongs to one request. It works out nothing until asked, because most routes never ask. */
-export class RequestContext implements LinkScope {
+export class RequestContext {
   /** What the response's steps know about the handler, once the request has passed its guards. */
   handling: object | undefined = undefined;
   private knownBase: string | undefined = undefined;
@@ -56,6 +55,10 @@ export class RequestContext implements LinkScope {
 
   get paging(): PagingNames {
     return this.application.paging;
+  }
+
+  get isRead(): boolean {
+    return this.incoming.method === 'GET' || this.incoming.method === 'HEAD';
   }
 
   get base(): string {

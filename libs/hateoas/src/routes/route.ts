@@ -1,7 +1,6 @@
 import { RequestMethod, VERSION_NEUTRAL, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Type } from '../core/model/type.js';
-import { SimpleRoute } from '../linking/simple-route.js';
 import {
   HOST_METADATA,
   METHOD_METADATA,
@@ -47,7 +46,8 @@ export class Route {
   readonly pathArguments = new Map<string, number>();
   readonly hosts: readonly (string | RegExp)[];
   readonly variants: readonly RouteVariant[];
-  readonly simple: SimpleRoute | undefined;
+  /** Where `linking` keeps its fast way to this route: a field costs less than a look-up for each link. */
+  fastPath: unknown = undefined;
 
   constructor(
     readonly controller: Type,
@@ -67,7 +67,6 @@ export class Route {
     }
     this.hosts = [metadata<OneOrMany<string | RegExp>>(HOST_METADATA, controller) ?? []].flat();
     this.variants = mounts.flatMap((mount) => variantsOf(controller, this.handler, method, mount, config));
-    this.simple = SimpleRoute.of(this);
   }
 
   answers(httpMethod: string): boolean {

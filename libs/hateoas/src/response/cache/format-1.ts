@@ -6,7 +6,7 @@ import { jsonView } from '../../core/model/model-search.js';
 import { PAGE } from '../../core/model/model-state.js';
 import { addEmbedding, detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { isPlainObject, setField } from '../../core/model/type.js';
-import type { RouteOrigin } from '../../linking/link-builder.js';
+import type { RouteOrigin } from '../../linking/route-origin.js';
 
 // Version 0.1 stored a model as its HAL, with this key added.
 const STORED = '_hateoas';

@@ -5,7 +5,7 @@ import { EntityModel } from '../../core/model/entity-model.js';
 import { DETAILS, IS_MODEL, isModel, LINKS, PAGE } from '../../core/model/model-state.js';
 import { RepresentationModel } from '../../core/model/representation-model.js';
 import { copyInstance, setField } from '../../core/model/type.js';
-import type { RouteOrigin } from '../../linking/link-builder.js';
+import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import {
   type KnownClasses,

@@ -7,7 +7,7 @@ import { DETAILS, IS_MODEL, isModel, LINKS, PAGE } from '../../core/model/model-
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import { classOf, isPlainObject, prototypeChain } from '../../core/model/type.js';
 import { namingTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
-import type { RouteOrigin } from '../../linking/link-builder.js';
+import type { RouteOrigin } from '../../linking/route-origin.js';
 import { openModel } from '../serialization/serialize-model.js';
 import {
   type KnownClasses,

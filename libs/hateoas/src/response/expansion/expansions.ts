@@ -10,6 +10,7 @@ import { setField } from '../../core/model/type.js';
 import { withoutPrefix } from '../../core/relation/curie-syntax.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { LinkVerdicts } from '../guards/link-verdicts.js';
+import { handlingOf } from '../handling/handling.js';
 import type { Processing } from '../processors/processors.js';
 
 const PARAMETER = 'expand';
@@ -25,18 +26,26 @@ export function requestedExpansions(query: string): string[] {
   return [...new Set(names.map((name) => name.trim()).filter(Boolean))];
 }
 
-/** Loads and embeds the named rels, on the outermost models and on the items of those that are collections. */
-export async function expand(
+/** Loads and embeds the rels that the request names, on the outermost models and on the items of collections. */
+export function expandRequested(
+  value: unknown,
+  request: RequestContext,
+  processing: Processing,
+  verdicts: LinkVerdicts | undefined,
+): unknown {
+  const names = requestedExpansions(request.query);
+  return names.length > 0 ? expand(value, names, request, processing, verdicts) : value;
+}
+
+async function expand(
   value: unknown,
   names: readonly string[],
-  steps: {
-    request: RequestContext;
-    processing: Processing;
-    verdicts: LinkVerdicts | undefined;
-    refusesUnknown: boolean;
-  },
+  request: RequestContext,
+  processing: Processing,
+  verdicts: LinkVerdicts | undefined,
 ): Promise<unknown> {
-  const { request, processing, verdicts, refusesUnknown } = steps;
+  // After a write the work is done, and a handler that reads the parameter itself may know more names.
+  const refusesUnknown = request.isRead && !handlingOf(request)?.endpoint.readsExpand;
   const { copy, offers, hasEmptyCollection } = collectOffers(value);
   const curies = request.application.options.curieProvider;
   const spelled = (offer: Offer): string => curies?.prefixed(offer.link.rel) ?? offer.link.rel;

@@ -1,6 +1,6 @@
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
-import type { RouteOrigin } from '../../linking/link-builder.js';
+import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import type { RouteMatch, RouteTable } from '../../routes/route-table.js';

@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { after, inTurn, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import { visitModels } from '../../core/model/model-children.js';
@@ -7,13 +7,14 @@ import { LINKS } from '../../core/model/model-state.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import { FormBuilder } from '../../forms/form-builder.js';
 import { RouteFields } from '../../forms/route-fields.js';
+import { ownScopeOf } from '../../linking/link-scope.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { translatorFor } from '../../request/messages.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { LinkFinisher } from '../document/link-finisher.js';
 import { Negotiation } from '../document/negotiation.js';
 import { ResourceBuilder } from '../document/resource-builder.js';
-import { expand, requestedExpansions } from '../expansion/expansions.js';
+import { expandRequested } from '../expansion/expansions.js';
 import { LinkVerdicts } from '../guards/link-verdicts.js';
 import { RouteGuards } from '../guards/route-guards.js';
 import { Endpoints } from '../handling/endpoints.js';
@@ -63,17 +64,14 @@ export class Pipeline {
   prepare(result: unknown, request: RequestContext, withForms: boolean): MaybePromise<Prepared> {
     const verdicts = this.newVerdicts(request);
     const processing = this.newProcessing(request);
-    const names = requestedExpansions(request.query);
-    // After a write the work is done, and a handler that reads the parameter itself may know more names.
-    const refusesUnknown = isRead(request) && !handlingOf(request)?.endpoint.readsExpand;
-
-    const processed = processing.run(result);
-    const expanded = after(processed, (value) =>
-      names.length > 0 ? expand(value, names, { request, processing, verdicts, refusesUnknown }) : value,
-    );
-    const guarded = after(expanded, (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value));
-    const filtered = after(guarded, (value) => withResponseSchema(value, request));
-    return after(after(filtered, serializeModels), (value) => ({ value, verdicts }));
+    const prepared = inTurn(result, [
+      (value) => processing.run(value),
+      (value) => expandRequested(value, request, processing, verdicts),
+      (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value),
+      (value) => withResponseSchema(value, request),
+      serializeModels,
+    ]);
+    return after(prepared, (value) => ({ value, verdicts }));
   }
 
   newProcessing(request: RequestContext): Processing {
@@ -94,9 +92,14 @@ export class Pipeline {
     verdicts: LinkVerdicts | undefined,
     withForms: boolean,
   ): ResourceBuilder {
-    const { options, names, ownScope } = this.application;
+    const { options, names } = this.application;
     const translate = options.messages && translatorFor(options.messages, request?.http);
-    const links = new LinkFinisher(request ?? ownScope, options.curieProvider, translate, verdicts);
+    const links = new LinkFinisher(
+      request ?? ownScopeOf(this.application),
+      options.curieProvider,
+      translate,
+      verdicts,
+    );
     const forms = withForms ? new FormBuilder(this.fields, translate, links.rebase) : undefined;
     return new ResourceBuilder(names, links, forms, this.warnOfReservedKey);
   }
@@ -108,10 +111,6 @@ export class Pipeline {
       `The payload at ${path} has its own _links, _embedded or _templates. They are left out, here and from now on without notice.`,
     );
   };
-}
-
-export function isRead({ http: { method } }: RequestContext): boolean {
-  return method === 'GET' || method === 'HEAD';
 }
 
 function linksIn(value: unknown, withForms: boolean): Link[] {

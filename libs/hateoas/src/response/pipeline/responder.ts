@@ -16,7 +16,7 @@ import { linkHeaderWith } from '../document/link-header.js';
 import { mayShowForms, Negotiation } from '../document/negotiation.js';
 import { bareResource } from '../document/resource-builder.js';
 import { withDocumentSchema } from '../serialization/response-schema.js';
-import { isRead, type Pipeline, pipelineOf } from './pipeline.js';
+import { type Pipeline, pipelineOf } from './pipeline.js';
 
 // A class, because V8 keeps the getter of an object literal in its old heap, and with it the whole request.
 class RequestRenderContext implements RenderContext {
@@ -79,7 +79,7 @@ function candidatesFor(request: RequestContext, negotiation: Negotiation): reado
   const ranking = negotiation.rank(headerText(request.http, 'accept'));
   if (ranking.length > 0) return ranking;
   // The work of other methods is done, and a 406 would hide that.
-  if (!isRead(request)) return [negotiation.fallback];
+  if (!request.isRead) return [negotiation.fallback];
   throw new NotAcceptableException(
     `The Accept header allows none of the types on offer: ${negotiation.offered.join(', ')}.`,
   );

@@ -1,9 +1,10 @@
 import { after } from '../../core/concurrency/maybe-async.js';
+import { toBare } from '../../core/model/bare-data.js';
 import { asModelCopy } from '../../core/model/entity-model.js';
 import { isModel, type PayloadSerializer } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { copyInstance, setField } from '../../core/model/type.js';
-import { graft, type Step, toBare } from './bare-data.js';
+import { graft, type Step } from './graft.js';
 
 /**
  * What a serializer gives for a value with models in it. The data around them is serialised now.

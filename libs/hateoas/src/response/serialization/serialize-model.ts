@@ -1,5 +1,6 @@
 import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { bareModel, toBare } from '../../core/model/bare-data.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { modelsIn, withModels } from '../../core/model/model-children.js';
@@ -15,7 +16,7 @@ import {
 import { enter, pathOf, type Trail } from '../../core/model/trail.js';
 import { setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
-import { bareModel, checkItems, graft, toBare } from './bare-data.js';
+import { checkItems, graft } from './graft.js';
 
 /** A copy of the model whose payloads have been through the serializers that it passed on its way out. */
 export function serializeModel(

@@ -28,8 +28,8 @@ interface Schema {
 const hooked = new WeakSet<Serialize>();
 
 /**
- * Teaches Nest's serializer interceptors about models. They flatten whatever they are given, and no order of
- * interceptors lets them see each payload and also keeps the links. A value with no model passes as before.
+ * Teaches Nest's serializer interceptors about models. A value with no model passes as before.
+ * "Serializers" in docs/architecture.md explains this folder, from the problem to the solution.
  */
 export function hookSerializers(): void {
   hook(nest.ClassSerializerInterceptor, classSerializer);

@@ -1,9 +1,6 @@
-import { CollectionModel } from '../../core/model/collection-model.js';
-import { asModel } from '../../core/model/entity-model.js';
-import { mainPayloadOf } from '../../core/model/model-payload.js';
-import { holdsModel, replaceModels } from '../../core/model/model-search.js';
+import { toBare } from '../../core/model/bare-data.js';
+import { holdsModel } from '../../core/model/model-search.js';
 import { isModel, type PayloadSerializer } from '../../core/model/model-state.js';
-import { enter, type Trail } from '../../core/model/trail.js';
 import { copyInstance, setField } from '../../core/model/type.js';
 
 type Data = Record<string, unknown>;
@@ -15,21 +12,6 @@ export interface Step {
 }
 
 const PROBE = '\0nestjs-hateoas probe';
-
-/** The data as the handler would have returned it with no models: what a serializer has to see. */
-export function toBare(value: unknown, trail?: Trail): unknown {
-  return holdsModel(value)
-    ? replaceModels(value, (model, key) => bareModel(model, enter(trail, model, key)))
-    : value;
-}
-
-export function bareModel(source: object, trail: Trail): object {
-  const model = asModel(source);
-  if (!(model instanceof CollectionModel)) return toBare(mainPayloadOf(model) ?? {}, trail) as object;
-  return model.content.map((item, index) =>
-    isModel(item) ? bareModel(item, enter(trail, item, 'content', index)) : toBare(item, trail),
-  );
-}
 
 /**
  * Puts the models of `original` back into its serialised bare form. A model whose field the
