@@ -43,5 +43,5 @@ export {
   ModelProcessor,
   type RepresentationModelProcessor,
 } from './response/processors/model-processor.decorator.js';
-export { UseHalConfiguration } from './response/handling/use-hal-configuration.decorator.js';
+export { UseHalConfiguration } from './routes/use-hal-configuration.decorator.js';
 export { ProblemException } from './response/problem/problem.exception.js';

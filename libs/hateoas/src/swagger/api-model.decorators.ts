@@ -6,8 +6,8 @@ import { HAL } from '../core/media/hal/hal.renderer.js';
 import { RelationNames } from '../core/relation/relation-names.js';
 import { HTTP_CODE_METADATA, METHOD_METADATA, SWAGGER_RESPONSES } from '../nest/nest-internals.js';
 import { describeForEachApplication } from '../request/api-descriptions.js';
-import { halConfigurationFor } from '../response/handling/use-hal-configuration.decorator.js';
-import { halSchema, type ModelDocs, type ModelKind } from './hal-schema.js';
+import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
+import { halSchema, type ModelDocs, type ModelKind } from '../openapi/hal-schema.js';
 
 type Responses = Record<number, { description?: string; content?: object } | undefined>;
 

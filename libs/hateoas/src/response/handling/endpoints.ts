@@ -10,7 +10,7 @@ import {
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { handlerOf, routeName } from '../../routes/route.js';
 import { parametersOf } from '../../routes/route-parameters.js';
-import { halConfigurationFor } from './use-hal-configuration.decorator.js';
+import { halConfigurationFor } from '../../routes/use-hal-configuration.decorator.js';
 
 export interface Endpoint {
   /** Such as `OrdersController.findOne`. */

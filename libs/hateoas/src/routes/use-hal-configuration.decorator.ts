@@ -1,5 +1,5 @@
-import { describeValue } from '../../core/link/describe-value.js';
-import { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
 
 type Adjust = (inherited: HalConfiguration) => HalConfiguration;
 
