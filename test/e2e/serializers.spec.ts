@@ -273,7 +273,10 @@ describe.each(ADAPTERS)('serializers on %s', (adapter) => {
     const spread = {
       intercept: (_: unknown, next: any) => next.handle().pipe(map((data: object) => ({ ...data, at: 1 }))),
     };
-    expect(await classRender(user, {}, { outer: [spread] })).toEqual({ at: 1 });
+    expect(await classRender(user, {}, { outer: [spread] })).toEqual({
+      statusCode: 500,
+      message: 'Internal server error',
+    });
   });
 
   it('gives bare payloads to subclasses of the serializer', async () => {

@@ -1,24 +1,14 @@
-import { execFile } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { codeBlocks } from '../docs/code-blocks.js';
+import { run } from '../support/run.js';
 import { startProgram } from '../support/shop.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'nestjs-hateoas-'));
 const sources: Record<string, string> = {};
-
-async function run(cwd: string, command: string, ...args: string[]) {
-  try {
-    return (await promisify(execFile)(command, args, { cwd })).stdout;
-  } catch (error: any) {
-    // The compiler reports on standard output.
-    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
-  }
-}
 
 beforeAll(async () => {
   const tarball = await run('.', 'npm', 'pack', '--silent', '--pack-destination', scratch);

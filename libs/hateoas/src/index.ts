@@ -11,6 +11,7 @@ export { EntityLinks, ExposesResourceFor } from './linking/entity-links.js';
 export type { LinkBuilder } from './linking/link-builder.js';
 export { LinkFactory } from './linking/link-factory.js';
 export { LinkResolver } from './linking/link-resolver.js';
+export { linkToCurrent } from './linking/link-to-current.js';
 export { linkTo } from './linking/link-to.js';
 export { type MethodInvocation, methodOn, type MethodRecorder } from './linking/method-on.js';
 
@@ -23,6 +24,7 @@ export { PageParam } from './paging/page-param.decorator.js';
 export { Pageable, type SortOrder } from './core/paging/pageable.js';
 export { PagedModel } from './paging/paged-model.js';
 export { Assemblers } from './assemblers/assemblers.js';
+export { Represent } from './assemblers/represent.decorator.js';
 export { RepresentationModelAssembler } from './assemblers/representation-model-assembler.js';
 export { SlicedModel } from './paging/sliced-model.js';
 

@@ -22,8 +22,12 @@ export function valueReader(
   );
   return (name) => {
     const path = name.split(/[.[]/).map((key) => key.replace(/\]$/, ''));
-    if (valueAt(payload, path, false) !== undefined && valueAt(shown, path, true) === undefined)
-      return undefined;
+    const original = valueAt(payload, path, false);
+    const sent = valueAt(shown, path, true);
+    if (original !== undefined && sent === undefined) return undefined;
+    // An interceptor may have masked it.
+    if (payload !== shown && typeof original === 'string' && original === valueAt(values, path, false))
+      return sent;
     return valueAt(serialized, path, true) ?? valueAt(serialized, [name], true);
   };
 }

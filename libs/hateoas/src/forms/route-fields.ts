@@ -1,6 +1,5 @@
-import type { PagingNames } from '../core/paging/paging-names.js';
+import { type PagingNames, pagingNamesOf, pagingParameters } from '../core/paging/paging-names.js';
 import type { Route } from '../routes/route.js';
-import type { JsonSchema } from '../schema/json-schema.js';
 import { parameterSchema } from '../schema/parameter-schema.js';
 import type { ToInstance } from '../schema/validated-class.js';
 import { type Field, fieldsOf } from './form-properties.js';
@@ -34,21 +33,12 @@ export class RouteFields {
       fromQuery ? `${parent}[${name}]` : `${parent}.${name}`;
     const fields = parameters.flatMap((parameter) =>
       fieldsOf(
-        parameter.source === 'page' ? this.pageSchema() : parameterSchema(parameter, this.toInstance),
+        parameter.source === 'page'
+          ? { properties: pagingParameters(pagingNamesOf(parameter.paging, this.paging)) }
+          : parameterSchema(parameter, this.toInstance),
         nest,
       ),
     );
     return [...new Map(fields.map((field) => [field.property.name, field])).values()];
-  }
-
-  private pageSchema(): JsonSchema {
-    const { pageParam, sizeParam, sortParam, oneIndexed } = this.paging;
-    return {
-      properties: {
-        [pageParam]: { type: 'integer', minimum: Number(oneIndexed) },
-        [sizeParam]: { type: 'integer', minimum: 1 },
-        [sortParam]: { type: 'array', items: { type: 'string' } },
-      },
-    };
   }
 }

@@ -3,6 +3,7 @@ import { variableSpelling } from '../core/link/uri-template.js';
 import { entriesOf, uriText } from '../core/link/uri-value.js';
 import { pagePairs } from '../core/paging/page-query.js';
 import type { Pageable } from '../core/paging/pageable.js';
+import { pagingNamesOf } from '../core/paging/paging-names.js';
 import { linkError } from '../routes/link-error.js';
 import { queryVariablesOf } from '../schema/query-variables.js';
 import type { Expansion } from './expansion.js';
@@ -16,13 +17,7 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
   const { route, args, paging } = expansion;
   const pairsByName = new Map<string, string[]>();
   const offered = new Map<string, boolean>();
-  const encode = (name: string, value: unknown): string[] => {
-    try {
-      return toPairs(encodeAnyText(name), value, 0);
-    } catch (cause) {
-      throw linkError(route.name, `in query parameter "${name}", ${(cause as Error).message}.`, cause);
-    }
-  };
+  const encode = (name: string, value: unknown): string[] => queryPairs(route.name, name, value);
 
   for (const parameter of route.queryParameters) {
     const value = args[parameter.index];
@@ -30,7 +25,10 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
     for (const { name, isList } of queryVariablesOf(parameter, paging)) offered.set(name, isList);
     if (value === undefined) continue;
     if (parameter.source === 'page') {
-      for (const [name, pairs] of pagePairs(value as Pageable, paging)) pairsByName.set(name, pairs);
+      const names = pagingNamesOf(parameter.paging, paging);
+      for (const [name, pairs] of pagePairs(value as Pageable, names)) pairsByName.set(name, pairs);
+      // A page that is given is complete, so its sort is no variable.
+      if (names.sortParam) offered.delete(names.sortParam);
     } else if (parameter.name !== undefined) {
       pairsByName.set(parameter.name, encode(parameter.name, value));
     } else {
@@ -51,6 +49,15 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
   if (open.length === 0) return query;
   expansion.templated = true;
   return `${query}{${query ? '&' : '?'}${open.map(([name, isList]) => variableSpelling(name) + (isList ? '*' : '')).join(',')}}`;
+}
+
+/** The encoded `name=value` pairs of one parameter. */
+export function queryPairs(target: string, name: string, value: unknown): string[] {
+  try {
+    return toPairs(encodeAnyText(name), value, 0);
+  } catch (cause) {
+    throw linkError(target, `in query parameter "${name}", ${(cause as Error).message}.`, cause);
+  }
 }
 
 function toPairs(key: string, value: unknown, depth: number): string[] {

@@ -10,7 +10,7 @@ import { parseHost } from '../request/host.js';
 
 const checks = new OptionChecks('HateoasModule');
 const boolean = checks.boolean();
-const text = checks.must('a non-empty string', (value) => typeof value === 'string' && value !== '');
+const text = checks.text();
 
 const CHECKS: Record<keyof HateoasOptions, Check> = {
   hal: checks.must('a HalConfiguration', (value) => value instanceof HalConfiguration),
@@ -68,6 +68,11 @@ const CHECKS: Record<keyof HateoasOptions, Check> = {
         /^[\w.+-]+\/[\w.+-]+$/.test((value as { mediaType?: string }).mediaType ?? ''),
     ),
   ),
+  interceptorsSee: checks.must(
+    '"models" or "payloads"',
+    (value) => value === 'models' || value === 'payloads',
+  ),
+  normalizeInput: boolean,
   problemDetails: (value, name) =>
     isPlainObject(value)
       ? checks.checkFields(value, { exclude: checks.listOf(text) }, name)

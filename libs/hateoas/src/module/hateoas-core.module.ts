@@ -8,6 +8,7 @@ import {
 } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Assemblers } from '../assemblers/assemblers.js';
+import { checkRepresentations } from '../assemblers/represent.js';
 import { renderModelsWith } from '../core/model/model-json.js';
 import { EntityLinks } from '../linking/entity-links.js';
 import { LinkFactory } from '../linking/link-factory.js';
@@ -76,6 +77,7 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
   constructor(
     @Inject(APPLICATION) private readonly application: HateoasApplication,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    @Inject(Assemblers) private readonly assemblers: Assemblers,
   ) {
     this.pipeline = pipelineOf(application);
     hookNest();
@@ -97,6 +99,7 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
   }
 
   async onModuleInit(): Promise<void> {
+    checkRepresentations(this.application, this.assemblers);
     await this.pipeline.start();
     this.markRunning();
   }

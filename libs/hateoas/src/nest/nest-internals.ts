@@ -19,6 +19,7 @@ export { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 export { ExternalExceptionFilter } from '@nestjs/core/exceptions/external-exception-filter.js';
 export { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 export type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
+export { STATIC_CONTEXT } from '@nestjs/core/injector/constants.js';
 export { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
 export { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
 
@@ -28,5 +29,8 @@ export const FASTIFY_ROUTE_CONFIG = '__fastify_route_config__';
 
 // Writing these keys directly keeps @nestjs/swagger an optional peer.
 export const SWAGGER_PARAMETERS = 'swagger/apiParameters';
+export const SWAGGER_EXTRA_MODELS = 'swagger/apiExtraModels';
+export const SWAGGER_EXTENSION = 'swagger/apiExtension';
+export const SWAGGER_SCHEMA = 'swagger/apiSchema';
 export const SWAGGER_RESPONSES = 'swagger/apiResponse';
 export const SWAGGER_EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';

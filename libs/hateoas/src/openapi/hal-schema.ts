@@ -1,42 +1,36 @@
-import type { Type } from '@nestjs/common';
-import { getSchemaPath } from '@nestjs/swagger';
 import type { HalConfiguration } from '../core/media/hal/hal-configuration.js';
+import type { Type } from '../core/model/type.js';
 import type { CurieProvider } from '../core/relation/curie-provider.js';
 import type { RelationNames } from '../core/relation/relation-names.js';
+import { type Components, listOf, schemaNameOf } from './components.js';
 
 export type ModelKind = 'entity' | 'collection' | 'page';
 
 export interface ModelDocs {
-  /** A description for each rel. None is marked as required, because links follow state and permission. */
+  /** A description for each rel. Only `self` is marked as required, because links follow state and permission. */
   links?: Record<string, string>;
   /** The class under each rel; in brackets for a list. */
   embedded?: Record<string, Type | [Type]>;
+  /** The rels that `?expand=` may name. */
+  expandable?: string[];
   /** By default the handler's own. */
   status?: number;
 }
 
 export interface HalSettings {
+  /** That of the handler, and that of the application. */
   readonly hal: HalConfiguration;
+  readonly sharedHal: HalConfiguration;
   readonly names: RelationNames;
   readonly curies: CurieProvider | undefined;
+  readonly hasForms: boolean;
+  readonly components: Components;
+  /** What the application says about one entity of a type, wherever it says it. */
+  docsOf(type: Type): ModelDocs;
 }
 
-const TEXT = { type: 'string' };
 const COUNT = { type: 'integer', minimum: 0 };
-const LINK = {
-  type: 'object',
-  required: ['href'],
-  properties: {
-    href: TEXT,
-    templated: { type: 'boolean' },
-    title: TEXT,
-    name: TEXT,
-    type: TEXT,
-    deprecation: TEXT,
-  },
-};
-const ANY_LINK = { oneOf: [LINK, listOf(LINK)] };
-const PAGE = {
+const PAGE_SCHEMA = {
   type: 'object',
   required: ['size', 'totalElements', 'totalPages', 'number'],
   properties: { size: COUNT, totalElements: COUNT, totalPages: COUNT, number: COUNT },
@@ -49,45 +43,94 @@ const PAGE_LINKS = {
   last: 'The last page',
 };
 
-/** The schema of a model as this application renders it. */
-export function halSchema(kind: ModelKind, type: Type, docs: ModelDocs, settings: HalSettings): object {
-  const spell = (rel: string): string => settings.curies?.prefixed(rel) ?? rel;
-  const shaped = (section: 'links' | 'embedded', rel: string, schema: object): object =>
-    settings.hal.rendersAsArray(section, spell(rel)) ? listOf(schema) : schema;
-
-  const links = Object.entries({ ...(kind === 'page' && PAGE_LINKS), ...docs.links }).map(
-    ([rel, description]): [string, object] => [spell(rel), { ...shaped('links', rel, LINK), description }],
+/** The schema of a model as this application renders it. A rel in place of a class stands for any object. */
+export function halSchema(
+  kind: ModelKind,
+  type: Type | string,
+  docs: ModelDocs,
+  settings: HalSettings,
+): object {
+  if (kind === 'entity') return { allOf: [payloadOf(type, settings), hypermedia(docs, {}, settings)] };
+  const items = { [settings.names.collectionRel(type)]: listOf(resourceOf(type, settings)) };
+  if (kind === 'collection') return hypermedia(docs, items, settings);
+  const { properties, required = [] } = hypermedia(
+    { ...docs, links: { ...PAGE_LINKS, ...docs.links } },
+    items,
+    settings,
   );
-  if (settings.curies)
-    links.push(['curies', { ...listOf(LINK), description: 'Where the prefixed rels are documented' }]);
-  const embedded = Object.entries(docs.embedded ?? {}).map(([rel, each]): [string, object] => [
-    spell(rel),
-    Array.isArray(each) ? listOf(resourceOf(each[0])) : shaped('embedded', rel, resourceOf(each)),
-  ]);
-  if (kind !== 'entity')
-    embedded.unshift([spell(settings.names.collectionRel(type)), listOf(resourceOf(type))]);
+  return {
+    type: 'object',
+    properties: { ...properties, page: PAGE_SCHEMA },
+    required: [...required, 'page'],
+  };
+}
 
-  const own = {
+function hypermedia(
+  docs: ModelDocs,
+  items: Record<string, object>,
+  settings: HalSettings,
+): { type: string; properties: object; required?: string[] } {
+  const { components, curies, hal } = settings;
+  const spell = (rel: string): string => curies?.prefixed(rel) ?? rel;
+  const link = components.shared('HalLink');
+  const links = Object.entries(docs.links ?? {}).map(([rel, description]): [string, object] => [
+    spell(rel),
+    {
+      ...(hal.rendersAsArray('links', spell(rel)) ? listOf(link) : { type: 'object', allOf: [link] }),
+      description,
+    },
+  ]);
+  if (curies)
+    links.push(['curies', { ...listOf(link), description: 'Where the prefixed rels are documented' }]);
+  const embedded = Object.entries(docs.embedded ?? {}).map(([rel, each]): [string, object] => {
+    const resource = resourceOf(Array.isArray(each) ? each[0] : each, settings);
+    return [
+      rel,
+      Array.isArray(each) || hal.rendersAsArray('embedded', spell(rel)) ? listOf(resource) : resource,
+    ];
+  });
+  const byRel = [...Object.entries(items), ...embedded].map(([rel, schema]) => [spell(rel), schema] as const);
+  const hasSelf = docs.links?.self !== undefined;
+  return {
     type: 'object',
     properties: {
-      ...(embedded.length > 0 && { _embedded: { type: 'object', properties: Object.fromEntries(embedded) } }),
-      _links: { type: 'object', properties: Object.fromEntries(links), additionalProperties: ANY_LINK },
-      ...(kind === 'page' && { page: PAGE }),
+      ...(byRel.length > 0 && { _embedded: { type: 'object', properties: Object.fromEntries(byRel) } }),
+      _links: {
+        type: 'object',
+        properties: Object.fromEntries(links),
+        ...(hasSelf && { required: ['self'] }),
+        // Where the rels are listed, a generated type has no others, so a misspelt one does not compile.
+        ...(!docs.links && { additionalProperties: { oneOf: [link, listOf(link)] } }),
+      },
+      ...(settings.hasForms && {
+        _templates: { type: 'object', additionalProperties: components.shared('HalTemplate') },
+      }),
     },
-    ...(kind === 'page' && { required: ['page'] }),
-  };
-  return kind === 'entity' ? { allOf: [{ $ref: getSchemaPath(type) }, own] } : own;
-}
-
-function resourceOf(type: Type): object {
-  return {
-    allOf: [
-      { $ref: getSchemaPath(type) },
-      { type: 'object', properties: { _links: { type: 'object', additionalProperties: ANY_LINK } } },
-    ],
+    ...(hasSelf && { required: ['_links'] }),
   };
 }
 
-function listOf(items: object): object {
-  return { type: 'array', items };
+function payloadOf(type: Type | string, { components }: HalSettings): object {
+  return typeof type === 'string' ? { type: 'object', additionalProperties: true } : components.ofClass(type);
+}
+
+function resourceOf(type: Type | string, settings: HalSettings): object {
+  if (typeof type === 'string') return halSchema('entity', type, {}, settings);
+  const docs = settings.docsOf(type);
+  const { hal, sharedHal, curies, components } = settings;
+  const shapesIn = (configuration: HalConfiguration): string =>
+    (['links', 'embedded'] as const)
+      .flatMap((section) =>
+        Object.keys(docs[section] ?? {}).map((rel) =>
+          Number(configuration.rendersAsArray(section, curies?.prefixed(rel) ?? rel)),
+        ),
+      )
+      .join('');
+  // A handler may give the same rels other shapes, and then needs a component of its own.
+  const isShared = shapesIn(hal) === shapesIn(sharedHal);
+  const name = `${schemaNameOf(type)}Hypermedia${isShared ? '' : shapesIn(hal)}`;
+  const own = components.named(name, () =>
+    hypermedia(docs, {}, isShared ? { ...settings, hal: sharedHal } : settings),
+  );
+  return { allOf: [components.ofClass(type), own] };
 }

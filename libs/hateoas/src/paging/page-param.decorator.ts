@@ -1,7 +1,13 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Type } from '../core/model/type.js';
+import { type Check, OptionChecks } from '../core/options/option-checks.js';
 import { checkCount, checkSort, type Pageable, type SortOrder } from '../core/paging/pageable.js';
-import { DEFAULT_PAGING, PAGE_PARAMETER, type PagingNames } from '../core/paging/paging-names.js';
+import {
+  PAGE_PARAMETER,
+  type PagingNames,
+  pagingNamesOf,
+  pagingParameters,
+} from '../core/paging/paging-names.js';
 import type { HttpRequest } from '../nest/http-request.js';
 import { SWAGGER_PARAMETERS } from '../nest/nest-internals.js';
 import { describeForEachApplication } from '../request/api-descriptions.js';
@@ -21,16 +27,50 @@ export function PageParam(
     /** The properties that clients may sort by. Without it, any name passes, that of a secret column too. */
     sortable?: readonly string[];
     defaultSort?: SortOrder[];
+    /** This and the next three override the module's `paging` for this route. */
+    oneIndexed?: boolean;
+    pageParam?: string;
+    sizeParam?: string;
+    /** `false`: sorting is neither read nor offered, and the route's own parameter is kept in the links. */
+    sortParam?: string | false;
+    /** Pages by row offset, in place of `pageParam`. */
+    offsetParam?: string;
   } = {},
 ): ParameterDecorator {
   const limits = toLimits(options);
+  const own = toNames(options);
   const read = (_data: unknown, context: ExecutionContext): Pageable => {
     const request = currentRequest();
     const query =
       request?.query ?? /\?(.*)/.exec(context.switchToHttp().getRequest<HttpRequest>().url)?.[1] ?? '';
-    return parsePageable(query, request?.paging ?? DEFAULT_PAGING, limits);
+    return parsePageable(query, pagingNamesOf(own, request?.paging), limits);
   };
-  return createParamDecorator(Object.assign(read, { [PAGE_PARAMETER]: true }), [describeInOpenApi(limits)])();
+  return createParamDecorator(Object.assign(read, { [PAGE_PARAMETER]: own }), [
+    describeInOpenApi(own, limits),
+  ])();
+}
+
+function toNames({
+  oneIndexed,
+  pageParam,
+  sizeParam,
+  sortParam,
+  offsetParam,
+}: Partial<PagingNames>): Partial<PagingNames> {
+  const names = { oneIndexed, pageParam, sizeParam, sortParam, offsetParam };
+  const checks = new OptionChecks('@PageParam');
+  const text = checks.text();
+  const textOrFalse: Check = (value, name) => value === false || text(value, name);
+  checks.checkFields(names, {
+    oneIndexed: checks.boolean(),
+    pageParam: text,
+    sizeParam: text,
+    sortParam: textOrFalse,
+    offsetParam: text,
+  });
+  if (pageParam && offsetParam)
+    throw checks.error('offsetParam', 'takes the place of pageParam. Give one of them');
+  return names;
 }
 
 function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partial<PageLimits>): PageLimits {
@@ -52,25 +92,31 @@ function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partial<PageL
   };
 }
 
-function describeInOpenApi(limits: PageLimits): ParameterDecorator {
+function describeInOpenApi(own: Partial<PagingNames>, limits: PageLimits): ParameterDecorator {
   return (prototype, method) => {
     let written: object[] = [];
     describeForEachApplication(prototype.constructor as Type, (application) => {
       const handler = (prototype as Record<PropertyKey, object>)[method!]!;
       const present = (Reflect.getMetadata(SWAGGER_PARAMETERS, handler) ?? []) as object[];
       const others = present.filter((parameter) => !written.includes(parameter));
-      written = openApiParameters(application?.paging ?? DEFAULT_PAGING, limits);
+      const names = pagingNamesOf(own, application?.paging);
+      written = openApiParameters(names, limits);
+      if (application && Object.keys(pagingParameters(names)).length < written.length)
+        throw new TypeError(
+          `@PageParam on ${prototype.constructor.name}.${String(method)} must give its parameters different names.`,
+        );
       Reflect.defineMetadata(SWAGGER_PARAMETERS, [...others, ...written], handler);
     });
   };
 }
 
 function openApiParameters(names: PagingNames, { defaultSize, maxSize, sortable }: PageLimits): object[] {
-  const first = Number(names.oneIndexed);
+  const first = names.offsetParam ? 0 : Number(names.oneIndexed);
+  const sorting = `property, property,asc or property,desc${sortable ? `, with one of: ${sortable.join(', ')}` : ''}`;
   return [
     {
-      name: names.pageParam,
-      description: `The page, counted from ${first}`,
+      name: names.offsetParam ?? names.pageParam,
+      description: names.offsetParam ? 'How many items to skip' : `The page, counted from ${first}`,
       schema: { type: 'integer', minimum: first, default: first },
     },
     {
@@ -78,10 +124,14 @@ function openApiParameters(names: PagingNames, { defaultSize, maxSize, sortable 
       description: `Items a page. More than ${maxSize} gives ${maxSize}`,
       schema: { type: 'integer', minimum: 1, default: defaultSize },
     },
-    {
-      name: names.sortParam,
-      description: `property, property,asc or property,desc${sortable ? `, with one of: ${sortable.join(', ')}` : ''}`,
-      schema: { type: 'array', items: { type: 'string' } },
-    },
+    ...(names.sortParam
+      ? [
+          {
+            name: names.sortParam,
+            description: sorting,
+            schema: { type: 'array', items: { type: 'string' } },
+          },
+        ]
+      : []),
   ].map((parameter) => ({ ...parameter, in: 'query', required: false }));
 }

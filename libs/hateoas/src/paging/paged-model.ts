@@ -2,7 +2,7 @@ import { Link } from '../core/link/link.js';
 import { CollectionModel } from '../core/model/collection-model.js';
 import { LIBRARY_CLASS, PAGE } from '../core/model/model-state.js';
 import { checkCount, type Pageable } from '../core/paging/pageable.js';
-import { currentPaging, pageLinks } from './page-links.js';
+import { pageLinks, pagingOf } from './page-links.js';
 
 interface PageRequest {
   size: number;
@@ -23,7 +23,7 @@ export class PagedModel<T> extends CollectionModel<T> {
     const { length } = this.content;
     const { size, number, totalElements } = page ?? {
       size: length,
-      number: Number(currentPaging().oneIndexed),
+      number: Number(pagingOf().oneIndexed),
       totalElements: length,
     };
     this.page = {
@@ -47,17 +47,16 @@ export class PagedModel<T> extends CollectionModel<T> {
    * @example PagedModel.forPage(rows, pageable, total).withType(Product)
    */
   static forPage<T>(content: Iterable<T>, pageable: Pageable, totalElements: number): PagedModel<T> {
-    const { page, size } = pageable;
+    const { page, size, offset } = pageable;
     const model = new PagedModel(content, {
       size,
-      number: page + Number(currentPaging().oneIndexed),
+      number: page + Number(pagingOf(pageable).oneIndexed),
       totalElements,
     });
-    const last = Math.max(model.page.totalPages - 1, 0);
-    const prev = page > 0 ? Math.min(page - 1, last) : undefined;
-    return model.add(
-      ...pageLinks(pageable, { self: page, first: 0, prev, next: page < last ? page + 1 : undefined, last }),
-    );
+    const last = Math.max(model.page.totalPages - 1, 0) * size;
+    const prev = offset > 0 ? Math.min(Math.max(offset - size, 0), last) : undefined;
+    const next = offset + size < totalElements ? offset + size : undefined;
+    return model.add(...pageLinks(pageable, { self: offset, first: 0, prev, next, last }));
   }
 
   /** @internal */

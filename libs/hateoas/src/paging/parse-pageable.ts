@@ -12,6 +12,9 @@ export interface PageLimits {
 
 const PROPERTY_NAME = /^[\p{L}_][\p{L}\p{N}_]*(?:[.-][\p{L}\p{N}_]+)*$/u;
 
+// Spring's clients may send this, and it must not pass for a property.
+const SPRING_MODIFIER = /^ignorecase$/i;
+
 /** Reads the raw query, so that every adapter and query parser gives the same result. */
 export function parsePageable(rawQuery: string, names: PagingNames, limits: PageLimits): Pageable {
   const query = new URLSearchParams(rawQuery);
@@ -25,15 +28,15 @@ export function parsePageable(rawQuery: string, names: PagingNames, limits: Page
     wholeNumber(names.sizeParam, valuesOf(names.sizeParam), 1) ?? limits.defaultSize,
     limits.maxSize,
   );
-  const page = (wholeNumber(names.pageParam, valuesOf(names.pageParam), first) ?? first) - first;
-  const highest = Math.floor(Number.MAX_SAFE_INTEGER / size) - 1;
-  if (page > highest)
-    throw badParameter(names.pageParam, `must be at most ${highest + first} with a size of ${size}`);
+  const { offsetParam, sortParam } = names;
+  const [name, least, rows] = offsetParam ? [offsetParam, 0, 1] : [names.pageParam, first, size];
+  const steps = (wholeNumber(name, valuesOf(name), least) ?? least) - least;
+  const highest = Math.floor((Number.MAX_SAFE_INTEGER - size) / rows);
+  if (steps > highest) throw badParameter(name, `must be at most ${highest + least} with a size of ${size}`);
 
-  const sort = parseSort(names.sortParam, valuesOf(names.sortParam), limits.sortable);
-  return sort.length > 0
-    ? Pageable.of(page, size, sort)
-    : Pageable.withDefaultSort(page, size, limits.defaultSort);
+  const sort = sortParam ? parseSort(sortParam, valuesOf(sortParam), limits.sortable) : [];
+  const isDefault = sort.length === 0;
+  return Pageable.read(steps * rows, size, isDefault ? (limits.defaultSort ?? []) : sort, isDefault, names);
 }
 
 function wholeNumber(name: string, values: string[], least: number): number | undefined {
@@ -71,7 +74,7 @@ function sortProperty(name: string, word: string, sortable: readonly string[] | 
   const property = sortable
     ? (sortable.find((each) => each === word) ??
       sortable.find((each) => each.toLowerCase() === word.toLowerCase()))
-    : PROPERTY_NAME.test(word) && !(word in Object.prototype) && word;
+    : PROPERTY_NAME.test(word) && !(word in Object.prototype) && !SPRING_MODIFIER.test(word) && word;
   if (property) return property;
   const allowed = sortable ? `one of ${sortable.join(', ') || '(none)'}` : 'the name of a property';
   throw badParameter(

@@ -2,7 +2,7 @@ import { describeValue } from '../core/link/describe-value.js';
 import { CollectionModel } from '../core/model/collection-model.js';
 import { LIBRARY_CLASS, PAGE } from '../core/model/model-state.js';
 import type { Pageable } from '../core/paging/pageable.js';
-import { currentPaging, cursorLink, pageLinks } from './page-links.js';
+import { cursorLink, pageLinks, pagingOf } from './page-links.js';
 
 /** Part of a collection whose size is unknown, for queries that cannot afford a count. */
 export class SlicedModel<T> extends CollectionModel<T> {
@@ -14,15 +14,11 @@ export class SlicedModel<T> extends CollectionModel<T> {
 
   /** Adds self, first, prev and next. To learn `hasNext`, load one row more than the page's size. */
   static forSlice<T>(content: Iterable<T>, pageable: Pageable, hasNext: boolean): SlicedModel<T> {
-    const { page, size } = pageable;
-    const pages = {
-      self: page,
-      first: 0,
-      prev: page > 0 ? page - 1 : undefined,
-      next: hasNext ? page + 1 : undefined,
-    };
-    const model = new SlicedModel(content, pageLinks(pageable, pages));
-    model[PAGE] = { size, number: page + Number(currentPaging().oneIndexed) };
+    const { page, size, offset } = pageable;
+    const prev = offset > 0 ? Math.max(offset - size, 0) : undefined;
+    const next = hasNext ? offset + size : undefined;
+    const model = new SlicedModel(content, pageLinks(pageable, { self: offset, first: 0, prev, next }));
+    model[PAGE] = { size, number: page + Number(pagingOf(pageable).oneIndexed) };
     return model;
   }
 

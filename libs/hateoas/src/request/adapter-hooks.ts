@@ -17,7 +17,8 @@ export function hookRequestStart(adapter: AbstractHttpAdapter, application: Hate
 /** Must be called after Nest has registered its body parsers. */
 export function hookParsedBody(adapter: AbstractHttpAdapter): void {
   addHook(adapter, 'preValidation', (request, _response, next) => {
-    afterBodyParsing(request);
+    // The application's own parser may be middleware that is still to come. Then the handler's call does this.
+    if (request.body !== undefined) afterBodyParsing(request);
     next();
   });
 }

@@ -70,8 +70,14 @@ function adapterHost(request: HttpRequest): string {
   const host = request.host;
   if (host !== undefined) return host;
   // Nest's Node adapter gives only the name.
-  const header = headerText(request, 'host') ?? '';
-  return request.hostname === undefined || header.startsWith(request.hostname) ? header : request.hostname;
+  const { hostname } = request;
+  const stated = ['x-forwarded-host', 'host'].map(
+    (name) => headerText(request, name)?.split(',', 1)[0]!.trim() ?? '',
+  );
+  if (hostname === undefined) return stated[1]!;
+  // The forwarded host counts only where the adapter has trusted it, and so gives a name that Host lacks.
+  const hasName = (header: string): boolean => header === hostname || header.startsWith(`${hostname}:`);
+  return stated.findLast(hasName) ?? hostname;
 }
 
 function parsePort(stated: Stated): number {

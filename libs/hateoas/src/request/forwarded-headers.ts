@@ -47,8 +47,20 @@ function firstForwarded(request: HttpRequest): { proto?: string; host?: string }
   const value = headerText(request, 'forwarded')?.trim();
   if (!value) return {};
   try {
-    // Proxies often leave out the quotes that a colon needs.
-    return parseForwarded(value.replace(/(^|[;,\s])(host|for|by)=([^";,\s]+)/gi, '$1$2="$3"'))[0] ?? {};
+    // RFC 7239 allows empty pairs. Proxies also often leave out the quotes that a colon needs.
+    const pairs = value.replace(/"(?:\\.|[^"\\])*"?|[;,\s]+/g, (text, at: number) =>
+      text[0] === '"'
+        ? text
+        : at === 0 || at + text.length === value.length
+          ? ''
+          : text.includes(',')
+            ? ','
+            : text.includes(';')
+              ? ';'
+              : text,
+    );
+    if (pairs === '') return {};
+    return parseForwarded(pairs.replace(/(^|[;,\s])(host|for|by)=([^";,\s]+)/gi, '$1$2="$3"'))[0] ?? {};
   } catch {
     throw malformed({ header: 'Forwarded', value }, 'pairs such as proto=https;host=example.com');
   }

@@ -2,7 +2,7 @@ import { RESERVED_KEYS } from '../core/media/resource.js';
 import { isPlainObject } from '../core/model/type.js';
 import type { HttpRequest } from '../nest/http-request.js';
 
-const HAL_TYPE = /^\s*application\/(?:hal|prs\.hal-forms)\+json(?=\s*(?:;|$))/i;
+const HAL_TYPE = /^\s*application\/(?:hal|vnd\.hal|prs\.hal-forms)\+json(?=\s*(?:;|$))/i;
 const SENT_TYPE = Symbol('sentContentType');
 
 type Relabelled = HttpRequest & { [SENT_TYPE]?: string };
@@ -19,6 +19,7 @@ export function beforeBodyParsing(request: Relabelled): void {
 export function afterBodyParsing(request: Relabelled): void {
   const type = request[SENT_TYPE];
   if (type === undefined) return;
+  request[SENT_TYPE] = undefined;
   request.headers['content-type'] = type;
   for (const resource of [request.body].flat()) {
     if (isPlainObject(resource)) for (const key of RESERVED_KEYS) delete resource[key];

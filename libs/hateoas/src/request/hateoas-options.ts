@@ -31,6 +31,13 @@ export interface HateoasOptions {
     Record<string, Record<string, string>> | ((key: string, request: AdapterRequest) => string | undefined);
   /** Media types to offer beside HAL, such as `halForms()`. */
   mediaTypes?: MediaTypeRenderer[];
+  /**
+   * With `payloads`, every interceptor sees plain data, and the links are put back afterwards.
+   * Choose it if an interceptor copies, filters or renames results. `models` by default.
+   */
+  interceptorsSee?: 'models' | 'payloads';
+  /** Gives input back the shape that the handler's DTO or schema declares, where a client or a query parser lost it. */
+  normalizeInput?: boolean;
   /** Sends errors as `application/problem+json`. `exclude` lists paths whose errors stay as Nest sends them. */
   problemDetails?: boolean | { exclude?: string[] };
 }

@@ -1,10 +1,15 @@
-import { isObservable, map, Observable } from 'rxjs';
+import { concatMap, isObservable, map, Observable } from 'rxjs';
 import { holdsModel } from '../core/model/model-search.js';
 import type { HandlerCall } from '../nest/handler-calls.js';
+import { headerText } from '../nest/http-request.js';
+import { addVary } from '../nest/response-headers.js';
 import { requestOrigin } from '../request/base-url.js';
+import { afterBodyParsing } from '../request/hal-request-body.js';
 import { currentRequest, RequestContext } from '../request/request-context.js';
 import { meetCache } from './cache/meet-cache.js';
 import { Handling } from './handling/handling.js';
+import { wasFlattened } from './payloads/flattened.js';
+import { hideModels, hidesModels, showModels, warnIfSkipped } from './pipeline/hide-models.js';
 import { pipelineOf } from './pipeline/pipeline.js';
 import { respond } from './pipeline/responder.js';
 
@@ -14,25 +19,59 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
   // Microservices, GraphQL and applications without the module come this way too.
   if (!request || request.response !== call.args[1]) return call.proceed(call.invoke);
 
-  const { application } = request;
-  if (application.options.allowedHosts) requestOrigin(request.http, application.options);
-  const endpoint = pipelineOf(application).endpoints.of(call.controller, call.handler);
-  const handling = (request.handling = new Handling(request, endpoint, call.interceptors));
-  for (const interceptor of call.interceptors) meetCache(interceptor);
-
+  const handling = begin(call, request);
+  const invoke = innermost(call, handling);
   // Middleware that continues from a shared callback loses the request's context, or carries another's.
   const isCurrent = currentRequest() === request;
-  const outcome = isCurrent ? call.proceed(call.invoke) : request.run(() => call.proceed(call.invoke));
+  const outcome = isCurrent ? call.proceed(invoke) : request.run(() => call.proceed(invoke));
   return outcome.then((result) => {
     if (!isObservable(result)) return finish(result, handling);
     const results = isCurrent ? result : new Observable((to) => request.run(() => result.subscribe(to)));
-    return endpoint.sendsResult ? results.pipe(map((each) => watched(finish(each, handling)))) : results;
+    return handling.endpoint.sendsResult
+      ? results.pipe(map((each) => watched(finish(each, handling))))
+      : results;
   });
 }
 
-function finish(result: unknown, { request, endpoint }: Handling): unknown {
-  if (!endpoint.sendsResult || !holdsModel(result)) return result;
-  return request.run(() => respond(result, request));
+function begin({ controller, handler, interceptors }: HandlerCall, request: RequestContext): Handling {
+  const { options } = request.application;
+  if (options.allowedHosts) requestOrigin(request.http, options);
+  afterBodyParsing(request.http);
+  const { endpoints, negotiation } = pipelineOf(request.application);
+  const endpoint = endpoints.of(controller, handler);
+  const { representation } = endpoint;
+  if (representation) addVary(request.response, 'Accept');
+  const represents =
+    !!representation &&
+    (representation.always || negotiation.prefersHypermedia(headerText(request.http, 'accept')));
+  for (const interceptor of interceptors) meetCache(interceptor);
+  return (request.handling = new Handling(request, endpoint, interceptors, represents));
+}
+
+/** The handler, followed by the step that comes before every interceptor. */
+function innermost({ invoke, interceptors }: HandlerCall, handling: Handling): () => Promise<unknown> {
+  if (!handling.endpoint.sendsResult || (interceptors.length === 0 && !handling.represents)) return invoke;
+  const step = (result: unknown): unknown =>
+    hidesModels(handling)
+      ? handling.request.run(() => hideModels(result, handling))
+      : (handling.given = result);
+  return () =>
+    invoke().then((result) =>
+      isObservable(result) ? result.pipe(concatMap(async (each) => step(each))) : step(result),
+    );
+}
+
+function finish(result: unknown, handling: Handling): unknown {
+  const { request, endpoint } = handling;
+  if (!endpoint.sendsResult) return result;
+  if (wasFlattened(handling.given, result)) {
+    throw new Error(
+      `An interceptor of ${endpoint.name} copied a model as if it were plain data, so its links are lost. Set interceptorsSee: 'payloads' in HateoasModule.forRoot().`,
+    );
+  }
+  warnIfSkipped(result, handling);
+  const value = showModels(result, handling);
+  return holdsModel(value) ? request.run(() => respond(value, request)) : result;
 }
 
 /** Nest awaits only the last value of an Observable; an earlier one that fails must not end the process. */

@@ -9,5 +9,6 @@ export function rootPathOf(routes: RouteTable, config: ApplicationConfig): strin
   const root = variants.find(({ pattern, versionPatterns }) =>
     [prefix, ...versionPatterns.map(({ source }) => source)].includes(pattern.source),
   );
-  return root?.pattern.source ?? prefix;
+  // The global prefix may exclude the root.
+  return (root ?? variants.find(({ declaredPath }) => /^\/*$/.test(declaredPath)))?.pattern.source ?? prefix;
 }

@@ -1,5 +1,5 @@
 import type { Type } from '../core/model/type.js';
-import { PAGE_PARAMETER } from '../core/paging/paging-names.js';
+import { PAGE_PARAMETER, type PagingNames } from '../core/paging/paging-names.js';
 import { PARAMTYPES_METADATA, ROUTE_ARGS_METADATA, RouteParamtypes } from '../nest/nest-internals.js';
 
 export type ParameterSource = 'path' | 'host' | 'query' | 'page' | 'body' | 'file' | 'response';
@@ -13,13 +13,15 @@ export interface RouteParameter {
   readonly type: Type | undefined;
   /** A Standard Schema, on Nest 12. */
   readonly schema: unknown;
+  /** The names that a `@PageParam()` sets for its route. */
+  readonly paging?: Partial<PagingNames>;
 }
 
 interface ArgumentMetadata {
   index: number;
   data?: unknown;
   schema?: unknown;
-  factory?: object;
+  factory?: { [PAGE_PARAMETER]?: Partial<PagingNames> };
 }
 
 const SOURCES: Record<string, ParameterSource | undefined> = {
@@ -43,9 +45,10 @@ export function parametersOf(controller: Type, methodName: string): RouteParamet
     []) as Type[];
   return Object.entries(metadata)
     .flatMap(([key, { index, data, schema, factory }]): RouteParameter[] => {
-      const source = factory && PAGE_PARAMETER in factory ? 'page' : SOURCES[key.slice(0, key.indexOf(':'))];
+      const paging = factory?.[PAGE_PARAMETER];
+      const source = paging ? 'page' : SOURCES[key.slice(0, key.indexOf(':'))];
       const name = typeof data === 'string' && data !== '' ? data : undefined;
-      return source ? [{ source, index, name, type: types[index], schema }] : [];
+      return source ? [{ source, index, name, type: types[index], schema, paging }] : [];
     })
     .sort((left, right) => left.index - right.index);
 }

@@ -1,4 +1,4 @@
-import type { PagingNames } from '../core/paging/paging-names.js';
+import { type PagingNames, pagingNamesOf, pagingParameters } from '../core/paging/paging-names.js';
 import type { RouteParameter } from '../routes/route-parameters.js';
 import { parameterSchema } from './parameter-schema.js';
 
@@ -12,10 +12,8 @@ const known = new WeakMap<RouteParameter, QueryVariable[]>();
 /** The names in the query that a `@Query()` or `@PageParam()` parameter reads. */
 export function queryVariablesOf(parameter: RouteParameter, paging: PagingNames): readonly QueryVariable[] {
   if (parameter.source === 'page') {
-    return [paging.pageParam, paging.sizeParam, paging.sortParam].map((name) => ({
-      name,
-      isList: name === paging.sortParam,
-    }));
+    const parameters = Object.entries(pagingParameters(pagingNamesOf(parameter.paging, paging)));
+    return parameters.map(([name, { type }]) => ({ name, isList: type === 'array' }));
   }
   let variables = known.get(parameter);
   if (!variables) {

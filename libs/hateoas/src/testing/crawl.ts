@@ -13,6 +13,8 @@ export interface LinkReport {
   broken: { from: string; rel: string; href: string; reason: string }[];
 }
 
+const START = '(start)';
+
 interface Visit {
   readonly from: string;
   readonly reference: Reference;
@@ -38,7 +40,7 @@ export class Crawl {
   async run(start: string, maxRequests: number): Promise<LinkReport> {
     if (!this.locate(start))
       throw new Error(`checkLinks: the start "${start}" is not on this application. Pass a path.`);
-    this.consider('(start)', { rel: 'start', href: start, method: 'GET' });
+    this.consider(START, { rel: 'start', href: start, method: 'GET' });
     for (const visit of this.queue) {
       if (this.report.visited >= maxRequests) return { ...this.report, truncated: true };
       this.report.visited++;
@@ -55,7 +57,10 @@ export class Crawl {
         ...(host && { host }),
       });
       if (reply.status >= 400) return this.fail(from, reference, `GET answered ${reply.status}`);
-      for (const found of referencesIn(reply, url)) this.consider(url, found);
+      const references = referencesIn(reply, url);
+      if (references.length === 0 && from === START && reply.status < 300)
+        this.fail(from, reference, 'the start has no links, so nothing was checked');
+      for (const found of references) this.consider(url, found);
     } catch (error) {
       this.fail(from, reference, (error as Error).message);
     }

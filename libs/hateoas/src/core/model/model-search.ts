@@ -84,9 +84,7 @@ export function replaceModels(
     const viewed = view(value as object);
     if (isModel(viewed)) return replace(viewed, key);
     if (!isSearchable(viewed)) return viewed;
-    const copy = Array.isArray(viewed) ? [...(viewed as unknown[])] : copyInstance(viewed);
-    if ((viewed as { [IS_MODEL]?: unknown })[IS_MODEL] === false)
-      Object.defineProperty(copy, IS_MODEL, { value: false });
+    const copy = copyData(viewed);
     copies.set(value, copy);
     for (const [name, field] of Object.entries(viewed)) {
       if (isSearchable(field)) setField(copy, name, visit(field, key ? `${key}.${name}` : name));
@@ -94,6 +92,13 @@ export function replaceModels(
     return copy;
   };
   return visit(root, '');
+}
+
+/** A shallow copy of an array or an object. That of a model's stand-in stays plain data. */
+export function copyData(value: object): object {
+  if (Array.isArray(value)) return [...(value as unknown[])];
+  const copy = copyInstance(value);
+  return isModel(copy) && !isModel(value) ? Object.defineProperty(copy, IS_MODEL, { value: false }) : copy;
 }
 
 /** What `JSON.stringify` would see of an object: the result of its `toJSON`, with that call spent. */
@@ -106,7 +111,7 @@ export function jsonView(value: object): unknown {
   return fields;
 }
 
-function isSearchable(value: unknown): value is object {
+export function isSearchable(value: unknown): value is object {
   return (
     typeof value === 'object' && value !== null && !(value instanceof Date) && !ArrayBuffer.isView(value)
   );

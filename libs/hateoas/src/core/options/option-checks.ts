@@ -21,6 +21,10 @@ export class OptionChecks {
     return this.must('true or false', (value) => typeof value === 'boolean');
   }
 
+  text(): Check {
+    return this.must('a non-empty string', (value) => typeof value === 'string' && value !== '');
+  }
+
   listOf(check: Check): Check {
     return (value, name) => {
       this.must('an array', Array.isArray)(value, name);

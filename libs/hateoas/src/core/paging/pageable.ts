@@ -1,4 +1,5 @@
 import { describeValue } from '../link/describe-value.js';
+import type { PagingNames } from './paging-names.js';
 
 export interface SortOrder {
   property: string;
@@ -10,14 +11,16 @@ export class Pageable {
   /** How many rows come before this page. */
   readonly offset: number;
   #sortIsDefault = false;
+  #names: PagingNames | undefined;
 
   private constructor(
     /** Always counted from 0, whatever `oneIndexed` says. */
     readonly page: number,
     readonly size: number,
     readonly sort: readonly SortOrder[],
+    offset = page * size,
   ) {
-    this.offset = page * size;
+    this.offset = offset;
   }
 
   static of(page: number, size: number, sort: SortOrder[] = []): Pageable {
@@ -29,10 +32,22 @@ export class Pageable {
   }
 
   /** @internal Links leave out a default sort, which may name a property that clients cannot. */
-  static withDefaultSort(page: number, size: number, sort: SortOrder[] | undefined): Pageable {
-    const pageable = Pageable.of(page, size, sort);
-    pageable.#sortIsDefault = true;
+  static read(
+    offset: number,
+    size: number,
+    sort: SortOrder[],
+    sortIsDefault: boolean,
+    names: PagingNames,
+  ): Pageable {
+    const pageable = new Pageable(Math.floor(offset / size), size, checkSort('sort', sort), offset);
+    pageable.#sortIsDefault = sortIsDefault;
+    pageable.#names = names;
     return pageable;
+  }
+
+  /** @internal How the route that read it spells paging. */
+  get names(): PagingNames | undefined {
+    return this.#names;
   }
 
   /** @internal */

@@ -3,15 +3,40 @@ export interface PagingNames {
   readonly oneIndexed: boolean;
   readonly pageParam: string;
   readonly sizeParam: string;
-  readonly sortParam: string;
+  /** `false` where the route sorts in its own way. */
+  readonly sortParam: string | false;
+  /** Pages by row offset, in place of `pageParam`. */
+  readonly offsetParam?: string;
 }
 
-/** Marks the factory behind `@PageParam()`, so that `linkTo` knows the parameter. */
+/** On the factory behind `@PageParam()`: the names that it sets for its route. */
 export const PAGE_PARAMETER = Symbol('pageParameter');
 
-export function pagingNamesOf(options: Partial<PagingNames> = {}): PagingNames {
-  const { oneIndexed = false, pageParam = 'page', sizeParam = 'size', sortParam = 'sort' } = options;
-  return { oneIndexed, pageParam, sizeParam, sortParam };
+export const DEFAULT_PAGING: PagingNames = {
+  oneIndexed: false,
+  pageParam: 'page',
+  sizeParam: 'size',
+  sortParam: 'sort',
+};
+
+export function pagingNamesOf(
+  own: Partial<PagingNames> | undefined,
+  inherited = DEFAULT_PAGING,
+): PagingNames {
+  if (!own) return inherited;
+  const { oneIndexed = inherited.oneIndexed, pageParam = inherited.pageParam } = own;
+  const { sizeParam = inherited.sizeParam, sortParam = inherited.sortParam, offsetParam } = own;
+  return { oneIndexed, pageParam, sizeParam, sortParam, offsetParam };
 }
 
-export const DEFAULT_PAGING = pagingNamesOf();
+/** Each parameter in the query, with the schema of its value. */
+export function pagingParameters(
+  names: PagingNames,
+): Record<string, { type: string; minimum?: number; items?: { type: string } }> {
+  const { offsetParam, pageParam, sizeParam, sortParam, oneIndexed } = names;
+  return {
+    [offsetParam ?? pageParam]: { type: 'integer', minimum: offsetParam ? 0 : Number(oneIndexed) },
+    [sizeParam]: { type: 'integer', minimum: 1 },
+    ...(sortParam && { [sortParam]: { type: 'array', items: { type: 'string' } } }),
+  };
+}

@@ -1,12 +1,13 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
-import { holdsModel, jsonView } from '../../core/model/model-search.js';
+import { jsonView } from '../../core/model/model-search.js';
 import { headerText } from '../../nest/http-request.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { mayShowForms } from '../document/negotiation.js';
 import { requestedExpansions } from '../expansion/expansions.js';
 import type { Endpoint } from '../handling/endpoints.js';
 import type { Handling } from '../handling/handling.js';
+import { settlePromises } from '../payloads/settle-promises.js';
 import { pipelineOf } from '../pipeline/pipeline.js';
 import { serializeModels } from '../serialization/serialize-model.js';
 import { looksLikeFormat1, readFormat1 } from './format-1.js';
@@ -16,7 +17,7 @@ import { TreeWriter } from './tree-writer.js';
 
 const FORMAT = 'nestjs-hateoas';
 
-/** Format 2. It holds either a tree with models, or data that would otherwise look like an entry. */
+/** Format 2. `data` is a plain result: that of a `@Represent` route, or one that would look like an entry. */
 interface Entry {
   readonly [FORMAT]: 2;
   readonly tree?: StoredValue;
@@ -26,34 +27,47 @@ interface Entry {
 
 const classesByEndpoint = new WeakMap<Endpoint, KnownClasses>();
 
+/** What a cache stands for: a result with models, its plain data, or both. */
+export interface Cached {
+  readonly models?: unknown;
+  readonly data?: unknown;
+}
+
 /** What to keep in a store that holds JSON. It throws `Unstorable` rather than lose something. */
-export function toEntry(value: unknown, handling: Handling, cache: object): MaybePromise<unknown> {
-  if (!holdsModel(value))
+export function toEntry(
+  { models, data: value }: Cached,
+  handling: Handling,
+  cache: object,
+): MaybePromise<unknown> {
+  if (models === undefined)
     return isEntry(value) || looksLikeFormat1(value) ? { [FORMAT]: 2, data: value } : value;
   const { request } = handling;
   // A hit has no real entities to give the processors, so their work is stored.
   const processing = pipelineOf(request.application).newProcessing(request);
-  return after(after(processing.run(value), serializeModels), (finished): Entry => {
+  return after(after(processing.run(models), serializeModels), async (finished): Promise<Entry> => {
+    if (handling.watcher) await settlePromises(finished);
     if (processing.isPersonal) throw new Unstorable();
     const keepsClasses = serializersOutside(cache, handling).length > 0;
     const writer = new TreeWriter(request.application.names, keepsClasses ? classesOf(handling) : undefined);
-    return { [FORMAT]: 2, tree: writer.value(finished), omits: writer.omits };
+    return { [FORMAT]: 2, tree: writer.value(finished), omits: writer.omits, data: value };
   });
 }
 
 /** What a stored value stands for. It throws `Unstorable` if the entry cannot answer this request. */
-export function fromEntry(stored: unknown, handling: Handling, cache: object): unknown {
+export function fromEntry(stored: unknown, handling: Handling, cache: object): Cached {
   const { application } = handling.request;
   if (isEntry(stored)) {
-    if (!stored.tree) return stored.data;
-    if (stored[FORMAT] !== 2 || needsOmitted(stored, handling.request)) throw new Unstorable();
-    return new TreeReader(application, classesOf(handling)).value(stored.tree);
+    if (stored[FORMAT] !== 2) throw new Unstorable();
+    const { tree, data } = stored;
+    if (!tree || (data !== undefined && !handling.represents)) return { data };
+    if (needsOmitted(stored, handling.request)) throw new Unstorable();
+    return { data, models: new TreeReader(application, classesOf(handling)).value(tree) };
   }
-  if (!looksLikeFormat1(stored)) return stored;
+  if (!looksLikeFormat1(stored)) return { data: stored };
   // Format 1 holds the fields of the first caller, and only Nest's own serializer gives everyone the same.
   const isSameForAll = (serializer: object): boolean => serializer.constructor === ClassSerializerInterceptor;
   if (!serializersOutside(cache, handling).every(isSameForAll)) throw new Unstorable();
-  return readFormat1(stored, application);
+  return { models: readFormat1(stored, application) };
 }
 
 function isEntry(value: unknown): value is Entry {

@@ -27,6 +27,14 @@ export class Negotiation {
     return this.renderers.get(contentType.split(';', 1)[0]!.trim().toLowerCase()) ?? this.fallback;
   }
 
+  /** Whether the client's first choice is a hypermedia type that it names. */
+  prefersHypermedia(accept: string | undefined): boolean {
+    const type = this.rank(accept)[0]?.mediaType.toLowerCase();
+    return (
+      type !== undefined && type !== HAL_AS_JSON.mediaType && accept?.toLowerCase().includes(type) === true
+    );
+  }
+
   /** Best first; empty if nothing fits. */
   rank(accept: string | undefined): readonly MediaTypeRenderer[] {
     const header = accept?.trim() || '*/*';

@@ -1,4 +1,5 @@
 import { MetadataScanner } from '@nestjs/core';
+import { type Representation, representationsOf } from '../../assemblers/represent.decorator.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import type { Type } from '../../core/model/type.js';
 import {
@@ -20,6 +21,7 @@ export interface Endpoint {
   readonly sendsResult: boolean;
   /** Whether it has a `@Query('expand')` of its own. */
   readonly readsExpand: boolean;
+  readonly representation: Representation | undefined;
 }
 
 /** What the response's steps need to know about each handler, read when it first runs. */
@@ -49,6 +51,7 @@ export class Endpoints {
         !ownsResponse &&
         ![SSE_METADATA, RENDER_METADATA, REDIRECT_METADATA].some((key) => Reflect.hasMetadata(key, handler)),
       readsExpand: parameters.some(({ source, name }) => source === 'query' && name === 'expand'),
+      representation: representationsOf(controller).get(method),
     };
   }
 }

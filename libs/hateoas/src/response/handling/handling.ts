@@ -2,15 +2,31 @@ import type { PayloadSerializer } from '../../core/model/model-state.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Endpoint } from './endpoints.js';
 
+/** Hears what Nest's serializers do to bare payloads. */
+export interface PayloadWatcher {
+  sawSerializer(serializer: PayloadSerializer): void;
+  /** Nest's own code keeps the order of a list, so each row's original is certain. */
+  sawList(given: readonly unknown[], serialized: readonly unknown[]): void;
+}
+
 /** One run of a handler over HTTP: what the steps before and after its interceptors tell each other. */
 export class Handling {
   /** The class serializers that the handler's result has still to pass, outermost first. */
   pendingSerializers: PayloadSerializer[] | undefined = undefined;
 
+  /** Set while the interceptors see payloads whose models wait. */
+  watcher: PayloadWatcher | undefined = undefined;
+  /** Whether the handler has given a result for interceptors that see payloads. */
+  wasReached = false;
+  /** What the interceptors were given, where they see models. */
+  given: unknown = undefined;
+
+  /** @param represents whether `@Represent` is to answer this request with hypermedia */
   constructor(
     readonly request: RequestContext,
     readonly endpoint: Endpoint,
     readonly interceptors: readonly object[],
+    readonly represents: boolean,
   ) {}
 }
 

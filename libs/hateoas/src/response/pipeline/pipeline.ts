@@ -19,7 +19,9 @@ import { LinkVerdicts } from '../guards/link-verdicts.js';
 import { RouteGuards } from '../guards/route-guards.js';
 import { Endpoints } from '../handling/endpoints.js';
 import { handlingOf } from '../handling/handling.js';
-import { findProcessors, Processing, type Processor } from '../processors/processors.js';
+import { settlePromises } from '../payloads/settle-promises.js';
+import { Processors } from '../processors/processor-list.js';
+import { Processing } from '../processors/processors.js';
 import { withResponseSchema } from '../serialization/response-schema.js';
 import { serializeModels } from '../serialization/serialize-model.js';
 
@@ -45,7 +47,7 @@ export class Pipeline {
   readonly negotiation: Negotiation;
   private readonly guards: RouteGuards | undefined;
   private readonly fields: RouteFields;
-  private processors: readonly Processor[] = [];
+  private readonly processors: Processors;
   private hasWarned = false;
 
   constructor(readonly application: HateoasApplication) {
@@ -53,11 +55,12 @@ export class Pipeline {
     this.endpoints = new Endpoints(application);
     this.negotiation = new Negotiation(application.options.mediaTypes);
     this.guards = linkGuards?.length ? new RouteGuards(application, linkGuards) : undefined;
+    this.processors = new Processors(application.modules);
     this.fields = new RouteFields(application.paging);
   }
 
   async start(): Promise<void> {
-    this.processors = findProcessors(this.application.modules);
+    this.processors.find();
     if (this.application.options.mediaTypes?.length) await this.fields.loadOptionalPackages();
   }
 
@@ -70,12 +73,13 @@ export class Pipeline {
       (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value),
       (value) => withResponseSchema(value, request),
       serializeModels,
+      (value) => (handlingOf(request)?.watcher ? settlePromises(value) : value),
     ]);
     return after(prepared, (value) => ({ value, verdicts }));
   }
 
   newProcessing(request: RequestContext): Processing {
-    return new Processing(this.processors, request);
+    return new Processing(this.processors.current(), request);
   }
 
   halFor(request: RequestContext | undefined): HalConfiguration {

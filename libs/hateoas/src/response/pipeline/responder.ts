@@ -1,9 +1,10 @@
-import { NotAcceptableException } from '@nestjs/common';
+import { NotAcceptableException, VersioningType } from '@nestjs/common';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { describeValue } from '../../core/link/describe-value.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import { InlineResource } from '../../core/media/hal/hal-writer.js';
 import { HAL_AS_JSON } from '../../core/media/hal/hal.renderer.js';
+import { isJsonType } from '../../core/media/json-type.js';
 import type { MediaTypeRenderer, RenderContext } from '../../core/media/media-type-renderer.js';
 import type { Resource } from '../../core/media/resource.js';
 import { jsonView, replaceModels } from '../../core/model/model-search.js';
@@ -76,8 +77,13 @@ function candidatesFor(request: RequestContext, negotiation: Negotiation): reado
   const ownType = getResponseHeader(request.response, 'Content-Type');
   if (ownType !== undefined) return [negotiation.forContentType(ownType)];
   addVary(request.response, 'Accept');
-  const ranking = negotiation.rank(headerText(request.http, 'accept'));
+  const accept = headerText(request.http, 'accept');
+  const ranking = negotiation.rank(accept);
   if (ranking.length > 0) return ranking;
+  // Such a client names a type of the application's own only to carry the version.
+  const isVersionedByType = request.application.config.getVersioning()?.type === VersioningType.MEDIA_TYPE;
+  if (isVersionedByType && accept?.split(',').some(isJsonType))
+    return [negotiation.forContentType(HAL_AS_JSON.mediaType)];
   // The work of other methods is done, and a 406 would hide that.
   if (!request.isRead) return [negotiation.fallback];
   throw new NotAcceptableException(
@@ -105,6 +111,8 @@ function write(
   const { response } = request;
   if (getResponseHeader(response, 'Content-Type') === undefined)
     setResponseHeader(response, 'Content-Type', `${renderer.mediaType}; charset=utf-8`);
+  const versioning = request.application.config.getVersioning();
+  if (versioning?.type === VersioningType.HEADER) addVary(response, versioning.header);
   if (request.application.options.messages) addVary(response, 'Accept-Language');
   return renderer.mediaType.endsWith('json') ? escape(body) : body;
 }

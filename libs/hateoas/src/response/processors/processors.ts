@@ -1,4 +1,4 @@
-import { type ContextId, ContextIdFactory, type ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { type ContextId, ContextIdFactory, type ModuleRef } from '@nestjs/core';
 import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { describeValue } from '../../core/link/describe-value.js';
@@ -14,52 +14,9 @@ import {
 import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
-import { classOf, isSameOrSubclass, type Type } from '../../core/model/type.js';
-import { type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
+import { isSameOrSubclass, type Type } from '../../core/model/type.js';
 import type { RequestContext } from '../../request/request-context.js';
-import {
-  type ProcessorTarget,
-  processorTargetsOf,
-  type RepresentationModelProcessor,
-} from './model-processor.decorator.js';
-
-export interface Processor extends ProcessorTarget {
-  readonly name: string;
-  readonly instance: InstanceSource<RepresentationModelProcessor<RepresentationModel>>;
-}
-
-/** The providers marked `@ModelProcessor`, in their order. */
-export function findProcessors(modules: ModulesContainer): Processor[] {
-  const found = new Map<Function, Processor[]>();
-  for (const module of modules.values()) {
-    for (const wrapper of module.providers.values()) {
-      const { metatype, instance, inject } = wrapper as {
-        metatype: unknown;
-        instance: unknown;
-        inject?: unknown;
-      };
-      const provider =
-        metatype && !inject ? metatype : typeof instance === 'object' && instance && classOf(instance);
-      if (typeof provider !== 'function' || found.has(provider)) continue;
-      const targets = processorTargetsOf(provider);
-      if (targets.length === 0) continue;
-      if (
-        !('process' in provider.prototype) &&
-        wrapper.isDependencyTreeStatic() &&
-        !(instance as { process?: unknown }).process
-      ) {
-        throw new TypeError(
-          `${provider.name} is marked @ModelProcessor but has no process(model) method. Add one.`,
-        );
-      }
-      found.set(
-        provider,
-        targets.map((target) => ({ ...target, name: provider.name, instance: instanceSourceOf(wrapper) })),
-      );
-    }
-  }
-  return [...found.values()].flat().sort((left, right) => left.order - right.order);
-}
+import type { Processor } from './processor-list.js';
 
 /** Runs the processors for one request, on copies, parents before their children. */
 export class Processing {

@@ -1,4 +1,5 @@
 import * as nest from '@nestjs/common';
+import { after } from '../../core/concurrency/maybe-async.js';
 import { holdsModel } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
 import { isPromiseLike } from '../../core/model/type.js';
@@ -41,7 +42,7 @@ export function hookSerializers(): void {
 function hook(type: nest.Type, describe: Describe): void {
   const prototype = type.prototype as Interceptor;
   if (hooked.has(prototype.serialize)) return;
-  prototype.serialize = modelAware(prototype.serialize, describe);
+  prototype.serialize = modelAware(reportingLists(prototype.serialize), describe);
   // oxlint-disable-next-line typescript/unbound-method -- called below with its own `this`
   const { intercept } = prototype;
   prototype.intercept = function (context, next) {
@@ -56,9 +57,23 @@ function hook(type: nest.Type, describe: Describe): void {
   };
 }
 
+function reportingLists(serialize: Serialize): Serialize {
+  return function (value, ...settings) {
+    const serialized = serialize.call(this, value, ...settings);
+    const watcher = Array.isArray(value) ? handlingOf(currentRequest())?.watcher : undefined;
+    if (!watcher) return serialized;
+    return after(serialized, (rows) => {
+      if (Array.isArray(rows)) watcher.sawList(value as unknown[], rows);
+      return rows;
+    });
+  };
+}
+
 function modelAware(serialize: Serialize, describe: Describe): Serialize {
   const aware: Serialize = function (value, ...settings) {
     const hasNoSchema = describe === schemaSerializer && !settings[0];
+    const watcher = handlingOf(currentRequest())?.watcher;
+    watcher?.sawSerializer(describe(this, serialize, settings));
     if (hasNoSchema || !holdsModel(value)) return serialize.call(this, value, ...settings);
     return deferSerializer(value as object, describe(this, serialize, settings));
   };

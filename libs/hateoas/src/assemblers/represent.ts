@@ -1,0 +1,47 @@
+import { after, type MaybePromise } from '../core/concurrency/maybe-async.js';
+import { describeValue } from '../core/link/describe-value.js';
+import { CollectionModel } from '../core/model/collection-model.js';
+import { isModel, LINKS } from '../core/model/model-state.js';
+import { linkToCurrent } from '../linking/link-to-current.js';
+import type { HateoasApplication } from '../request/hateoas-application.js';
+import type { Assemblers } from './assemblers.js';
+import { type Representation, representationsOf } from './represent.decorator.js';
+
+const assemblersByApplication = new WeakMap<HateoasApplication, Assemblers>();
+
+/** Fails at start-up where a `@Represent` has no assembler, or two. */
+export function checkRepresentations(application: HateoasApplication, assemblers: Assemblers): void {
+  assemblersByApplication.set(application, assemblers);
+  for (const controller of application.routes.controllers) {
+    for (const [method, { typeOrRel }] of representationsOf(controller)) {
+      try {
+        assemblers.find(typeOrRel);
+      } catch (cause) {
+        throw new Error(`@Represent on ${controller.name}.${method}: ${(cause as Error).message}`, { cause });
+      }
+    }
+  }
+}
+
+/** The model for a handler's plain result. */
+export function represent(
+  { typeOrRel, build }: Representation,
+  result: object,
+  application: HateoasApplication,
+): MaybePromise<object> {
+  const assembler = assemblersByApplication.get(application)!.find(typeOrRel);
+  const built = build
+    ? build(assembler, result)
+    : Array.isArray(result)
+      ? assembler.toCollectionModel(result)
+      : assembler.toModel(result);
+  return after(built, (model: unknown) => {
+    if (!isModel(model))
+      throw new TypeError(
+        `@Represent needs a model from ${build ? 'build' : 'toModel'}, but got ${describeValue(model)}.`,
+      );
+    if (model instanceof CollectionModel && !model.hasLink('self'))
+      model[LINKS].unshift(linkToCurrent().withSelfRel());
+    return model;
+  });
+}
