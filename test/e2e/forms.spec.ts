@@ -48,6 +48,7 @@ import {
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
+import { FORMS } from '../support/forms.js';
 import { serve } from '../support/serve.js';
 
 enum Size {
@@ -84,6 +85,10 @@ class Login {
   @IsString() name!: string;
   @IsString() password!: string;
 }
+class Unlock {
+  @IsString() name!: string;
+  @IsString() token!: string;
+}
 const schema = z.object({
   name: z.string().min(2).max(50),
   size: z.enum(['s', 'm']).default('m'),
@@ -101,10 +106,10 @@ class Shirts {
   @Patch(':id') change(@Param('id') _id: number, @Body() _changes: ShirtChanges) {}
   @Delete(':id') remove(@Param('id') _id: number, @Query('force') _force?: boolean) {}
   @Post() create(@Body({ schema }) _shirt: unknown) {}
+  @Post('unlock') unlock(@Body() _unlock: Unlock) {}
   @Post('login') login(@Body() _login: Login) {}
 }
 
-const FORMS = { accept: 'application/prs.hal-forms+json' };
 const shirts = methodOn(Shirts);
 const offering = (...affordances: any[]) =>
   EntityModel.of(
@@ -245,11 +250,11 @@ describe.each(ADAPTERS)('HAL-FORMS on %s', (adapter) => {
   it('never prefills a field that the serializer excludes', async () => {
     class User {
       name = 'N';
-      @Exclude() password = 'secret';
+      @Exclude() token = 'secret';
     }
     const form = (content: object, values: object) =>
-      EntityModel.of(content, Link.of('/').andAffordance(afford(shirts.login(), { values })));
-    const row = { name: 'N', password: 'secret' };
+      EntityModel.of(content, Link.of('/').andAffordance(afford(shirts.unlock(), { values })));
+    const row = { name: 'N', token: 'secret' };
     @Controller()
     class Users {
       @Get('class') @UseInterceptors(ClassSerializerInterceptor) byClass() {

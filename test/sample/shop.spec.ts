@@ -1,12 +1,12 @@
-import { afterAll, beforeAll, expect, it } from 'vitest';
-import { ADMIN, CUSTOMER, type Shop, startShop } from '../support/shop.js';
 import { execFileSync } from 'node:child_process';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { FORMS } from '../support/forms.js';
+import { ADMIN, CUSTOMER, type Shop, startShop } from '../support/shop.js';
 
 let shop: Shop;
 beforeAll(async () => void (shop = await startShop()));
 afterAll(() => shop.stop());
 
-const FORMS = { accept: 'application/prs.hal-forms+json' };
 const rels = (body: any) => Object.keys(body._links).filter((rel) => rel.startsWith('shop:'));
 
 it('links from the root, with a page about each rel', async () => {
@@ -72,7 +72,7 @@ it('answers bad input with a problem', async () => {
     [await order(['https://other.invalid/products/1']), 400],
     [await order(['/products/1', '/products/1']), 400],
     [await order([]), 400],
-    [await order('/products/1'), 400],
+    [await order(1), 400],
     [await shop.send('POST', '/orders'), 400],
     [await shop.send('PATCH', '/products/1', { name: null }, ADMIN), 400],
     [await shop.send('PATCH', '/orders/1', {}), 409],

@@ -1,16 +1,27 @@
-import { ClassSerializerInterceptor, Module, ValidationPipe } from '@nestjs/common';
+import {
+  ClassSerializerInterceptor,
+  type MiddlewareConsumer,
+  Module,
+  type NestModule,
+  ValidationPipe,
+} from '@nestjs/common';
 import { APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
 import { collectionJson, CurieProvider, halForms, HateoasModule } from 'nestjs-hateoas';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
 import { halXml } from 'nestjs-hateoas/xml';
 import { AuthModule } from './auth/auth.module.js';
 import { RolesGuard } from './auth/roles.guard.js';
+import { CustomersController } from './customers/customers.controller.js';
 import { CustomersModule } from './customers/customers.module.js';
 import { OwnAccountGuard } from './customers/own-account.guard.js';
 import { DatabaseModule } from './database/database.module.js';
 import { HomeModule } from './home/home.module.js';
+import { BodyChecks } from './http/body-checks.middleware.js';
+import { ResourceHeaders } from './http/resource-headers.interceptor.js';
 import { MESSAGES } from './messages.js';
+import { OrdersController } from './orders/orders.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
+import { ProductsController } from './products/products.controller.js';
 import { ProductsModule } from './products/products.module.js';
 
 @Module({
@@ -21,6 +32,7 @@ import { ProductsModule } from './products/products.module.js';
       linkGuards: [RolesGuard, OwnAccountGuard],
       linkHeader: ['first', 'prev', 'next', 'last'],
       messages: MESSAGES,
+      normalizeInput: true,
       problemDetails: true,
       trustForwardedHeaders: process.env.BEHIND_PROXY === 'true',
     }),
@@ -35,6 +47,11 @@ import { ProductsModule } from './products/products.module.js';
   providers: [
     { provide: APP_PIPE, useValue: new ValidationPipe({ whitelist: true, transform: true }) },
     { provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor },
+    { provide: APP_INTERCEPTOR, useClass: ResourceHeaders },
   ],
 })
-export class AppModule {}
+export class AppModule implements NestModule {
+  configure(consumer: MiddlewareConsumer): void {
+    consumer.apply(BodyChecks).forRoutes(ProductsController, CustomersController, OrdersController);
+  }
+}

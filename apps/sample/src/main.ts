@@ -1,3 +1,4 @@
+import { USERS } from './auth/bearer.guard.js';
 import { createShop } from './create-shop.js';
 
 const port = process.env.PORT?.trim() || '3000';
@@ -11,3 +12,4 @@ const url = await app.getUrl();
 console.log(`Shop:       ${url}/`);
 if (process.env.NODE_ENV !== 'production') console.log(`Explorer:   ${url}/explorer`);
 console.log(`Swagger UI: ${url}/docs`);
+console.log(`Tokens:     ${[...USERS.keys()].join(', ')} (send one as "Authorization: Bearer …")`);

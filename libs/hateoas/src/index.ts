@@ -40,6 +40,7 @@ export { HalConfiguration, RenderSingleLinks } from './core/media/hal/hal-config
 export type { MediaTypeRenderer, RenderContext } from './core/media/media-type-renderer.js';
 export type { Resource } from './core/media/resource.js';
 
+export { FormField } from './schema/form-field.decorator.js';
 export { afford } from './forms/afford.js';
 export {
   ModelProcessor,

@@ -1,8 +1,9 @@
-import { type CanActivate, type ExecutionContext, Injectable, UnauthorizedException } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { requireUser } from './require-user.js';
 import type { ShopRequest, User } from './user.js';
 
 // Fixed tokens keep the sample easy to try. A real shop would verify signed ones.
-const USERS = new Map<string, User>([
+export const USERS = new Map<string, User>([
   ['customer-token', { role: 'customer', customerId: 1 }],
   ['admin-token', { role: 'admin' }],
 ]);
@@ -15,11 +16,7 @@ export class BearerGuard implements CanActivate {
     const { authorization } = request.headers;
     if (authorization === undefined) return true;
     request.user = USERS.get(authorization.replace(/^bearer\s+/i, ''));
-    if (request.user) return true;
-    context
-      .switchToHttp()
-      .getResponse<{ header(name: string, value: string): void }>()
-      .header('WWW-Authenticate', 'Bearer');
-    throw new UnauthorizedException('The bearer token is not known.');
+    requireUser(context, 'The bearer token is not known.');
+    return true;
   }
 }

@@ -1,6 +1,7 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
-import type { Role, ShopRequest } from './user.js';
+import { requireUser } from './require-user.js';
+import type { Role } from './user.js';
 
 export const Roles = Reflector.createDecorator<Role[]>();
 
@@ -11,7 +12,6 @@ export class RolesGuard implements CanActivate {
 
   canActivate(context: ExecutionContext): boolean {
     const roles = this.reflector.get<Role[] | undefined>(Roles, context.getHandler());
-    const { user } = context.switchToHttp().getRequest<ShopRequest>();
-    return !roles || (user !== undefined && roles.includes(user.role));
+    return !roles || roles.includes(requireUser(context).role);
   }
 }

@@ -1,5 +1,5 @@
 import { Body, Controller, Get, Param, ParseIntPipe, Put, UseGuards } from '@nestjs/common';
-import { ApiBearerAuth } from '@nestjs/swagger';
+import { ApiBearerAuth, ApiOperation } from '@nestjs/swagger';
 import {
   Assemblers,
   type CollectionModel,
@@ -31,6 +31,7 @@ export class CustomersController {
 
   @Get()
   @ApiCollectionModel(Customer, { links: describeRels() })
+  @ApiOperation({ summary: 'List the customers' })
   async list(): Promise<CollectionModel<EntityModel<Customer>>> {
     return this.assemblers
       .of(Customer)
@@ -40,6 +41,7 @@ export class CustomersController {
 
   @Get(':id')
   @ApiCustomer()
+  @ApiOperation({ summary: 'Show a customer' })
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Customer>> {
     return this.assemblers.of(Customer).toModel(await this.customers.getWithFavourites(id));
   }
@@ -48,6 +50,7 @@ export class CustomersController {
   @UseGuards(OwnAccountGuard)
   @ApiBearerAuth()
   @ApiCustomer()
+  @ApiOperation({ summary: "Change a customer's name and email" })
   async update(
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateCustomerDto,

@@ -1,5 +1,5 @@
 import { Controller, Get } from '@nestjs/common';
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiOperation, ApiProperty } from '@nestjs/swagger';
 import { EntityModel, linkTo, methodOn } from 'nestjs-hateoas';
 import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { CustomersController } from '../customers/customers.controller.js';
@@ -16,6 +16,7 @@ class Shop {
 export class HomeController {
   @Get()
   @ApiEntityModel(Shop, { links: describeRels('products', 'customers', 'orders') })
+  @ApiOperation({ summary: 'The start of the API' })
   home(): EntityModel<Shop> {
     return EntityModel.of(
       new Shop(),

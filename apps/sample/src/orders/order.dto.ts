@@ -1,5 +1,5 @@
 import { ApiProperty, ApiPropertyOptional, PickType } from '@nestjs/swagger';
-import { Type } from 'class-transformer';
+import { Transform, Type } from 'class-transformer';
 import {
   ArrayMaxSize,
   ArrayNotEmpty,
@@ -13,6 +13,7 @@ import {
   Min,
   ValidateNested,
 } from 'class-validator';
+import { FormField } from 'nestjs-hateoas';
 
 export enum PaymentMethod {
   Card = 'card',
@@ -42,18 +43,25 @@ export class CreateOrderDto {
   @ApiProperty({ type: [String], description: 'Links to the products', example: ['/products/1'] })
   products!: string[];
 
+  @FormField({ type: 'textarea' })
   @IsOptional()
   @IsString()
   @MaxLength(200)
   @ApiPropertyOptional()
   note?: string;
 
+  // A form has no way to send null, so an address whose fields are all empty means none.
+  @Transform(({ value }: { value: unknown }) =>
+    value instanceof Address && Object.values(value).every((field) => field === '' || field == null)
+      ? null
+      : value,
+  )
   @IsOptional()
   @IsObject()
   @ValidateNested()
   @Type(() => Address)
-  @ApiPropertyOptional()
-  address?: Address;
+  @ApiPropertyOptional({ type: Address, nullable: true })
+  address?: Address | null;
 }
 
 export class UpdateOrderDto extends PickType(CreateOrderDto, ['note', 'address']) {}

@@ -11,7 +11,7 @@ import {
   Query,
   Res,
 } from '@nestjs/common';
-import { ApiBearerAuth } from '@nestjs/swagger';
+import { ApiBearerAuth, ApiOperation } from '@nestjs/swagger';
 import {
   afford,
   Assemblers,
@@ -36,6 +36,7 @@ const ApiOrder = (): MethodDecorator =>
   ApiEntityModel(Order, {
     links: describeRels('pay', 'cancel', 'refund', 'receipt', 'customer'),
     embedded: { products: [Product], customer: Customer },
+    expandable: ['customer'],
   });
 
 @Controller('orders')
@@ -51,6 +52,7 @@ export class OrdersController {
   @ApiCollectionModel(Order, {
     links: { ...describeRels('orders'), first: 'The newest orders.', next: 'Older orders.' },
   })
+  @ApiOperation({ summary: 'List the orders, newest first' })
   async list(@Query() filter: OrderFilter): Promise<SlicedModel<EntityModel<Order>>> {
     const { orders, next } = await this.orders.slice(filter);
     const models = orders.map((order) => this.assemblers.of(Order).toModel(order));
@@ -62,6 +64,7 @@ export class OrdersController {
 
   @Post()
   @ApiOrder()
+  @ApiOperation({ summary: 'Place an order' })
   async create(
     @Body() order: CreateOrderDto,
     @Res({ passthrough: true }) response: { header(name: string, value: string): void },
@@ -73,12 +76,14 @@ export class OrdersController {
 
   @Get(':id')
   @ApiOrder()
+  @ApiOperation({ summary: 'Show an order' })
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
     return this.assemblers.of(Order).toModel(await this.orders.get(id));
   }
 
   @Get(':id/receipt')
   @ApiEntityModel(Receipt, { links: describeRels('order'), embedded: { products: [Product] } })
+  @ApiOperation({ summary: 'Show the receipt of a paid order' })
   async receipt(@Param('id', ParseIntPipe) id: number): Promise<Receipt> {
     const order = await this.orders.get(id);
     if (!order.paidBy) throw new NotFoundException(`Order ${id} has not been paid.`);
@@ -94,6 +99,7 @@ export class OrdersController {
 
   @Patch(':id')
   @ApiOrder()
+  @ApiOperation({ summary: 'Change the note or address of a pending order' })
   async update(
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateOrderDto,
@@ -104,6 +110,7 @@ export class OrdersController {
   @Post(':id/payment')
   @HttpCode(200)
   @ApiOrder()
+  @ApiOperation({ summary: 'Pay an order' })
   async pay(
     @Param('id', ParseIntPipe) id: number,
     @Body() payment: PayOrderDto,
@@ -116,6 +123,7 @@ export class OrdersController {
   @Post(':id/cancellation')
   @HttpCode(200)
   @ApiOrder()
+  @ApiOperation({ summary: 'Cancel an order' })
   async cancel(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
     return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'cancel'));
   }
@@ -125,6 +133,7 @@ export class OrdersController {
   @Roles(['admin'])
   @ApiBearerAuth()
   @ApiOrder()
+  @ApiOperation({ summary: 'Refund a paid order' })
   async refund(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
     return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'refund'));
   }

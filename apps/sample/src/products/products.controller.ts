@@ -1,5 +1,5 @@
 import { Body, Controller, Get, Param, ParseIntPipe, Patch, Query } from '@nestjs/common';
-import { ApiBearerAuth } from '@nestjs/swagger';
+import { ApiBearerAuth, ApiOperation } from '@nestjs/swagger';
 import {
   afford,
   Assemblers,
@@ -34,6 +34,7 @@ export class ProductsController {
   @ApiPagedModel(Product, {
     links: { item: 'The products on this page.', search: 'Filters and sorts the catalogue.' },
   })
+  @ApiOperation({ summary: 'Search the catalogue' })
   async list(
     @Query() filter: ProductFilter,
     @PageParam({ sortable: ['id', 'name', 'category', 'price'], maxSize: 100 }) pageable: Pageable,
@@ -53,6 +54,7 @@ export class ProductsController {
 
   /** The remote options of the order form. */
   @Get('choices')
+  @ApiOperation({ summary: 'List the products as choices for a form' })
   async choices(): Promise<{ value: string; prompt: string }[]> {
     const products = await this.products.all();
     return products.map(({ id, name }) => ({
@@ -63,6 +65,7 @@ export class ProductsController {
 
   @Get(':id')
   @ApiEntityModel(Product, PRODUCT_DOCS)
+  @ApiOperation({ summary: 'Show a product' })
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Product>> {
     return this.assemblers.of(Product).toModel(await this.products.get(id));
   }
@@ -71,6 +74,7 @@ export class ProductsController {
   @Roles(['admin'])
   @ApiBearerAuth()
   @ApiEntityModel(Product, PRODUCT_DOCS)
+  @ApiOperation({ summary: "Change a product's name or price" })
   async update(
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateProductDto,

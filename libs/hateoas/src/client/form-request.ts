@@ -2,6 +2,7 @@ import { uriText } from '../core/link/uri-value.js';
 import type { Form, FormProperty } from '../core/media/form.js';
 import { isJsonType } from '../core/media/json-type.js';
 import { isPlainObject, setField } from '../core/model/type.js';
+import { expandChecked, variablesOf } from './loose-template.js';
 
 export interface OutgoingRequest {
   readonly method: string;
@@ -12,7 +13,9 @@ export interface OutgoingRequest {
 
 /** The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps. */
 export function formRequest(form: Form, values: object): OutgoingRequest {
-  const fields = new Map(flatten(values, ''));
+  // A query's nested fields are named `filter[city]`.
+  const offered = new Map(form.properties.map(({ name }) => [name.replace(/\[([^\]]+)\]/g, '.$1'), name]));
+  const fields = new Map(flatten(values, '').map(([name, value]) => [offered.get(name) ?? name, value]));
   for (const property of form.properties) {
     const { name } = property;
     const isGiven = [...fields.keys()].some(
@@ -24,8 +27,9 @@ export function formRequest(form: Form, values: object): OutgoingRequest {
       throw new Error(`The form "${form.name}" requires a value for "${name}".`);
   }
 
-  const { method, target: url, contentType } = form;
-  if (method === 'GET' || method === 'HEAD') {
+  const { method, contentType } = form;
+  const url = expandTarget(form, fields);
+  if (method === 'GET' || method === 'HEAD' || (method === 'DELETE' && !form.inBody)) {
     const query = new URLSearchParams(textPairs(fields));
     // What the target's query holds beyond the form's fields stays.
     const names = new Set([...fields.keys(), ...form.properties.map(({ name }) => name)]);
@@ -42,6 +46,16 @@ export function formRequest(form: Form, values: object): OutgoingRequest {
   if (!isJsonType(contentType))
     throw new Error(`The form "${form.name}" wants ${contentType}, which this client cannot write.`);
   return { method, url, contentType, body: JSON.stringify(nest(fields)) };
+}
+
+/** Fills the variables of a templated target. A value that is no field of the form goes there alone. */
+function expandTarget({ name, target, properties }: Form, fields: Map<string, unknown>): string {
+  const variables = variablesOf(target);
+  if (variables.length === 0) return target;
+  const url = expandChecked(target, Object.fromEntries(fields), `submit "${name}"`);
+  for (const variable of variables)
+    if (!properties.some((each) => each.name === variable.name)) fields.delete(variable.name);
+  return url;
 }
 
 export function takesMany({ multi, options }: FormProperty): boolean {

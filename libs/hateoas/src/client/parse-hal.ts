@@ -48,8 +48,15 @@ export function readRoot(raw: unknown, text: string | undefined, options: ReadOp
     const links = readLinks(fields, prefix, baseUrl);
     const declared = links.filter(({ rel }) => rel === 'curies');
     const curies = declared.length > 0 ? new Curies(declared, outer) : outer;
-    const embedded = sectionEntries(fields._embedded, `${prefix}_embedded`).map(([rel, value]) => {
-      const members = membersOf(value, `${prefix}_embedded.${rel}`);
+    const isBareList = Array.isArray(fields._embedded) && fields._embedded.length > 0;
+    const section = isBareList ? { item: fields._embedded } : fields._embedded;
+    const embedded = sectionEntries(section, `${prefix}_embedded`).map(([rel, value]) => {
+      // WordPress groups the resources of one rel in arrays of their own.
+      const members = membersOf(value, `${prefix}_embedded.${rel}`).flatMap(([member, place]) =>
+        Array.isArray(member) && member.every(isPlainObject)
+          ? membersOf(member, place)
+          : [[member, place] as const],
+      );
       return [rel, members.map(([member, place]) => read(member, `${place}.`, depth + 1, curies))] as const;
     });
     const ownUri = links.find(({ rel, templated }) => rel === 'self' && !templated)?.href ?? baseUrl ?? '';
@@ -61,7 +68,7 @@ export function readRoot(raw: unknown, text: string | undefined, options: ReadOp
       embedded: new Map(embedded),
       forms: readForms(fields._templates, prefix, baseUrl, ownUri),
       curies,
-      arrays: { link: arrayKeys(fields._links), embedded: arrayKeys(fields._embedded) },
+      arrays: { link: arrayKeys(fields._links), embedded: arrayKeys(section) },
     });
   };
   return read(raw, '', 0, new Curies());

@@ -1,5 +1,7 @@
+import { isTemplate } from '../core/link/uri-template.js';
 import type { Form, FormOptions, FormProperty } from '../core/media/form.js';
 import { isPlainObject } from '../core/model/type.js';
+import { lawful } from './loose-template.js';
 import { malformed, membersOf, sectionEntries } from './malformed.js';
 import { resolveHref } from './resolve-href.js';
 
@@ -30,7 +32,8 @@ export function readForms(
         title: text('title'),
         method: text('method')?.toUpperCase() ?? 'GET',
         contentType: text('contentType') ?? 'application/json',
-        target: target === undefined ? ownUri : resolveHref(target, baseUrl, false),
+        target: target === undefined ? ownUri : resolveHref(target, baseUrl, isTemplate(lawful(target))),
+        ...(template.inBody === true && { inBody: true }),
         properties: membersOf(template.properties, `${place}.properties`).map(([property, at]) =>
           readProperty(property, at, baseUrl),
         ),

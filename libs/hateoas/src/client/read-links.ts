@@ -1,6 +1,7 @@
 import { Link } from '../core/link/link.js';
 import { isTemplate } from '../core/link/uri-template.js';
 import { isPlainObject } from '../core/model/type.js';
+import { lawful } from './loose-template.js';
 import { malformed, membersOf, sectionEntries } from './malformed.js';
 import { resolveHref } from './resolve-href.js';
 
@@ -13,6 +14,8 @@ export function readLinks(
   const { _links: section, links: list } = resource;
   if (section == null && isLinkList(list)) return readList(list, `${prefix}links`, baseUrl);
   if (isLinkList(section)) return readList(section, `${prefix}_links`, baseUrl);
+  if (isPlainObject(section) && typeof section.href === 'string')
+    return readLink(section, 'self', `${prefix}_links`, baseUrl);
   return sectionEntries(section, `${prefix}_links`).flatMap(([rel, value]) =>
     membersOf(value, `${prefix}_links.${rel}`).flatMap(([link, place]) =>
       readLink(link, rel, place, baseUrl),
@@ -34,12 +37,13 @@ function readList(list: { rel: string }[], place: string, baseUrl: string | unde
 }
 
 function readLink(link: unknown, rel: string, place: string, baseUrl: string | undefined): Link[] {
+  if (typeof link === 'string') return readLink({ href: link }, rel, place, baseUrl);
   if (!isPlainObject(link)) throw malformed(place, 'a link such as { "href": "/" }', link);
   const { href, templated, rel: _rel, ...attributes } = link;
   if (href === null) return [];
   if (typeof href !== 'string') throw malformed(`${place}.href`, 'a string', href);
   if (rel === '') throw malformed(`the rel of ${place}`, 'a name', rel);
   // Many servers forget the flag.
-  const isTemplated = templated === true || (templated !== false && isTemplate(href));
+  const isTemplated = templated === true || (templated !== false && isTemplate(lawful(href)));
   return [Link.create(resolveHref(href, baseUrl, isTemplated), rel, isTemplated, undefined, attributes)];
 }

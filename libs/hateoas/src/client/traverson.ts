@@ -1,14 +1,19 @@
 import type { Link } from '../core/link/link.js';
-import { templateVariables } from '../core/link/uri-template.js';
 import { formRequest, type OutgoingRequest } from './form-request.js';
 import type { HalDocument, ReadDocument } from './hal-document.js';
 import { HttpError } from './http-error.js';
+import { expandChecked } from './loose-template.js';
 import { readResponse } from './read-response.js';
+import { embedsMembers, type Target, targetsOf } from './rel-targets.js';
 import { type Exchange, Transport, type TransportOptions } from './transport.js';
 
 interface Hop {
   rel: string;
   variables?: Record<string, unknown>;
+  /** Picks among the links of the rel by their `name`. */
+  name?: string;
+  /** Picks among them by position, from 0. */
+  index?: number;
 }
 
 interface Place {
@@ -40,7 +45,8 @@ export class Traverson {
     this.transport = new Transport(start.origin, options);
   }
 
-  follow(...hops: (string | { rel: string; variables?: Record<string, unknown> })[]): Traverson {
+  /** Adds hops. Where a rel has several links it takes the first, unless `name` or `index` picks another. */
+  follow(...hops: (string | Hop)[]): Traverson {
     const next = new Traverson(this.url, this.options);
     next.hops = [...this.hops, ...hops.map((hop) => (typeof hop === 'string' ? { rel: hop } : hop))];
     return next;
@@ -50,8 +56,14 @@ export class Traverson {
     return (await this.walk()).document as HalDocument<T>;
   }
 
-  /** The items of every page: those embedded under the rel or under any, else those that its links or `item` lead to. */
-  async *items<T = Record<string, unknown>>(rel?: string): AsyncIterable<HalDocument<T>> {
+  /**
+   * The items of every page: those of the rel, or else all that is embedded or linked as `item`.
+   * @param options `next` is the rel of the following page
+   */
+  async *items<T = Record<string, unknown>>(
+    rel?: string,
+    options: { next?: string } = {},
+  ): AsyncIterable<HalDocument<T>> {
     const seen = new Set<string>();
     let page = await this.walk();
     for (;;) {
@@ -61,7 +73,7 @@ export class Traverson {
       if (self) seen.add(self.href);
       yield* this.itemsOf(page, rel) as AsyncIterable<HalDocument<T>>;
 
-      const link = document.getLink('next');
+      const link = document.getLink(options.next ?? 'next');
       const next = link && toUrl(link, {}, url);
       if (next === undefined || seen.has(next)) return;
       page = await this.load(next);
@@ -92,27 +104,28 @@ export class Traverson {
 
   private async walk(): Promise<Place> {
     let place = await this.load(this.url);
-    for (const [index, { rel, variables = {} }] of this.hops.entries()) {
+    for (const [step, hop] of this.hops.entries()) {
+      const { rel, variables = {} } = hop;
       const { document, url } = place;
-      const link = document.getLink(rel);
-      const embedded = link && Object.keys(variables).length > 0 ? undefined : embeddedTarget(document, rel);
-      if (embedded) place = { document: embedded, url, isEmbedded: true };
+      const { link, embedded } = pick(document, hop) ?? {};
+      if (embedded && !(link && Object.keys(variables).length > 0))
+        place = { document: embedded, url, isEmbedded: true };
       else if (link) place = await this.load(toUrl(link, variables, url));
       else
         throw new Error(
-          `Cannot follow "${rel}", hop ${index + 1} of ${this.hops.length}: ${url} has no such rel. On offer: ${listed(document.rels)}.`,
+          `Cannot follow "${rel}", hop ${step + 1} of ${this.hops.length}: ${url} ${whatIsMissing(document, hop)}.`,
         );
     }
     return place;
   }
 
   private async *itemsOf({ document, url }: Place, rel: string | undefined): AsyncIterable<HalDocument> {
-    const embedded = document.getEmbedded(rel);
-    if (embedded.length > 0) return yield* embedded;
-    const links = document.getLinks(rel ?? 'item');
+    const all = document.getEmbedded(rel);
+    if (all.length > 0 && (rel === undefined || embedsMembers(document, rel))) return yield* all;
+    const targets = targetsOf(document, rel ?? 'item');
     if (
       rel !== undefined &&
-      links.length === 0 &&
+      targets.length === 0 &&
       document.embeddedRels(rel).length === 0 &&
       document.getEmbedded().length > 0
     ) {
@@ -120,7 +133,10 @@ export class Traverson {
         `${url} embeds nothing under "${rel}". On offer: ${listed([...document.parts.embedded.keys()])}.`,
       );
     }
-    for (const link of links) if (!link.templated) yield (await this.load(toUrl(link, {}, url))).document;
+    for (const { link, embedded } of targets) {
+      if (embedded) yield embedded;
+      else if (!link!.templated) yield (await this.load(link!.href)).document;
+    }
   }
 
   private async load(url: string): Promise<Place> {
@@ -152,27 +168,29 @@ function read(exchange: Exchange): ReadDocument {
   }
 }
 
-/** The embedded resource that saves the request for a rel. */
-function embeddedTarget(document: ReadDocument, rel: string): ReadDocument | undefined {
-  const [first] = document.getEmbedded(rel);
-  const links = document.getLinks(rel);
-  const isList = document.embeddedRels(rel).some((each) => document.parts.arrays.embedded.includes(each));
-  // A list beside a single link holds the members of that link's target, not the target itself.
-  const self = first?.getLink('self');
-  return isList && links.length === 1 && self?.href !== links[0]!.href ? undefined : first;
+function pick(document: ReadDocument, { rel, name, index }: Hop): Target | undefined {
+  if (name === undefined && index === undefined && embedsMembers(document, rel))
+    return { link: document.getLink(rel) };
+  const targets =
+    embedsMembers(document, rel) && name === undefined
+      ? document.getEmbedded(rel).map((embedded): Target => ({ embedded }))
+      : targetsOf(document, rel);
+  const nameOf = ({ link, embedded }: Target): string | undefined =>
+    (link ?? embedded!.getLink('self'))?.name;
+  return targets.filter((each) => name === undefined || nameOf(each) === name)[index ?? 0];
+}
+
+function whatIsMissing(document: ReadDocument, { rel, name, index }: Hop): string {
+  const targets = targetsOf(document, rel);
+  if (targets.length === 0) return `has no such rel. On offer: ${listed(document.rels)}`;
+  if (name === undefined) return `has ${targets.length} of that rel, so none at index ${index}`;
+  return `has no such link named "${name}". On offer: ${listed(targets.flatMap(({ link }) => link?.name ?? []))}`;
 }
 
 function toUrl(link: Link, variables: Record<string, unknown>, base: string): string {
-  if (!link.templated) return link.href;
-  for (const { name, spelling, optional } of templateVariables(link.href)) {
-    const value = variables[name] ?? variables[spelling];
-    if (!optional && (value == null || value === '' || value === '.' || value === '..')) {
-      throw new Error(
-        `Cannot follow "${link.rel}": ${link.href} needs a value for the path variable "${name}".`,
-      );
-    }
-  }
-  return new URL(link.expand(variables).href, base).href;
+  return link.templated
+    ? new URL(expandChecked(link.href, variables, `follow "${link.rel}"`), base).href
+    : link.href;
 }
 
 function listed(names: readonly string[]): string {

@@ -1,10 +1,15 @@
+import { describeValue } from '../core/link/describe-value.js';
 import { Link } from '../core/link/link.js';
-import type { Form, FormOptions, FormProperty } from '../core/media/form.js';
+import type { Form, FormOptions } from '../core/media/form.js';
+import { isSearchable } from '../core/model/model-search.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 import type { Translate } from '../request/messages.js';
+import type { FieldDetails } from '../schema/form-field.decorator.js';
+import type { JsonSchema } from '../schema/json-schema.js';
 import type { RouteAffordance } from './afford.js';
-import type { Field } from './form-properties.js';
-import { toFormValues, valueReader } from './form-values.js';
+import { defaultOf, fillProperty, isSecret } from './fill-property.js';
+import { type Field, fieldsOf } from './form-properties.js';
+import { valueReader } from './form-values.js';
 import type { RouteFields } from './route-fields.js';
 
 /** Turns a model's affordances into forms, for one response. */
@@ -29,70 +34,107 @@ export class FormBuilder {
     return [...forms.values()];
   }
 
-  private form({ name, method, route, target, details }: RouteAffordance, model: RepresentationModel): Form {
+  private form(affordance: RouteAffordance, model: RepresentationModel): Form {
+    const { name, method, route, target, details, input } = affordance;
     const { href } = this.rebase(target);
-    const fields = this.fields.of(route, method);
-    const unknown = Object.keys(details.options ?? {}).find(
-      (key) => !fields.some(({ property }) => property.name === key),
-    );
-    if (unknown !== undefined) {
-      const known = fields.map(({ property }) => property.name).join(', ') || '(none)';
-      throw new Error(
-        `The form of ${route.name} has no field "${unknown}" to give options to. Its fields are: ${known}.`,
-      );
-    }
+    const declared = route && !input ? this.fields.of(route, method) : this.fields.ofInput(input, method);
+    const fields =
+      details.options || details.fields ? withNamedFields(declared.fields, affordance) : declared.fields;
     const valueOf = valueReader(details.values, model);
-    // A client replaces the query of a GET's target, so its fields start with what that query holds.
-    const query = method === 'GET' ? new URLSearchParams(href.split('?')[1]) : undefined;
+    // A client replaces the query of the target, so the fields start with what that query holds.
+    const query = declared.inQuery && fields.length > 0 ? new URLSearchParams(href.split('?')[1]) : undefined;
+
+    const properties = fields.map((field) => {
+      const key = field.property.name;
+      const own = details.fields?.[key]
+        ? { ...field.schema.details, ...details.fields[key] }
+        : field.schema.details;
+      const value = isSecret(
+        key,
+        own?.type ?? (field.property.type === 'text' ? undefined : field.property.type),
+      )
+        ? undefined
+        : (prefilled(field, valueOf) ??
+          (query?.has(key) ? query.getAll(key) : method === 'PATCH' ? undefined : defaultOf(field.schema)));
+      return fillProperty({
+        field,
+        details: own,
+        choices: this.choices(details.options?.[key] ?? own?.options, key),
+        value,
+        prompt: this.translate?.(`${field.owner}.${key}._prompt`, `${key}._prompt`),
+        placeholder: this.translate?.(`${field.owner}.${key}._placeholder`, `${key}._placeholder`),
+      });
+    });
+    const takesFiles = declared.takesFiles || properties.some(({ type }) => type === 'file');
     return {
       name,
       title: details.title ?? this.translate?.(`_templates.${name}.title`),
       method,
-      contentType: route.parameters.some(({ source }) => source === 'file')
-        ? 'multipart/form-data'
-        : 'application/json',
+      contentType: affordance.contentType ?? (takesFiles ? 'multipart/form-data' : 'application/json'),
       target: href,
-      properties: fields.map((field) => {
-        const key = field.property.name;
-        const value =
-          valueOf(key) ??
-          (query?.has(key) ? query.getAll(key) : method === 'PATCH' ? undefined : field.defaultValue);
-        return this.property(field, value, details.options?.[key]);
-      }),
+      properties,
+      inBody: (method === 'DELETE' && !declared.inQuery) || undefined,
     };
   }
 
-  private property(
-    { property, owner }: Field,
-    value: unknown,
-    choices: readonly unknown[] | Link | undefined,
-  ): FormProperty {
-    const text = (kind: string): string | undefined =>
-      this.translate?.(`${owner}.${property.name}.${kind}`, `${property.name}.${kind}`);
-    const values = toFormValues(value);
-    const options = choices ? this.options(property, choices) : property.options;
-    const [first] = values;
-    return {
-      ...property,
-      prompt: text('_prompt'),
-      placeholder: text('_placeholder'),
-      // As in HTML, a box that is not ticked has no value.
-      value:
-        options || property.multi || first === undefined || first === false
-          ? undefined
-          : toInputValue(first, property.type),
-      options: options && { ...options, selectedValues: values.length > 0 ? values : undefined },
-    };
-  }
-
-  private options(property: FormProperty, choices: readonly unknown[] | Link): FormOptions {
-    const { minItems, maxItems = property.multi ? undefined : 1 } = property.options ?? {};
-    if (!(choices instanceof Link)) return { inline: choices, minItems, maxItems };
+  private choices(source: FieldDetails['options'] | Link, field: string): FormOptions | undefined {
+    if (source === undefined) return undefined;
+    const choices = typeof source === 'function' ? source() : source;
+    if (Array.isArray(choices)) return { inline: choices };
+    if (!(choices instanceof Link))
+      throw new TypeError(
+        `The options of the field "${field}" must be a list or a Link, but are ${describeValue(choices)}.`,
+      );
     const { href, templated, type } = this.rebase(choices);
-    return { link: { href, templated: templated || undefined, type }, minItems, maxItems };
+    return { link: { href, templated: templated || undefined, type } };
   }
 }
 
-function toInputValue(value: string | number | boolean, type: string | undefined): string {
-  return type === 'date' ? String(value).slice(0, 'yyyy-mm-dd'.length) : String(value);
+/** `fields` may add a file, which no DTO describes, and any field to a form that has no DTO. Any other name is a mistake. */
+function withNamedFields(
+  fields: readonly Field[],
+  { route, target, details }: RouteAffordance,
+): readonly Field[] {
+  const isIn = (list: readonly Field[], name: string): boolean =>
+    list.some(({ property }) => property.name === name);
+  const added = Object.entries(details.fields ?? {})
+    .filter(([name, { type }]) => !isIn(fields, name) && (type === 'file' || fields.length === 0))
+    .flatMap(([name]) => fieldsOf({ properties: { [name]: {} } }, false));
+  const all = [...fields, ...added];
+  for (const [kind, named] of Object.entries({ options: details.options, details: details.fields })) {
+    const unknown = Object.keys(named ?? {}).find((name) => !isIn(all, name));
+    if (unknown === undefined) continue;
+    const known = all.map(({ property }) => property.name).join(', ') || '(none)';
+    throw new Error(
+      `The form of ${route?.name ?? target.href} has no field "${unknown}" to give ${kind} to. Its fields are: ${known}.`,
+    );
+  }
+  return all;
+}
+
+function prefilled(
+  { property: { name }, className, schema }: Field,
+  valueOf: (name: string) => unknown,
+): unknown {
+  const path = className !== undefined && valueOf(name) === undefined ? className : name;
+  return schema.items?.type === 'object' ? declaredPart(path, schema, valueOf) : valueOf(path);
+}
+
+/** Reads a list of objects leaf by leaf, so that it shows no more than single fields would. */
+function declaredPart(path: string, schema: JsonSchema, valueOf: (name: string) => unknown): unknown {
+  const value = valueOf(path);
+  if (Array.isArray(value))
+    return value.map((_, index) => declaredPart(`${path}.${index}`, schema.items ?? {}, valueOf));
+  if (!isSearchable(value)) return value;
+  const members = Object.entries(schema.properties ?? {}).filter(
+    ([name, { details, format }]) =>
+      !isSecret(name, details?.type ?? (format === 'password' ? format : undefined)),
+  );
+  return Object.fromEntries(
+    members.map(([name, member]) => {
+      const key =
+        member.property !== undefined && valueOf(`${path}.${name}`) === undefined ? member.property : name;
+      return [name, declaredPart(`${path}.${key}`, member, valueOf)];
+    }),
+  );
 }

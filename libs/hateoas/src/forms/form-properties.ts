@@ -1,5 +1,6 @@
 import type { FormOptions, FormProperty } from '../core/media/form.js';
 import type { JsonSchema } from '../schema/json-schema.js';
+import { toHtmlPattern } from './html-pattern.js';
 
 const INPUT_TYPES: Record<string, string | undefined> = {
   'date-time': 'datetime-local',
@@ -10,31 +11,46 @@ const INPUT_TYPES: Record<string, string | undefined> = {
   tel: 'tel',
   color: 'color',
   password: 'password',
+  binary: 'file',
 };
+const TAKES_PATTERN = new Set(['text', 'email', 'url', 'tel', 'password']);
 
 export interface Field {
   readonly property: FormProperty;
   /** The class that declares it, for message keys. */
-  readonly owner: string | undefined;
-  readonly defaultValue: unknown;
+  readonly owner?: string;
+  /** Its dotted name in the class, where the name on the wire is another. */
+  readonly className?: string;
+  readonly schema: JsonSchema;
+  readonly isRequired: boolean;
 }
 
-/** The fields of an object, those of nested objects under dotted names. */
+/** The fields of an object. Those of a nested one are named `a.b` in a body, and `a[b]` in a query. */
 export function fieldsOf(
   schema: JsonSchema,
-  nest: (parent: string, name: string) => string,
-  parent = '',
-  required = true,
+  inQuery: boolean,
+  parent?: { name: string; className: string; isRequired: boolean },
 ): Field[] {
-  return Object.entries(schema.properties ?? {}).flatMap(([key, member]) => {
-    const name = parent ? nest(parent, key) : key;
-    const isRequired = required && (schema.required?.includes(key) ?? false);
-    const inner = member.properties ? fieldsOf(member, nest, name, isRequired) : undefined;
-    return (
-      inner?.map((field) => ({ ...field, owner: schema.title })) ?? [
-        { property: toProperty(name, member, isRequired), owner: schema.title, defaultValue: member.default },
-      ]
-    );
+  return Object.entries(schema.properties ?? {}).flatMap(([key, member]): Field[] => {
+    const name = !parent ? key : inQuery ? `${parent.name}[${key}]` : `${parent.name}.${key}`;
+    const className = (parent ? `${parent.className}.` : '') + (member.property ?? key);
+    const isRequired = (parent?.isRequired ?? true) && (schema.required?.includes(key) ?? false);
+    // An object whose keys are unknown has no fields, and text in its place would be refused.
+    if ((member.properties || member.type === 'object') && !member.details?.type)
+      return fieldsOf(member, inQuery, { name, className, isRequired }).map((field) => ({
+        ...field,
+        owner: schema.title ?? field.owner,
+      }));
+    const property = toProperty(name, member, isRequired);
+    return [
+      {
+        property,
+        owner: schema.title,
+        className: className === name ? undefined : className,
+        schema: member,
+        isRequired,
+      },
+    ];
   });
 }
 
@@ -52,50 +68,54 @@ function toProperty(name: string, schema: JsonSchema, required: boolean): FormPr
     prompt: undefined,
     placeholder: undefined,
     value: undefined,
-    required: required || undefined,
+    // To a browser, a required box is one that must be ticked.
+    required: (required && type !== 'checkbox') || undefined,
     readOnly: schema.readOnly,
-    // Where the input type says it all, a library's pattern for the same format is only noise.
-    regex: type === 'text' && value.pattern !== undefined ? toWholeMatch(value.pattern) : undefined,
+    regex: TAKES_PATTERN.has(type ?? '') ? toHtmlPattern(value.patterns) : undefined,
     minLength: value.minLength,
     maxLength: value.maxLength,
-    ...range(value),
+    ...range(value, type),
     multi: multi || undefined,
-    options: value.enum && { inline: value.enum, ...counts },
+    options: value.enum && type !== 'checkbox' ? { inline: value.enum, ...counts } : undefined,
   };
 }
 
-function inputType({ type, format, enum: values }: JsonSchema): string | undefined {
-  const kind = type ?? typeof values?.[0];
+function inputType({ type, format, enum: values, patterns }: JsonSchema): string | undefined {
+  const kinds = new Set(values?.map((value) => typeof value));
+  const kind = type ?? (kinds.size === 1 ? [...kinds][0] : undefined);
   if (kind === 'integer' || kind === 'number') return 'number';
   if (kind === 'boolean') return 'checkbox';
-  return kind === 'object' || kind === 'array' ? undefined : (INPUT_TYPES[format ?? ''] ?? 'text');
+  if (kind === 'object' || kind === 'array') return undefined;
+  // A pattern may ask for a time zone, which an input for dates cannot give.
+  return format === 'date-time' && patterns?.length ? 'text' : (INPUT_TYPES[format ?? ''] ?? 'text');
 }
 
-/** A form's bounds are inclusive. Without a step, an exclusive one can only be stated as itself. */
-function range(schema: JsonSchema): Pick<FormProperty, 'min' | 'max' | 'step'> {
-  const { minimum, maximum, exclusiveMinimum, exclusiveMaximum } = schema;
-  const step = schema.multipleOf ?? (schema.type === 'integer' ? 1 : undefined);
-  const lower = [minimum, exclusiveMinimum === undefined ? undefined : exclusiveMinimum + (step ?? 0)].filter(
-    isBound,
-  );
-  const upper = [maximum, exclusiveMaximum === undefined ? undefined : exclusiveMaximum - (step ?? 0)].filter(
-    isBound,
-  );
+/** A form's bounds are inclusive, and its steps count from `min`. With no step, a browser takes only whole numbers. */
+function range(schema: JsonSchema, type: string | undefined): Pick<FormProperty, 'min' | 'max' | 'step'> {
+  const { minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf } = schema;
+  const step = schema.type === 'integer' && !Number.isInteger(multipleOf) ? 1 : multipleOf;
+  const onStep = (bound: number | undefined, round: (steps: number) => number): number[] =>
+    // Zod bounds every integer by the safe range, which says nothing to a user.
+    bound === undefined || Math.abs(bound) >= Number.MAX_SAFE_INTEGER
+      ? []
+      : [step ? exact(round(exact(bound / step)) * step) : bound];
+  const lower = [
+    ...onStep(minimum, Math.ceil),
+    ...onStep(exclusiveMinimum, (steps) => Math.floor(steps) + 1),
+  ];
+  const upper = [
+    ...onStep(maximum, Math.floor),
+    ...onStep(exclusiveMaximum, (steps) => Math.ceil(steps) - 1),
+  ];
+  const takesFractions = (type === 'number' && !schema.enum?.every(Number.isInteger)) || type === 'time';
   return {
     min: lower.length > 0 ? Math.max(...lower) : undefined,
     max: upper.length > 0 ? Math.min(...upper) : undefined,
-    step,
+    step: step ?? (takesFractions ? 'any' : undefined),
   };
 }
 
-/** Zod bounds every integer by the safe range, which says nothing to a user. */
-function isBound(value: number | undefined): value is number {
-  return value !== undefined && Math.abs(value) < Number.MAX_SAFE_INTEGER;
-}
-
-/** A validator's pattern may match anywhere; a form's must match the whole value. */
-function toWholeMatch(pattern: string): string {
-  let outline = pattern.replace(/\\.|\[(?:\\.|[^\\\]])*\]/g, 'x');
-  while (/\([^()]*\)/.test(outline)) outline = outline.replace(/\([^()]*\)/g, 'x');
-  return outline.split('|').every((branch) => /^\^.*\$$/.test(branch)) ? pattern : `.*(?:${pattern}).*`;
+/** Without the error of binary fractions. */
+function exact(value: number): number {
+  return Number.isInteger(value) ? value : Number(value.toPrecision(15));
 }

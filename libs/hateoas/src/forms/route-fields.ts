@@ -1,44 +1,75 @@
+import { Logger } from '@nestjs/common';
 import { type PagingNames, pagingNamesOf, pagingParameters } from '../core/paging/paging-names.js';
-import type { Route } from '../routes/route.js';
+import type { RouteParameter } from '../routes/route-parameters.js';
+import { Route } from '../routes/route.js';
 import { parameterSchema } from '../schema/parameter-schema.js';
-import type { ToInstance } from '../schema/validated-class.js';
+import { readInput } from '../schema/validated-class.js';
 import { type Field, fieldsOf } from './form-properties.js';
 
-/** The form fields of an application's routes, each read once. */
+/** What a form asks for, and where a client puts it. */
+export interface FormInput {
+  readonly fields: readonly Field[];
+  readonly inQuery: boolean;
+  readonly takesFiles: boolean;
+}
+
+const NO_INPUT = {};
+
+/** The form fields of an application's routes, and of the DTOs given to `afford`, each read once. */
 export class RouteFields {
-  private readonly known = new WeakMap<Route, Field[]>();
-  private toInstance: ToInstance | undefined;
+  private readonly ofRoutes = new WeakMap<Route, FormInput>();
+  private readonly ofInputs = [new WeakMap<object, FormInput>(), new WeakMap<object, FormInput>()];
 
   constructor(private readonly paging: PagingNames) {}
 
-  /** Without class-transformer there is no `@Type()` to read, and the compiler's types serve. */
-  async loadOptionalPackages(): Promise<void> {
-    this.toInstance = await import('class-transformer').then(
-      ({ plainToInstance }) => plainToInstance,
-      () => undefined,
+  of(route: Route, method: string): FormInput {
+    let input = this.ofRoutes.get(route);
+    if (!input) this.ofRoutes.set(route, (input = this.read(route, method)));
+    return input;
+  }
+
+  ofInput(source: object = NO_INPUT, method: string): FormInput {
+    const inQuery = method === 'GET' || method === 'DELETE';
+    const known = this.ofInputs[Number(inQuery)]!;
+    if (!known.has(source))
+      known.set(source, { fields: fieldsOf(readInput(source), inQuery), inQuery, takesFiles: false });
+    return known.get(source)!;
+  }
+
+  private read(route: Route, method: string): FormInput {
+    const bodies = route.parameters.filter(({ source }) => source === 'body');
+    const inQuery = method === 'GET' || (method === 'DELETE' && bodies.length === 0);
+    // A DELETE's single parameters are arguments of its link.
+    const queries = route.queryParameters.filter(
+      ({ name, source }) => method === 'GET' || (name === undefined && source === 'query'),
     );
-  }
-
-  of(route: Route, method: string): readonly Field[] {
-    let fields = this.known.get(route);
-    if (!fields) this.known.set(route, (fields = this.read(route, method === 'GET')));
-    return fields;
-  }
-
-  private read(route: Route, fromQuery: boolean): Field[] {
-    const parameters = fromQuery
-      ? route.queryParameters
-      : route.parameters.filter(({ source }) => source === 'body');
-    const nest = (parent: string, name: string): string =>
-      fromQuery ? `${parent}[${name}]` : `${parent}.${name}`;
+    const parameters = inQuery ? queries : bodies;
     const fields = parameters.flatMap((parameter) =>
       fieldsOf(
         parameter.source === 'page'
           ? { properties: pagingParameters(pagingNamesOf(parameter.paging, this.paging)) }
-          : parameterSchema(parameter, this.toInstance),
-        nest,
+          : parameterSchema(parameter),
+        inQuery,
       ),
     );
-    return [...new Map(fields.map((field) => [field.property.name, field])).values()];
+    if (parameters.some(hasLostItsType))
+      new Logger('HateoasModule').warn(
+        `The form of ${route.name} lacks fields, because the type of its ${inQuery ? '@Query()' : '@Body()'} is unknown at run time. Use a class, and import it with "import", not "import type".`,
+      );
+    return {
+      fields: [...new Map(fields.map((field) => [field.property.name, field])).values()],
+      inQuery,
+      takesFiles: route.parameters.some(({ source }) => source === 'file'),
+    };
   }
+}
+
+/** For a type that is gone after compiling, the compiler notes Object or Function. */
+function hasLostItsType({ source, name, type, schema }: RouteParameter): boolean {
+  return (
+    source !== 'page' &&
+    name === undefined &&
+    schema === undefined &&
+    (type === Object || type === (Function as unknown))
+  );
 }

@@ -1,11 +1,13 @@
-import { encodeAnyText } from '../core/link/uri-encoding.js';
+import { encodeAnyText, tryDecode } from '../core/link/uri-encoding.js';
 import { variableSpelling } from '../core/link/uri-template.js';
 import { entriesOf, uriText } from '../core/link/uri-value.js';
 import { pagePairs } from '../core/paging/page-query.js';
 import type { Pageable } from '../core/paging/pageable.js';
 import { pagingNamesOf } from '../core/paging/paging-names.js';
 import { linkError } from '../routes/link-error.js';
-import { queryVariablesOf } from '../schema/query-variables.js';
+import { memberOf } from '../schema/json-schema.js';
+import { parameterSchema } from '../schema/parameter-schema.js';
+import { queryVariablesOf, toWire } from '../schema/query-variables.js';
 import type { Expansion } from './expansion.js';
 
 const MAX_NESTING = 16;
@@ -30,10 +32,13 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
       // A page that is given is complete, so its sort is no variable.
       if (names.sortParam) offered.delete(names.sortParam);
     } else if (parameter.name !== undefined) {
-      pairsByName.set(parameter.name, encode(parameter.name, value));
+      pairsByName.set(
+        parameter.name,
+        encode(parameter.name, toWire(value, memberOf(parameterSchema(parameter), parameter.name))),
+      );
     } else {
       // A whole query object also holds what other parameters name; those win.
-      for (const [name, member] of entriesOf(value)) {
+      for (const [name, member] of entriesOf(toWire(value, parameterSchema(parameter)))) {
         if (member !== undefined && !pairsByName.has(name)) pairsByName.set(name, encode(name, member));
       }
     }
@@ -45,10 +50,18 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
 
   const pairs = [...pairsByName.values()].flat().join('&');
   const query = pairs && `?${pairs}`;
-  const open = expansion.mode === 'template' ? [...offered].filter(([name]) => !pairsByName.has(name)) : [];
+  const open =
+    expansion.mode === 'template' ? [...offered].filter(([name]) => !isGiven(name, pairsByName)) : [];
   if (open.length === 0) return query;
   expansion.templated = true;
   return `${query}{${query ? '&' : '?'}${open.map(([name, isList]) => variableSpelling(name) + (isList ? '*' : '')).join(',')}}`;
+}
+
+/** Of a nested object, the leaves that were left off stay open. */
+function isGiven(name: string, pairsByName: ReadonlyMap<string, string[]>): boolean {
+  if (pairsByName.has(name)) return true;
+  const pairs = pairsByName.get(name.split('[', 1)[0]!);
+  return pairs !== undefined && pairs.some((pair) => tryDecode(pair.split('=', 1)[0]!) === name);
 }
 
 /** The encoded `name=value` pairs of one parameter. */

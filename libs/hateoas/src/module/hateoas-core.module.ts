@@ -23,6 +23,7 @@ import { Pipeline, pipelineOf } from '../response/pipeline/pipeline.js';
 import { ProblemDetailsFilter } from '../response/problem/problem-details.filter.js';
 import { runHandler } from '../response/run-handler.js';
 import { hookSerializers } from '../response/serialization/serializer-hooks.js';
+import { loadTransformerMetadata } from '../schema/transformer-metadata.js';
 import { checkOptions } from './check-options.js';
 
 export const OPTIONS = Symbol('HateoasOptions');
@@ -39,17 +40,18 @@ function hookNest(): void {
   hookSerializers();
 }
 
-function createApplication(
+async function createApplication(
   config: ApplicationConfig,
   modules: ModulesContainer,
   options: unknown = {},
-): HateoasApplication {
+): Promise<HateoasApplication> {
   if ([...modules.values()].filter(({ providers }) => providers.has(OPTIONS)).length > 1) {
     throw new Error(
       'HateoasModule is configured more than once. Call forRoot or forRootAsync in the root module only.',
     );
   }
   const application = new HateoasApplication(checkOptions(options), config, modules);
+  await loadTransformerMetadata();
   describeControllers(application);
   return application;
 }
@@ -98,9 +100,9 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     this.markRunning();
   }
 
-  async onModuleInit(): Promise<void> {
+  onModuleInit(): void {
     checkRepresentations(this.application, this.assemblers);
-    await this.pipeline.start();
+    this.pipeline.start();
     this.markRunning();
   }
 

@@ -26,6 +26,7 @@ const SHARED = {
       method: TEXT,
       contentType: TEXT,
       target: TEXT,
+      inBody: FLAG,
       properties: listOf({
         type: 'object',
         required: ['name'],
@@ -34,9 +35,8 @@ const SHARED = {
             ['name', 'type', 'prompt', 'placeholder', 'value', 'regex'].map((name) => [name, TEXT]),
           ),
           ...Object.fromEntries(['required', 'readOnly', 'multi'].map((name) => [name, FLAG])),
-          ...Object.fromEntries(
-            ['min', 'max', 'step', 'minLength', 'maxLength'].map((name) => [name, NUMBER]),
-          ),
+          ...Object.fromEntries(['min', 'max', 'minLength', 'maxLength'].map((name) => [name, NUMBER])),
+          step: { oneOf: [NUMBER, { type: 'string', enum: ['any'] }] },
           options: { type: 'object', additionalProperties: true },
         },
       }),

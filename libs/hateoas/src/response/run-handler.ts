@@ -5,6 +5,7 @@ import { headerText } from '../nest/http-request.js';
 import { addVary } from '../nest/response-headers.js';
 import { requestOrigin } from '../request/base-url.js';
 import { afterBodyParsing } from '../request/hal-request-body.js';
+import { normalizeInput } from '../request/normalize-input.js';
 import { currentRequest, RequestContext } from '../request/request-context.js';
 import { meetCache } from './cache/meet-cache.js';
 import { Handling } from './handling/handling.js';
@@ -20,7 +21,7 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
   if (!request || request.response !== call.args[1]) return call.proceed(call.invoke);
 
   const handling = begin(call, request);
-  const invoke = innermost(call, handling);
+  const invoke = innermost(withNormalizedInput(call, handling), handling);
   // Middleware that continues from a shared callback loses the request's context, or carries another's.
   const isCurrent = currentRequest() === request;
   const outcome = isCurrent ? call.proceed(invoke) : request.run(() => call.proceed(invoke));
@@ -48,9 +49,22 @@ function begin({ controller, handler, interceptors }: HandlerCall, request: Requ
   return (request.handling = new Handling(request, endpoint, interceptors, represents));
 }
 
+/** Just before the pipes, because an interceptor may be what parses a multipart body. */
+function withNormalizedInput(
+  { invoke }: HandlerCall,
+  { request, endpoint }: Handling,
+): HandlerCall['invoke'] {
+  if (!request.application.options.normalizeInput) return invoke;
+  return () => {
+    normalizeInput(request.http, endpoint.parameters);
+    return invoke();
+  };
+}
+
 /** The handler, followed by the step that comes before every interceptor. */
-function innermost({ invoke, interceptors }: HandlerCall, handling: Handling): () => Promise<unknown> {
-  if (!handling.endpoint.sendsResult || (interceptors.length === 0 && !handling.represents)) return invoke;
+function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCall['invoke'] {
+  if (!handling.endpoint.sendsResult || (handling.interceptors.length === 0 && !handling.represents))
+    return invoke;
   const step = (result: unknown): unknown =>
     hidesModels(handling)
       ? handling.request.run(() => hideModels(result, handling))

@@ -1,10 +1,20 @@
 import type { RouteParameter } from '../routes/route-parameters.js';
 import type { JsonSchema } from './json-schema.js';
 import { readStandardSchema } from './standard-schema.js';
-import { readType, type ToInstance } from './validated-class.js';
+import { readInput } from './validated-class.js';
+
+const known = new WeakMap<RouteParameter, JsonSchema>();
 
 /** Describes a parameter as an object with fields: `@Query('q')` has one, and `@Body() dto` those of the DTO. */
-export function parameterSchema({ name, type, schema }: RouteParameter, toInstance?: ToInstance): JsonSchema {
-  const described = readStandardSchema(schema) ?? readType(type, toInstance);
-  return name === undefined ? described : { type: 'object', properties: { [name]: described } };
+export function parameterSchema(parameter: RouteParameter): JsonSchema {
+  let schema = known.get(parameter);
+  if (!schema) known.set(parameter, (schema = read(parameter)));
+  return schema;
+}
+
+function read({ name, type, schema }: RouteParameter): JsonSchema {
+  const described = readStandardSchema(schema) ?? readInput(type);
+  if (name === undefined) return described;
+  // Nest validates a missing DTO as an empty one, so its required fields stay required.
+  return { type: 'object', properties: { [name]: described }, required: described.properties ? [name] : [] };
 }

@@ -1,63 +1,72 @@
-import type { JsonSchema } from './json-schema.js';
+import { tryDecode } from '../core/link/uri-encoding.js';
+import { intersection, type JsonSchema, mapMembers, withoutRules } from './json-schema.js';
+import { type Corrected, zodOptions } from './zod-corrections.js';
 
 interface StandardSchema {
   '~standard'?: { jsonSchema?: { input(options: object): JsonSchema } };
 }
 
-// Zod would throw on a Date or a custom check. Other libraries ignore these options.
-const libraryOptions = {
-  unrepresentable: 'any',
-  override({
-    zodSchema,
-    jsonSchema,
-  }: {
-    zodSchema: { _zod: { def: { type: string } } };
-    jsonSchema: JsonSchema;
-  }): void {
-    if (zodSchema._zod.def.type === 'date')
-      Object.assign(jsonSchema, { type: 'string', format: 'date-time' });
-  },
-};
+// The input's type says it all, and a library's pattern for the same format is only noise.
+const SELF_EVIDENT_FORMATS = new Set(['email', 'uri', 'date', 'time']);
+
+interface Source {
+  readonly root: JsonSchema;
+  readonly defaults: (() => unknown)[];
+}
+
+export function isStandardSchema(value: unknown): boolean {
+  return (value as StandardSchema | undefined)?.['~standard'] !== undefined;
+}
 
 /** The input of a Standard Schema, with references and unions resolved; `undefined` if it cannot describe itself. */
 export function readStandardSchema(schema: unknown): JsonSchema | undefined {
+  const defaults: Source['defaults'] = [];
   const root = (schema as StandardSchema | undefined)?.['~standard']?.jsonSchema?.input({
     target: 'draft-2020-12',
-    libraryOptions,
+    libraryOptions: zodOptions(defaults),
   });
-  return root && simplify(root, root, [root]);
+  return root && simplify(root, { root, defaults }, [root]);
 }
 
-function simplify(schema: JsonSchema, root: JsonSchema, followed: JsonSchema[]): JsonSchema {
-  const { $ref, anyOf, oneOf, allOf = [], ...own } = schema;
-  const inner = (each: JsonSchema): JsonSchema => simplify(each, root, followed);
+function simplify(schema: Corrected, source: Source, followed: JsonSchema[]): JsonSchema {
+  const { $ref, anyOf, oneOf, allOf = [], pattern, defaultAt, skippedPatterns, ...own } = schema;
+  const inner = (each: JsonSchema): JsonSchema => simplify(each, source, followed);
   const parts = allOf.map(inner);
   if ($ref !== undefined) {
-    const target = $ref === '#' ? root : root.$defs?.[$ref.slice('#/$defs/'.length)];
+    const target = referenced($ref, source.root);
     // A form cannot show a recursive type beyond its first level.
     parts.push(
       target && !followed.includes(target)
-        ? simplify(target, root, [...followed, target])
+        ? simplify(target, source, [...followed, target])
         : { type: 'object', properties: {} },
     );
   }
   const choices = (anyOf ?? oneOf)?.filter(({ type }) => type !== 'null').map(inner);
   if (choices) parts.push(union(choices));
-
-  if (Array.isArray(own.type)) own.type = own.type.find((type) => type !== 'null');
+  if (Array.isArray(own.type)) {
+    const types = own.type.filter((type) => type !== 'null');
+    own.type = types.length === 1 ? types[0] : undefined;
+  }
   if (own.const !== undefined) own.enum = [own.const];
-  if (typeof own.items === 'object') own.items = inner(own.items);
-  own.properties &&= Object.fromEntries(
-    Object.entries(own.properties).map(([name, each]) => [name, inner(each)]),
-  );
-  return [...parts, own].reduce(intersection);
+  if (pattern !== undefined) own.patterns = [pattern];
+  if (defaultAt !== undefined) own.readDefault = source.defaults[defaultAt];
+  own.items = typeof own.items === 'object' ? inner(own.items) : undefined;
+  own.properties &&= mapMembers(own.properties, inner);
+
+  const whole = [...parts, own].reduce(intersection);
+  whole.patterns = SELF_EVIDENT_FORMATS.has(whole.format ?? '')
+    ? undefined
+    : whole.patterns?.filter((each) => !skippedPatterns?.includes(each));
+  return own.isTransformed ? withoutRules(whole, true) : whole;
 }
 
-function intersection(left: JsonSchema, right: JsonSchema): JsonSchema {
-  const defined = Object.fromEntries(Object.entries(right).filter(([, value]) => value !== undefined));
-  if (!left.properties || !right.properties) return { ...left, ...defined };
-  const required = [...(left.required ?? []), ...(right.required ?? [])];
-  return { ...left, ...defined, properties: { ...left.properties, ...right.properties }, required };
+/** A JSON Pointer escapes "/" and "~", though not every library does. */
+function referenced(pointer: string, root: JsonSchema): JsonSchema | undefined {
+  if (pointer === '#') return root;
+  const name = pointer.slice('#/$defs/'.length);
+  return (
+    root.$defs?.[name] ?? root.$defs?.[(tryDecode(name) ?? name).replaceAll('~1', '/').replaceAll('~0', '~')]
+  );
 }
 
 /** What holds for every choice: all their values, or all their fields with only the shared ones required. */
@@ -65,7 +74,10 @@ function union(choices: JsonSchema[]): JsonSchema {
   const [first = {}] = choices;
   if (choices.length <= 1) return first;
   if (choices.every((each) => each.enum))
-    return { type: first.type, enum: choices.flatMap((each) => each.enum!) };
+    return {
+      type: choices.every(({ type }) => type === first.type) ? first.type : undefined,
+      enum: choices.flatMap((each) => each.enum!),
+    };
   if (!choices.every((each) => each.properties))
     return choices.every(({ type }) => type === first.type) ? { type: first.type } : {};
   const names = [...new Set(choices.flatMap((each) => Object.keys(each.properties!)))];

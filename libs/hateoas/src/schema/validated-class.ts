@@ -1,29 +1,16 @@
-import { classOf, isPlainObject, prototypeChain, type Type } from '../core/model/type.js';
-import type { JsonSchema } from './json-schema.js';
+import type { Type } from '@nestjs/common';
+import { intersection, type JsonSchema, withoutRules } from './json-schema.js';
+import { readStandardSchema } from './standard-schema.js';
+import { attempt, transformationOf } from './transformer-metadata.js';
+import {
+  dependsOnOthers,
+  fieldDetailsOf,
+  isRequired,
+  ruleNameOf,
+  type Validation,
+  validationsOf,
+} from './validations.js';
 import { LIST_RULES, VALUE_RULES } from './validator-rules.js';
-
-interface Validation {
-  type: string;
-  name?: string;
-  target: Type;
-  propertyName: string;
-  each?: boolean;
-  constraints?: unknown[];
-  constraintCls?: Type;
-}
-
-interface ValidatorStorage {
-  getTargetValidationMetadatas(
-    type: Type,
-    schema: string,
-    always: boolean,
-    strictGroups: boolean,
-  ): Validation[];
-  getTargetValidatorConstraints(type: Type): { name?: string }[];
-}
-
-/** class-transformer's `plainToInstance`, the only public way to learn what `@Type()` names. */
-export type ToInstance = (type: Type, plain: object) => unknown;
 
 const DESIGN_TYPES = new Map<unknown, JsonSchema>([
   [String, { type: 'string' }],
@@ -33,82 +20,87 @@ const DESIGN_TYPES = new Map<unknown, JsonSchema>([
   [Array, { type: 'array' }],
 ]);
 
-/** Describes a built-in type, or a class by its class-validator rules. */
-export function readType(
-  type: Type | undefined,
-  toInstance?: ToInstance,
-  enclosing: Type[] = [],
-): JsonSchema {
-  const builtIn = DESIGN_TYPES.get(type);
+/** Describes a built-in type, a Standard Schema, or a class by its class-validator rules. */
+export function readInput(input: unknown): JsonSchema {
+  // A DTO of nestjs-zod is a class with a static schema.
+  const schema =
+    readStandardSchema(input) ?? readStandardSchema((input as { schema?: unknown } | undefined)?.schema);
+  return schema ?? readType(input as Type | undefined, [], true);
+}
+
+export function builtInSchema(type: unknown): JsonSchema | undefined {
+  return DESIGN_TYPES.get(type);
+}
+
+function readType(type: Type | undefined, enclosing: Type[], isValidated: boolean): JsonSchema {
+  const builtIn = builtInSchema(type);
   if (builtIn) return { ...builtIn };
-  if (typeof type !== 'function' || type === Object) return {};
-  const validations = enclosing.includes(type) ? [] : validationsOf(type);
-  const defaults = attempt(() => new type() as Record<string, unknown>);
-  const properties: Record<string, JsonSchema> = {};
-  const required: string[] = [];
-  for (const name of new Set(validations.map(({ propertyName }) => propertyName))) {
+  if (typeof type !== 'function' || type === Object || type === (Function as unknown)) return {};
+  const schema = {
+    type: 'object',
+    title: type.name,
+    properties: {} as Record<string, JsonSchema>,
+    required: [] as string[],
+  };
+  if (enclosing.includes(type)) return schema;
+
+  const validations = validationsOf(type);
+  const details = fieldDetailsOf(type, validations);
+  const create = (): Record<string, unknown> => attempt(() => new type() as Record<string, unknown>) ?? {};
+  const defaults = create();
+  // Where nothing validates a class, nothing discards its fields either.
+  const unruled = isValidated ? [] : Object.keys(defaults);
+  for (const name of new Set([
+    ...validations.map(({ propertyName }) => propertyName),
+    ...details.keys(),
+    ...unruled,
+  ])) {
     const own = validations.filter(({ propertyName }) => propertyName === name);
-    properties[name] = { ...readProperty(type, name, own, toInstance, enclosing), default: defaults?.[name] };
-    if (defaults?.[name] === undefined && isRequired(own)) required.push(name);
+    const transformation = transformationOf(type, name, 'in');
+    if (transformation.isExcluded || own.some((each) => each.name === 'isEmpty' && !each.validateIf))
+      continue;
+    const { wireName, isTransformed } = transformation;
+    let member = readProperty(type, name, own, transformation.type, [...enclosing, type]);
+    if (own.some(dependsOnOthers)) member = withoutRules(member);
+    else if (isTransformed) member = withoutRules(member, true);
+    const hasDefault = defaults[name] !== undefined;
+    schema.properties[wireName] = {
+      ...member,
+      isTransformed,
+      property: wireName === name ? undefined : name,
+      details: details.get(name),
+      readDefault: hasDefault ? () => create()[name] : undefined,
+    };
+    if (!hasDefault && isRequired(own)) schema.required.push(wireName);
   }
-  return { type: 'object', title: type.name, properties, required };
-}
-
-// class-validator keeps its rules in a global, so reading them needs no import.
-function storage(): ValidatorStorage | undefined {
-  return (globalThis as { classValidatorMetadataStorage?: ValidatorStorage }).classValidatorMetadataStorage;
-}
-
-/** The rules that class-validator would apply, those of the base class first. */
-function validationsOf(type: Type): Validation[] {
-  return (storage()?.getTargetValidationMetadatas(type, '', false, false) ?? []).toSorted(
-    (a, b) => prototypeChain(a.target).length - prototypeChain(b.target).length,
-  );
-}
-
-function isRequired(validations: Validation[]): boolean {
-  if (validations.some(({ type }) => type === 'conditionalValidation')) return false;
-  return validations.some(
-    ({ type, name }) => type !== 'whitelistValidation' && type !== 'nestedValidation' && name !== 'isEmpty',
-  );
+  return schema;
 }
 
 function readProperty(
   owner: Type,
   name: string,
   validations: Validation[],
-  toInstance: ToInstance | undefined,
+  namedType: Type | undefined,
   enclosing: Type[],
 ): JsonSchema {
   const designType = Reflect.getMetadata('design:type', owner.prototype as object, name) as Type | undefined;
   let list: JsonSchema | undefined =
     designType === Array || validations.some(({ each }) => each) ? {} : undefined;
   let value: JsonSchema = {};
-  for (const { name: ruleName, constraintCls, constraints = [] } of validations) {
-    const rule =
-      ruleName ?? (constraintCls && storage()!.getTargetValidatorConstraints(constraintCls)[0]?.name) ?? '';
-    const ofList = LIST_RULES[rule]?.(constraints);
-    if (ofList) list = { ...list, ...ofList };
-    const ofValue = VALUE_RULES[rule]?.(constraints);
-    value = { ...value, ...ofValue, ...(value.type === 'integer' && { type: 'integer' }) };
+  for (const validation of validations) {
+    const rule = ruleNameOf(validation);
+    const stated = (schema: JsonSchema): JsonSchema =>
+      validation.validateIf ? withoutRules(schema) : schema;
+    const ofList = LIST_RULES[rule]?.(validation.constraints ?? []);
+    if (ofList) list = intersection(list ?? {}, stated(ofList));
+    value = intersection(value, stated(VALUE_RULES[rule]?.(validation.constraints ?? []) ?? {}));
   }
-  if (validations.some(({ type }) => type === 'nestedValidation')) {
-    const nested = attempt(
-      () => (toInstance?.(owner, { [name]: {} }) as Record<string, object> | undefined)?.[name],
-    );
-    const type = nested && !isPlainObject(nested) ? classOf(nested) : list ? undefined : designType;
-    value = { type: 'object', ...readType(type, toInstance, [...enclosing, owner]) };
-  } else if (value.type === undefined && !list && designType !== undefined) {
-    value = { ...DESIGN_TYPES.get(designType), ...value };
-  }
-  return list ? { ...list, type: 'array', items: value } : value;
-}
 
-/** Constructors and `@Transform` functions are the user's, and may refuse a probe. */
-function attempt<T>(probe: () => T): T | undefined {
-  try {
-    return probe();
-  } catch {
-    return undefined;
-  }
+  const type = namedType ?? (list ? undefined : designType);
+  if (validations.some((each) => each.type === 'nestedValidation'))
+    value = { type: 'object', ...readType(type, enclosing, true) };
+  else if (value.type === 'object' || (value.type === undefined && !value.enum))
+    value = intersection(withoutRules(readType(type, enclosing, false)), value);
+  else value = { ...(value.type === undefined && builtInSchema(type)), ...value };
+  return list ? { ...list, type: 'array', items: value } : value;
 }

@@ -1,4 +1,4 @@
-import type { JsonSchema } from './json-schema.js';
+import { type JsonSchema, patternsOf } from './json-schema.js';
 
 type Rule = (constraints: unknown[]) => JsonSchema;
 
@@ -15,16 +15,21 @@ export const VALUE_RULES: Record<string, Rule | undefined> = {
     return { type: 'number', multipleOf: places === undefined ? undefined : Number(`1e-${places}`) };
   },
   isBoolean: () => ({ type: 'boolean' }),
+  isObject: () => ({ type: 'object' }),
+  isNotEmptyObject: () => ({ type: 'object' }),
   isDate: () => text({ format: 'date-time' }),
   isDateString: () => text({ format: 'date-time' }),
   isIso8601: () => text({ format: 'date-time' }),
   isEmail: () => text({ format: 'email' }),
-  isUrl: () => text({ format: 'uri' }),
+  // By default it takes "example.com", which an input of type url refuses.
+  isUrl: ([options]) =>
+    text((options as { require_protocol?: boolean } | undefined)?.require_protocol ? { format: 'uri' } : {}),
   isPhoneNumber: () => text({ format: 'tel' }),
   isMobilePhone: () => text({ format: 'tel' }),
-  isHexColor: () => text({ format: 'color' }),
+  // An input of type color turns "#abc" into black.
+  isHexColor: () => text(),
   isStrongPassword: () => text({ format: 'password' }),
-  isUuid: () => text({ pattern: '^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$' }),
+  isUuid: () => text({ patterns: ['^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$'] }),
   minLength: ([least]) => text({ minLength: bound(least) }),
   maxLength: ([most]) => text({ maxLength: bound(most) }),
   isLength: ([least, most]) => text({ minLength: bound(least), maxLength: bound(most) }),
@@ -32,13 +37,16 @@ export const VALUE_RULES: Record<string, Rule | undefined> = {
   max: ([most]) => ({ type: 'number', maximum: bound(most) }),
   isPositive: () => ({ type: 'number', exclusiveMinimum: 0 }),
   isNegative: () => ({ type: 'number', exclusiveMaximum: 0 }),
-  isDivisibleBy: ([divisor]) => ({ type: 'number', multipleOf: bound(divisor) }),
-  matches: ([pattern, modifiers]) => {
-    const { source, flags } =
-      pattern instanceof RegExp ? pattern : new RegExp(pattern as string, modifiers as string | undefined);
-    // A form's regex has no flags, and without these it would refuse valid input.
-    return text({ pattern: /[ims]/.test(flags) ? undefined : source });
-  },
+  isDivisibleBy: ([divisor]) => ({
+    type: 'number',
+    multipleOf: Math.trunc(bound(divisor) ?? 0) || undefined,
+  }),
+  matches: ([pattern, modifiers]) =>
+    text({
+      patterns: patternsOf(
+        pattern instanceof RegExp ? pattern : new RegExp(pattern as string, modifiers as string | undefined),
+      ),
+    }),
   isIn: ([values]) => ({ enum: values as unknown[] }),
   equals: ([value]) => ({ enum: [value] }),
   isEnum: ([members]) => ({ enum: enumValues(members as Record<string, unknown>) }),

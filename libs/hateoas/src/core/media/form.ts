@@ -7,6 +7,8 @@ export interface Form {
   /** Never a template. */
   readonly target: string;
   readonly properties: readonly FormProperty[];
+  /** On a DELETE whose fields go in the body. Those of any other DELETE go in the query. */
+  readonly inBody?: boolean;
 }
 
 export interface FormProperty {
@@ -22,7 +24,7 @@ export interface FormProperty {
   readonly regex?: string;
   readonly min?: number;
   readonly max?: number;
-  readonly step?: number;
+  readonly step?: number | 'any';
   readonly minLength?: number;
   readonly maxLength?: number;
   /** Whether the property takes an array. HAL-FORMS itself can say that only through `options`. */
@@ -38,4 +40,6 @@ export interface FormOptions {
   readonly selectedValues?: readonly unknown[];
   readonly minItems?: number;
   readonly maxItems?: number;
+  /** Whether other values than the choices are allowed too, as for a prefilled list. */
+  readonly open?: boolean;
 }

@@ -1,3 +1,4 @@
+import { entriesOf } from '../link/uri-value.js';
 import { CollectionModel } from './collection-model.js';
 import { declaredFieldsOf } from './declared-fields.js';
 import { EntityModel } from './entity-model.js';
@@ -8,6 +9,7 @@ import { copyInstance } from './type.js';
 /** An entity's content, without the fields that it declares as links or embedded resources. */
 export function contentOf(model: EntityModel<unknown>): object {
   const content = model.content as object;
+  if (content instanceof Map && !('toJSON' in content)) return Object.fromEntries(entriesOf(content));
   return isModel(content)
     ? standIn(
         content,

@@ -1,7 +1,8 @@
+import { Exclude } from 'class-transformer';
 import { describeValue } from '../link/describe-value.js';
 import { EntityModel } from '../model/entity-model.js';
 import { LIBRARY_CLASS } from '../model/model-state.js';
-import { classOf, isPlainObject, type Type } from '../model/type.js';
+import { classOf, isPlainObject, prototypeChain, type Type } from '../model/type.js';
 import { PluralRelProvider } from './plural-rel-provider.js';
 import type { RelProvider } from './rel-provider.js';
 import { declaredRels } from './relation.decorator.js';
@@ -20,20 +21,35 @@ export class RelationNames {
     if (typeof type !== 'function') return type ?? UNTYPED_ITEMS;
     let rel = this.collectionRels.get(type);
     if (rel === undefined) {
-      rel = declaredRels(type)?.collectionRelation ?? (type.name ? this.ask(type) : UNTYPED_ITEMS);
+      const named = namedAncestorOf(type);
+      rel =
+        declaredRels(type)?.collectionRelation ??
+        (named ? this.ask(named, 'getCollectionResourceRelFor') : UNTYPED_ITEMS);
       this.collectionRels.set(type, rel);
     }
     return rel;
   }
 
-  private ask(type: Type): string {
+  itemRel(type: Type): string {
+    const named = namedAncestorOf(type);
+    return declaredRels(type)?.itemRelation ?? (named ? this.ask(named, 'getItemResourceRelFor') : 'item');
+  }
+
+  private ask(type: Type, question: Exclude<keyof RelProvider, 'supports'>): string {
     const provider = this.providers.find((each) => each.supports(type)) ?? ENGLISH;
-    const rel = provider.getCollectionResourceRelFor(type);
+    const rel = provider[question](type);
     if (typeof rel === 'string' && rel !== '') return rel;
     throw new TypeError(
-      `${provider.constructor.name}.getCollectionResourceRelFor gave ${describeValue(rel)} for ${type.name}. Return a name, or false from supports.`,
+      `${provider.constructor.name}.${question} gave ${describeValue(rel)} for ${type.name}. Return a name, or false from supports.`,
     );
   }
+}
+
+/** ORMs make anonymous subclasses of an entity. */
+function namedAncestorOf(type: Type): Type | undefined {
+  return (prototypeChain(type) as Type[]).find(
+    (each) => typeof each === 'function' && each.name && !Object.hasOwn(each, LIBRARY_CLASS),
+  );
 }
 
 // The items of a collection mostly share a class.

@@ -1,5 +1,5 @@
 import Negotiator from 'negotiator';
-import { HAL, HAL_AS_JSON } from '../../core/media/hal/hal.renderer.js';
+import { HAL, HAL_AS_JSON, HAL_AS_VENDOR_TYPE } from '../../core/media/hal/hal.renderer.js';
 import type { MediaTypeRenderer } from '../../core/media/media-type-renderer.js';
 
 const MAX_CACHED_HEADERS = 128;
@@ -13,10 +13,14 @@ export class Negotiation {
 
   /** A renderer of the user's replaces the built-in one for the same type. */
   constructor(further: readonly MediaTypeRenderer[] = []) {
-    this.renderers = new Map(
+    const renderers = new Map(
       [HAL, HAL_AS_JSON, ...further].map((renderer) => [renderer.mediaType.toLowerCase(), renderer]),
     );
-    this.offered = [...this.renderers.keys()];
+    this.offered = [...renderers.keys()];
+    // Only a client that names it gets it.
+    if (!renderers.has(HAL_AS_VENDOR_TYPE.mediaType))
+      renderers.set(HAL_AS_VENDOR_TYPE.mediaType, HAL_AS_VENDOR_TYPE);
+    this.renderers = renderers;
   }
 
   get fallback(): MediaTypeRenderer {
@@ -40,9 +44,10 @@ export class Negotiation {
     const header = accept?.trim() || '*/*';
     let ranking = this.rankings.get(header);
     if (ranking) return ranking;
-    const types = new Negotiator({ headers: { accept: withQualityAlone(header) } }).mediaTypes([
-      ...this.offered,
-    ]);
+    const known = [...this.renderers.keys()].filter(
+      (type) => this.offered.includes(type) || header.toLowerCase().includes(type),
+    );
+    const types = new Negotiator({ headers: { accept: withQualityAlone(header) } }).mediaTypes(known);
     ranking = types.map((type) => this.renderers.get(type)!);
     if (this.rankings.size === MAX_CACHED_HEADERS) this.rankings.clear();
     if (header.length <= MAX_CACHED_LENGTH) this.rankings.set(header, ranking);

@@ -9,8 +9,8 @@ import {
   SSE_METADATA,
 } from '../../nest/nest-internals.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { parametersOf, type RouteParameter } from '../../routes/route-parameters.js';
 import { handlerOf, routeName } from '../../routes/route.js';
-import { parametersOf } from '../../routes/route-parameters.js';
 import { halConfigurationFor } from '../../routes/use-hal-configuration.decorator.js';
 
 export interface Endpoint {
@@ -21,6 +21,7 @@ export interface Endpoint {
   readonly sendsResult: boolean;
   /** Whether it has a `@Query('expand')` of its own. */
   readonly readsExpand: boolean;
+  readonly parameters: readonly RouteParameter[];
   readonly representation: Representation | undefined;
 }
 
@@ -51,6 +52,7 @@ export class Endpoints {
         !ownsResponse &&
         ![SSE_METADATA, RENDER_METADATA, REDIRECT_METADATA].some((key) => Reflect.hasMetadata(key, handler)),
       readsExpand: parameters.some(({ source, name }) => source === 'query' && name === 'expand'),
+      parameters,
       representation: representationsOf(controller).get(method),
     };
   }

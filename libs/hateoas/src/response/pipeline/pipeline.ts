@@ -59,9 +59,8 @@ export class Pipeline {
     this.fields = new RouteFields(application.paging);
   }
 
-  async start(): Promise<void> {
+  start(): void {
     this.processors.find();
-    if (this.application.options.mediaTypes?.length) await this.fields.loadOptionalPackages();
   }
 
   prepare(result: unknown, request: RequestContext, withForms: boolean): MaybePromise<Prepared> {

@@ -54,7 +54,7 @@ function toItem(
 
 /** The format allows only primitives as values, so nested ones get dotted names. */
 function toData(value: unknown, name: string | undefined): Datum[] {
-  if (!isPlainObject(value) && !Array.isArray(value)) return [{ name, value }];
+  if (!isPlainObject(value) && !Array.isArray(value)) return [{ name: name ?? 'value', value }];
   return Object.entries(value).flatMap(([key, member]) =>
     toData(member, name === undefined ? key : `${name}.${key}`),
   );

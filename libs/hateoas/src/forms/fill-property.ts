@@ -1,0 +1,89 @@
+import type { FormOptions, FormProperty } from '../core/media/form.js';
+import type { FieldDetails } from '../schema/form-field.decorator.js';
+import type { JsonSchema } from '../schema/json-schema.js';
+import type { Field } from './form-properties.js';
+import { toFormValues } from './form-values.js';
+
+const LOCAL_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?$/;
+const SECRET_NAME = /pass(?:word|wd|phrase)/i;
+
+/** One field with what a form adds to it. */
+export interface Filling {
+  readonly field: Field;
+  readonly details: FieldDetails | undefined;
+  readonly choices: FormOptions | undefined;
+  readonly value: unknown;
+  readonly prompt: string | undefined;
+  readonly placeholder: string | undefined;
+}
+
+/** What is never prefilled. A password is known by its type, or by its name where nothing says what it is. */
+export function isSecret(name: string, type: string | undefined): boolean {
+  return type === undefined ? SECRET_NAME.test(name) : type === 'password' || type === 'file';
+}
+
+export function fillProperty({ field, details, choices, value, prompt, placeholder }: Filling): FormProperty {
+  const { property } = field;
+  let type = details?.type ?? property.type;
+  const values = type === undefined && Array.isArray(value) ? (value as unknown[]) : toFormValues(value);
+  const options = optionsOf(property, details, choices, values);
+  const text =
+    options || property.multi
+      ? undefined
+      : textOf(values[0] as string | number | boolean | undefined, type, field);
+  // Such an input has no time zone, so it would drop the value or change it.
+  if (type === 'datetime-local' && values.some((each) => !LOCAL_TIME.test(each as string))) type = 'text';
+  return {
+    ...property,
+    type,
+    prompt,
+    placeholder,
+    value: text,
+    readOnly: details?.readOnly ?? property.readOnly,
+    options,
+  };
+}
+
+function optionsOf(
+  property: FormProperty,
+  details: FieldDetails | undefined,
+  choices: FormOptions | undefined,
+  values: readonly unknown[],
+): FormOptions | undefined {
+  const selectedValues = values.length > 0 ? values : undefined;
+  if (!choices && !property.options) {
+    // HAL-FORMS has no other place for a prefilled list.
+    return property.multi && selectedValues
+      ? { inline: property.type ? values : [], selectedValues, open: true }
+      : undefined;
+  }
+  const { inline, minItems, maxItems = property.multi ? undefined : 1 } = property.options ?? {};
+  return {
+    ...(choices ?? { inline }),
+    promptField: details?.promptField,
+    valueField: details?.valueField,
+    minItems,
+    maxItems,
+    selectedValues,
+  };
+}
+
+function textOf(
+  value: string | number | boolean | undefined,
+  type: string | undefined,
+  { isRequired, schema }: Field,
+): string | undefined {
+  if (type === 'checkbox' && !value) {
+    // As in HTML, a box that is not ticked has no value, unless leaving it out would not mean false.
+    return isRequired || (value === false && defaultOf(schema) === true) ? 'false' : undefined;
+  }
+  return value === undefined
+    ? undefined
+    : type === 'date'
+      ? String(value).slice(0, 'yyyy-mm-dd'.length)
+      : String(value);
+}
+
+export function defaultOf({ readDefault, default: fixed }: JsonSchema): unknown {
+  return readDefault ? readDefault() : fixed;
+}
