@@ -26,6 +26,14 @@ export default defineConfig({
           globalSetup: 'test/support/explain-skips.ts',
         },
       },
+      {
+        extends: true,
+        test: {
+          name: 'databases',
+          include: ['test/repository/*.spec.ts'],
+          globalSetup: 'test/support/database-servers.ts',
+        },
+      },
       { extends: true, test: { name: 'compat', include: ['test/compat/*.spec.ts'] } },
       {
         extends: true,

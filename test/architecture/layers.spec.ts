@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 /** From the top down. A folder imports only itself and the rows below it. */
 const LAYERS = [
   ['typeorm'],
-  ['explorer', 'profile', 'testing'],
+  ['explorer', 'profile', 'repository', 'testing'],
   ['swagger', 'xml'],
   ['client'],
   ['.'],

@@ -7,7 +7,8 @@ export { IanaLinkRelations } from './core/link/iana-link-relations.js';
 export { Link } from './core/link/link.js';
 export { parseLinkHeader } from './core/link/parse-link-header.js';
 
-export { EntityLinks, ExposesResourceFor } from './linking/entity-links.js';
+export { EntityLinks } from './linking/entity-links.js';
+export { ExposesResourceFor } from './linking/exposed-resources.js';
 export type { LinkBuilder } from './linking/link-builder.js';
 export { LinkFactory } from './linking/link-factory.js';
 export { LinkResolver } from './linking/link-resolver.js';

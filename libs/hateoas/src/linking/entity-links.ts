@@ -6,39 +6,22 @@ import { prototypeChain, type Type } from '../core/model/type.js';
 import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
 import { linkError } from '../routes/link-error.js';
 import type { Route } from '../routes/route.js';
+import { exposedControllers, itemRoutesOf, keyNamesOf } from './exposed-resources.js';
 import { RouteLinkBuilder } from './link-builder.js';
 import { scopeOf } from './link-scope.js';
 import { builderFor } from './link-to.js';
 import { toInvocation } from './method-on.js';
 import { readOwnUri } from './own-uri.js';
 
-const EXPOSED_TYPE = Symbol('exposedType');
-
-/** Marks the controller that serves an entity type, for `EntityLinks`. */
-export function ExposesResourceFor(type: Type): ClassDecorator {
-  if (typeof type !== 'function')
-    throw new TypeError(`@ExposesResourceFor takes a class, but got ${describeValue(type)}.`);
-  return (controller) => Reflect.defineMetadata(EXPOSED_TYPE, type, controller);
-}
-
 /** Links by entity type, for code that should not import the controller. */
 @Injectable()
 export class EntityLinks {
-  private readonly controllers = new Map<unknown, Type>();
+  private readonly controllers: ReadonlyMap<unknown, Type>;
   private readonly itemRoutesByController = new WeakMap<readonly Route[], Map<Type, Route[]>>();
 
   /** @internal */
   constructor(@Inject(APPLICATION) private readonly application: HateoasApplication) {
-    for (const controller of application.routes.controllers) {
-      const type = Reflect.getMetadata(EXPOSED_TYPE, controller) as Type | undefined;
-      const rival = this.controllers.get(type);
-      if (type && rival) {
-        throw new Error(
-          `Both ${rival.name} and ${controller.name} have @ExposesResourceFor(${type.name}). Keep it on one.`,
-        );
-      }
-      if (type) this.controllers.set(type, controller);
-    }
+    this.controllers = exposedControllers(application.routes);
   }
 
   linkToCollectionResource(type: Type): Link {
@@ -50,16 +33,16 @@ export class EntityLinks {
     const routes = this.itemRoutes(type);
     const isComposite = typeof id === 'object' && id !== null && uriText(id) === undefined;
     const route = routes.find((each) =>
-      isComposite ? keyNames(each).every((name) => name in id) : keyNames(each).length === 1,
+      isComposite ? keyNamesOf(each).every((name) => name in id) : keyNamesOf(each).length === 1,
     );
     if (!route || id == null) {
-      const key = keyNames(routes[0]!).join(', ');
+      const key = keyNamesOf(routes[0]!).join(', ');
       throw linkError(
         routes[0]!.name,
         `the key of ${type.name} is { ${key} }, but got ${describeValue(id)}. Pass a value for each.`,
       );
     }
-    const named = isComposite ? (id as Record<string, unknown>) : { [keyNames(route)[0]!]: id };
+    const named = isComposite ? (id as Record<string, unknown>) : { [keyNamesOf(route)[0]!]: id };
     return new RouteLinkBuilder(scopeOf(this.application), route, [], { named }).build('self', 'uri');
   }
 
@@ -89,35 +72,9 @@ export class EntityLinks {
     const all = this.application.routes.routes;
     const known = this.itemRoutesByController.get(all) ?? new Map<Type, Route[]>();
     if (!known.has(controller))
-      this.itemRoutesByController.set(all, known.set(controller, findItemRoutes(controller, all)));
-    return known.get(controller)!;
-  }
-}
-
-/** The GET routes that end in a variable and have the fewest fixed segments, longest key first. */
-function findItemRoutes(controller: Type, all: readonly Route[]): Route[] {
-  const candidates = all.filter(
-    (route) =>
-      route.controller === controller &&
-      route.answers('GET') &&
-      typeof ownPath(route).parts.at(-1) === 'object',
-  );
-  if (candidates.length === 0)
+      this.itemRoutesByController.set(all, known.set(controller, itemRoutesOf(controller, all)));
+    const routes = known.get(controller)!;
+    if (routes.length > 0) return routes;
     throw linkError(controller.name, `it has no route for one item. Add one such as @Get(':id').`);
-  const fixedSegments = (route: Route): number =>
-    ownPath(route)
-      .source.split('/')
-      .filter((each) => !/[:*]/.test(each)).length;
-  const fewest = Math.min(...candidates.map(fixedSegments));
-  return candidates
-    .filter((route) => fixedSegments(route) === fewest)
-    .sort((a, b) => keyNames(b).length - keyNames(a).length);
-}
-
-function ownPath(route: Route): Route['variants'][number]['ownPattern'] {
-  return route.variants[0]!.ownPattern;
-}
-
-function keyNames(route: Route): string[] {
-  return ownPath(route).variables.map(({ name }) => name);
+  }
 }

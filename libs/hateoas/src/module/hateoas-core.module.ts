@@ -70,7 +70,7 @@ async function createApplication(
     EntityLinks,
     Assemblers,
   ],
-  exports: [LinkFactory, LinkResolver, EntityLinks, Assemblers],
+  exports: [APPLICATION, LinkFactory, LinkResolver, EntityLinks, Assemblers],
 })
 export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicationShutdown {
   private readonly pipeline: Pipeline;
@@ -104,6 +104,7 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     checkRepresentations(this.application, this.assemblers);
     this.pipeline.start();
     this.markRunning();
+    for (const feature of this.application.features.values()) feature.start?.(this.adapterHost.httpAdapter);
   }
 
   onApplicationShutdown(): void {

@@ -30,3 +30,8 @@ export function isHttpContext(host: ArgumentsHost): boolean {
     typeof request?.url === 'string' && typeof request.method === 'string' && request.headers !== undefined
   );
 }
+
+/** In lower case, and without parameters. */
+export function contentTypeOf({ headers }: HttpRequest): string {
+  return (headers['content-type'] ?? '').split(';', 1)[0]!.trim().toLowerCase();
+}

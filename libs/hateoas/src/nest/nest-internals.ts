@@ -1,6 +1,9 @@
 // Every deep import into Nest, and every metadata key that Nest does not export, stands here.
 export {
+  EXCEPTION_FILTERS_METADATA,
   GUARDS_METADATA,
+  INTERCEPTORS_METADATA,
+  PIPES_METADATA,
   HOST_METADATA,
   INJECTABLE_WATERMARK,
   METHOD_METADATA,
@@ -29,8 +32,12 @@ export const FASTIFY_ROUTE_CONFIG = '__fastify_route_config__';
 
 // Writing these keys directly keeps @nestjs/swagger an optional peer.
 export const SWAGGER_PARAMETERS = 'swagger/apiParameters';
+export const SWAGGER_CONSUMES = 'swagger/apiConsumes';
 export const SWAGGER_EXTRA_MODELS = 'swagger/apiExtraModels';
 export const SWAGGER_EXTENSION = 'swagger/apiExtension';
+export const SWAGGER_OPERATION = 'swagger/apiOperation';
+export const SWAGGER_PROPERTY = 'swagger/apiModelProperties';
+export const SWAGGER_PROPERTIES = 'swagger/apiModelPropertiesArray';
 export const SWAGGER_SCHEMA = 'swagger/apiSchema';
 export const SWAGGER_RESPONSES = 'swagger/apiResponse';
 export const SWAGGER_EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';

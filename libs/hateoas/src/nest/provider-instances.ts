@@ -1,4 +1,4 @@
-import { type ContextId, ModuleRef } from '@nestjs/core';
+import { type ContextId, ContextIdFactory, ModuleRef } from '@nestjs/core';
 import type { InstanceWrapper } from './nest-internals.js';
 
 /** Gives a provider's instance. It calls `contextFor` only if the provider is request-scoped or transient. */
@@ -8,4 +8,13 @@ export function instanceSourceOf<T>(wrapper: InstanceWrapper): InstanceSource<T>
   if (wrapper.isDependencyTreeStatic() && !wrapper.isTransient) return () => wrapper.instance as T;
   const moduleRef = wrapper.host!.getProviderByKey<ModuleRef>(ModuleRef).instance;
   return (contextFor) => moduleRef.resolve<T>(wrapper.token, contextFor(moduleRef), { strict: true });
+}
+
+/** The context in which a request's own providers are made. */
+export function contextIdOf(request: object, moduleRef: ModuleRef): ContextId {
+  const contextId = ContextIdFactory.getByRequest(request);
+  // Nest has registered the request only if the controller is request-scoped too.
+  if (contextId !== ContextIdFactory.getByRequest(request))
+    moduleRef.registerRequestByContextId(request, contextId);
+  return contextId;
 }

@@ -22,3 +22,8 @@ export function addVary(response: unknown, header: string): void {
   if (listed?.includes('*') || listed?.includes(header.toLowerCase())) return;
   setResponseHeader(response, 'Vary', current ? `${current}, ${header}` : header);
 }
+
+/** Nest has set the route's status before the handler runs, so this one stands. */
+export function setResponseStatus(response: unknown, status: number): void {
+  (response as { statusCode: number }).statusCode = status;
+}

@@ -3,8 +3,9 @@ import type { Type } from '../core/model/type.js';
 import type { CurieProvider } from '../core/relation/curie-provider.js';
 import type { RelationNames } from '../core/relation/relation-names.js';
 import { type Components, listOf, schemaNameOf } from './components.js';
+import { knownPayloadOf } from './known-payloads.js';
 
-export type ModelKind = 'entity' | 'collection' | 'page';
+export type ModelKind = 'entity' | 'collection' | 'page' | 'slice';
 
 export interface ModelDocs {
   /** A description for each rel. Only `self` is marked as required, because links follow state and permission. */
@@ -35,6 +36,11 @@ const PAGE_SCHEMA = {
   required: ['size', 'totalElements', 'totalPages', 'number'],
   properties: { size: COUNT, totalElements: COUNT, totalPages: COUNT, number: COUNT },
 };
+const SLICE_SCHEMA = {
+  type: 'object',
+  required: ['size', 'number'],
+  properties: { size: COUNT, number: COUNT },
+};
 const PAGE_LINKS = {
   self: 'This page',
   first: 'The first page',
@@ -60,7 +66,7 @@ export function halSchema(
   );
   return {
     type: 'object',
-    properties: { ...properties, page: PAGE_SCHEMA },
+    properties: { ...properties, page: kind === 'page' ? PAGE_SCHEMA : SLICE_SCHEMA },
     required: [...required, 'page'],
   };
 }
@@ -111,7 +117,11 @@ function hypermedia(
 }
 
 function payloadOf(type: Type | string, { components }: HalSettings): object {
-  return typeof type === 'string' ? { type: 'object', additionalProperties: true } : components.ofClass(type);
+  if (typeof type === 'string') return { type: 'object', additionalProperties: true };
+  const known = knownPayloadOf(type);
+  return known
+    ? components.named(`${schemaNameOf(type)}Fields`, () => known.component)
+    : components.ofClass(type);
 }
 
 function resourceOf(type: Type | string, settings: HalSettings): object {
@@ -132,5 +142,5 @@ function resourceOf(type: Type | string, settings: HalSettings): object {
   const own = components.named(name, () =>
     hypermedia(docs, {}, isShared ? { ...settings, hal: sharedHal } : settings),
   );
-  return { allOf: [components.ofClass(type), own] };
+  return { allOf: [payloadOf(type, settings), own] };
 }

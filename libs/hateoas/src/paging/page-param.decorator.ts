@@ -73,7 +73,8 @@ function toNames({
   return names;
 }
 
-function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partial<PageLimits>): PageLimits {
+/** @internal */
+export function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partial<PageLimits>): PageLimits {
   maxSize = checkCount('@PageParam: maxSize', maxSize ?? Math.max(1000, defaultSize || 0), 1);
   defaultSize = checkCount('@PageParam: defaultSize', defaultSize ?? Math.min(20, maxSize), 1);
   if (defaultSize > maxSize)
@@ -110,7 +111,11 @@ function describeInOpenApi(own: Partial<PagingNames>, limits: PageLimits): Param
   };
 }
 
-function openApiParameters(names: PagingNames, { defaultSize, maxSize, sortable }: PageLimits): object[] {
+/** @internal */
+export function openApiParameters(
+  names: PagingNames,
+  { defaultSize, maxSize, sortable }: PageLimits,
+): object[] {
   const first = names.offsetParam ? 0 : Number(names.oneIndexed);
   const sorting = `property, property,asc or property,desc${sortable ? `, with one of: ${sortable.join(', ')}` : ''}`;
   return [

@@ -83,6 +83,6 @@ function sortProperty(name: string, word: string, sortable: readonly string[] | 
   );
 }
 
-function badParameter(name: string, problem: string): BadRequestException {
+export function badParameter(name: string, problem: string): BadRequestException {
   return new BadRequestException(`The query parameter "${name}" ${problem}.`);
 }

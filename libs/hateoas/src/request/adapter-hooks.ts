@@ -9,8 +9,9 @@ type Hook = (request: HttpRequest, response: unknown, next: () => void) => void;
 /** Runs before the application's own middleware, so that `linkTo` works there and in guards, pipes and filters. */
 export function hookRequestStart(adapter: AbstractHttpAdapter, application: HateoasApplication): void {
   addHook(adapter, 'onRequest', (request, response, next) => {
-    beforeBodyParsing(request);
-    RequestContext.of(application, request, response).run(next);
+    const context = RequestContext.of(application, request, response);
+    beforeBodyParsing(context);
+    context.run(next);
   });
 }
 

@@ -1,5 +1,7 @@
-import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import type { AbstractHttpAdapter, ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import type { Link } from '../core/link/link.js';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
+import type { Type } from '../core/model/type.js';
 import { type PagingNames, pagingNamesOf } from '../core/paging/paging-names.js';
 import { RelationNames } from '../core/relation/relation-names.js';
 import { RouteTable } from '../routes/route-table.js';
@@ -7,12 +9,24 @@ import type { HateoasOptions } from './hateoas-options.js';
 
 export const APPLICATION = Symbol('HateoasApplication');
 
+/** Where a feature behind a subpath export takes part. The module itself imports none of them. */
+export interface Feature {
+  /** Runs when Nest has made the providers and bound the routes. */
+  start?(adapter: AbstractHttpAdapter | undefined): void;
+  /** The type as which the application's parsers should read a body of a type that they do not know. */
+  parseAs?(contentType: string, request: { method: string; path: string }): string | undefined;
+  /** Links for the model that answers a GET of this handler. They also go into the `Link` header. */
+  linksFor?(controller: Type, handler: Function): readonly Link[];
+}
+
 /** One application's options and routes. */
 export class HateoasApplication {
   readonly routes: RouteTable;
   readonly paging: PagingNames;
   readonly names: RelationNames;
   readonly hal: HalConfiguration;
+  /** The optional features in use, by a key of their own. */
+  readonly features = new Map<unknown, Feature>();
 
   constructor(
     readonly options: HateoasOptions,

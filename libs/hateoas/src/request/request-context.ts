@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { MaybePromise } from '../core/concurrency/maybe-async.js';
 import { encodeIllegalCharacters, withoutOrigin } from '../core/link/uri-encoding.js';
 import type { PagingNames } from '../core/paging/paging-names.js';
 import type { HttpRequest } from '../nest/http-request.js';
@@ -13,6 +14,8 @@ const CONTEXT = Symbol('hateoasContext');
 export class RequestContext {
   /** What the response's steps know about the handler, once the request has passed its guards. */
   handling: object | undefined = undefined;
+  /** Set while models made in this request wait for rows, which a synchronous `toModel` cannot load. */
+  completeModels: (() => Promise<void>) | undefined = undefined;
   private knownBase: string | undefined = undefined;
   private readonly url: string;
   private readonly mountPath: string;
@@ -84,6 +87,11 @@ export class RequestContext {
 
   get uri(): string {
     return this.base + this.path + (this.query && `?${encodeIllegalCharacters(this.query)}`);
+  }
+
+  /** Gives the value once the models made so far are complete. */
+  completed<T>(value: T): MaybePromise<T> {
+    return this.completeModels ? this.completeModels().then(() => value) : value;
   }
 
   /** Makes this the current request for `work` and all that it starts. */

@@ -1,4 +1,5 @@
 import { concatMap, isObservable, map, Observable } from 'rxjs';
+import { after } from '../core/concurrency/maybe-async.js';
 import { holdsModel } from '../core/model/model-search.js';
 import type { HandlerCall } from '../nest/handler-calls.js';
 import { headerText } from '../nest/http-request.js';
@@ -65,10 +66,11 @@ function withNormalizedInput(
 function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCall['invoke'] {
   if (!handling.endpoint.sendsResult || (handling.interceptors.length === 0 && !handling.represents))
     return invoke;
-  const step = (result: unknown): unknown =>
-    hidesModels(handling)
-      ? handling.request.run(() => hideModels(result, handling))
-      : (handling.given = result);
+  const { request } = handling;
+  const step = (given: unknown): unknown =>
+    after(request.completed(given), (result) =>
+      hidesModels(handling) ? request.run(() => hideModels(result, handling)) : (handling.given = result),
+    );
   return () =>
     invoke().then((result) =>
       isObservable(result) ? result.pipe(concatMap(async (each) => step(each))) : step(result),

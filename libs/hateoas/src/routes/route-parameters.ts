@@ -15,13 +15,21 @@ export interface RouteParameter {
   readonly schema: unknown;
   /** The names that a `@PageParam()` sets for its route. */
   readonly paging?: Partial<PagingNames>;
+  /** Gives the JSON Schema of a generated parameter, which has no class. */
+  readonly describe?: () => object;
 }
+
+/** On the factory of a generated parameter decorator: what it reads. Pipes leave such a parameter alone. */
+export const GENERATED_PARAMETER = Symbol('generatedParameter');
 
 interface ArgumentMetadata {
   index: number;
   data?: unknown;
   schema?: unknown;
-  factory?: { [PAGE_PARAMETER]?: Partial<PagingNames> };
+  factory?: {
+    [PAGE_PARAMETER]?: Partial<PagingNames>;
+    [GENERATED_PARAMETER]?: Pick<RouteParameter, 'source' | 'describe'>;
+  };
 }
 
 const SOURCES: Record<string, ParameterSource | undefined> = {
@@ -45,6 +53,8 @@ export function parametersOf(controller: Type, methodName: string): RouteParamet
     []) as Type[];
   return Object.entries(metadata)
     .flatMap(([key, { index, data, schema, factory }]): RouteParameter[] => {
+      const generated = factory?.[GENERATED_PARAMETER];
+      if (generated) return [{ ...generated, index, name: undefined, type: undefined, schema: undefined }];
       const paging = factory?.[PAGE_PARAMETER];
       const source = paging ? 'page' : SOURCES[key.slice(0, key.indexOf(':'))];
       const name = typeof data === 'string' && data !== '' ? data : undefined;

@@ -5,6 +5,7 @@ export interface JsonSchema {
   type?: string | string[];
   format?: string;
   title?: string;
+  description?: string;
   default?: unknown;
   readOnly?: boolean;
   pattern?: string;
@@ -29,6 +30,7 @@ export interface JsonSchema {
   $defs?: Record<string, JsonSchema>;
 
   // The rest is not JSON Schema.
+  nullable?: boolean;
   /** Every pattern that must match. It takes the place of `pattern`. */
   patterns?: string[];
   /** The name in the class, where the name on the wire is another. */

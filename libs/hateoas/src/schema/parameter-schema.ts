@@ -12,8 +12,8 @@ export function parameterSchema(parameter: RouteParameter): JsonSchema {
   return schema;
 }
 
-function read({ name, type, schema }: RouteParameter): JsonSchema {
-  const described = readStandardSchema(schema) ?? readInput(type);
+function read({ name, type, schema, describe }: RouteParameter): JsonSchema {
+  const described: JsonSchema = describe?.() ?? readStandardSchema(schema) ?? readInput(type);
   if (name === undefined) return described;
   // Nest validates a missing DTO as an empty one, so its required fields stay required.
   return { type: 'object', properties: { [name]: described }, required: described.properties ? [name] : [] };

@@ -16,6 +16,8 @@ interface TransformerStorage {
 export interface Transformation {
   readonly wireName: string;
   readonly isExcluded: boolean;
+  /** Whether the serializer reads it even where it is not enumerable. */
+  readonly isExposed: boolean;
   /** Whether only some serializer groups get it. */
   readonly hasGroups: boolean;
   readonly isTransformed: boolean;
@@ -49,6 +51,7 @@ export function transformationOf(owner: Type, property: string, direction: 'in' 
     isExcluded:
       !!applying(storage?.findExcludeMetadata(owner, property)) ||
       (storage?.getStrategy(owner) === 'excludeAll' && !exposed),
+    isExposed: !!exposed,
     hasGroups: !!exposed?.options?.groups?.length,
     isTransformed: !!storage?.findTransformMetadatas(owner, property, direction === 'in' ? 0 : 1).length,
     type: attempt(() => typed?.typeFunction?.({ newObject: {}, object: {}, property })),

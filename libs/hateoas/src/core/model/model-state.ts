@@ -22,6 +22,8 @@ export interface Embedding {
 export interface Expandable {
   readonly link: Link;
   readonly load: () => unknown;
+  /** Its link is left out where there is nothing to load, and the rel may still be named. */
+  readonly isOptional?: boolean;
 }
 
 /** One of Nest's serializer interceptors, with the options it had for the request. */

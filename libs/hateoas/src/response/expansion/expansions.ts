@@ -80,7 +80,7 @@ function collectOffers(value: unknown): { copy: unknown; offers: Offer[]; hasEmp
   const open = (source: object): RepresentationModel => {
     const model = asModelCopy(source);
     for (const offer of model[DETAILS]?.expandables ?? [])
-      if (model[LINKS].includes(offer.link)) offers.push({ ...offer, model });
+      if (offer.isOptional || model[LINKS].includes(offer.link)) offers.push({ ...offer, model });
     return model;
   };
   const copy = replaceModels(value, (source) => {

@@ -20,7 +20,7 @@ export class RouteGuards {
 
   constructor(
     private readonly application: HateoasApplication,
-    private readonly listed: readonly Type<CanActivate>[],
+    private readonly listed: readonly Type<CanActivate>[] | 'all',
   ) {}
 
   get storages(): readonly AsyncLocalStorage<unknown>[] {
@@ -64,7 +64,7 @@ export class RouteGuards {
   }
 
   private isListed(type: unknown): boolean {
-    return this.listed.some((listed) => isSameOrSubclass(type, listed));
+    return this.listed === 'all' || this.listed.some((listed) => isSameOrSubclass(type, listed));
   }
 }
 

@@ -14,6 +14,8 @@ export interface GuardedTarget {
   /** Encoded, without its `?`. */
   readonly query: string;
   readonly guards: readonly InstanceSource<CanActivate>[];
+  /** Holds the members of the request that the guards see, for an asker who wants to know what they did. */
+  readonly members?: Map<string | symbol, unknown>;
 }
 
 type QueryParser = (query: string) => object;
@@ -25,14 +27,14 @@ interface AdapterRequest {
 
 /** The members in which a request to the target would differ from the caller's. */
 export function targetMembers(
-  { route, variant, path, query }: GuardedTarget,
+  { route, variant, path, query, members = new Map() }: GuardedTarget,
   caller: RequestContext,
 ): Map<string | symbol, unknown> {
   const { source } = variant.pattern;
   const params = variant.pattern.match(path) ?? {};
   const method = route.answers('GET') ? 'GET' : route.httpMethod;
   const url = query ? `${path}?${query}` : path;
-  const members = new Map<string | symbol, unknown>()
+  members
     .set('method', method)
     .set('params', params)
     .set('query', query ? queryParserOf(caller.http as AdapterRequest)(query) : {})

@@ -16,6 +16,8 @@ import { halConfigurationFor } from '../../routes/use-hal-configuration.decorato
 export interface Endpoint {
   /** Such as `OrdersController.findOne`. */
   readonly name: string;
+  readonly controller: Type;
+  readonly handler: Function;
   readonly hal: HalConfiguration;
   /** False for events, views, redirects and `@Res()`, where the handler's result is not the body. */
   readonly sendsResult: boolean;
@@ -47,6 +49,8 @@ export class Endpoints {
       !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, method);
     return {
       name: routeName(controller, method),
+      controller,
+      handler,
       hal: halConfigurationFor(this.application.hal, controller, handler),
       sendsResult:
         !ownsResponse &&

@@ -20,6 +20,8 @@ export class Handling {
   wasReached = false;
   /** What the interceptors were given, where they see models. */
   given: unknown = undefined;
+  /** Sees the finished document, and gives the body to send. */
+  beforeSending: ((body: string) => string) | undefined = undefined;
 
   /** @param represents whether `@Represent` is to answer this request with hypermedia */
   constructor(

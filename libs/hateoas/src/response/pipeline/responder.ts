@@ -16,6 +16,7 @@ import type { RequestContext } from '../../request/request-context.js';
 import { linkHeaderWith } from '../document/link-header.js';
 import { mayShowForms, Negotiation } from '../document/negotiation.js';
 import { bareResource } from '../document/resource-builder.js';
+import { handlingOf } from '../handling/handling.js';
 import { withDocumentSchema } from '../serialization/response-schema.js';
 import { type Pipeline, pipelineOf } from './pipeline.js';
 
@@ -114,5 +115,6 @@ function write(
   const versioning = request.application.config.getVersioning();
   if (versioning?.type === VersioningType.HEADER) addVary(response, versioning.header);
   if (request.application.options.messages) addVary(response, 'Accept-Language');
-  return renderer.mediaType.endsWith('json') ? escape(body) : body;
+  const text = renderer.mediaType.endsWith('json') ? escape(body) : body;
+  return handlingOf(request)?.beforeSending?.(text) ?? text;
 }

@@ -1,4 +1,4 @@
-import { type ContextId, ContextIdFactory, type ModuleRef } from '@nestjs/core';
+import type { ContextId, ModuleRef } from '@nestjs/core';
 import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { describeValue } from '../../core/link/describe-value.js';
@@ -15,6 +15,7 @@ import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
 import { isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { contextIdOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Processor } from './processor-list.js';
 
@@ -34,6 +35,7 @@ export class Processing {
   }
 
   run(value: unknown): MaybePromise<unknown> {
+    if (this.request.completeModels) return this.request.completeModels().then(() => this.run(value));
     if (this.processors.length === 0) return value;
     const results = mapBounded(modelsIn(value), (root) => this.tree(root, undefined));
     return after(results, (models) => withModels(value, models.values()));
@@ -65,7 +67,8 @@ export class Processing {
     const processor = this.processors[index];
     if (!processor) return model;
     const processed = after(this.instanceOf(processor), (instance) => instance.process(model));
-    return after(processed, (result: unknown) => {
+    const completed = after(processed, (result) => this.request.completed(result));
+    return after(completed, (result: unknown) => {
       if (!isModel(result))
         throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
       return this.applyFrom(index + 1, result === model ? model : asModelCopy(result));
@@ -83,14 +86,7 @@ export class Processing {
   }
 
   private contextFor(moduleRef: ModuleRef): ContextId {
-    if (!this.contextId) {
-      this.contextId = ContextIdFactory.getByRequest(this.request.http);
-      // Nest has registered the request only if the controller is request-scoped too.
-      if (this.contextId !== ContextIdFactory.getByRequest(this.request.http)) {
-        moduleRef.registerRequestByContextId(this.request.http, this.contextId);
-      }
-    }
-    return this.contextId;
+    return (this.contextId ??= contextIdOf(this.request.http, moduleRef));
   }
 }
 

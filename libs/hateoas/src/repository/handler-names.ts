@@ -1,0 +1,25 @@
+// An underscore keeps these apart from the methods that a controller's author adds.
+
+export const SEARCH_LINKS = 'searches_get';
+
+export function searchHandler(search: string): string {
+  return `search_${search}`;
+}
+
+export function associationHandlers(
+  name: string,
+): Record<'get' | 'set' | 'add' | 'clear' | 'getMember' | 'removeMember', string> {
+  return {
+    get: `${name}_get`,
+    set: `${name}_set`,
+    add: `${name}_add`,
+    clear: `${name}_clear`,
+    getMember: `${name}_getMember`,
+    removeMember: `${name}_removeMember`,
+  };
+}
+
+/** The path variable for one part of a member's key. It must differ from those of the owner's key. */
+export function memberVariable(association: string, index: number): string {
+  return `${association}_key${index === 0 ? '' : index + 1}`;
+}

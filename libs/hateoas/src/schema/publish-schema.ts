@@ -1,0 +1,74 @@
+import type { JsonSchema } from './json-schema.js';
+import { attempt } from './transformer-metadata.js';
+
+const STANDARD_KEYS = [
+  'title',
+  'description',
+  'format',
+  'default',
+  'readOnly',
+  'minLength',
+  'maxLength',
+  'minimum',
+  'maximum',
+  'multipleOf',
+  'minItems',
+  'maxItems',
+] as const;
+const KEYS_BY_TYPE: Record<string, RegExp | undefined> = {
+  string: /Length$|^format$/,
+  number: /imum$|^multipleOf$/,
+  integer: /imum$|^multipleOf$/,
+  array: /Items$/,
+};
+const TYPED_KEY = /Length$|imum$|Items$|^multipleOf$|^format$/;
+
+/** A schema for other programs: standard keywords alone, and each only beside the type that it applies to. */
+export function publishSchema(
+  schema: JsonSchema,
+  dialect: 'openapi-3.0' | '2020-12',
+): Record<string, unknown> {
+  const { type, nullable, items, properties, exclusiveMinimum, exclusiveMaximum } = schema;
+  const isOpenApi = dialect === 'openapi-3.0';
+  const published: Record<string, unknown> = {};
+  if (type) published.type = nullable && !isOpenApi ? [type, 'null'].flat() : type;
+  if (type && nullable && isOpenApi) published.nullable = true;
+  for (const key of STANDARD_KEYS)
+    if (schema[key] !== undefined && (!TYPED_KEY.test(key) || KEYS_BY_TYPE[String(type)]?.test(key)))
+      published[key] = schema[key];
+  if (schema.enum) published.enum = nullable ? [...new Set([...schema.enum, null])] : schema.enum;
+  if (type === 'number' || type === 'integer') {
+    if (exclusiveMinimum !== undefined)
+      Object.assign(
+        published,
+        isOpenApi ? { minimum: exclusiveMinimum, exclusiveMinimum: true } : { exclusiveMinimum },
+      );
+    if (exclusiveMaximum !== undefined)
+      Object.assign(
+        published,
+        isOpenApi ? { maximum: exclusiveMaximum, exclusiveMaximum: true } : { exclusiveMaximum },
+      );
+  }
+  const [pattern, ...more] = type === 'string' ? (schema.patterns ?? []).filter(isUnicodePattern) : [];
+  if (pattern !== undefined) published.pattern = pattern;
+  if (more.length > 0)
+    published.allOf = more.map((each) => ({
+      type,
+      pattern: each,
+      ...(nullable && !isOpenApi && { type: published.type }),
+    }));
+  if (type === 'array') published.items = publishSchema(items ?? {}, dialect);
+  if (type === 'object' && properties) {
+    published.properties = Object.fromEntries(
+      Object.entries(properties).map(([name, member]) => [name, publishSchema(member, dialect)]),
+    );
+    const required = [...new Set(schema.required)].filter((name) => Object.hasOwn(properties, name));
+    if (required.length > 0) published.required = required;
+  }
+  return published;
+}
+
+/** Validators compile a pattern with the `u` flag, which refuses some that work without it. */
+function isUnicodePattern(pattern: string): boolean {
+  return attempt(() => new RegExp(pattern, 'u')) !== undefined;
+}

@@ -1,0 +1,6 @@
+export {
+  type Change,
+  RepositoryController,
+  type RepositoryOptions,
+  RepositoryRoutes,
+} from './repository-controller.js';

@@ -1,0 +1,29 @@
+import type { Type } from '@nestjs/common';
+import type { EntityManager, FindOptionsWhere } from 'typeorm';
+import { defineController } from '../repository/define-controller.js';
+import { define, type Definition, type OptionsOf } from '../repository/repository-options.js';
+import { type ChangeOf, RoutesOf } from '../repository/repository-routes.js';
+import { TYPE_ORM } from './type-orm.js';
+
+type Where<T> = FindOptionsWhere<T> | FindOptionsWhere<T>[];
+
+/** Nothing is written, filtered, sorted or followed unless it is listed here. */
+export type RepositoryOptions<T> = OptionsOf<T, Where<T>>;
+
+/** One write, as `beforeWrite` and `afterWrite` see it. */
+export type Change<T> = ChangeOf<T, EntityManager>;
+
+/** The handlers and hooks of a repository's controller. */
+export class RepositoryRoutes<T> extends RoutesOf<T, Where<T>, EntityManager> {}
+
+/**
+ * Gives a base class that serves a TypeORM entity as a resource: pages, filters, searches, associations and writes.
+ * @example @Controller('books') class BooksController extends RepositoryController(Book, { create: BookDto }) {}
+ */
+export function RepositoryController<T extends object>(
+  entity: Type<T>,
+  options: RepositoryOptions<NoInfer<T>> = {},
+): Type<RepositoryRoutes<T>> {
+  const definition = define(entity, options as Definition['options'], TYPE_ORM);
+  return defineController(RepositoryRoutes, definition) as Type<RepositoryRoutes<T>>;
+}

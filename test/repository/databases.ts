@@ -1,0 +1,66 @@
+import { randomUUID } from 'node:crypto';
+import { DataSource } from 'typeorm';
+import { afterAll, beforeAll, inject } from 'vitest';
+import { ADAPTERS } from '../support/app.js';
+
+const ports: Record<string, number> | undefined = inject('ports' as never);
+
+/** `npm test` runs these tests on sql.js, and `npm run test:databases` on servers. */
+export const DATABASES = ports ? Object.keys(ports) : ['sqljs'];
+export const SETTINGS = DATABASES.flatMap((type) => ADAPTERS.map((adapter) => [type, adapter] as const));
+
+/** The options of a new, empty database. */
+export async function createDatabase(type: string): Promise<any> {
+  if (type === 'sqljs') return { type };
+  const server: any = { type, host: '127.0.0.1', port: ports![type], username: 'test' };
+  const database = `test_${randomUUID().slice(0, 8)}`;
+  const admin = await new DataSource({
+    ...server,
+    database: type === 'postgres' ? type : 'mysql',
+  }).initialize();
+  await admin.query(`CREATE DATABASE ${database}`);
+  await admin.destroy();
+  return { ...server, database };
+}
+
+/** One database for the tests of a `describe`. It records each query. */
+export function useDatabase(type: string, entities: Function[]) {
+  const queries: string[] = [];
+  const logger: any = new Proxy(
+    {},
+    { get: (_, name) => (sql: string) => name === 'logQuery' && queries.push(sql) },
+  );
+  const database = {
+    queries,
+    source: undefined as unknown as DataSource,
+    async empty() {
+      const { source } = database;
+      const tables = source.entityMetadatas.map(({ tableName }) => source.driver.escape(tableName));
+      if (type === 'sqljs') return source.synchronize(true);
+      if (type === 'postgres') return source.query(`TRUNCATE ${tables.join()} RESTART IDENTITY`);
+      await source.transaction(async (manager) => {
+        await manager.query('SET FOREIGN_KEY_CHECKS = 0');
+        for (const table of tables) await manager.query(`TRUNCATE ${table}`);
+        await manager.query('SET FOREIGN_KEY_CHECKS = 1');
+      });
+    },
+    /** Every row of every table, to show that a request changed nothing. */
+    async dump() {
+      const { source } = database;
+      const rows = [];
+      for (const { tableName } of source.entityMetadatas)
+        rows.push(
+          (await source.query(`SELECT * FROM ${source.driver.escape(tableName)}`))
+            .map((row: object) => JSON.stringify(row))
+            .sort(),
+        );
+      return rows;
+    },
+  };
+  beforeAll(async () => {
+    const options = { ...(await createDatabase(type)), entities, synchronize: true, logger };
+    database.source = await new DataSource(options).initialize();
+  });
+  afterAll(() => database.source.destroy());
+  return database;
+}
