@@ -211,8 +211,11 @@ describe.each(SETTINGS)('reading a repository on %s and %s', (type, adapter) => 
   });
 
   it('has no broken link', async () => {
-    const { url } = await start();
-    for (const path of ['/books', '/shelves', '/products'])
-      expect((await checkLinks(url + path, { headers: asCustomer(1) })).problems).toEqual([]);
+    const { app } = await start();
+    for (const start of ['/books', '/shelves', '/products'])
+      expect(await checkLinks(app, { start, headers: asCustomer(1) })).toMatchObject({
+        broken: [],
+        truncated: false,
+      });
   });
 });

@@ -2,6 +2,8 @@ import { Ajv } from 'ajv';
 import { expect, it, onTestFinished } from 'vitest';
 import { ADMIN, startShop } from '../support/shop.js';
 
+const GENERATED = /^\/(?:reviews|suppliers)/;
+
 it('serves what its OpenAPI document describes', async () => {
   const shop = await startShop();
   onTestFinished(shop.stop);
@@ -26,7 +28,7 @@ it('serves what its OpenAPI document describes', async () => {
   for (const [path, operations] of Object.entries<any>(paths)) {
     for (const [method, { responses }] of Object.entries<any>(operations)) {
       const name = `${method} ${path}`;
-      if (path === '/products/choices') continue;
+      if (path === '/products/choices' || GENERATED.test(path)) continue;
       const target =
         path.replace('{id}', String(ids[name] ?? 1)) +
         (path.startsWith('/orders') && !path.endsWith('receipt') ? '?expand=customer' : '');
@@ -52,4 +54,19 @@ it('serves what its OpenAPI document describes', async () => {
     }
   }
   expect(checked).toBe(15);
+});
+
+it('describes what its repositories serve', async () => {
+  const shop = await startShop();
+  onTestFinished(shop.stop);
+  const { paths, components } = await shop.json('/docs-json');
+  const ajv = new Ajv({ strict: false });
+  const generated = Object.keys(paths).filter((path) => GENERATED.test(path));
+  expect(generated).toHaveLength(10);
+  for (const path of generated) {
+    const target = path.replace(/\{\w+\}/g, '1') + (path.endsWith('supplying') ? '?product=1' : '');
+    const { status, type, body } = await shop.get(target);
+    const validate = ajv.compile({ ...paths[path].get.responses[status!].content[type!].schema, components });
+    expect(validate(body), `${path}: ${ajv.errorsText(validate.errors)}`).toBe(true);
+  }
 });

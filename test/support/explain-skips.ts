@@ -6,6 +6,7 @@ export function teardown() {
     lacksConformanceData && 'conformance (CONFORMANCE_DIR is not set)',
     !findChromium() && 'browser (no Chromium)',
     !findExecutable('NGINX_PATH', 'nginx') && 'proxy (no nginx)',
+    'races and faults (they need PostgreSQL: npm run test:databases)',
   ].filter(Boolean);
-  if (reasons.length > 0) console.log(`Skipped tests: ${reasons.join(', ')}.`);
+  console.log(`Skipped tests: ${reasons.join(', ')}.`);
 }

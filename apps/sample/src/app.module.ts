@@ -23,13 +23,16 @@ import { OrdersController } from './orders/orders.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
 import { ProductsController } from './products/products.controller.js';
 import { ProductsModule } from './products/products.module.js';
+import { OwnReviewGuard } from './reviews/own-review.guard.js';
+import { ReviewsModule } from './reviews/reviews.module.js';
+import { SuppliersModule } from './suppliers/suppliers.module.js';
 
 @Module({
   imports: [
     HateoasModule.forRoot({
       curieProvider: new CurieProvider({ shop: '/rels/{rel}' }),
       mediaTypes: [halForms(), collectionJson(), halXml()],
-      linkGuards: [RolesGuard, OwnAccountGuard],
+      linkGuards: [RolesGuard, OwnAccountGuard, OwnReviewGuard],
       linkHeader: ['first', 'prev', 'next', 'last'],
       messages: MESSAGES,
       normalizeInput: true,
@@ -43,6 +46,8 @@ import { ProductsModule } from './products/products.module.js';
     ProductsModule,
     CustomersModule,
     OrdersModule,
+    ReviewsModule,
+    SuppliersModule,
   ],
   providers: [
     { provide: APP_PIPE, useValue: new ValidationPipe({ whitelist: true, transform: true }) },

@@ -1,9 +1,11 @@
 import type { EntityManager } from 'typeorm';
 import { Customer } from '../customers/customer.entity.js';
+import { OrderStatus } from '../orders/order-status.js';
 import { PaymentMethod } from '../orders/order.dto.js';
 import { Order } from '../orders/order.entity.js';
-import { OrderStatus } from '../orders/order-status.js';
 import { Category, Product } from '../products/product.entity.js';
+import { Review } from '../reviews/review.entity.js';
+import { Supplier } from '../suppliers/supplier.entity.js';
 
 const FINISHES = [
   'Amber',
@@ -62,4 +64,25 @@ export async function seed(database: EntityManager): Promise<void> {
     return { status, total, paidBy, customerId: customers[index % customers.length]!.id, products: items };
   });
   await database.save(Order, orders);
+
+  await database.save(
+    Supplier,
+    ['DE', 'PT', 'SE'].map((country, index) => ({
+      name: `Supplier ${index + 1}`,
+      country,
+      bankAccount: `not-a-real-account-${index}`,
+      products: products.filter((_, position) => position % 3 === index),
+    })),
+  );
+  await database.save(
+    Review,
+    customers.flatMap(({ id: customerId }) =>
+      [1, 2].map((productId) => ({
+        customerId,
+        productId,
+        stars: customerId + productId,
+        text: 'It does its job.',
+      })),
+    ),
+  );
 }

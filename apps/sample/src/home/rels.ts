@@ -2,7 +2,7 @@
 export const RELS = {
   products: 'Products. Filter the catalogue by q and category; page it by page, size and sort.',
   customers: 'All customers.',
-  customer: 'The customer who placed an order. Embed it with ?expand=customer.',
+  customer: 'The customer who placed an order or wrote a review. Embed it with ?expand=customer.',
   orders: 'Orders, newest first. POST a customer link and product links here to place one.',
   order: 'The order that a receipt is for.',
   favourites: 'The products that a customer has marked as favourites.',
@@ -11,6 +11,10 @@ export const RELS = {
   cancel: 'POST here to cancel. It is there only while the order is pending.',
   refund: 'POST here to refund a paid order. Only an administrator sees it.',
   receipt: 'The receipt of a paid order.',
+  reviews: 'Reviews of products. A customer may post one for each product, and change only their own.',
+  product: 'The product that a review is about.',
+  suppliers: 'Who supplies the products. Only an administrator may change them.',
+  supplying: 'Finds the suppliers of one product, by its id.',
 };
 
 export type Rel = keyof typeof RELS;

@@ -15,11 +15,14 @@ import {
 } from 'nestjs-hateoas';
 import { ApiEntityModel, ApiPagedModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
+import { RELS } from '../home/rels.js';
 import { ProductFilter, UpdateProductDto } from './product.dto.js';
 import { Product } from './product.entity.js';
 import { ProductsService } from './products.service.js';
 
-const PRODUCT_DOCS = { links: { self: 'This product.', collection: 'The catalogue.' } };
+const PRODUCT_DOCS = {
+  links: { self: 'This product.', collection: 'The catalogue.', reviews: RELS.reviews },
+};
 
 @Controller('products')
 @ExposesResourceFor(Product)
@@ -32,7 +35,11 @@ export class ProductsController {
   @Get()
   @UseHalConfiguration((hal) => hal.withRenderSingleLinksFor('item', RenderSingleLinks.AS_ARRAY))
   @ApiPagedModel(Product, {
-    links: { item: 'The products on this page.', search: 'Filters and sorts the catalogue.' },
+    links: {
+      item: 'The products on this page.',
+      search: 'Filters and sorts the catalogue.',
+      suppliers: RELS.suppliers,
+    },
   })
   @ApiOperation({ summary: 'Search the catalogue' })
   async list(

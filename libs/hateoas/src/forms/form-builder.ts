@@ -3,7 +3,7 @@ import { Link } from '../core/link/link.js';
 import type { Form, FormOptions } from '../core/media/form.js';
 import { isSearchable } from '../core/model/model-search.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
-import type { Translate } from '../request/messages.js';
+import { titleKeys, type Translate } from '../request/messages.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import type { RouteAffordance } from './afford.js';
@@ -68,7 +68,7 @@ export class FormBuilder {
     const takesFiles = declared.takesFiles || properties.some(({ type }) => type === 'file');
     return {
       name,
-      title: details.title ?? this.translate?.(`_templates.${name}.title`),
+      title: details.title ?? this.translate?.(...titleKeys(name, route?.controller)),
       method,
       contentType: affordance.contentType ?? (takesFiles ? 'multipart/form-data' : 'application/json'),
       target: href,

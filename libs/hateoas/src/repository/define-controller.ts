@@ -7,12 +7,13 @@ import { describeForEachApplication } from '../request/api-descriptions.js';
 import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
 import { DEFINITION, targetOf } from './declared-target.js';
 import { describeRoute } from './describe-route.js';
+import { routeSpecsOf } from './generated-routes.js';
 import { memberVariable } from './handler-names.js';
 import { inheritMetadata, keepEnhancersVisible, settleOverrides } from './overrides.js';
 import { Repositories } from './repositories.js';
 import type { Definition } from './repository-options.js';
 import { OWN_APPLICATION, repositoryOf, serve } from './repository-routes.js';
-import { type RouteSpec, routeSpecsOf } from './route-specs.js';
+import type { RouteSpec } from './route-spec.js';
 
 const DATABASE = Symbol('database');
 const MAPPINGS = { GET: Get, POST: Post, PUT: Put, PATCH: Patch, DELETE: Delete };

@@ -16,7 +16,7 @@ import { targetOf } from './declared-target.js';
 import { knownShapeOf } from './known-shapes.js';
 import type { Definition } from './repository-options.js';
 import { MERGE_PATCH, URI_LIST } from './request-body.js';
-import type { RouteSpec } from './route-specs.js';
+import type { RouteSpec } from './route-spec.js';
 
 /** Writes what `@nestjs/swagger` reads about a generated route. Schemas are getters, because no database is open yet. */
 export function describeRoute(
@@ -57,7 +57,8 @@ export function describeRoute(
       ...(spec.pageOf
         ? openApiParameters(application.paging, targetOf(definition, spec.pageOf, application).limits)
         : []),
-      ...(body ? [parameter({ in: 'body', required: true }, bodySchema)] : []),
+      // Swagger drops a body that has no `type`, and prefers the schema to it.
+      ...(body ? [parameter({ in: 'body', required: true, type: String }, bodySchema)] : []),
       ...(method !== 'GET' && name !== 'create' ? [ifMatchHeader(definition)] : []),
     ];
     Reflect.defineMetadata(SWAGGER_PARAMETERS, [...others, ...written], final);

@@ -11,14 +11,15 @@ import type { Route } from '../routes/route.js';
 
 const ADDRESS = new Set<unknown>(['params', 'url', 'originalUrl', 'path']);
 
-/** The members of a request for no item in particular. It stops a guard that asks which one is meant. */
+/** The members of a request for no item in particular. It notes a guard that asks which one is meant. */
 class Probe extends Map<string | symbol, unknown> {
   needsItem = false;
 
   override get(key: string | symbol): unknown {
-    if (!ADDRESS.has(key)) return super.get(key);
-    this.needsItem = true;
-    throw new ForbiddenException();
+    this.needsItem ||= ADDRESS.has(key);
+    // With no key, such a guard would look up a row by `undefined`.
+    if (key === 'params') throw new ForbiddenException();
+    return super.get(key);
   }
 }
 

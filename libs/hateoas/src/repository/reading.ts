@@ -1,31 +1,23 @@
-import { BadRequestException, NotFoundException } from '@nestjs/common';
-import { describeValue } from '../core/link/describe-value.js';
+import { NotFoundException } from '@nestjs/common';
 import type { Link } from '../core/link/link.js';
 import type { CollectionModel } from '../core/model/collection-model.js';
 import type { EntityModel } from '../core/model/entity-model.js';
 import { LINKS } from '../core/model/model-state.js';
 import { RepresentationModel } from '../core/model/representation-model.js';
 import { isPlainObject } from '../core/model/type.js';
-import type { Pageable, SortOrder } from '../core/paging/pageable.js';
+import type { Pageable } from '../core/paging/pageable.js';
 import type { RouteAffordance } from '../forms/afford.js';
 import { RouteLinkBuilder } from '../linking/link-builder.js';
 import { setResponseHeader, setResponseStatus } from '../nest/response-headers.js';
-import { PagedModel } from '../paging/paged-model.js';
-import { type PageLimits, parsePageable } from '../paging/parse-pageable.js';
-import { SlicedModel } from '../paging/sliced-model.js';
+import { parsePageable } from '../paging/parse-pageable.js';
 import type { RequestContext } from '../request/request-context.js';
 import { handlingOf } from '../response/handling/handling.js';
-import {
-  type Association,
-  type AssociationTarget,
-  refuseReach,
-  type TargetRepository,
-} from './association-target.js';
+import { type Association, refuseReach } from './association-target.js';
 import { memberVariable, SEARCH_LINKS, searchHandler } from './handler-names.js';
 import { parseKey } from './item-address.js';
 import { sendEntityTag, sendLastModified } from './preconditions.js';
-import { totalOrder } from './related-rows.js';
-import type { Call, Repository } from './repository.js';
+import { readPage, sourceOf } from './read-page.js';
+import type { Call } from './repository.js';
 import {
   openParameters,
   requestedFields,
@@ -34,11 +26,6 @@ import {
   toSearchQuery,
 } from './request-query.js';
 import { type Column, Refusal, type Row, type Selection, type Store } from './store.js';
-
-/** Rows that can be listed: a repository's own, or those behind an association. */
-type Source = Pick<AssociationTarget, 'store' | 'key' | 'limits' | 'model'> & {
-  readonly repository: Pick<TargetRepository, 'definition' | 'shape'> | undefined;
-};
 
 const NO_FILTERS = new Map<string, Column>();
 
@@ -207,58 +194,4 @@ async function showRelated(
   const fields = requestedFields(request, target.repository?.definition.options.projections);
   if (target.address) setResponseHeader(request.response, 'Content-Location', target.address.link(row).href);
   return target.model(row, { embeds: !fields, fields });
-}
-
-function sourceOf(repository: Repository): Source {
-  const { shape, store, definition, items } = repository;
-  return {
-    repository,
-    store,
-    key: shape.key,
-    limits: definition.limits,
-    model: (row, presentation) => items.model(row, presentation!),
-  };
-}
-
-async function readPage(
-  source: Source,
-  selection: Selection,
-  given: Pageable | undefined,
-  request: RequestContext,
-  readable?: (rows: Row[]) => Promise<Row[]>,
-): Promise<CollectionModel<object>> {
-  const { store, key, limits, repository } = source;
-  const pageable = given ?? parsePageable('', request.paging, limits);
-  const { offset, size } = pageable;
-  const { projections, paging } = repository?.definition.options ?? {};
-  const fields = requestedFields(request, projections);
-  const order = totalOrder(checkedSort(pageable, limits), key);
-  const isSlice = paging?.count === false || readable !== undefined;
-  const found = await store.find({ ...selection, order, offset, limit: size + Number(isSlice) });
-  const rows = found.slice(0, size);
-  const presentation = { embeds: !fields, fields };
-  const show = (shown: Row[]): object[] => shown.map((row) => source.model(row, presentation));
-  if (isSlice)
-    return SlicedModel.forSlice(
-      show((await readable?.(rows)) ?? rows),
-      pageable,
-      found.length > size,
-    ).withType(store.type);
-  const isLast = rows.length < size && (rows.length > 0 || offset === 0);
-  const total = isLast ? offset + rows.length : await store.count(selection);
-  return PagedModel.forPage(show(rows), pageable, total).withType(store.type);
-}
-
-/** An overriding method may pass a page from a `@PageParam()` that takes any name. */
-function checkedSort(
-  { sort, sortIsDefault }: Pageable,
-  { sortable = [], defaultSort = [] }: PageLimits,
-): readonly SortOrder[] {
-  const isAllowed = (name: string): boolean =>
-    sortable.includes(name) || (sortIsDefault && defaultSort.some(({ property }) => property === name));
-  const unknown = sort.find(({ property }) => !isAllowed(property));
-  if (!unknown) return sort.length > 0 ? sort : defaultSort;
-  throw new BadRequestException(
-    `The sort must be one of ${sortable.join(', ') || '(none)'}, but has ${describeValue(unknown.property)}.`,
-  );
 }

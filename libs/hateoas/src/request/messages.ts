@@ -38,3 +38,9 @@ function bundlesFor(
     language === undefined ? [] : [(key: string) => bundles[language]?.[key]],
   );
 }
+
+/** The keys of a form's title. Many controllers have a form named `create`. */
+export function titleKeys(form: string, controller: Function | undefined): string[] {
+  const key = `_templates.${form}.title`;
+  return controller ? [`${controller.name}.${key}`, key] : [key];
+}

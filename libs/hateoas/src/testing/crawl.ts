@@ -2,6 +2,8 @@ import { ACCEPT } from '../client/transport.js';
 import { expandTemplate, templateVariables } from '../core/link/uri-template.js';
 import { hostMatches } from '../linking/host-expansion.js';
 import type { RouteTable } from '../routes/route-table.js';
+import type { Route } from '../routes/route.js';
+import { parameterSchema } from '../schema/parameter-schema.js';
 import type { LocalServer } from './local-server.js';
 import { type Reference, referencesIn } from './references.js';
 
@@ -89,7 +91,8 @@ export class Crawl {
       method === undefined
         ? matches.length === 0 || matches.some(({ route }) => route.answers('GET'))
         : method === 'GET';
-    if (isGet && open.length === 0) {
+    const lacksInput = templated && matches.some(({ route }) => lacksRequiredQuery(route, url));
+    if (isGet && open.length === 0 && !lacksInput) {
       if (this.isNew(`GET ${place.host} ${place.path}`)) this.queue.push({ from, reference, url, ...place });
     } else if (matches.length === 0 && this.isNew(`${method} ${href}`)) {
       this.fail(from, reference, `no ${method ? `${method} ` : ''}route has this path`);
@@ -117,4 +120,15 @@ export class Crawl {
   private fail(from: string, { rel, href }: Reference, reason: string): void {
     this.report.broken.push({ from, rel, href, reason });
   }
+}
+
+/** A search that needs a value would answer 400, which says nothing about its link. */
+function lacksRequiredQuery(route: Route, url: string): boolean {
+  const given = new URL(url).searchParams;
+  return (
+    route.answers('GET') &&
+    route.queryParameters.some((parameter) =>
+      parameterSchema(parameter).required?.some((name) => !given.has(name)),
+    )
+  );
 }

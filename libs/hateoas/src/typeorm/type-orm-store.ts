@@ -2,20 +2,16 @@ import { type DataSource, type EntityManager, type EntityMetadata, InstanceCheck
 import { isSearchable } from '../core/model/model-search.js';
 import { copyInstance, type Type } from '../core/model/type.js';
 import { keyText, pick } from '../repository/item-address.js';
-import type { Column, Condition, Relation, Row, Selection, Store } from '../repository/store.js';
+import type { Column, Condition, Row, Selection, Store } from '../repository/store.js';
 import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
-import { type ColumnMetadata, describeColumns, isSqlite, type RelationMetadata } from './describe-columns.js';
+import { type ColumnMetadata, describeColumns, isSqlite } from './describe-columns.js';
+import { describeRelation, type OrmRelation } from './describe-relation.js';
 import { SelectQuery } from './select-query.js';
 import { type CheckedWhere, checkWhere } from './where-checks.js';
 
 // TypeORM joins composite keys by OR, and SQLite limits the depth of an expression.
 const KEYS_A_STATEMENT = 200;
-
-interface OrmRelation extends Relation {
-  readonly metadata: RelationMetadata;
-  readonly owner: EntityMetadata;
-}
 
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
 
@@ -40,7 +36,9 @@ export class TypeOrmStore implements Store {
     this.hasSoftDelete = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
     const relations = metadata.relations.filter(({ embeddedMetadata }) => !embeddedMetadata);
-    this.relations = relations.map((relation) => this.describe(relation));
+    this.relations = relations.map((relation) =>
+      describeRelation(relation, metadata, (target) => TypeOrmStore.of(source, target)),
+    );
     this.foreignKeys = relations.flatMap((relation) =>
       relation.isWithJoinColumn ? relation.joinColumns : [],
     );
@@ -230,31 +228,6 @@ export class TypeOrmStore implements Store {
 
   private refusalFor(error: unknown): unknown {
     return toRefusal(error, this.metadata, isSqlite(this.source));
-  }
-
-  private describe(relation: RelationMetadata): OrmRelation {
-    const { source } = this;
-    const holder = relation.isManyToMany ? 'junction' : relation.isWithJoinColumn ? 'self' : 'target';
-    const key =
-      holder === 'junction' ? [] : (holder === 'self' ? relation : relation.inverseRelation!).joinColumns;
-    const properties = holder === 'self' ? key.filter(({ isVirtual }) => !isVirtual) : [];
-    return {
-      name: relation.propertyName,
-      metadata: relation,
-      owner: this.metadata,
-      holder,
-      isMany: relation.isManyToMany || relation.isOneToMany,
-      isNullable: key.every(({ isNullable }) => isNullable),
-      keyColumns: Object.fromEntries(
-        properties.map(({ propertyName, referencedColumn }) => [
-          propertyName,
-          referencedColumn!.propertyName,
-        ]),
-      ),
-      get target(): Store {
-        return TypeOrmStore.of(source, relation.inverseEntityMetadata);
-      },
-    };
   }
 }
 

@@ -7,7 +7,7 @@ const NEEDS_REAL_OBJECT =
   /private (?:member|method|field)|must be an instance of|incompatible receiver|illegal invocation|"this"/i;
 
 /** What Fastify's raw request has to say of the target too. */
-const ROUTING_KEYS = ['method', 'url', 'originalUrl', REQUEST_CONTEXT_ID] as const;
+const ROUTING_KEYS = new Set<unknown>(['method', 'url', 'originalUrl', REQUEST_CONTEXT_ID]);
 // Fastify's server and logger are not the request's data.
 const MACHINERY = new Set<unknown>(['server', 'log']);
 
@@ -33,10 +33,12 @@ class View implements ProxyHandler<object> {
     private readonly snapshot: Snapshot,
     private readonly inert: boolean,
     private readonly written = new Map<string | symbol, unknown>(),
+    private readonly outer?: ReadonlyMap<string | symbol, unknown>,
   ) {}
 
   get(_: object, key: string | symbol): unknown {
-    return this.written.has(key) ? this.written.get(key) : this.isolateMember(key);
+    if (this.written.has(key)) return this.written.get(key);
+    return ROUTING_KEYS.has(key) && this.outer?.has(key) ? this.outer.get(key) : this.isolateMember(key);
   }
 
   set(_: object, key: string | symbol, value: unknown): boolean {
@@ -87,10 +89,7 @@ class View implements ProxyHandler<object> {
     }
     if (key !== 'raw' || !(value instanceof EventEmitter))
       return MACHINERY.has(key) ? value : this.snapshot.watch(value);
-    const routing = ROUTING_KEYS.filter((each) => this.written.has(each)).map(
-      (each) => [each, this.written.get(each)] as const,
-    );
-    const raw = new View(value, this.snapshot, this.inert, new Map(routing)).proxy;
+    const raw = new View(value, this.snapshot, this.inert, new Map(), this.written).proxy;
     this.written.set(key, raw);
     return raw;
   }

@@ -1,0 +1,22 @@
+import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { Product } from '../products/product.entity.js';
+
+@Entity()
+export class Supplier {
+  @PrimaryGeneratedColumn()
+  id!: number;
+
+  @Column('text', { unique: true })
+  name!: string;
+
+  @Column('text')
+  country!: string;
+
+  // It can be written, but is in no answer.
+  @Column('text', { select: false, nullable: true })
+  bankAccount!: string | null;
+
+  @ManyToMany(() => Product)
+  @JoinTable()
+  products?: Product[];
+}
