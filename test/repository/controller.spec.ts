@@ -11,9 +11,11 @@ import {
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Ketting } from 'ketting';
 import { halForms, Link, linkTo, methodOn, ModelProcessor, Represent } from 'nestjs-hateoas';
+import { ProfileModule } from 'nestjs-hateoas/profile';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
+import { compileStrictly, SCHEMA } from '../support/profiles.js';
 import { BOOK_OPTIONS, BooksController } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Book, Tag } from './entities.js';
@@ -145,6 +147,30 @@ describe.each(SETTINGS)("a repository's controller on %s and %s", (type, adapter
     expect(JSON.stringify(document.components.schemas.BookFields)).not.toMatch(/password|margin|publisher/);
   });
 
+  it('describes itself in a profile', async () => {
+    const { get, json } = await start({ imports: [ProfileModule.forRoot()] });
+    const [alps, schema] = [await get('/profile/books'), await get('/profile/books', SCHEMA)];
+    expect(alps.text + schema.text).not.toMatch(/password|margin|publisher/);
+    expect(alps.body.alps.descriptor.map(({ id }: any) => id)).toEqual(
+      expect.arrayContaining([
+        'get-books',
+        'create-books',
+        'get-book',
+        'update-book',
+        'patch-book',
+        'delete-book',
+      ]),
+    );
+    const validate = compileStrictly(schema.body);
+    for (const book of (await json('/books'))._embedded.books)
+      expect([validate(book), validate.errors]).toEqual([true, null]);
+    expect(schema.body.properties).toMatchObject({
+      id: { readOnly: true },
+      title: { readOnly: false },
+      author: { format: 'uri' },
+    });
+  });
+
   it('serves ketting', async () => {
     const { url, ids, get } = await start({ options });
     const client = new Ketting(url);
@@ -153,10 +179,10 @@ describe.each(SETTINGS)("a repository's controller on %s and %s", (type, adapter
     expect((await second!.get()).data.title).toBe('Second');
 
     const created = await (await books.get()).action('create').submit({ title: 'Third', year: 2024 });
-    const book = await created.follow('self');
+    const book = created.follow('self');
     const state = await book.refresh();
     state.data.title = 'Renamed';
-    await book.put(state);
+    await book.put({ data: state.data });
     await book.patch({ data: { year: 2025 } });
     expect((await book.refresh()).data).toMatchObject({ title: 'Renamed', year: 2025 });
 

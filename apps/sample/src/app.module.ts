@@ -6,8 +6,9 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { APP_INTERCEPTOR, APP_PIPE } from '@nestjs/core';
-import { collectionJson, CurieProvider, halForms, HateoasModule } from 'nestjs-hateoas';
+import { collectionJson, CurieProvider, halForms, HateoasModule, uber } from 'nestjs-hateoas';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
+import { ProfileModule } from 'nestjs-hateoas/profile';
 import { halXml } from 'nestjs-hateoas/xml';
 import { AuthModule } from './auth/auth.module.js';
 import { RolesGuard } from './auth/roles.guard.js';
@@ -31,7 +32,7 @@ import { SuppliersModule } from './suppliers/suppliers.module.js';
   imports: [
     HateoasModule.forRoot({
       curieProvider: new CurieProvider({ shop: '/rels/{rel}' }),
-      mediaTypes: [halForms(), collectionJson(), halXml()],
+      mediaTypes: [halForms(), collectionJson(), halXml(), uber()],
       linkGuards: [RolesGuard, OwnAccountGuard, OwnReviewGuard],
       linkHeader: ['first', 'prev', 'next', 'last'],
       messages: MESSAGES,
@@ -40,6 +41,7 @@ import { SuppliersModule } from './suppliers/suppliers.module.js';
       trustForwardedHeaders: process.env.BEHIND_PROXY === 'true',
     }),
     HalExplorerModule.forRoot(),
+    ProfileModule.forRoot(),
     DatabaseModule,
     AuthModule,
     HomeModule,

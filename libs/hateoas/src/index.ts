@@ -40,6 +40,7 @@ export { halForms } from './core/media/hal-forms/hal-forms.renderer.js';
 export { HalConfiguration, RenderSingleLinks } from './core/media/hal/hal-configuration.js';
 export type { MediaTypeRenderer, RenderContext } from './core/media/media-type-renderer.js';
 export type { Resource } from './core/media/resource.js';
+export { uber } from './core/media/uber/uber.renderer.js';
 
 export { FormField } from './schema/form-field.decorator.js';
 export { afford } from './forms/afford.js';

@@ -30,7 +30,7 @@ export class CustomersController {
   ) {}
 
   @Get()
-  @ApiCollectionModel(Customer, { links: describeRels() })
+  @ApiCollectionModel(Customer, { links: describeRels('profile') })
   @ApiOperation({ summary: 'List the customers' })
   async list(): Promise<CollectionModel<EntityModel<Customer>>> {
     return this.assemblers

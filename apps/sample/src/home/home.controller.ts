@@ -15,7 +15,7 @@ class Shop {
 @Controller()
 export class HomeController {
   @Get()
-  @ApiEntityModel(Shop, { links: describeRels('products', 'customers', 'orders') })
+  @ApiEntityModel(Shop, { links: describeRels('products', 'customers', 'orders', 'profile') })
   @ApiOperation({ summary: 'The start of the API' })
   home(): EntityModel<Shop> {
     return EntityModel.of(
@@ -24,6 +24,7 @@ export class HomeController {
       linkTo(methodOn(ProductsController).list()).withRel('products'),
       linkTo(CustomersController).withRel('customers'),
       linkTo(OrdersController).withRel('orders'),
+      linkTo(HomeController).slash('profile').withRel('profile'),
     );
   }
 }

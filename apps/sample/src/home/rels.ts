@@ -14,6 +14,7 @@ export const RELS = {
   reviews: 'Reviews of products. A customer may post one for each product, and change only their own.',
   product: 'The product that a review is about.',
   suppliers: 'Who supplies the products. Only an administrator may change them.',
+  profile: 'Describes the resources: as ALPS, or with Accept: application/schema+json as JSON Schema.',
   supplying: 'Finds the suppliers of one product, by its id.',
 };
 

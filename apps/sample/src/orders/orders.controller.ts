@@ -50,7 +50,7 @@ export class OrdersController {
 
   @Get()
   @ApiCollectionModel(Order, {
-    links: { ...describeRels('orders'), first: 'The newest orders.', next: 'Older orders.' },
+    links: { ...describeRels('orders', 'profile'), first: 'The newest orders.', next: 'Older orders.' },
   })
   @ApiOperation({ summary: 'List the orders, newest first' })
   async list(@Query() filter: OrderFilter): Promise<SlicedModel<EntityModel<Order>>> {

@@ -39,6 +39,7 @@ export class ProductsController {
       item: 'The products on this page.',
       search: 'Filters and sorts the catalogue.',
       suppliers: RELS.suppliers,
+      profile: RELS.profile,
     },
   })
   @ApiOperation({ summary: 'Search the catalogue' })

@@ -32,7 +32,7 @@ export interface Current {
 export function currentOf(row: Row, { view }: EntityShape, request: RequestContext): Current {
   const serializers = handlingOf(request)?.pendingSerializers ?? [];
   const shown = serializers.reduceRight(
-    (payload, { described }) => described(payload, true) as Row,
+    (payload, serializer) => serializer.described(payload, true) as Row,
     view.payload(row),
   );
   return { row, shown: asJson(shown) as Row };

@@ -10,7 +10,7 @@ const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const TIME = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
 const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[ +-]\d\d:?\d\d)?)?$/i;
 // With the `u` flag, a surrogate matches only where it has no partner.
-// oxlint-disable-next-line no-control-regex -- databases refuse a NUL, or cut the text there
+// Databases refuse a NUL, or cut the text there.
 const UNSTORABLE = /[\0\ud800-\udfff]/u;
 const MAX_NUMBER_LENGTH = 1000;
 

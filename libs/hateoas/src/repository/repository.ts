@@ -94,7 +94,6 @@ export class Repository implements TargetRepository, ItemSource {
   }
 
   overrides(hooks: Hooks, name: keyof Hooks): boolean {
-    // oxlint-disable-next-line typescript/unbound-method -- compared, not called
     return hooks[name] !== (prototypeChain(hooks).at(-2) as Hooks)[name];
   }
 

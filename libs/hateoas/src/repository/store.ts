@@ -120,7 +120,7 @@ export class Refusal extends Error {
 export interface Orm {
   readonly defaultToken: InjectionToken;
   /** From the decorators alone, because routes are declared before any database is open. */
-  declaredRelation(type: Type, name: string): { isMany: boolean; target(): Type | undefined } | undefined;
+  declaredRelation(type: Type, name: string): { isMany: boolean; target: () => Type | undefined } | undefined;
   declaredPrimaryKey(type: Type): string[];
   /** `undefined` while the database is not open. */
   open(database: unknown, type: Type): Store | undefined;

@@ -1,10 +1,13 @@
 import type { Link } from '../link/link.js';
+import type { Type } from '../model/type.js';
 import type { Form } from './form.js';
 
 /** A model that is ready to write: processed, guarded and serialised, with its final rels and titles. */
 export interface Resource {
   /** The payload, fit for `JSON.stringify`. An object, except for a primitive or array that was embedded bare. */
   readonly content: unknown;
+  /** The class that the payload had before it was serialised. None for a plain object. */
+  readonly type?: Type;
   /** At the root these include the `curies` that the document uses. */
   readonly links: readonly Link[];
   readonly embedded: readonly EmbeddedResources[];

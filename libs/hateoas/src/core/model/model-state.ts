@@ -54,6 +54,8 @@ export interface ModelDetails {
   concealed?: readonly string[];
   /** On a collection whose items have lost their classes: for each, the class that it had, or its rel. */
   itemNames?: readonly (Type | string | undefined)[];
+  /** The same for the payload of an entity. */
+  payloadType?: Type;
   /** On a serialised model with forms: its payload as it was, and how to serialise their values. */
   unserialized?: { readonly payload: object | undefined; readonly serializers: readonly PayloadSerializer[] };
   /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */

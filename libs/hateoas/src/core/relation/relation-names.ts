@@ -1,7 +1,8 @@
 import { Exclude } from 'class-transformer';
 import { describeValue } from '../link/describe-value.js';
 import { EntityModel } from '../model/entity-model.js';
-import { LIBRARY_CLASS } from '../model/model-state.js';
+import { DETAILS, LIBRARY_CLASS } from '../model/model-state.js';
+import type { RepresentationModel } from '../model/representation-model.js';
 import { classOf, isPlainObject, prototypeChain, type Type } from '../model/type.js';
 import { PluralRelProvider } from './plural-rel-provider.js';
 import type { RelProvider } from './rel-provider.js';
@@ -74,4 +75,10 @@ export function namingTypeOf(item: unknown): Type | undefined {
     last = { type, naming: isNameless ? undefined : type };
   }
   return last.naming;
+}
+
+/** The class that names a model's payload, even where a serializer or an interceptor has replaced that. */
+export function payloadTypeOf(model: RepresentationModel): Type | undefined {
+  const type = model[DETAILS]?.payloadType ?? namingTypeOf(model);
+  return type && namedAncestorOf(type);
 }

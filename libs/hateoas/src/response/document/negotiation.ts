@@ -61,7 +61,7 @@ export function mayShowForms(renderer: MediaTypeRenderer | undefined): boolean {
 }
 
 /** A charset, a profile or Nest's `;v=2` would otherwise rule out a type that has no such parameter. */
-function withQualityAlone(accept: string): string {
+export function withQualityAlone(accept: string): string {
   return accept
     .replace(/"[^"]*"/g, '')
     .split(',')

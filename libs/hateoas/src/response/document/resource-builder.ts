@@ -8,7 +8,7 @@ import { DETAILS, isModel, LINKS, PAGE } from '../../core/model/model-state.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, pathOf, type Trail } from '../../core/model/trail.js';
 import type { Type } from '../../core/model/type.js';
-import { namingTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
+import { namingTypeOf, payloadTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import type { FormBuilder } from '../../forms/form-builder.js';
 import { openModel } from '../serialization/serialize-model.js';
@@ -44,12 +44,15 @@ export class ResourceBuilder {
     let content = model ? this.payloadOf(model, trail) : this.asData(source, trail);
     let inline: Resource[] | undefined;
     if (this.search.finds(content)) [content, inline] = this.withInlineResources(content, trail);
-    if (!model) return bareResource(content, inline);
+    // HAL, which has no forms, has no use for the class either.
+    const type = this.forms && (model ? payloadTypeOf(model) : namingTypeOf(source));
+    if (!model) return bareResource(content, inline, type);
 
     const details = model[DETAILS];
     const isCollection = model instanceof CollectionModel;
     return {
       content,
+      type,
       embedded: isCollection || details?.embeddings.length ? this.embedded(model, trail) : NONE,
       links: this.links.finish(model[LINKS]),
       forms: this.forms ? this.forms.forms(this.affordancesOf(model), model) : NONE,
@@ -143,9 +146,10 @@ export class ResourceBuilder {
   }
 }
 
-export function bareResource(content: unknown, inline: Resource[] | undefined): Resource {
+export function bareResource(content: unknown, inline: Resource[] | undefined, type?: Type): Resource {
   return {
     content,
+    type,
     embedded: NONE,
     links: NONE,
     forms: NONE,

@@ -152,6 +152,8 @@ function withPayload(model: RepresentationModel, payload: object): Representatio
     copy[LINKS] = model[LINKS];
     if (details) copy[DETAILS] = { ...details };
   }
+  const type = namingTypeOf(model);
+  if (type !== namingTypeOf(copy)) detailsOf(copy).payloadType ??= type;
   if (hasForms) detailsOf(copy).unserialized ??= { payload: mainPayloadOf(model), serializers: [] };
   return copy;
 }

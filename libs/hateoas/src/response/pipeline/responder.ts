@@ -1,12 +1,14 @@
 import { NotAcceptableException, VersioningType } from '@nestjs/common';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { describeValue } from '../../core/link/describe-value.js';
+import type { Link } from '../../core/link/link.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import { InlineResource } from '../../core/media/hal/hal-writer.js';
 import { HAL_AS_JSON } from '../../core/media/hal/hal.renderer.js';
 import { isJsonType } from '../../core/media/json-type.js';
 import type { MediaTypeRenderer, RenderContext } from '../../core/media/media-type-renderer.js';
 import type { Resource } from '../../core/media/resource.js';
+import { asModel, asModelCopy } from '../../core/model/entity-model.js';
 import { jsonView, replaceModels } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import { headerText } from '../../nest/http-request.js';
@@ -44,16 +46,30 @@ export function respond(result: unknown, request: RequestContext): MaybePromise<
 function respondWithModel(model: object, request: RequestContext, pipeline: Pipeline): MaybePromise<string> {
   const candidates = candidatesFor(request, pipeline.negotiation);
   const withForms = mayShowForms(candidates[0]);
-  return after(pipeline.prepare(model, request, withForms), ({ value, verdicts }) => {
+  const added = featureLinks(model, request);
+  const whole = added.length > 0 ? asModelCopy(model).add(...added) : model;
+  return after(pipeline.prepare(whole, request, withForms), ({ value, verdicts }) => {
     const resource = pipeline.builder(request, verdicts, withForms).document(value as object);
     const renderer = candidates.find((each) => each.suits?.(resource) ?? true) ?? candidates[0]!;
     const body = write(renderer, resource, request, pipeline);
     const { linkHeader } = request.application.options;
+    const rels = linkHeader === true || [...(linkHeader || []), ...added.map(({ rel }) => rel)];
     const header =
-      linkHeader && linkHeaderWith(getResponseHeader(request.response, 'Link'), resource.links, linkHeader);
+      (linkHeader || added.length > 0) &&
+      linkHeaderWith(getResponseHeader(request.response, 'Link'), resource.links, rels);
     if (header) setResponseHeader(request.response, 'Link', header);
     return body;
   });
+}
+
+/** What optional features add to the answer of a GET, unless the handler has used the rel itself. */
+function featureLinks(model: object, request: RequestContext): Link[] {
+  const { features } = request.application;
+  const endpoint = handlingOf(request)?.endpoint;
+  if (features.size === 0 || !endpoint || !request.isRead) return [];
+  return [...features.values()]
+    .flatMap((feature) => feature.linksFor?.(endpoint.controller, endpoint.handler) ?? [])
+    .filter(({ rel }) => !asModel(model).getLink(rel));
 }
 
 /** An array or an envelope is plain JSON, and each model in it is a HAL document of its own. */

@@ -72,6 +72,8 @@ function settle(
       concealed: undefined,
     };
   }
+  if (!(model instanceof CollectionModel))
+    detailsOf(settled).payloadType = details?.payloadType ?? namingTypeOf(model);
   if (model[LINKS].some((link) => link.affordances.length > 0)) {
     const { payload = mainPayloadOf(model), serializers = [] } = details?.unserialized ?? {};
     detailsOf(settled).unserialized = { payload, serializers: [...serializers, serializer] };

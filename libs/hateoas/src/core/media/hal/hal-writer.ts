@@ -74,6 +74,10 @@ export class HalWriter {
     if (open !== undefined) return `${open},${members}}`;
     const payload = (this.context.stringify(resource.content) as string | undefined) ?? 'null';
     if (members === '') return payload;
+    if (!payload.endsWith('}'))
+      throw new TypeError(
+        'A payload that is no JSON object has no place for links. Wrap it, as in { value }.',
+      );
     return payload === '{}' ? `{${members}}` : `${payload.slice(0, -1)},${members}}`;
   }
 

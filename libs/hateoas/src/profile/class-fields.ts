@@ -1,0 +1,150 @@
+import type { Type } from '@nestjs/common';
+import { declaredFieldsOf } from '../core/model/declared-fields.js';
+import { isSearchable } from '../core/model/model-search.js';
+import { isSameOrSubclass, prototypeChain, setField } from '../core/model/type.js';
+import { isSecret } from '../forms/fill-property.js';
+import { SWAGGER_PROPERTIES, SWAGGER_PROPERTY } from '../nest/nest-internals.js';
+import { intersection, type JsonSchema } from '../schema/json-schema.js';
+import { attempt, transformationOf } from '../schema/transformer-metadata.js';
+import { builtInSchema, readInput } from '../schema/validated-class.js';
+
+/** What `@ApiProperty()` and Swagger's CLI plugin note. */
+interface ApiProperty extends Omit<JsonSchema, 'type' | 'enum' | 'items' | 'properties' | 'required'> {
+  type?: unknown;
+  name?: string;
+  isArray?: boolean;
+  writeOnly?: boolean;
+  enum?: unknown;
+  items?: ApiProperty;
+  properties?: Record<string, ApiProperty>;
+}
+
+interface OrmColumn {
+  target: Function;
+  propertyName: string;
+  options: { select?: boolean };
+}
+
+/** The fields that a class sends, as its decorators describe them. */
+export function classFields(type: Type, enclosing: readonly Type[] = []): Record<string, JsonSchema> {
+  const documented = apiPropertiesOf(type);
+  const validated = new Map(
+    Object.entries(readInput(type).properties ?? {}).map(([name, schema]) => [
+      schema.property ?? name,
+      schema,
+    ]),
+  );
+  // What a class documents is all that it is known to send.
+  const undocumented = documented.size > 0 ? [] : undocumentedNames(type);
+
+  const fields: Record<string, JsonSchema> = {};
+  for (const name of new Set([...documented.keys(), ...undocumented, ...validated.keys()])) {
+    if (isHidden(type, name)) continue;
+    const { wireName, isTransformed } = transformationOf(type, name, 'out');
+    const docs = documented.get(name);
+    const designType: unknown = Reflect.getMetadata('design:type', type.prototype as object, name);
+    const rules = isTransformed ? {} : scalarPart(validated.get(name) ?? builtInSchema(designType) ?? {});
+    const schema = docs ? fromApiProperty(docs, [...enclosing, type]) : { nullable: true };
+    const agree =
+      !schema.type || schema.type === rules.type || (schema.type === 'number' && rules.type === 'integer');
+    setField(fields, docs?.name ?? wireName, agree ? intersection(rules, schema) : schema);
+  }
+  return fields;
+}
+
+/** Whether some callers, or all, never get this field. */
+export function isHidden(type: Type, name: string): boolean {
+  const { isExcluded, hasGroups } = transformationOf(type, name, 'out');
+  return (
+    isExcluded ||
+    hasGroups ||
+    isSecret(name, undefined) ||
+    apiPropertiesOf(type).get(name)?.writeOnly === true ||
+    declaredFieldsOf(type.prototype as object).some(({ property }) => property === name) ||
+    ormColumnsOf(type).some(({ propertyName, options }) => propertyName === name && options.select === false)
+  );
+}
+
+/** Input rules name the members of an object whether or not they are sent. */
+function scalarPart({ properties: _members, required: _required, items, ...schema }: JsonSchema): JsonSchema {
+  return items ? { ...schema, items: scalarPart(items) } : schema;
+}
+
+function undocumentedNames(type: Type): string[] {
+  const columns = ormColumnsOf(type).map(({ propertyName }) => propertyName);
+  return columns.length > 0 ? columns : Object.keys(attempt(() => new type() as object) ?? {});
+}
+
+/** TypeORM keeps this on the global object, so reading it needs no import. */
+function ormColumnsOf(type: Type): OrmColumn[] {
+  const { typeormMetadataArgsStorage: storage } = globalThis as {
+    typeormMetadataArgsStorage?: { columns: OrmColumn[] };
+  };
+  return storage?.columns.filter(({ target }) => isSameOrSubclass(type, target)) ?? [];
+}
+
+function apiPropertiesOf(type: Type): Map<string, ApiProperty> {
+  const properties = new Map<string, ApiProperty>();
+  for (const each of prototypeChain(type).toReversed() as {
+    _OPENAPI_METADATA_FACTORY?(): Record<string, ApiProperty>;
+  }[])
+    for (const [name, docs] of Object.entries(each._OPENAPI_METADATA_FACTORY?.() ?? {}))
+      properties.set(name, docs);
+  const prototype = type.prototype as object;
+  for (const key of (Reflect.getMetadata(SWAGGER_PROPERTIES, prototype) ?? []) as string[]) {
+    const name = key.slice(1);
+    const docs = Reflect.getMetadata(SWAGGER_PROPERTY, prototype, name) as ApiProperty | undefined;
+    if (docs) properties.set(name, { ...properties.get(name), ...docs });
+  }
+  return properties;
+}
+
+function fromApiProperty(docs: ApiProperty, enclosing: readonly Type[]): JsonSchema {
+  const { type: given, isArray, enum: choices, items, properties, pattern, ...rest } = docs;
+  // A function named `type` puts off a circular import.
+  const type = typeof given === 'function' && given.name === 'type' ? (given as () => unknown)() : given;
+  // OpenAPI 3.0 has flags where JSON Schema has numbers.
+  const own: JsonSchema = { ...rest, exclusiveMinimum: undefined, exclusiveMaximum: undefined };
+  if (Array.isArray(type) || isArray || type === 'array' || type === Array) {
+    const member = items ?? {
+      type: Array.isArray(type) ? (type[0] as unknown) : isArray && type !== 'array' ? type : undefined,
+      enum: choices,
+    };
+    return { ...own, type: 'array', items: fromApiProperty(member, enclosing) };
+  }
+  const listed: unknown = typeof choices === 'function' ? (choices as () => unknown)() : choices;
+  return {
+    ...typeSchema(type, enclosing),
+    ...own,
+    patterns: typeof pattern === 'string' ? [pattern] : undefined,
+    enum: isSearchable(listed) ? enumValues(listed) : undefined,
+    ...(properties && {
+      properties: Object.fromEntries(
+        Object.entries(properties)
+          .filter(([, each]) => !each.writeOnly)
+          .map(([name, each]) => [name, fromApiProperty(each, enclosing)]),
+      ),
+    }),
+  };
+}
+
+function typeSchema(type: unknown, enclosing: readonly Type[]): JsonSchema {
+  if (typeof type === 'string')
+    return /^(?:string|number|integer|boolean|object)$/.test(type) ? { type } : {};
+  if (typeof type !== 'function' || type === Object || type === BigInt) return {};
+  const nested = type as Type;
+  return (
+    builtInSchema(type) ?? {
+      type: 'object',
+      properties: enclosing.includes(nested) ? undefined : classFields(nested, enclosing),
+    }
+  );
+}
+
+/** A numeric enum also maps each number back to its name. */
+function enumValues(choices: object): unknown[] {
+  const values = Object.values(choices) as unknown[];
+  return Array.isArray(choices)
+    ? values
+    : values.filter((value) => typeof (choices as Record<string, unknown>)[String(value)] !== 'number');
+}

@@ -1,0 +1,144 @@
+import {
+  type CanActivate,
+  Controller,
+  type DynamicModule,
+  Get,
+  Inject,
+  Module,
+  type ModuleMetadata,
+  NotAcceptableException,
+  NotFoundException,
+  Param,
+  Res,
+  SetMetadata,
+  type Type,
+  UseGuards,
+  VERSION_NEUTRAL,
+} from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import Negotiator from 'negotiator';
+import { describeValue } from '../core/link/describe-value.js';
+import { RepresentationModel } from '../core/model/representation-model.js';
+import { type Check, OptionChecks } from '../core/options/option-checks.js';
+import { HateoasModule } from '../module/hateoas.module.js';
+import { headerText } from '../nest/http-request.js';
+import { SWAGGER_EXCLUDE_CONTROLLER } from '../nest/nest-internals.js';
+import { addVary, setResponseHeader } from '../nest/response-headers.js';
+import { APPLICATION, HateoasApplication } from '../request/hateoas-application.js';
+import { translatorFor } from '../request/messages.js';
+import { currentRequest } from '../request/request-context.js';
+import { withQualityAlone } from '../response/document/negotiation.js';
+import { toAlps } from './alps-profile.js';
+import { describeItem } from './describe-item.js';
+import { toJsonSchema } from './json-schema-profile.js';
+import { Profiles } from './profiles.js';
+
+interface ProfileOptions {
+  /** `profile` by default. */
+  path?: string;
+  /** Also serves `/`, with a link to each exposed collection. Off by default. */
+  root?: boolean;
+  guards?: Type<CanActivate>[];
+  /** The modules that provide what the guards inject. */
+  imports?: ModuleMetadata['imports'];
+}
+
+const checks = new OptionChecks('ProfileModule');
+const CHECKS: Record<keyof ProfileOptions, Check> = {
+  path: checks.must(
+    'a path such as profile',
+    (value) => typeof value === 'string' && /^[^:*{}]*\w[^:*{}]*$/.test(value),
+  ),
+  root: checks.boolean(),
+  guards: checks.must('a list of guard classes', Array.isArray),
+  imports: checks.must('a list of modules', Array.isArray),
+};
+
+const ALPS = 'application/alps+json';
+const JSON_SCHEMA = 'application/schema+json';
+const OFFERED = [ALPS, JSON_SCHEMA, 'application/json'];
+
+/**
+ * Describes each exposed collection as ALPS and as JSON Schema.
+ * @example imports: [ProfileModule.forRoot({ root: true })]
+ */
+@Module({})
+export class ProfileModule {
+  static forRoot(options: ProfileOptions = {}): DynamicModule {
+    checks.checkFields(options, CHECKS);
+    const controller = profileController(options);
+    const index = options.root ? indexController(options) : undefined;
+    const useFactory = (application: HateoasApplication): Profiles =>
+      new Profiles(application, controller, index);
+    return {
+      module: ProfileModule,
+      imports: [HateoasModule, ...(options.imports ?? [])],
+      controllers: index ? [index, controller] : [controller],
+      providers: [{ provide: Profiles, useFactory, inject: [APPLICATION] }],
+    };
+  }
+}
+
+function indexController({ guards = [] }: ProfileOptions): Type {
+  @Controller({ version: VERSION_NEUTRAL })
+  @UseGuards(...guards)
+  @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
+  class IndexController {
+    constructor(@Inject(Profiles) private readonly profiles: Profiles) {}
+
+    @Get()
+    index(): RepresentationModel {
+      return this.profiles.index();
+    }
+  }
+  return IndexController;
+}
+
+function profileController({ path = 'profile', guards = [] }: ProfileOptions): Type {
+  @Controller({ path, version: VERSION_NEUTRAL })
+  @UseGuards(...guards)
+  @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
+  class ProfileController {
+    constructor(
+      @Inject(Profiles) private readonly profiles: Profiles,
+      @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    ) {}
+
+    @Get()
+    list(): RepresentationModel {
+      return this.profiles.list();
+    }
+
+    // It answers by itself, so that no interceptor renames a schema's keys or wraps it in an envelope.
+    @Get(':name')
+    show(@Param('name') name: string, @Res() response: unknown): void {
+      const { http, application } = currentRequest()!;
+      const exposed = this.profiles.named(name);
+      if (!exposed) throw new NotFoundException(`There is no profile ${describeValue(name)}.`);
+
+      addVary(response, 'Accept');
+      const accept = withQualityAlone(headerText(http, 'accept')?.trim() || '*/*');
+      const type = new Negotiator({ headers: { accept } }).mediaType(OFFERED);
+      if (!type)
+        throw new NotAcceptableException(
+          `The Accept header allows none of the types on offer: ${OFFERED.join(', ')}.`,
+        );
+
+      const { messages } = application.options;
+      if (messages) addVary(response, 'Accept-Language');
+      const item = describeItem(
+        exposed,
+        this.profiles.all(),
+        application,
+        translatorFor(messages ?? {}, http),
+      );
+      const document =
+        type === JSON_SCHEMA
+          ? toJsonSchema(item)
+          : toAlps(item, (target) => this.profiles.linkTo(target).href);
+      setResponseHeader(response, 'Content-Type', `${type}; charset=utf-8`);
+      this.adapterHost.httpAdapter.reply(response, JSON.stringify(document), 200);
+    }
+  }
+  return ProfileController;
+}
