@@ -1,17 +1,43 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { createRequire } from 'node:module';
 import { ClassSerializerInterceptor, Headers, UseInterceptors } from '@nestjs/common';
-import { map } from 'rxjs';
-import { BY_HAND, itemsOf } from './by-hand.mjs';
-import { controller, createApp, serveParent } from './nest-app.mjs';
 
-const [adapter, kind] = process.argv.slice(2);
+import { BY_HAND, itemsOf } from './by-hand.mjs';
+import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
+
+const [adapter, kind, path] = process.argv.slice(2);
 const items = itemsOf(100);
 const serialized = (handle) => ({ handle, decorators: [UseInterceptors(ClassSerializerInterceptor)] });
 const byHand = (name) => ({
   handle: (host) => BY_HAND[name](items, `http://${host}`),
   params: [Headers('host')],
 });
-const plain = { handle: () => items[0] };
+function documents(count) {
+  const { model, Schema } = createRequire(new URL('peers/', import.meta.url))('mongoose');
+  const fields = {
+    id: Number,
+    name: String,
+    price: Number,
+    inStock: Boolean,
+    category: String,
+    sellerId: Number,
+  };
+  const Document = model('Item', new Schema(fields));
+  return itemsOf(count).map((item) => Document.hydrate({ ...item, _id: String(item.id).padStart(24, '0') }));
+}
+
+const WITHOUT_MODELS = {
+  '/small': () => items[0],
+  '/documents-100': () => documents(100),
+  '/documents-1000': () => documents(1000),
+  '/nested': () =>
+    Array.from({ length: 100_000 }, (_, id) => ({
+      id,
+      tags: ['a', 'b'],
+      seller: { id, address: { city: 'C' } },
+    })),
+};
+const result = WITHOUT_MODELS[path]?.();
+const plain = { path: result ? path : 'none', handle: () => result };
 
 async function withModule() {
   const { HateoasModule, Pageable, PagedModel } = await import('nestjs-hateoas');
@@ -35,15 +61,4 @@ const without = {
 };
 
 const app = await createApp(adapter, kind === 'module' ? await withModule() : without);
-if (kind === 'floor') {
-  // The least that any library pays: a request context, and an interceptor that looks at the result.
-  const storage = new AsyncLocalStorage();
-  const enter = (request, _response, next) => void storage.run(request, next);
-  if (adapter === 'fastify') app.getHttpAdapter().getInstance().addHook('onRequest', enter);
-  else app.use(enter);
-  app.useGlobalInterceptors({ intercept: (_context, next) => next.handle().pipe(map((result) => result)) });
-}
-await serveParent(app, () => {
-  const { user, system } = process.cpuUsage();
-  return user + system;
-});
+await serveParent(app, cpuTime);

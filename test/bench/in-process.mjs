@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { CurieProvider, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
+import { map } from 'rxjs';
 import { BY_HAND, Item, itemsOf } from './by-hand.mjs';
 import { BASE, createRenderer } from './renderer.mjs';
 import { alternate, report } from './rounds.mjs';
@@ -27,7 +28,7 @@ for (const count of [100, 1000]) {
   for (const [name, build] of Object.entries(BY_HAND))
     variants[name] = () => JSON.stringify(build(items, BASE));
   for (const write of Object.values(variants))
-    assert.deepEqual(JSON.parse(write()), JSON.parse(variants.literals()));
+    assert.deepEqual(JSON.parse(await write()), JSON.parse(variants.literals()));
   const against = {
     'nestjs-hateoas': 'literals',
     halson: 'nestjs-hateoas',
@@ -64,3 +65,34 @@ const againstPlain = Object.fromEntries(
     .map((name) => [name, 'plain']),
 );
 report('Features, each used on all of 100 items', 'µs', await measure(features, 20), againstPlain);
+
+// An interceptor that leaves the rows as they are, and one that copies each, which the default mode refuses.
+const mapping = (change) => [{ intercept: (_context, next) => next.handle().pipe(map(change)) }];
+const payloads = { interceptorsSee: 'payloads' };
+const [byDefault, passed, copied] = await Promise.all([
+  createRenderer({ interceptors: mapping((result) => result) }),
+  createRenderer({ interceptors: mapping((result) => result), options: payloads }),
+  createRenderer({ interceptors: mapping((rows) => rows.map((row) => ({ ...row }))), options: payloads }),
+]);
+const writing = (renderWith, rows) => () => renderWith(() => toCollection(rows));
+const modes = {
+  models: writing(byDefault, items),
+  payloads: writing(passed, items),
+  'payloads, copied': writing(copied, items),
+};
+for (const write of Object.values(modes)) assert.equal(await write(), await modes.models());
+report('What an interceptor sees, 100 items', 'µs', await measure(modes, 20), {
+  payloads: 'models',
+  'payloads, copied': 'models',
+});
+
+for (const [name, renderWith] of Object.entries({ payloads: passed, 'payloads, copied': copied })) {
+  const [few, many] = [itemsOf(1000), itemsOf(10_000)].map((rows) => writing(renderWith, rows));
+  const tenTimesFew = async () => {
+    for (let count = 1; count < 10; count++) Buffer.from(await few());
+    return few();
+  };
+  report(`10,000 items, ${name}`, 'µs', await measure({ 'at once': many, 'by the 1,000': tenTimesFew }, 1), {
+    'at once': 'by the 1,000',
+  });
+}

@@ -36,3 +36,8 @@ export async function serveParent(app, report) {
   process.on('message', async () => process.send(await report())).on('disconnect', () => process.exit());
   process.send(app.getHttpServer().address().port);
 }
+
+export function cpuTime() {
+  const { user, system } = process.cpuUsage();
+  return user + system;
+}

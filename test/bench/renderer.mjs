@@ -1,22 +1,25 @@
-import { ApplicationConfig } from '@nestjs/core';
+import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
 import { HateoasModule } from 'nestjs-hateoas';
-import { of } from 'rxjs';
+import { isObservable, lastValueFrom } from 'rxjs';
 import { createApp } from './nest-app.mjs';
 import { TARGETS } from './with-models.mjs';
 
 export const BASE = 'http://shop.example';
 
-/** Gives a function that takes a handler through the module's interceptor, as one request with no socket. */
-export async function createRenderer({ options, providers, accept } = {}) {
+/** Gives a function that runs a handler as Nest's router would, as one request with no socket. */
+export async function createRenderer({ options, providers, accept, interceptors = [] } = {}) {
   const app = await createApp('express', {
     imports: [HateoasModule.forRoot(options)],
     controllers: TARGETS,
     providers,
   });
   await app.init();
-  const [interceptor] = app.get(ApplicationConfig).getGlobalInterceptors();
-  const [Items] = TARGETS;
-  return (handler) => {
+  // The module's middleware follows the adapter's own.
+  const [, { handle: startRequest }] = app.getHttpAdapter().getInstance().router.stack;
+  const items = app.get(TARGETS[0]);
+  const consumer = new InterceptorsConsumer();
+
+  return async (handler) => {
     const args = [
       {
         method: 'GET',
@@ -28,14 +31,11 @@ export async function createRenderer({ options, providers, accept } = {}) {
       },
       { getHeader() {}, setHeader() {} },
     ];
-    const context = {
-      getType: () => 'http',
-      getArgByIndex: (index) => args[index],
-      getClass: () => Items,
-      getHandler: () => Items.prototype.list,
-    };
-    let body;
-    interceptor.intercept(context, { handle: () => of(handler()) }).subscribe((result) => (body = result));
-    return body;
+    const body = await new Promise((resolve) =>
+      startRequest(...args, () =>
+        resolve(consumer.intercept(interceptors, args, items, items.list, async () => handler(), 'http')),
+      ),
+    );
+    return isObservable(body) ? lastValueFrom(body) : body;
   };
 }

@@ -18,6 +18,7 @@ import { hookParsedBody, hookRequestStart } from '../request/adapter-hooks.js';
 import { describeControllers } from '../request/api-descriptions.js';
 import { APPLICATION, HateoasApplication } from '../request/hateoas-application.js';
 import { runningApplications } from '../request/running-applications.js';
+import { watchReplies } from '../response/pipeline/late-models.js';
 import { toJsonAnywhere } from '../response/pipeline/model-to-json.js';
 import { Pipeline, pipelineOf } from '../response/pipeline/pipeline.js';
 import { ProblemDetailsFilter } from '../response/problem/problem-details.filter.js';
@@ -121,5 +122,6 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     if (!adapter || adapter === this.hookedAdapter) return;
     this.hookedAdapter = adapter;
     hookRequestStart(adapter, this.application);
+    watchReplies(adapter);
   }
 }

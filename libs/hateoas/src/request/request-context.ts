@@ -68,6 +68,10 @@ export class RequestContext {
     return (this.knownBase ??= this.baseUrl(this.application.options.relativeLinks ?? false));
   }
 
+  get hasBuiltLinks(): boolean {
+    return this.knownBase !== undefined;
+  }
+
   get absoluteBase(): string {
     return this.application.options.relativeLinks ? this.baseUrl(false) : this.base;
   }

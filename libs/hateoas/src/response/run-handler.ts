@@ -1,6 +1,6 @@
 import { concatMap, isObservable, map, Observable } from 'rxjs';
 import { after } from '../core/concurrency/maybe-async.js';
-import { holdsModel } from '../core/model/model-search.js';
+import { isModel } from '../core/model/model-state.js';
 import type { HandlerCall } from '../nest/handler-calls.js';
 import { headerText } from '../nest/http-request.js';
 import { addVary } from '../nest/response-headers.js';
@@ -12,6 +12,7 @@ import { meetCache } from './cache/meet-cache.js';
 import { Handling } from './handling/handling.js';
 import { wasFlattened } from './payloads/flattened.js';
 import { hideModels, hidesModels, showModels, warnIfSkipped } from './pipeline/hide-models.js';
+import { showsModel } from './pipeline/late-models.js';
 import { pipelineOf } from './pipeline/pipeline.js';
 import { respond } from './pipeline/responder.js';
 
@@ -87,7 +88,7 @@ function finish(result: unknown, handling: Handling): unknown {
   }
   warnIfSkipped(result, handling);
   const value = showModels(result, handling);
-  return holdsModel(value) ? request.run(() => respond(value, request)) : result;
+  return isModel(value) || showsModel(value, handling) ? request.run(() => respond(value, request)) : result;
 }
 
 /** Nest awaits only the last value of an Observable; an earlier one that fails must not end the process. */

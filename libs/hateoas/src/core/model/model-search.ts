@@ -14,8 +14,19 @@ export class ModelSearch {
   /** Objects known to hold no model, or being searched. */
   private visited: Set<object> | undefined;
 
-  /** @param isWrittenNext the data is about to become JSON, which reads its own getters anyway */
-  constructor(private readonly isWrittenNext = false) {}
+  /**
+   * @param isWrittenNext the data is about to become JSON, which reads its own getters anyway
+   * @param objectsLeft how many objects to look at before giving up
+   */
+  constructor(
+    private readonly isWrittenNext = false,
+    private objectsLeft = Infinity,
+  ) {}
+
+  /** Whether the limit on objects ended a search. */
+  get gaveUp(): boolean {
+    return this.objectsLeft < 0;
+  }
 
   /** Whether the value is a model or holds one. */
   finds(value: unknown): boolean {
@@ -26,13 +37,18 @@ export class ModelSearch {
   }
 
   private search(value: object, level: number, levelsLeft: number): boolean {
+    if (--this.objectsLeft < 0) return false;
     if (Array.isArray(value)) return this.searchArray(value, level, levelsLeft);
     if ((value as { [IS_MODEL]?: unknown })[IS_MODEL] === true) return true;
     let entered = false;
     const hasToJson = typeof (value as Data).toJSON === 'function';
     // Behind a toJSON, JSON reads nothing.
     const mayRead = this.isWrittenNext && !hasToJson && levelsLeft > DEPTH_BEHIND_TO_JSON;
-    for (const key of Object.keys(value)) {
+    for (const key in value) {
+      // V8 makes this form free inside for-in, but not Object.hasOwn.
+      if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
+      // Mongoose keeps a document's internals under such keys.
+      if (hasToJson && key.startsWith('$')) continue;
       const field: unknown = mayRead
         ? (value as Data)[key]
         : Object.getOwnPropertyDescriptor(value, key)?.value;
@@ -49,8 +65,10 @@ export class ModelSearch {
 
   private searchArray(items: unknown[], level: number, levelsLeft: number): boolean {
     if (!this.enter(items, level, levelsLeft)) return false;
-    for (const item of items)
+    for (let index = 0; index < items.length && !this.gaveUp; index++) {
+      const item = items[index];
       if (isSearchable(item) && this.search(item, level + 1, levelsLeft - 1)) return true;
+    }
     return false;
   }
 

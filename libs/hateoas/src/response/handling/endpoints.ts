@@ -25,6 +25,8 @@ export interface Endpoint {
   readonly readsExpand: boolean;
   readonly parameters: readonly RouteParameter[];
   readonly representation: Representation | undefined;
+  /** Set once a model has turned up deep in its result, which from then on is searched whole. */
+  givesModels?: boolean;
 }
 
 /** What the response's steps need to know about each handler, read when it first runs. */

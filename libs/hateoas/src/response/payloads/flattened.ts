@@ -6,6 +6,7 @@ import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
 import { originalOf } from '../../core/model/representation-model.js';
+import { isPlainObject } from '../../core/model/type.js';
 import { leavesOf, placesIn, resemblance } from './resemblance.js';
 
 /**
@@ -14,6 +15,8 @@ import { leavesOf, placesIn, resemblance } from './resemblance.js';
  */
 export function wasFlattened(given: unknown, result: unknown): boolean {
   if (result === given || !isSearchable(result) || isModel(result)) return false;
+  // An envelope around the result as it was, which saves searching that.
+  if (isPlainObject(result) && Object.values(result).includes(given)) return false;
   const source = isModel(given) ? given : holdsModel(given) ? modelsIn(given)[0]?.model : undefined;
   if (!source || modelsIn(result).some(({ model }) => originalOf(model) === originalOf(source))) return false;
 

@@ -10,12 +10,14 @@ import { LinkFinisher } from '../document/link-finisher.js';
 import { ResourceBuilder } from '../document/resource-builder.js';
 import { handlingOf } from '../handling/handling.js';
 import { noteSerializer } from '../serialization/defer-serializer.js';
+import { noticeModel } from './late-models.js';
 import { type Pipeline, pipelineOf } from './pipeline.js';
 
 const DEFAULT_NAMES = new RelationNames();
 
 /** A model's `toJSON`: with the options of the request's application, else of the only one running, else the defaults. */
 export function toJsonAnywhere(model: object): unknown {
+  noticeModel(currentRequest());
   const [only] = runningApplications.size === 1 ? runningApplications : [];
   const application = currentRequest()?.application ?? only;
   if (application) return toJsonWith(pipelineOf(application), model);

@@ -1,0 +1,57 @@
+import assert from 'node:assert/strict';
+import { Agent, get } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { startChild } from './child.mjs';
+import { alternate, report } from './rounds.mjs';
+
+const CONNECTIONS = 10;
+// The same code runs a few percent faster in one process than in another, so no figure rests on one.
+const PROCESSES = 3;
+
+/**
+ * Requests a second vary too much between runs, so this takes the server's CPU time.
+ * @param variants for each name, the arguments of the server's file, of which the last is the path to request
+ */
+export async function compareServers({ title, file, count, variants, against, comparable = (body) => body }) {
+  const samples = Object.fromEntries(Object.keys(variants).map((name) => [name, []]));
+  for (let run = 0; run < PROCESSES; run++) {
+    const agent = new Agent({ keepAlive: true });
+    const request = (server, path) =>
+      new Promise((resolve, reject) =>
+        get(
+          { host: '127.0.0.1', port: server.first, path, agent, headers: { host: 'shop.example' } },
+          resolve,
+        ).on('error', reject),
+      );
+    const cpuPerRequest = (server, path) => async () => {
+      const before = await server.ask();
+      let left = count;
+      const connection = async () => {
+        while (left-- > 0) {
+          const response = await request(server, path);
+          assert.equal(response.statusCode, 200);
+          await new Promise((resolve) => response.resume().on('end', resolve));
+        }
+      };
+      await Promise.all(Array.from({ length: CONNECTIONS }, connection));
+      return ((await server.ask()) - before) / count;
+    };
+
+    const servers = [];
+    const timers = {};
+    const bodies = [];
+    // Each gets a process, so none pays for another's garbage.
+    for (const [name, args] of Object.entries(variants)) {
+      const server = await startChild(file, args);
+      servers.push(server);
+      timers[name] = cpuPerRequest(server, args.at(-1));
+      bodies.push(comparable(await json(await request(server, args.at(-1)))));
+    }
+    for (const body of bodies) assert.deepEqual(body, bodies[0]);
+    await alternate(timers, 12);
+    for (const [name, values] of Object.entries(await alternate(timers, 14))) samples[name].push(...values);
+    for (const server of servers) server.stop();
+    agent.destroy();
+  }
+  report(`Server CPU a request, ${title}`, 'µs', samples, against);
+}
