@@ -19,7 +19,7 @@ export async function createRenderer({ options, providers, accept, interceptors 
   const items = app.get(TARGETS[0]);
   const consumer = new InterceptorsConsumer();
 
-  return async (handler) => {
+  return (handler) => {
     const args = [
       {
         method: 'GET',
@@ -31,11 +31,17 @@ export async function createRenderer({ options, providers, accept, interceptors 
       },
       { getHeader() {}, setHeader() {} },
     ];
-    const body = await new Promise((resolve) =>
-      startRequest(...args, () =>
-        resolve(consumer.intercept(interceptors, args, items, items.list, async () => handler(), 'http')),
-      ),
-    );
-    return isObservable(body) ? lastValueFrom(body) : body;
+    const run = async () => {
+      const body = await consumer.intercept(
+        interceptors,
+        args,
+        items,
+        items.list,
+        async () => handler(),
+        'http',
+      );
+      return isObservable(body) ? lastValueFrom(body) : body;
+    };
+    return new Promise((resolve) => startRequest(...args, () => resolve(run())));
   };
 }

@@ -9,8 +9,9 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (!wanted.every((part) => PARTS.includes(part))) throw new Error(`The parts are: ${PARTS.join(', ')}.`);
 
-if (!existsSync(here('peers/node_modules')))
-  execSync('npm ci --ignore-scripts', { cwd: here('peers'), stdio: 'inherit' });
+for (const folder of ['peers', 'crud-peer'])
+  if (!existsSync(here(`${folder}/node_modules`)))
+    execSync('npm ci --ignore-scripts', { cwd: here(folder), stdio: 'inherit' });
 console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Medians, with the middle half of the rounds.`,
 );

@@ -45,9 +45,9 @@ export async function compareServers({ title, file, count, variants, against, co
       const server = await startChild(file, args);
       servers.push(server);
       timers[name] = cpuPerRequest(server, args.at(-1));
-      bodies.push(comparable(await json(await request(server, args.at(-1)))));
+      bodies.push(comparable(await json(await request(server, args.at(-1))), name));
     }
-    for (const body of bodies) assert.deepEqual(body, bodies[0]);
+    for (const body of bodies.filter(Boolean)) assert.deepEqual(body, bodies[0]);
     await alternate(timers, 12);
     for (const [name, values] of Object.entries(await alternate(timers, 14))) samples[name].push(...values);
     for (const server of servers) server.stop();

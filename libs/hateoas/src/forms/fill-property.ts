@@ -5,7 +5,6 @@ import type { Field } from './form-properties.js';
 import { toFormValues } from './form-values.js';
 
 const LOCAL_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?$/;
-const SECRET_NAME = /pass(?:word|wd|phrase)/i;
 
 /** One field with what a form adds to it. */
 export interface Filling {
@@ -15,11 +14,6 @@ export interface Filling {
   readonly value: unknown;
   readonly prompt: string | undefined;
   readonly placeholder: string | undefined;
-}
-
-/** What is never prefilled. A password is known by its type, or by its name where nothing says what it is. */
-export function isSecret(name: string, type: string | undefined): boolean {
-  return type === undefined ? SECRET_NAME.test(name) : type === 'password' || type === 'file';
 }
 
 export function fillProperty({ field, details, choices, value, prompt, placeholder }: Filling): FormProperty {

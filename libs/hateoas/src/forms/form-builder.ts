@@ -6,8 +6,9 @@ import type { RepresentationModel } from '../core/model/representation-model.js'
 import { titleKeys, type Translate } from '../request/messages.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
 import type { JsonSchema } from '../schema/json-schema.js';
+import { isSecret } from '../schema/secret-fields.js';
 import type { RouteAffordance } from './afford.js';
-import { defaultOf, fillProperty, isSecret } from './fill-property.js';
+import { defaultOf, fillProperty } from './fill-property.js';
 import { type Field, fieldsOf } from './form-properties.js';
 import { valueReader } from './form-values.js';
 import type { RouteFields } from './route-fields.js';
@@ -22,6 +23,7 @@ export class FormBuilder {
 
   /** Two targets of one handler get numbered names; the same one twice counts once. */
   forms(affordances: readonly RouteAffordance[], model: RepresentationModel): Form[] {
+    if (affordances.length < 2) return affordances.map((each) => this.form(each, model));
     const forms = new Map<string, Form>();
     for (const affordance of affordances) {
       const form = this.form(affordance, model);
@@ -49,10 +51,7 @@ export class FormBuilder {
       const own = details.fields?.[key]
         ? { ...field.schema.details, ...details.fields[key] }
         : field.schema.details;
-      const value = isSecret(
-        key,
-        own?.type ?? (field.property.type === 'text' ? undefined : field.property.type),
-      )
+      const value = (own?.type ? isSecret(key, own.type) : field.isSecret)
         ? undefined
         : (prefilled(field, valueOf) ??
           (query?.has(key) ? query.getAll(key) : method === 'PATCH' ? undefined : defaultOf(field.schema)));

@@ -1,5 +1,6 @@
 import type { FormOptions, FormProperty } from '../core/media/form.js';
 import type { JsonSchema } from '../schema/json-schema.js';
+import { isSecret } from '../schema/secret-fields.js';
 import { toHtmlPattern } from './html-pattern.js';
 
 const INPUT_TYPES: Record<string, string | undefined> = {
@@ -23,6 +24,8 @@ export interface Field {
   readonly className?: string;
   readonly schema: JsonSchema;
   readonly isRequired: boolean;
+  /** Unless a form gives it a type of its own. */
+  readonly isSecret: boolean;
 }
 
 /** The fields of an object. Those of a nested one are named `a.b` in a body, and `a[b]` in a query. */
@@ -49,6 +52,7 @@ export function fieldsOf(
         className: className === name ? undefined : className,
         schema: member,
         isRequired,
+        isSecret: isSecret(name, property.type === 'text' ? undefined : property.type),
       },
     ];
   });

@@ -21,7 +21,9 @@ export function valueReader(
     toBare(values),
   );
   return (name) => {
-    const path = name.split(/[.[]/).map((key) => key.replace(/\]$/, ''));
+    const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
+    // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
+    if (payload === shown && serialized === shown && path.length === 1) return valueAt(shown, path, true);
     const original = valueAt(payload, path, false);
     const sent = valueAt(shown, path, true);
     if (original !== undefined && sent === undefined) return undefined;
@@ -34,6 +36,7 @@ export function valueReader(
 
 /** The values of a field as a form can hold them. */
 export function toFormValues(value: unknown): (string | number | boolean)[] {
+  if (typeof value === 'string' || typeof value === 'number') return [value];
   return (Array.isArray(value) ? (value as unknown[]) : [value]).flatMap(
     (member): (string | number | boolean)[] | string => {
       if (typeof member === 'number' || typeof member === 'boolean') return [member];

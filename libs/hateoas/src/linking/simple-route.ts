@@ -57,7 +57,8 @@ export class SimpleRoute {
       const value = args[argument];
       if (!(typeof value === 'string' ? PLAIN_SEGMENT.test(value) : Number.isSafeInteger(value)))
         return undefined;
-      href = href + (value as string | number) + text;
+      href += `${value as string | number}`;
+      if (text !== '') href += text;
     }
     return Link.create(href, rel, false, this.origin);
   }

@@ -2,9 +2,9 @@ import type { Type } from '@nestjs/common';
 import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { isSameOrSubclass, prototypeChain, setField } from '../core/model/type.js';
-import { isSecret } from '../forms/fill-property.js';
 import { SWAGGER_PROPERTIES, SWAGGER_PROPERTY } from '../nest/nest-internals.js';
 import { intersection, type JsonSchema } from '../schema/json-schema.js';
+import { isSecret } from '../schema/secret-fields.js';
 import { attempt, transformationOf } from '../schema/transformer-metadata.js';
 import { builtInSchema, readInput } from '../schema/validated-class.js';
 

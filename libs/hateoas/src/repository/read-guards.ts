@@ -2,24 +2,24 @@ import { ForbiddenException } from '@nestjs/common';
 import type { Link } from '../core/link/link.js';
 import type { RouteOrigin } from '../linking/route-origin.js';
 import type { HttpRequest } from '../nest/http-request.js';
+import { REQUEST_CONTEXT_ID } from '../nest/nest-internals.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import type { RequestContext } from '../request/request-context.js';
 import { GuardInquiry } from '../response/guards/ask-guards.js';
 import { RouteGuards } from '../response/guards/route-guards.js';
-import { targetMembers } from '../response/guards/target-request.js';
 import type { Route } from '../routes/route.js';
 
 const ADDRESS = new Set<unknown>(['params', 'url', 'originalUrl', 'path']);
 
-/** The members of a request for no item in particular. It notes a guard that asks which one is meant. */
+/** What guards write to a request for no item in particular. It notes a guard that asks which one is meant. */
 class Probe extends Map<string | symbol, unknown> {
   needsItem = false;
 
-  override get(key: string | symbol): unknown {
+  override has(key: string | symbol): boolean {
     this.needsItem ||= ADDRESS.has(key);
     // With no key, such a guard would look up a row by `undefined`.
     if (key === 'params') throw new ForbiddenException();
-    return super.get(key);
+    return super.has(key);
   }
 }
 
@@ -46,15 +46,14 @@ export class ReadGuards {
   async admit(route: Route, request: RequestContext): Promise<Admission> {
     const guards = this.guards.of(route, request);
     if (guards.length === 0) return { verdict: 'all', http: request.http };
-    const members = new Probe();
+    const written = new Probe();
     const target = { route, variant: route.variants[0]!, path: '/', query: '', guards };
-    const [isAllowed] = await new GuardInquiry(request, this.guards.storages).ask([{ ...target, members }]);
-    const standard = targetMembers(target, request).set('res', undefined);
-    const added = [...members].filter(
-      ([key]) => !standard.has(key) && Reflect.get(request.http, key) === undefined,
+    const [isAllowed] = await new GuardInquiry(request, this.guards.storages).ask([{ ...target, written }]);
+    const added = [...written].filter(
+      ([key]) => key !== REQUEST_CONTEXT_ID && Reflect.get(request.http, key) === undefined,
     );
     return {
-      verdict: members.needsItem ? 'each' : isAllowed ? 'all' : 'none',
+      verdict: written.needsItem ? 'each' : isAllowed ? 'all' : 'none',
       http: added.length === 0 ? request.http : withMembers(request.http, added),
     };
   }

@@ -65,7 +65,7 @@ export class RequestContext {
   }
 
   get base(): string {
-    return (this.knownBase ??= this.baseUrl(this.application.options.relativeLinks ?? false));
+    return (this.knownBase ??= shared(this.baseUrl(this.application.options.relativeLinks ?? false)));
   }
 
   get hasBuiltLinks(): boolean {
@@ -106,6 +106,14 @@ export class RequestContext {
   private baseUrl(pathOnly: boolean): string {
     return baseUrlOf(this.incoming, this.application.options, { mountPath: this.mountPath, pathOnly });
   }
+}
+
+let lastBase = '';
+
+/** Every link compares its base. That costs nothing where equal texts are one string in memory. */
+function shared(base: string): string {
+  if (base !== lastBase) lastBase = base;
+  return lastBase;
 }
 
 export function currentRequest(): RequestContext | undefined {

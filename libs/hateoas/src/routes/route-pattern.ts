@@ -48,6 +48,10 @@ export class RoutePattern {
     for (const { name, wildcard } of this.variables) {
       const encoded = found.params[name];
       if (encoded === undefined || encoded.includes('{')) continue;
+      if (!wildcard && !encoded.includes('%')) {
+        values[name] = encoded;
+        continue;
+      }
       const segments = encoded.split('/').map(tryDecode);
       if (!segments.every((segment) => segment !== undefined)) return undefined;
       values[name] = wildcard ? segments : segments[0]!;

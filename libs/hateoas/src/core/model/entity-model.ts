@@ -22,7 +22,8 @@ export class EntityModel<T> extends RepresentationModel {
   /** @example EntityModel.of(order, linkTo(methodOn(OrdersController).findOne(order.id)).withSelfRel()) */
   static of<T extends object>(content: T, ...links: Link[]): EntityModel<T> {
     const model = new EntityModel(content);
-    model[LINKS] = isModel(content) ? [...model[LINKS], ...checkLinks(links)] : checkLinks(links);
+    const declared = model[LINKS];
+    model[LINKS] = declared.length > 0 ? [...declared, ...checkLinks(links)] : checkLinks(links);
     return model;
   }
 }
@@ -43,6 +44,18 @@ export function asModel(value: object): RepresentationModel {
 
 /** @internal Like `asModel`, but the result is free to change. */
 export function asModelCopy(value: object): RepresentationModel {
+  // The commonest model is much faster to make anew than to copy.
+  if (
+    value instanceof EntityModel &&
+    value.constructor === EntityModel &&
+    !value[DETAILS] &&
+    !isModel(value.content)
+  ) {
+    const copy = new EntityModel(value.content as object);
+    copy[LINKS] = value[LINKS].slice();
+    detailsOf(copy).original = value;
+    return copy;
+  }
   const model = asModel(value);
   return model === value ? copyModel(model) : model;
 }

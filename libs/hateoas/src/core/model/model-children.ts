@@ -2,7 +2,7 @@ import { declaredFieldsOf } from './declared-fields.js';
 import { asModel, EntityModel } from './entity-model.js';
 import { contentOf } from './model-payload.js';
 import { holdsModel, replaceModels } from './model-search.js';
-import { DETAILS } from './model-state.js';
+import { DETAILS, isModel } from './model-state.js';
 import { copyModel, detailsOf, type RepresentationModel } from './representation-model.js';
 import { enter, type Trail } from './trail.js';
 import { setField } from './type.js';
@@ -10,11 +10,17 @@ import { setField } from './type.js';
 export interface Child {
   readonly model: object;
   readonly key: string;
+  /** Its position, if it is an item of a collection. */
+  readonly index?: number;
 }
+
+const NO_CHILDREN: readonly Child[] = [];
 
 /** The outermost models in a value, each with its place. */
 export function modelsIn(value: unknown, place = '', found: Child[] = []): Child[] {
-  replaceModels(value, (model, key) => found.push({ model, key: [place, key].filter(Boolean).join('.') }));
+  replaceModels(value, (model, key) =>
+    found.push({ model, key: place && key ? `${place}.${key}` : place || key }),
+  );
   return found;
 }
 
@@ -24,9 +30,13 @@ export function withModels(value: unknown, replacements: Iterator<object>): unkn
 }
 
 /** The models directly inside this one: items, embedded ones, and those in the fields of its payload. */
-export function childrenOf(model: RepresentationModel): Child[] {
+export function childrenOf(model: RepresentationModel): readonly Child[] {
+  if (isLeaf(model)) return NO_CHILDREN;
   const children: Child[] = [];
-  for (const [key, value] of dataFieldsOf(model)) if (holdsModel(value)) modelsIn(value, key, children);
+  for (const [key, value] of dataFieldsOf(model)) {
+    if (isListOfModels(value)) value.forEach((item, index) => children.push({ model: item, key, index }));
+    else if (holdsModel(value)) modelsIn(value, key, children);
+  }
   for (const { rel, value } of model[DETAILS]?.embeddings ?? []) modelsIn(value, rel, children);
   return children;
 }
@@ -34,8 +44,15 @@ export function childrenOf(model: RepresentationModel): Child[] {
 /** Puts models in the places of `childrenOf(copy)`, in that order. */
 export function setChildren(copy: RepresentationModel, replacements: readonly object[]): void {
   const remaining = replacements.values();
-  for (const [key, value] of dataFieldsOf(copy))
-    if (holdsModel(value)) setField(copy, key, withModels(value, remaining));
+  for (const [key, value] of dataFieldsOf(copy)) {
+    if (isListOfModels(value))
+      setField(
+        copy,
+        key,
+        value.map(() => remaining.next().value),
+      );
+    else if (holdsModel(value)) setField(copy, key, withModels(value, remaining));
+  }
   const { embeddings } = detailsOf(copy);
   embeddings.forEach(
     (embedding, index) =>
@@ -45,14 +62,24 @@ export function setChildren(copy: RepresentationModel, replacements: readonly ob
 
 /** Calls `visit` for every model in a value, at any depth. */
 export function visitModels(value: unknown, visit: (model: RepresentationModel) => void): void {
-  const descend = ({ model: source, key }: Child, parent: Trail | undefined): void => {
-    const trail = enter(parent, source, key);
+  const descend = ({ model: source, key, index }: Child, parent: Trail | undefined): void => {
+    const trail = enter(parent, source, key, index);
     const model = asModel(source);
     visit(model);
     for (const child of childrenOf(model[DETAILS]?.concealed ? copyModel(model) : model))
       descend(child, trail);
   };
   for (const root of modelsIn(value)) descend(root, undefined);
+}
+
+/** Most models are an entity with nothing but links. */
+export function isLeaf(model: RepresentationModel): boolean {
+  if (model[DETAILS]?.embeddings.length || model.constructor !== EntityModel) return false;
+  return !holdsModel(contentOf(model as EntityModel<unknown>));
+}
+
+function isListOfModels(value: unknown): value is object[] {
+  return Array.isArray(value) && value.every(isModel);
 }
 
 function dataFieldsOf(model: RepresentationModel): [string, unknown][] {

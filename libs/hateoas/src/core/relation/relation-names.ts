@@ -80,5 +80,5 @@ export function namingTypeOf(item: unknown): Type | undefined {
 /** The class that names a model's payload, even where a serializer or an interceptor has replaced that. */
 export function payloadTypeOf(model: RepresentationModel): Type | undefined {
   const type = model[DETAILS]?.payloadType ?? namingTypeOf(model);
-  return type && namedAncestorOf(type);
+  return type?.name ? type : type && namedAncestorOf(type);
 }

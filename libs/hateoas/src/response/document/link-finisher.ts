@@ -14,6 +14,8 @@ interface Finish {
 export class LinkFinisher {
   private readonly finishes = new Map<string, Finish>();
   private readonly changesEveryLink: boolean;
+  /** The request's, once a link has needed it. */
+  private base: string | undefined = undefined;
 
   constructor(
     private readonly scope: LinkScope | undefined,
@@ -25,7 +27,7 @@ export class LinkFinisher {
   }
 
   finish(links: readonly Link[]): readonly Link[] {
-    if (!this.changesEveryLink && !links.some((link) => this.hasStaleBase(link))) return links;
+    if (!this.changesEveryLink && !this.haveStaleBase(links)) return links;
     const finished: Link[] = [];
     for (const original of links) {
       if (this.hides(original)) continue;
@@ -69,13 +71,18 @@ export class LinkFinisher {
       });
   }
 
+  private haveStaleBase(links: readonly Link[]): boolean {
+    for (const link of links) if (this.hasStaleBase(link)) return true;
+    return false;
+  }
+
   private hasStaleBase({ origin }: Link): boolean {
+    if (origin === undefined || origin.base === this.base) return false;
     const { scope } = this;
     return (
-      origin !== undefined &&
       scope?.request !== undefined &&
       origin.application === scope.application &&
-      origin.base !== scope.base
+      origin.base !== (this.base = scope.base)
     );
   }
 

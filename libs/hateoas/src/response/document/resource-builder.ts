@@ -140,9 +140,13 @@ export class ResourceBuilder {
   }
 
   private affordancesOf(model: RepresentationModel): RouteAffordance[] {
-    return model[LINKS].filter((link) => link.affordances.length > 0 && !this.links.hides(link))
-      .flatMap((link) => link.affordances as RouteAffordance[])
-      .filter(({ target }) => !this.links.hides(target));
+    const offered: RouteAffordance[] = [];
+    for (const link of model[LINKS]) {
+      if (link.affordances.length === 0 || this.links.hides(link)) continue;
+      for (const each of link.affordances as RouteAffordance[])
+        if (!this.links.hides(each.target)) offered.push(each);
+    }
+    return offered;
   }
 }
 

@@ -69,7 +69,8 @@ export class GuardInquiry {
     const request = isolatedRequest(
       caller.http,
       snapshot,
-      targetMembers(target, caller).set('res', response),
+      targetMembers(target, caller, response),
+      target.written,
     );
     const context = new ExecutionContextHost(
       [request, response, () => undefined],
@@ -85,6 +86,7 @@ export class GuardInquiry {
       const source = target.guards[index];
       if (!source) return true;
       const answer = after(source(contextFor), (guard) => guard.canActivate(context));
+      if (typeof answer === 'boolean') return answer && runFrom(index + 1);
       const settled = after(answer, (each) =>
         isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,
       );

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
 import type { Snapshot } from './snapshot.js';
+import type { Members } from './target-request.js';
 
 const READING_METHOD = /^(?:get|has)/;
 const NEEDS_REAL_OBJECT =
@@ -11,18 +12,21 @@ const ROUTING_KEYS = new Set<unknown>(['method', 'url', 'originalUrl', REQUEST_C
 // Fastify's server and logger are not the request's data.
 const MACHINERY = new Set<unknown>(['server', 'log']);
 
+const NO_MEMBERS: Members = {};
+
 /** A view of the request that keeps writes to itself. What it hands out is real, and watched by the snapshot. */
 export function isolatedRequest<T extends object>(
   request: T,
   snapshot: Snapshot,
-  overrides: Map<string | symbol, unknown>,
+  standIns: Members,
+  written?: Map<string | symbol, unknown>,
 ): T {
-  return new View(request, snapshot, false, overrides).proxy as T;
+  return new View(request, snapshot, false, standIns, written).proxy as T;
 }
 
 /** Likewise for the response, whose methods do nothing unless they only read. */
 export function inertResponse<T extends object>(response: T, snapshot: Snapshot): T {
-  return new View(response, snapshot, true).proxy as T;
+  return new View(response, snapshot, true, NO_MEMBERS).proxy as T;
 }
 
 class View implements ProxyHandler<object> {
@@ -32,17 +36,22 @@ class View implements ProxyHandler<object> {
     private readonly real: object,
     private readonly snapshot: Snapshot,
     private readonly inert: boolean,
-    private readonly written = new Map<string | symbol, unknown>(),
-    private readonly outer?: ReadonlyMap<string | symbol, unknown>,
+    private readonly standIns: Members,
+    /** Made by the first write, because most guards only read. */
+    private written?: Map<string | symbol, unknown>,
+    private readonly outer?: View,
   ) {}
 
-  get(_: object, key: string | symbol): unknown {
-    if (this.written.has(key)) return this.written.get(key);
-    return ROUTING_KEYS.has(key) && this.outer?.has(key) ? this.outer.get(key) : this.isolateMember(key);
+  get(target: object, key: string | symbol): unknown {
+    if (this.written?.has(key)) return this.written.get(key);
+    if (Object.hasOwn(this.standIns, key)) return this.standIns[key];
+    return this.outer && ROUTING_KEYS.has(key) && this.outer.replaces(key)
+      ? this.outer.get(target, key)
+      : this.isolateMember(key);
   }
 
   set(_: object, key: string | symbol, value: unknown): boolean {
-    this.written.set(key, value);
+    (this.written ??= new Map()).set(key, value);
     return true;
   }
 
@@ -51,19 +60,18 @@ class View implements ProxyHandler<object> {
   }
 
   has(_: object, key: string | symbol): boolean {
-    return this.written.has(key) || key in this.real;
+    return this.replaces(key) || key in this.real;
   }
 
   ownKeys(target: object): (string | symbol)[] {
-    return [...new Set([...Reflect.ownKeys(this.real), ...this.written.keys(), ...Reflect.ownKeys(target)])];
+    const own = [this.real, this.standIns, target].flatMap((each) => Reflect.ownKeys(each));
+    return [...new Set([...own, ...(this.written?.keys() ?? [])])];
   }
 
   getOwnPropertyDescriptor(target: object, key: string | symbol): PropertyDescriptor | undefined {
     // What Object.defineProperty put on the target has to be reported as it is.
     if (Object.hasOwn(target, key)) return Reflect.getOwnPropertyDescriptor(target, key);
-    const own = this.written.has(key)
-      ? { enumerable: true }
-      : Reflect.getOwnPropertyDescriptor(this.real, key);
+    const own = this.replaces(key) ? { enumerable: true } : Reflect.getOwnPropertyDescriptor(this.real, key);
     return (
       own && { value: this.get(target, key), enumerable: own.enumerable, writable: true, configurable: true }
     );
@@ -80,6 +88,10 @@ class View implements ProxyHandler<object> {
     return Reflect.getPrototypeOf(this.real);
   }
 
+  private replaces(key: string | symbol): boolean {
+    return Object.hasOwn(this.standIns, key) || (this.written?.has(key) ?? false);
+  }
+
   private isolateMember(key: string | symbol): unknown {
     const value = this.onView((self) => Reflect.get(this.real, key, self));
     // Express's application is a function too.
@@ -89,8 +101,8 @@ class View implements ProxyHandler<object> {
     }
     if (key !== 'raw' || !(value instanceof EventEmitter))
       return MACHINERY.has(key) ? value : this.snapshot.watch(value);
-    const raw = new View(value, this.snapshot, this.inert, new Map(), this.written).proxy;
-    this.written.set(key, raw);
+    const raw = new View(value, this.snapshot, this.inert, NO_MEMBERS, undefined, this).proxy;
+    this.set(raw, key, raw);
     return raw;
   }
 

@@ -2,15 +2,21 @@ import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js'
 import type { Link } from '../../core/link/link.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { RequestContext } from '../../request/request-context.js';
-import type { Route } from '../../routes/route.js';
 import type { RouteMatch, RouteTable } from '../../routes/route-table.js';
+import type { Route } from '../../routes/route.js';
 import { GuardInquiry } from './ask-guards.js';
 import type { RouteGuards } from './route-guards.js';
 import type { GuardedTarget } from './target-request.js';
 
+interface Verdict {
+  isAllowed: boolean;
+}
+
 /** Which links one caller may see. A guarded link counts as hidden until its guards have been asked. */
 export class LinkVerdicts {
-  private readonly allowed = new Map<Route, Map<string, boolean>>();
+  private readonly byTarget = new Map<Route, Map<string, Verdict>>();
+  /** Saves working out a link's target again when it is written. */
+  private readonly byLink = new Map<Link, Verdict>();
   private readonly lookedUp = new Map<string, RouteMatch[]>();
 
   constructor(
@@ -21,35 +27,50 @@ export class LinkVerdicts {
 
   /** Asks once for each target and URI. */
   ask(links: Iterable<Link>): MaybePromise<unknown> {
-    const open: GuardedTarget[] = [];
+    const targets: GuardedTarget[] = [];
+    const open: Verdict[] = [];
     for (const link of links) {
-      const target = this.targetOf(link);
+      const target = this.mayBeGuarded(link) ? this.targetOf(link) : undefined;
       if (!target) continue;
-      const verdicts = this.allowed.get(target.route) ?? new Map<string, boolean>();
-      if (verdicts.has(keyOf(target))) continue;
-      this.allowed.set(target.route, verdicts.set(keyOf(target), false));
-      open.push(target);
+      let verdicts = this.byTarget.get(target.route);
+      if (!verdicts) this.byTarget.set(target.route, (verdicts = new Map<string, Verdict>()));
+      let verdict = verdicts.get(keyOf(target));
+      if (!verdict) {
+        verdicts.set(keyOf(target), (verdict = { isAllowed: false }));
+        targets.push(target);
+        open.push(verdict);
+      }
+      this.byLink.set(link, verdict);
     }
     if (open.length === 0 || !this.caller) return undefined;
-    return after(new GuardInquiry(this.caller, this.guards.storages).ask(open), (verdicts) =>
-      open.forEach((target, index) => this.allowed.get(target.route)!.set(keyOf(target), verdicts[index]!)),
+    return after(new GuardInquiry(this.caller, this.guards.storages).ask(targets), (answers) =>
+      open.forEach((verdict, index) => (verdict.isAllowed = answers[index]!)),
     );
   }
 
   hides(link: Link): boolean {
+    if (!this.mayBeGuarded(link)) return false;
+    const known = this.byLink.get(link);
+    if (known) return !known.isAllowed;
     const target = this.targetOf(link);
-    return target !== undefined && !this.allowed.get(target.route)?.get(keyOf(target));
+    return target !== undefined && !this.byTarget.get(target.route)?.get(keyOf(target))?.isAllowed;
+  }
+
+  private mayBeGuarded(link: Link): boolean {
+    const origin = link.origin as RouteOrigin | undefined;
+    if (link.rel === 'self' || !origin || !('route' in origin)) return false;
+    return !origin.route || !origin.variant || this.guards.of(origin.route, this.caller).length > 0;
   }
 
   private targetOf(link: Link): GuardedTarget | undefined {
-    const origin = link.origin as RouteOrigin | undefined;
-    if (link.rel === 'self' || !origin || !('route' in origin)) return undefined;
-    const named = origin.route && origin.variant && { route: origin.route, variant: origin.variant };
-    if (named && this.guards.of(named.route, this.caller).length === 0) return undefined;
-
-    const uri = link.href.slice(origin.base.length);
-    const [path = '', query = ''] = (link.templated ? uri.replace(/\{[?&/.][^}]*\}/g, '') : uri).split('?');
-    const found = named ?? this.lookUp(path, origin.route);
+    const origin = link.origin as RouteOrigin;
+    const whole = link.href.slice(origin.base.length);
+    const uri = link.templated ? whole.replace(/\{[?&/.][^}]*\}/g, '') : whole;
+    const [path = '', query = ''] = uri.includes('?') ? uri.split('?') : [uri];
+    const found =
+      origin.route && origin.variant
+        ? { route: origin.route, variant: origin.variant }
+        : this.lookUp(path, origin.route);
     const guards = found && this.guards.of(found.route, this.caller);
     return guards?.length ? { route: found!.route, variant: found!.variant, path, query, guards } : undefined;
   }

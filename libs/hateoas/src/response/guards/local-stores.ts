@@ -28,8 +28,8 @@ export function withOwnStores<T>(
   adopt: (member: unknown) => unknown,
   work: () => T,
 ): T {
-  const [storage, ...others] = storages;
-  if (!storage) return work();
+  if (storages.length === 0) return work();
+  const [storage, ...others] = storages as [Storage, ...Storage[]];
   return storage.run(copyStore(storage.getStore(), adopt), () => withOwnStores(others, adopt, work));
 }
 

@@ -14,9 +14,11 @@ export interface GuardedTarget {
   /** Encoded, without its `?`. */
   readonly query: string;
   readonly guards: readonly InstanceSource<CanActivate>[];
-  /** Holds the members of the request that the guards see, for an asker who wants to know what they did. */
-  readonly members?: Map<string | symbol, unknown>;
+  /** Takes what the guards write to the request, and is asked first about all that they read. */
+  readonly written?: Map<string | symbol, unknown>;
 }
+
+export type Members = Record<string | symbol, unknown>;
 
 type QueryParser = (query: string) => object;
 
@@ -27,22 +29,29 @@ interface AdapterRequest {
 
 /** The members in which a request to the target would differ from the caller's. */
 export function targetMembers(
-  { route, variant, path, query, members = new Map() }: GuardedTarget,
+  { route, variant, path, query }: GuardedTarget,
   caller: RequestContext,
-): Map<string | symbol, unknown> {
+  res: object,
+): Members {
   const { source } = variant.pattern;
   const params = variant.pattern.match(path) ?? {};
   const method = route.answers('GET') ? 'GET' : route.httpMethod;
   const url = query ? `${path}?${query}` : path;
-  members
-    .set('method', method)
-    .set('params', params)
-    .set('query', query ? queryParserOf(caller.http as AdapterRequest)(query) : {})
-    .set('body', undefined)
-    .set('url', url)
-    .set('originalUrl', url)
-    .set(REQUEST_CONTEXT_ID, undefined);
-  if (!('routeOptions' in caller.http)) return members.set('route', { path: source }).set('path', path);
+  const members: Members = {
+    method,
+    params,
+    query: query ? queryParserOf(caller.http as AdapterRequest)(query) : {},
+    body: undefined,
+    url,
+    originalUrl: url,
+    res,
+  };
+  members[REQUEST_CONTEXT_ID] = undefined;
+  if (!('routeOptions' in caller.http)) {
+    members.route = { path: source };
+    members.path = path;
+    return members;
+  }
 
   if (source.endsWith('*')) {
     params['*'] = [params[BARE_WILDCARD] ?? []].flat().join('/');
@@ -53,7 +62,8 @@ export function targetMembers(
     url: source,
     method,
   };
-  return members.set('routeOptions', { url: source, method, config });
+  members.routeOptions = { url: source, method, config };
+  return members;
 }
 
 function queryParserOf({ app, server }: AdapterRequest): QueryParser {

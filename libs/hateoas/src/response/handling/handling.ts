@@ -4,6 +4,7 @@ import type { Endpoint } from './endpoints.js';
 
 /** Hears what Nest's serializers do to bare payloads. */
 export interface PayloadWatcher {
+  readonly hasSeenSerializer: boolean;
   sawSerializer(serializer: PayloadSerializer): void;
   /** Nest's own code keeps the order of a list, so each row's original is certain. */
   sawList(given: readonly unknown[], serialized: readonly unknown[]): void;

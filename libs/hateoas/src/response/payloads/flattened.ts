@@ -6,7 +6,6 @@ import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
 import { originalOf } from '../../core/model/representation-model.js';
-import { isPlainObject } from '../../core/model/type.js';
 import { leavesOf, placesIn, resemblance } from './resemblance.js';
 
 /**
@@ -14,9 +13,10 @@ import { leavesOf, placesIn, resemblance } from './resemblance.js';
  * else on purpose, such as the model's content or its `toJSON()`, has not.
  */
 export function wasFlattened(given: unknown, result: unknown): boolean {
-  if (result === given || !isSearchable(result) || isModel(result)) return false;
+  if (result === given || !isSearchable(given) || !isSearchable(result) || isModel(result)) return false;
   // An envelope around the result as it was, which saves searching that.
-  if (isPlainObject(result) && Object.values(result).includes(given)) return false;
+  const wraps = (key: string): boolean => Object.getOwnPropertyDescriptor(result, key)!.value === given;
+  if (!Array.isArray(result) && Object.keys(result).some(wraps)) return false;
   const source = isModel(given) ? given : holdsModel(given) ? modelsIn(given)[0]?.model : undefined;
   if (!source || modelsIn(result).some(({ model }) => originalOf(model) === originalOf(source))) return false;
 

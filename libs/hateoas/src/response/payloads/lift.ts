@@ -1,6 +1,7 @@
 import { CollectionModel } from '../../core/model/collection-model.js';
-import { asModel } from '../../core/model/entity-model.js';
-import { mainPayloadOf } from '../../core/model/model-payload.js';
+import { asModel, EntityModel } from '../../core/model/entity-model.js';
+import { isLeaf } from '../../core/model/model-children.js';
+import { contentOf, mainPayloadOf } from '../../core/model/model-payload.js';
 import { copyData, holdsModel } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
@@ -14,6 +15,31 @@ export interface Lifted {
   readonly bare: object;
   /** By field name or, in a list, by position. */
   readonly parts: ReadonlyMap<string | number, Lifted> | undefined;
+  /** A list's rows in their first order. An interceptor may sort or shorten `bare` itself. */
+  readonly rows?: readonly unknown[];
+}
+
+/** A collection of entities that have nothing but links. Its parts are needed only if the rows change. */
+export class SimpleList implements Lifted {
+  readonly bare: object[];
+  readonly rows: readonly object[];
+  private knownParts: Map<number, Lifted> | undefined;
+
+  constructor(readonly model: CollectionModel<EntityModel<object>>) {
+    this.rows = model.content.map(contentOf);
+    this.bare = this.rows.slice();
+  }
+
+  get parts(): Map<number, Lifted> {
+    return (this.knownParts ??= new Map(
+      this.model.content.map((model, at) => [at, { model, bare: this.rows[at]!, parts: undefined }]),
+    ));
+  }
+
+  isUnchangedIn(data: readonly unknown[]): boolean {
+    const { content } = this.model;
+    return data.length === content.length && content.every((item, at) => item.content === data[at]);
+  }
 }
 
 /** Takes the models out of a result. `undefined` if it has none. */
@@ -22,9 +48,15 @@ export function lift(value: unknown, parent?: Trail, key = ''): Lifted | undefin
     return holdsModel(value)
       ? withParts(undefined, value as object, enter(parent, value as object, key))
       : undefined;
+
   const model = asModel(value);
   const trail = enter(parent, value, key);
-  if (model instanceof CollectionModel) return withParts(model, model.content, trail);
+  if (model instanceof CollectionModel) {
+    const isSimple = model.content.every((item) => item instanceof EntityModel && isLeaf(item));
+    return isSimple
+      ? new SimpleList(model as CollectionModel<EntityModel<object>>)
+      : withParts(model, model.content, trail);
+  }
   const payload = mainPayloadOf(model) ?? {};
   return holdsModel(payload) ? withParts(model, payload, trail) : { model, bare: payload, parts: undefined };
 }
@@ -37,7 +69,7 @@ function withParts(model: RepresentationModel | undefined, data: object, trail: 
       if (part) parts.set(index, part);
       return part ? part.bare : item;
     });
-    return { model, bare, parts };
+    return { model, bare, parts, rows: bare.slice() };
   }
   const bare = copyData(data);
   for (const [key, field] of Object.entries(data)) {

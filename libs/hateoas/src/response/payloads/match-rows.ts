@@ -1,4 +1,5 @@
 import { isSearchable } from '../../core/model/model-search.js';
+import { isPlainObject } from '../../core/model/type.js';
 import { leavesOf } from './resemblance.js';
 
 type Column = (string | undefined)[];
@@ -18,7 +19,10 @@ export function matchRows(
   originalOf: (row: unknown) => unknown,
   areAlike: (left: number, right: number) => boolean,
 ): (number | undefined)[] {
-  if (rows.length === originals.length && rows.every((row, at) => originalOf(row) === originals[at]))
+  if (
+    rows.length === originals.length &&
+    (rows.every((row, at) => originalOf(row) === originals[at]) || areCopiesInOrder(originals, rows))
+  )
     return rows.map((_, at) => at);
 
   const positions = (list: readonly unknown[]): number[] =>
@@ -45,6 +49,25 @@ export function matchRows(
     if (found[at] === undefined) throw new Doubt(`item ${at} has the values of no item of the handler`);
   });
   return found;
+}
+
+/** The commonest change: each row has only simple values of the original in its place, and one of them tells the rows apart. */
+function areCopiesInOrder(originals: readonly unknown[], rows: readonly unknown[]): boolean {
+  const isCopy = (row: unknown, at: number): boolean => {
+    const original = originals[at] as Record<string, unknown>;
+    if (!isPlainObject(row) || !isSearchable(original) || 'toJSON' in original) return false;
+    for (const key in row) if (typeof row[key] !== 'object' && row[key] !== original[key]) return false;
+    return true;
+  };
+  if (!rows.every(isCopy)) return false;
+  const copies = rows as Record<string, unknown>[];
+  return Object.keys(copies[0]!).some((key) => {
+    const values = copies.map((row) => row[key]);
+    return (
+      values.every((value) => typeof value === 'string' || typeof value === 'number') &&
+      new Set(values).size === rows.length
+    );
+  });
 }
 
 /** Positions by key, each given out once. */

@@ -7,7 +7,7 @@ import { copyModel, detailsOf, type RepresentationModel } from '../../core/model
 import { setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
 import type { PayloadWatcher } from '../handling/handling.js';
-import type { Lifted } from './lift.js';
+import { type Lifted, SimpleList } from './lift.js';
 import { locate, locateField } from './locate.js';
 import { Doubt, matchRows } from './match-rows.js';
 import { type Place, placesIn, plainName } from './resemblance.js';
@@ -22,6 +22,10 @@ export class WaitingModels implements PayloadWatcher {
     readonly root: Lifted,
     readonly isPersonal: boolean,
   ) {}
+
+  get hasSeenSerializer(): boolean {
+    return this.serializers.length > 0;
+  }
 
   sawSerializer(serializer: PayloadSerializer): void {
     if (
@@ -84,13 +88,16 @@ export class WaitingModels implements PayloadWatcher {
     return lifted.model ? withPayload(lifted.model, payload) : payload;
   }
 
-  private restoreList({ model, bare, parts }: Lifted, rows: unknown[]): object {
-    const originals = bare as unknown[];
+  private restoreList(lifted: Lifted, rows: unknown[]): object {
+    if (lifted instanceof SimpleList && lifted.isUnchangedIn(rows)) return copyModel(lifted.model);
+    const { model, parts } = lifted;
+    const originals = lifted.rows!;
     const areAlike = (left: number, right: number): boolean =>
       haveSameLinks(parts!.get(left), parts!.get(right));
     const positions = parts!.size > 0 ? matchRows(originals, rows, this.originalOf, areAlike) : [];
     const items = rows.map((row, at) => {
       const part = parts!.get(positions[at] ?? -1);
+
       return part && isSearchable(row) && Array.isArray(row) === Array.isArray(part.bare)
         ? this.restore(part, row)
         : row;

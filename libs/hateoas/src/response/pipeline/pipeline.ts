@@ -72,7 +72,7 @@ export class Pipeline {
       (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value),
       (value) => withResponseSchema(value, request),
       serializeModels,
-      (value) => (handlingOf(request)?.watcher ? settlePromises(value) : value),
+      (value) => (handlingOf(request)?.watcher?.hasSeenSerializer ? settlePromises(value) : value),
     ]);
     return after(prepared, (value) => ({ value, verdicts }));
   }

@@ -14,7 +14,7 @@ import {
 import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
-import { isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { isPromiseLike, isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { contextIdOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Processor } from './processor-list.js';
@@ -41,8 +41,11 @@ export class Processing {
     return after(results, (models) => withModels(value, models.values()));
   }
 
-  private tree({ model: source, key }: Child, parent: Trail | undefined): MaybePromise<RepresentationModel> {
-    const trail = enter(parent, source, key);
+  private tree(
+    { model: source, key, index }: Child,
+    parent: Trail | undefined,
+  ): MaybePromise<RepresentationModel> {
+    const trail = enter(parent, source, key, index);
     const copy = asModelCopy(source);
     const serializers = copy[DETAILS]?.serializers;
     return after(copy[DETAILS]?.processed ? copy : this.applyFrom(0, copy), (model) => {
@@ -63,16 +66,25 @@ export class Processing {
   }
 
   private applyFrom(start: number, model: RepresentationModel): MaybePromise<RepresentationModel> {
-    const index = this.processors.findIndex((each, at) => at >= start && appliesTo(each, model));
-    const processor = this.processors[index];
-    if (!processor) return model;
-    const processed = after(this.instanceOf(processor), (instance) => instance.process(model));
-    const completed = after(processed, (result) => this.request.completed(result));
-    return after(completed, (result: unknown) => {
-      if (!isModel(result))
-        throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
-      return this.applyFrom(index + 1, result === model ? model : asModelCopy(result));
-    });
+    for (let index = start; index < this.processors.length; index++) {
+      const processor = this.processors[index]!;
+      if (!appliesTo(processor, model)) continue;
+      const instance = this.instanceOf(processor);
+      const given = isPromiseLike(instance)
+        ? after(instance, (each) => each.process(model))
+        : instance.process(model);
+      if (given === model && !this.request.completeModels) continue;
+
+      return after(
+        after(given, (result) => this.request.completed(result)),
+        (result: unknown) => {
+          if (!isModel(result))
+            throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
+          return this.applyFrom(index + 1, result === model ? model : asModelCopy(result));
+        },
+      );
+    }
+    return model;
   }
 
   private instanceOf(processor: Processor): ReturnType<Processor['instance']> {

@@ -1,6 +1,7 @@
 import { HalWriter } from '../hal/hal-writer.js';
 import type { MediaTypeRenderer } from '../media-type-renderer.js';
 import type { Resource } from '../resource.js';
+import { TemplatesWriter } from './templates-writer.js';
 
 /**
  * HAL-FORMS: HAL with a `_templates` entry for each affordance.
@@ -9,14 +10,9 @@ import type { Resource } from '../resource.js';
 export function halForms(): MediaTypeRenderer {
   return {
     mediaType: 'application/prs.hal-forms+json',
-    render: (resource, context) => new HalWriter(context, writeTemplates).document(resource),
+    render: (resource, context) => new HalWriter(context, new TemplatesWriter().write).document(resource),
     suits: hasForms,
   };
-}
-
-function writeTemplates({ forms }: Resource): string {
-  if (forms.length === 0) return '';
-  return `"_templates":${JSON.stringify(Object.fromEntries(forms.map(({ name, ...template }) => [name, template])))}`;
 }
 
 function hasForms(resource: Resource): boolean {

@@ -2,9 +2,8 @@ import type { RenderContext } from '../media-type-renderer.js';
 import type { EmbeddedResources, Resource } from '../resource.js';
 import { FlatObjectWriter } from './flat-object-writer.js';
 import { HalConfiguration } from './hal-configuration.js';
-import { LinksLayout } from './links-layout.js';
+import { Layouts } from './links-layout.js';
 
-const MAX_LAYOUTS = 16;
 // `+` keeps every small piece of a text alive. Copying them together this often lets them be collected young.
 const CHUNK = 128;
 
@@ -31,7 +30,7 @@ export class InlineResource {
 
 /** Writes HAL as text. Merging payload and links into one object for `JSON.stringify` is much slower. */
 export class HalWriter {
-  private readonly layouts: LinksLayout[] = [];
+  private readonly layouts: Layouts;
   private readonly rows: FlatObjectWriter | undefined;
 
   /** @param extension gives further members for a resource, as text */
@@ -39,6 +38,7 @@ export class HalWriter {
     private readonly context: Pick<RenderContext, 'hal' | 'stringify'>,
     private readonly extension?: (resource: Resource) => string,
   ) {
+    this.layouts = Layouts.of(context.hal);
     // A replacer has to see every value.
     this.rows = context.stringify === JSON.stringify ? new FlatObjectWriter() : undefined;
   }
@@ -48,7 +48,7 @@ export class HalWriter {
     // oxlint-disable-next-line typescript/no-this-alias -- toJSON takes no context
     activeWriter = this;
     try {
-      return this.resource(root);
+      return this.append('', root);
     } finally {
       activeWriter = outer;
     }
@@ -59,26 +59,31 @@ export class HalWriter {
     let text = '';
     for (let index = 0; index < resources.length; index++) {
       if (index > 0 && index % CHUNK === 0) [done, text] = [done + [text, ','].join(''), ''];
-      text = joined(text, this.resource(resources[index]!));
+      text = this.append(text, resources[index]!);
     }
     return done + text;
   }
 
-  private resource(resource: Resource): string {
-    let members = resource.embedded.length > 0 ? this.embedded(resource.embedded) : '';
-    if (resource.links.length > 0) members = joined(members, this.links(resource));
-    if (this.extension) members = joined(members, this.extension(resource));
-    if (resource.page) members = joined(members, `"page":${JSON.stringify(resource.page)}`);
+  private append(list: string, resource: Resource): string {
+    const { content, links, embedded, forms, page } = resource;
+    const open = this.rows?.append(list, content);
+    const hasOnlyLinks =
+      links.length > 0 && embedded.length === 0 && !page && (!this.extension || forms.length === 0);
+    if (open !== undefined && hasOnlyLinks) return this.layouts.for(resource, true).append(open, links);
 
-    const open = members === '' ? undefined : this.rows?.open(resource.content as object);
-    if (open !== undefined) return `${open},${members}}`;
-    const payload = (this.context.stringify(resource.content) as string | undefined) ?? 'null';
-    if (members === '') return payload;
+    let members = embedded.length > 0 ? this.embedded(embedded) : '';
+    if (links.length > 0) members = joined(members, this.layouts.for(resource, false).append('', links));
+    if (this.extension) members = joined(members, this.extension(resource));
+    if (page) members = joined(members, `"page":${JSON.stringify(page)}`);
+    if (open !== undefined) return `${joined(open, members)}}`;
+
+    const payload = (this.context.stringify(content) as string | undefined) ?? 'null';
+    if (members === '') return joined(list, payload);
     if (!payload.endsWith('}'))
       throw new TypeError(
         'A payload that is no JSON object has no place for links. Wrap it, as in { value }.',
       );
-    return payload === '{}' ? `{${members}}` : `${payload.slice(0, -1)},${members}}`;
+    return joined(list, payload === '{}' ? `{${members}}` : `${payload.slice(0, -1)},${members}}`);
   }
 
   private embedded(groups: readonly EmbeddedResources[]): string {
@@ -89,20 +94,6 @@ export class HalWriter {
       text = joined(text, `${JSON.stringify(rel)}:${asArray ? `[${items}]` : items}`);
     }
     return `"_embedded":{${text}}`;
-  }
-
-  private links({ links, arrayRels }: Resource): string {
-    const { hal } = this.context;
-    if (arrayRels) {
-      return new LinksLayout(
-        links,
-        (rel) => arrayRels.includes(rel) || hal.rendersAsArray('links', rel),
-      ).write(links);
-    }
-    for (const layout of this.layouts) if (layout.fits(links)) return layout.write(links);
-    const layout = new LinksLayout(links, (rel) => hal.rendersAsArray('links', rel));
-    if (this.layouts.length < MAX_LAYOUTS) this.layouts.push(layout);
-    return layout.write(links);
   }
 }
 

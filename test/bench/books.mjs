@@ -1,0 +1,29 @@
+import 'reflect-metadata';
+import { Column, DataSource, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+
+export class Author {}
+export class Book {}
+
+for (const type of [Author, Book]) {
+  PrimaryGeneratedColumn()(type.prototype, 'id');
+  Entity()(type);
+}
+for (const [name, type] of Object.entries({
+  title: 'text',
+  genre: 'text',
+  year: 'integer',
+  pages: 'integer',
+  signed: 'boolean',
+}))
+  Column(type)(Book.prototype, name);
+ManyToOne(() => Author, { nullable: false })(Book.prototype, 'author');
+
+export const openBooks = (options) => new DataSource({ ...options, entities: [Author, Book] }).initialize();
+
+export const onPostgres = (port) => ({
+  type: 'postgres',
+  host: '127.0.0.1',
+  port: Number(port),
+  username: 'test',
+  database: 'postgres',
+});

@@ -1,0 +1,82 @@
+import { createRequire } from 'node:module';
+import { Controller, Headers, Param, ParseIntPipe, Query } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { Book, onPostgres, openBooks } from './books.mjs';
+import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
+
+const [adapter, kind, port] = process.argv.slice(2);
+const source = await openBooks(onPostgres(port));
+const books = source.getRepository(Book);
+
+const toItem = ({ id, title, genre, year, pages, signed }, base) => ({
+  id,
+  title,
+  genre,
+  year,
+  pages,
+  signed,
+  _links: { self: { href: `${base}/${id}` }, author: { href: `${base}/${id}/author` } },
+});
+
+async function list(host, number, size) {
+  const base = `http://${host}/books`;
+  const [rows, totalElements] = await books.findAndCount({
+    order: { id: 'ASC' },
+    skip: number * size,
+    take: size,
+  });
+  const totalPages = Math.ceil(totalElements / size);
+  const page = (each) => ({ href: `${base}?page=${each}&size=${size}` });
+  return {
+    _embedded: { books: rows.map((row) => toItem(row, base)) },
+    _links: {
+      self: page(number),
+      first: page(0),
+      prev: page(number - 1),
+      next: page(number + 1),
+      last: page(totalPages - 1),
+    },
+    page: { size, totalElements, totalPages, number },
+  };
+}
+
+const KINDS = {
+  'by hand': () => ({
+    controllers: [
+      controller('books', {
+        list: {
+          path: '',
+          handle: list,
+          params: [Headers('host'), Query('page', ParseIntPipe), Query('size', ParseIntPipe)],
+        },
+        one: {
+          path: ':id',
+          params: [Headers('host'), Param('id', ParseIntPipe)],
+          handle: async (host, id) => toItem(await books.findOneByOrFail({ id }), `http://${host}/books`),
+        },
+      }),
+    ],
+  }),
+  async generated() {
+    const { HateoasModule } = await import('nestjs-hateoas');
+    const { RepositoryController } = await import('nestjs-hateoas/typeorm');
+    class Books extends RepositoryController(Book, { associations: { author: {} } }) {}
+    Controller('books')(Books);
+    return {
+      imports: [HateoasModule],
+      controllers: [Books],
+      providers: [{ provide: DataSource, useValue: source }],
+    };
+  },
+  crud() {
+    const require = createRequire(new URL('crud-peer/', import.meta.url));
+    class Books {
+      service = new (require('@dataui/crud-typeorm').TypeOrmCrudService)(books);
+    }
+    Controller('books')(Books);
+    require('@dataui/crud').Crud({ model: { type: Book } })(Books);
+    return { controllers: [Books] };
+  },
+};
+
+await serveParent(await createApp(adapter, await KINDS[kind]()), cpuTime);

@@ -1,0 +1,48 @@
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+import { onPostgres, openBooks } from './books.mjs';
+import { compareServers } from './server-cpu.mjs';
+
+// The tests' way to start a server is in TypeScript.
+const entryPoints = [fileURLToPath(new URL('../support/database-servers.ts', import.meta.url))];
+const [{ text }] = buildSync({
+  entryPoints,
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  write: false,
+}).outputFiles;
+const { startPostgres } = await import(`data:text/javascript,${encodeURIComponent(text)}`);
+
+const { port, stop } = await startPostgres();
+try {
+  const source = await openBooks({ ...onPostgres(port), synchronize: true });
+  await source.query('INSERT INTO author DEFAULT VALUES');
+  await source.query(`INSERT INTO book (title, genre, year, pages, signed, "authorId")
+    SELECT 'Book ' || n, 'novel', 1900 + n % 120, n % 900, n % 2 = 0, 1 FROM generate_series(1, 100000) n`);
+  await source.query('VACUUM ANALYZE');
+  await source.destroy();
+
+  for (const adapter of ['express', 'fastify'])
+    for (const [title, count, path, peerPath] of [
+      ['a page of 100', 40, '/books?page=3&size=100', '/books?page=4&limit=100&sort=id,ASC'],
+      ['one item', 400, '/books/500', '/books/500'],
+    ]) {
+      const server = (kind, target = path) => [adapter, kind, `${port}`, target];
+      await compareServers({
+        title: `${adapter}, ${title}`,
+        file: 'repository-server.mjs',
+        count,
+        variants: {
+          'by hand': server('by hand'),
+          'nestjs-hateoas': server('generated'),
+          '@dataui/crud': server('crud', peerPath),
+        },
+        against: { 'nestjs-hateoas': 'by hand', '@dataui/crud': 'by hand' },
+        // The peer sends the same rows, with no links.
+        comparable: (body, name) => (name === '@dataui/crud' ? undefined : body),
+      });
+    }
+} finally {
+  await stop();
+}
