@@ -11,6 +11,7 @@ import { HalExplorerModule } from 'nestjs-hateoas/explorer';
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { halXml } from 'nestjs-hateoas/xml';
 import { AuthModule } from './auth/auth.module.js';
+import { USERS } from './auth/bearer.guard.js';
 import { RolesGuard } from './auth/roles.guard.js';
 import { CustomersController } from './customers/customers.controller.js';
 import { CustomersModule } from './customers/customers.module.js';
@@ -40,7 +41,7 @@ import { SuppliersModule } from './suppliers/suppliers.module.js';
       problemDetails: true,
       trustForwardedHeaders: process.env.BEHIND_PROXY === 'true',
     }),
-    HalExplorerModule.forRoot(),
+    HalExplorerModule.forRoot({ tokens: [...USERS.keys()] }),
     ProfileModule.forRoot(),
     DatabaseModule,
     AuthModule,

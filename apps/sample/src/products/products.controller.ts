@@ -56,7 +56,11 @@ export class ProductsController {
       .add(
         linkTo(routes.list())
           .withRel('search')
-          .andAffordance(afford(routes.list(filter), { name: 'search' })),
+          .andAffordance(
+            afford(routes.list(filter, Pageable.of(0, pageable.size, [...pageable.sort])), {
+              name: 'search',
+            }),
+          ),
       );
   }
 

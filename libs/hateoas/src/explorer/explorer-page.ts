@@ -23,7 +23,7 @@ export function contentSecurityPolicy(): string {
  * One document with all that it needs, so that it works under any prefix and behind any guard.
  * @param ownPath the path of this request. What the browser's path has before it is a proxy's prefix.
  */
-export function explorerPage(start: string, ownPath: string): string {
+export function explorerPage(start: string, ownPath: string, tokens: readonly string[]): string {
   const attribute = (text: string): string =>
     text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
   return `<!doctype html>
@@ -35,7 +35,7 @@ export function explorerPage(start: string, ownPath: string): string {
 <link rel="icon" href="data:,">
 <style>${STYLE}</style>
 </head>
-<body data-start="${attribute(start)}" data-own-path="${attribute(ownPath)}">
+<body data-start="${attribute(start)}" data-own-path="${attribute(ownPath)}" data-tokens="${attribute(JSON.stringify(tokens))}">
 <noscript>The explorer needs JavaScript.</noscript>
 <script>${SCRIPT}</script>
 </body>

@@ -31,6 +31,8 @@ interface ExplorerOptions {
   guards?: Type<CanActivate>[];
   /** The modules that provide what the guards inject. */
   imports?: ModuleMetadata['imports'];
+  /** Bearer tokens that the page offers to use. Everyone who can open it can read them, so list only those of a demo. */
+  tokens?: string[];
   /** By default, true unless `NODE_ENV` is `production`. */
   enabled?: boolean;
 }
@@ -44,6 +46,7 @@ const CHECKS: Record<keyof ExplorerOptions, Check> = {
   ),
   guards: checks.must('a list of guard classes', Array.isArray),
   imports: checks.must('a list of modules', Array.isArray),
+  tokens: checks.listOf(checks.text()),
   enabled: checks.boolean(),
 };
 
@@ -60,7 +63,7 @@ export class HalExplorerModule {
   }
 }
 
-function createController({ path = 'explorer', start, guards = [] }: ExplorerOptions): Type {
+function createController({ path = 'explorer', start, guards = [], tokens = [] }: ExplorerOptions): Type {
   @Controller({ path, version: VERSION_NEUTRAL })
   @UseGuards(...guards)
   @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
@@ -83,7 +86,7 @@ function createController({ path = 'explorer', start, guards = [] }: ExplorerOpt
       setResponseHeader(response, 'Referrer-Policy', 'no-referrer');
       this.adapterHost.httpAdapter.reply(
         response,
-        explorerPage(this.start, request.url.split('?', 1)[0]!),
+        explorerPage(this.start, request.url.split('?', 1)[0]!, tokens),
         200,
       );
     }

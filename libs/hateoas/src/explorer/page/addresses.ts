@@ -27,3 +27,9 @@ export function hashFor(href: string): string {
 export function hrefInHash(): string {
   return location.hash.slice(1) || START;
 }
+
+/** Whether two addresses name one resource, whatever their queries. */
+export function isSameResource(left: string, right: string): boolean {
+  const [one, other] = [left, right].map((href) => webUrl(href));
+  return !!one && one.origin === other?.origin && one.pathname === other.pathname;
+}

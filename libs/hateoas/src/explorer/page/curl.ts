@@ -14,7 +14,11 @@ export function toCurl(
   const data =
     typeof body === 'string'
       ? [`--data-raw ${quoted(body)}`]
-      : [...(body ?? [])].map(([name, value]) => `--form-string ${quoted(`${name}=${value as string}`)}`);
+      : [...(body ?? [])].map(([name, value]) =>
+          typeof value === 'string'
+            ? `--form-string ${quoted(`${name}=${value}`)}`
+            : `--form ${quoted(`${name}=@${JSON.stringify(value.name)}`)}`,
+        );
   return [
     `curl --globoff${method === 'GET' ? '' : method === 'HEAD' ? ' --head' : ` -X ${quoted(method)}`} ${quoted(url)}`,
     ...Object.entries(all).map(([name, value]) => `-H ${quoted(`${name}: ${value}`)}`),

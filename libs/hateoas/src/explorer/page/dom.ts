@@ -39,21 +39,64 @@ export function form(onsubmit: () => void, ...children: Child[]): HTMLFormElemen
   return h('form', { onsubmit: submit }, children);
 }
 
-/** A form with a button, which shows the error that `submit` throws. */
-export function checkedForm(label: string, submit: () => void, fields: Child): HTMLFormElement {
-  const problem = h('p', { className: 'error', role: 'alert' });
-  const attempt = (): void => {
+/** A form with a button. Above its fields it shows what `submit` gives or throws. */
+export function checkedForm(
+  label: string,
+  submit: () => Child | Promise<Child> | void,
+  fields: Child,
+): HTMLFormElement {
+  const problem = h('div', { className: 'error refusal', role: 'alert' });
+  const attempt = async (): Promise<void> => {
+    let said: Child;
     try {
-      submit();
+      said = (await submit()) ?? undefined;
     } catch (error) {
-      problem.textContent = (error as Error).message;
+      said = (error as Error).message;
     }
+    problem.replaceChildren(...nodesOf(said));
+    if (said) problem.scrollIntoView({ block: 'nearest' });
   };
-  return form(attempt, fields, problem, h('button', { className: 'primary' }, label));
+  return form(() => void attempt(), problem, fields, h('button', { className: 'primary' }, label));
 }
 
-export function field(label: Child, control: HTMLElement): HTMLElement {
-  return h('label', { className: 'field' }, h('span', {}, label), control);
+let lastId = 0;
+export const newId = (): string => `id-${++lastId}`;
+
+/** @param around gives what the field shows below its label, where that is more than the control */
+export function field(label: Child, control: HTMLElement, around: Child = control): HTMLElement {
+  control.id ||= newId();
+  return h('div', { className: 'field' }, h('label', { htmlFor: control.id }, label), around);
+}
+
+/** Shows what `load` gives once it is there. */
+export function loading(load: () => Promise<Child>): HTMLElement {
+  const place = h('div', { ariaLive: 'polite' }, 'Loading…');
+  load().then(
+    (content) => place.replaceChildren(...nodesOf(content)),
+    (error: Error) => place.replaceChildren(`It cannot be loaded: ${error.message}`),
+  );
+  return place;
+}
+
+/** A button that shows and hides a part of the page, which is built when first shown. */
+export function toggle(
+  label: string,
+  place: HTMLElement,
+  content: () => Child,
+  className: string,
+): HTMLButtonElement {
+  place.hidden = true;
+  const control = button(
+    label,
+    () => {
+      if (!place.hasChildNodes()) place.append(...nodesOf(content()));
+      place.hidden = !place.hidden;
+      control.ariaExpanded = String(!place.hidden);
+    },
+    className,
+  );
+  control.ariaExpanded = 'false';
+  return control;
 }
 
 export function section(title: string, ...children: Child[]): HTMLElement {
@@ -72,18 +115,22 @@ export function disclosure(summary: Child, content: () => Child): HTMLDetailsEle
 /** Shows a long list a batch at a time. */
 export function batched<T>(items: readonly T[], render: (item: T) => Child, className = ''): HTMLElement {
   const list = h('div', { className });
+  return h('div', {}, list, fillInBatches(list, items, render));
+}
+
+/** Adds the first batch, and gives the button for the next. */
+export function fillInBatches<T>(list: HTMLElement, items: readonly T[], render: (item: T) => Child): Child {
   let shown = 0;
   const more = button('', () => show(), 'more');
   const show = (): void => {
     const start = shown;
     shown = Math.min(items.length, shown + BATCH);
-    more.before(...nodesOf(items.slice(start, shown).map((item) => render(item))));
+    list.append(...nodesOf(items.slice(start, shown).map((item) => render(item))));
     more.textContent = `Show more (${(items.length - shown).toLocaleString('en')} left)`;
     if (shown === items.length) more.remove();
   };
-  list.append(more);
   show();
-  return list;
+  return shown < items.length && more;
 }
 
 export function toText(value: unknown): string {

@@ -1,9 +1,7 @@
-import { takesMany, typedValue } from '../../client/form-request.js';
-import { readResponse } from '../../client/read-response.js';
-import { Link } from '../../core/link/link.js';
-import type { FormOptions, FormProperty } from '../../core/media/form.js';
-import { isPlainObject } from '../../core/model/type.js';
-import { call } from './api.js';
+import { typedValue } from '../../client/form-request.js';
+import type { FormProperty } from '../../core/media/form.js';
+import { choiceControl } from './choice-control.js';
+import type { Control } from './control.js';
 import { h, toText } from './dom.js';
 
 const INPUT_TYPES = new Set(
@@ -12,20 +10,9 @@ const INPUT_TYPES = new Set(
   ),
 );
 
-export interface Control {
-  readonly element: HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
-  readonly hint?: string;
-  /** `undefined` where the field is left empty. It throws on text that it cannot read. */
-  read(): unknown;
-}
-
-interface Choice {
-  readonly value: unknown;
-  readonly prompt: string;
-}
-
 export function controlFor(property: FormProperty): Control {
-  if (property.options) return select(property, property.options);
+  if (property.type === 'file') return file(property);
+  if (property.options && !property.options.open) return choiceControl(property, property.options);
   if (property.multi) return list(property);
   return property.type === 'checkbox' ? checkbox(property) : input(property);
 }
@@ -90,13 +77,24 @@ function checkbox(property: FormProperty): Control {
   });
   return {
     element,
-    read: () => (element.checked || initial || property.required ? element.checked : undefined),
+    read: () =>
+      element.checked || property.value != null || property.required ? element.checked : undefined,
+  };
+}
+
+function file({ name, required, multi }: FormProperty): Control {
+  const element = h('input', { type: 'file', name, required, multiple: multi });
+  return {
+    element,
+    read: () => (multi && element.files!.length > 0 ? [...element.files!] : element.files![0]),
   };
 }
 
 function list(property: FormProperty): Control {
   const element = h('textarea', { name: property.name, required: property.required, rows: 2 });
   const holdsObjects = property.type === undefined;
+  const initial = property.options?.selectedValues ?? [];
+  element.value = initial.map((each) => (holdsObjects ? JSON.stringify(each) : toText(each))).join('\n');
   return {
     element,
     hint: holdsObjects ? 'one JSON value a line' : 'one a line',
@@ -105,68 +103,9 @@ function list(property: FormProperty): Control {
         .split('\n')
         .map((line) => line.trim())
         .filter(Boolean);
-      return lines.length === 0
+      return lines.length === 0 && initial.length === 0
         ? undefined
         : lines.map((line): unknown => (holdsObjects ? JSON.parse(line) : typedValue(line, property)));
     },
   };
-}
-
-function select(property: FormProperty, options: FormOptions): Control {
-  const multiple = takesMany(property);
-  const element = h('select', { name: property.name, required: property.required, multiple });
-  const selected = options.selectedValues ?? (property.value ? [property.value] : []);
-  const values = new Map<HTMLOptionElement, unknown>();
-  const fill = (choices: Choice[]): void => {
-    const missing = selected.filter(
-      (value) => !choices.some((choice) => toText(choice.value) === toText(value)),
-    );
-    element.replaceChildren(...(multiple ? [] : [h('option', { value: '' }, '–')]));
-    for (const { value, prompt } of [...missing.map((each) => toChoice(each, options)), ...choices]) {
-      const option = h(
-        'option',
-        { value: toText(value), selected: selected.some((each) => toText(each) === toText(value)) },
-        prompt,
-      );
-      values.set(element.appendChild(option), typedValue(value, property));
-    }
-  };
-  fill(options.inline?.map((each) => toChoice(each, options)) ?? []);
-  if (!options.inline && options.link) {
-    remoteChoices(options).then(fill, (error: Error) =>
-      element.append(h('option', { disabled: true }, `Cannot load the choices: ${error.message}`)),
-    );
-  }
-  return {
-    element,
-    read() {
-      const chosen = [...element.selectedOptions]
-        .filter((option) => values.has(option))
-        .map((option) => values.get(option));
-      if (chosen.length === 0) return selected.length === 0 ? undefined : multiple ? [] : null;
-      return multiple ? chosen : chosen[0];
-    },
-  };
-}
-
-function toChoice(
-  item: unknown,
-  { valueField = 'value', promptField = 'prompt' }: FormOptions,
-  self?: string,
-): Choice {
-  if (!isPlainObject(item)) return { value: item, prompt: toText(item) };
-  const value = item[valueField] ?? self;
-  return { value, prompt: toText(item[promptField] ?? item.name ?? item.title ?? value) };
-}
-
-/** A JSON array, as HAL-FORMS has it, or a HAL collection, whose items then stand for their own URIs. */
-async function remoteChoices(options: FormOptions): Promise<Choice[]> {
-  const exchange = await call(
-    { method: 'GET', url: Link.of(options.link!.href).expand().href },
-    'application/json, application/hal+json',
-  );
-  if (!exchange.response.ok) throw new Error(`status ${exchange.response.status}`);
-  return readResponse(exchange)
-    .getEmbedded<unknown>()
-    .map((item) => toChoice(item.content, options, item.getLink('self')?.href));
 }

@@ -1,8 +1,10 @@
 import type { ReadDocument } from '../../client/hal-document.js';
 import { isPlainObject } from '../../core/model/type.js';
 import type { Actions } from './api.js';
+import { profileView } from './documentation-view.js';
 import { batched, type Child, disclosure, h, section, toText } from './dom.js';
 import { formView } from './form-view.js';
+import { itemsTable } from './items-table.js';
 import { anchor, linksView, pagerView, relLabel } from './links-view.js';
 import { propertiesView, valueView } from './value-view.js';
 
@@ -12,12 +14,34 @@ export function resourceView(
   properties: unknown = document.content,
 ): Child {
   const links = linksView(document, actions);
+  const pager = pagerView(document, actions);
   const { forms } = document;
   const hasProperties = isPlainObject(properties)
     ? Object.keys(properties).length > 0
     : !Array.isArray(properties) || document.getEmbedded().length === 0;
+  const profile = document.getLink('profile');
+  const embedded = [...document.parts.embedded].slice(0, 100).map(([rel, items]) => {
+    const { label, place } = relLabel(rel, document);
+    const heading = h(
+      'h2',
+      {},
+      'Embedded ',
+      h('span', { className: 'rel' }, label),
+      h('span', { className: 'title' }, items.length.toLocaleString('en')),
+    );
+    return h(
+      'section',
+      { ariaLabel: `Embedded ${rel}` },
+      heading,
+      place,
+      itemsTable(items, actions, (item) => resourceView(item, actions)),
+    );
+  });
+  // A collection is its items, with at most some figures.
+  const isCollection = !isPlainObject(properties) || 'page' in properties || !hasProperties || !!pager;
   return [
-    pagerView(document, actions),
+    pager,
+    isCollection && embedded,
     hasProperties &&
       section('Properties', isPlainObject(properties) ? propertiesView(properties) : valueView(properties)),
     links && section('Links', links),
@@ -26,35 +50,13 @@ export function resourceView(
         'Forms',
         batched(forms, (form) => formView(form, actions), 'cards'),
       ),
-    [...document.parts.embedded].slice(0, 100).map(([rel, items]) =>
-      h(
-        'section',
-        { ariaLabel: `Embedded ${rel}` },
-        h(
-          'h2',
-          {},
-          'Embedded ',
-          h('span', { className: 'rel' }, relLabel(rel, document)),
-          h('span', { className: 'title' }, items.length.toLocaleString('en')),
-        ),
-        batched(items, (item) => itemView(item, actions), 'cards'),
+    !isCollection && embedded,
+    profile &&
+      section(
+        'Profile',
+        disclosure('Fields and operations', () => profileView(profile.href)),
       ),
-    ),
   ];
-}
-
-function itemView(item: ReadDocument, actions: Actions): HTMLElement {
-  const self = item.getLink('self');
-  const content: unknown = item.content;
-  const values = (isPlainObject(content) ? Object.values(content) : [content]).filter(
-    (value) => typeof value !== 'object',
-  );
-  const gist = values
-    .slice(0, 4)
-    .map((value) => toText(value).slice(0, 60))
-    .join(' · ');
-  const details = disclosure(gist || 'Resource', () => resourceView(item, actions));
-  return h('div', { className: 'item' }, details, self && !self.templated && anchor(self.href, actions));
 }
 
 /** RFC 9457: the title and detail first, then the messages, then all other members. */

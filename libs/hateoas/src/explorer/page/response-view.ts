@@ -1,20 +1,19 @@
-import type { OutgoingRequest } from '../../client/form-request.js';
 import { readResponse, responseText } from '../../client/read-response.js';
 import { resolveHref } from '../../client/resolve-href.js';
 import type { Exchange } from '../../client/transport.js';
 import { isJsonType } from '../../core/media/json-type.js';
 import { shortened, webUrl } from './addresses.js';
-import type { Actions } from './api.js';
+import { adviceFor, statusOf } from './answers.js';
+import { type Actions, headersOf, type PageRequest } from './api.js';
 import { toCurl } from './curl.js';
 import { button, type Child, disclosure, h, section } from './dom.js';
 import { methodBadge } from './form-view.js';
 import { anchor } from './links-view.js';
 import { problemView, resourceView } from './resource-view.js';
-import { requestHeaders } from './settings.js';
 import { bodyView, propertiesView } from './value-view.js';
 
 export function responseView(
-  request: OutgoingRequest,
+  request: PageRequest,
   exchange: Exchange,
   milliseconds: number,
   actions: Actions,
@@ -24,6 +23,7 @@ export function responseView(
   const isJson = isJsonType(type);
   const location = response.headers.get('location');
   const text = textOf(exchange);
+  const advice = adviceFor(response);
   const facts = [
     `${Math.round(milliseconds)} ms`,
     `${bytes.length.toLocaleString('en')} bytes`,
@@ -38,17 +38,14 @@ export function responseView(
       h(
         'h1',
         {},
-        h(
-          'span',
-          { className: `code ${response.ok ? 'ok' : 'failed'}` },
-          `${response.status} ${response.statusText}`.trim(),
-        ),
+        h('span', { className: `code ${response.ok ? 'ok' : 'failed'}` }, statusOf(response)),
         methodBadge(request.method),
         h('span', { className: 'uri' }, shortened(url)),
       ),
       h('span', { className: 'title' }, facts),
       curlButton({ ...request, url: webUrl(request.url)!.href }),
     ),
+    advice && h('p', { className: 'location' }, advice),
     location !== null &&
       h('p', { className: 'location' }, 'Location ', anchor(resolveHref(location, url, false), actions)),
     h(
@@ -71,18 +68,18 @@ export function responseView(
         section(
           'Response',
           disclosure('Headers', () => propertiesView(Object.fromEntries(response.headers))),
-          text && bodyView(text, isJson),
+          text && bodyView(text, isJson ? 'json' : /[+/]xml\b/.test(type) ? 'xml' : 'text'),
         ),
       ),
     ),
   ];
 }
 
-export function failureView(error: Error, retry: () => void): Child {
+export function failureView(error: Error, retry: () => unknown): Child {
   return h(
     'section',
     { className: 'problem', role: 'alert' },
-    h('h2', {}, 'No response'),
+    h('h1', {}, 'No response'),
     h('p', {}, error.message),
     button('Try again', retry),
   );
@@ -109,8 +106,8 @@ function notice(text: string): HTMLElement {
 }
 
 /** The command is shown too, because a page without HTTPS has no clipboard. */
-function curlButton(request: OutgoingRequest): Child {
-  const command = toCurl(request, requestHeaders());
+function curlButton(request: PageRequest): Child {
+  const command = toCurl(request, headersOf(request));
   const shown = h('pre', { className: 'curl', hidden: true, tabIndex: 0 }, command);
   const copy = button('Copy as curl', () => {
     shown.hidden = false;

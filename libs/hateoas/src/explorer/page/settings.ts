@@ -1,5 +1,5 @@
 import { ACCEPT } from '../../client/transport.js';
-import { button, field, h } from './dom.js';
+import { button, type Child, field, h } from './dom.js';
 
 const MEDIA_TYPES: Record<string, string> = {
   'HAL-FORMS, else HAL': `${ACCEPT}, */*;q=0.1`,
@@ -7,6 +7,7 @@ const MEDIA_TYPES: Record<string, string> = {
   JSON: 'application/json',
   'HAL+XML': 'application/hal+xml',
   'Collection+JSON': 'application/vnd.collection+json',
+  UBER: 'application/vnd.amundsen-uber+json',
 };
 
 /** A control whose value lasts as long as the browser tab. */
@@ -40,11 +41,30 @@ const applyTheme = (): void => document.documentElement.style.setProperty('color
 themeControl.addEventListener('input', applyTheme);
 applyTheme();
 
-export function headersPanel(apply: () => void): HTMLElement[] {
+const AUTHORIZATION = /^\s*authorization\s*:.*\S.*$/im;
+
+export const tokenBadge = h('span', { className: 'badge set' }, 'token set');
+const showToken = (): void => void (tokenBadge.hidden = !AUTHORIZATION.test(headersControl.value));
+headersControl.addEventListener('input', showToken);
+showToken();
+
+export function headersPanel(apply: () => void): Child {
+  const use = (token: string): void => {
+    const others = headersControl.value.replace(AUTHORIZATION, '').trim();
+    headersControl.value = `Authorization: Bearer ${token}\n${others}`.trim();
+    headersControl.dispatchEvent(new Event('input'));
+    apply();
+  };
+  const tokens = JSON.parse(document.body.dataset.tokens ?? '[]') as string[];
   return [
     field('Request headers, one a line', headersControl),
     h('p', { className: 'hint' }, 'Kept for this tab only, and sent to this origin only.'),
-    button('Apply', apply, 'primary'),
+    h(
+      'div',
+      { className: 'pager' },
+      button('Apply', apply, 'primary'),
+      tokens.map((token) => button(`Use ${token}`, () => use(token))),
+    ),
   ];
 }
 

@@ -31,10 +31,11 @@ export function valueView(value: unknown): Child {
   );
 }
 
-/** The body, with JSON indented and highlighted. A long one is shown a part at a time. */
-export function bodyView(body: string, isJson: boolean): HTMLElement {
-  const text = isJson ? indented(body) : body;
-  const code = h('pre', { tabIndex: 0, ariaLabel: 'Response body' });
+/** The body, with JSON and XML indented. A long one is shown a part at a time. */
+export function bodyView(body: string, kind: 'json' | 'xml' | 'text'): HTMLElement {
+  const isJson = kind === 'json';
+  const text = isJson ? indented(body) : kind === 'xml' ? indentedXml(body) : body;
+  const code = h('pre', { tabIndex: 0, role: 'group', ariaLabel: 'Response body' });
   let shown = 0;
   const more = button('Show more', () => show(), 'more');
   const show = (): void => {
@@ -60,6 +61,20 @@ function indented(json: string): string {
     if (token === '}' || token === ']') return (depth--, line() + token);
     return token === ',' ? token + line() : token === ':' ? ': ' : token.trim();
   });
+}
+
+/** Breaks lines only between two tags, so that text stays as it is. */
+function indentedXml(xml: string): string {
+  let depth = 0;
+  return xml
+    .split(/(?<=>)\s*(?=<)/)
+    .map((piece) => {
+      if (piece.startsWith('</')) depth--;
+      const line = '  '.repeat(Math.max(0, Math.min(depth, 64))) + piece;
+      if (/^<[^/?!]/.test(piece) && !piece.endsWith('/>') && !piece.includes('</')) depth++;
+      return line;
+    })
+    .join('\n');
 }
 
 function highlighted(json: string): Child[] {
