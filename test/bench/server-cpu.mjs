@@ -48,7 +48,8 @@ export async function compareServers({ title, file, count, variants, against, co
       bodies.push(comparable(await json(await request(server, args.at(-1))), name));
     }
     for (const body of bodies.filter(Boolean)) assert.deepEqual(body, bodies[0]);
-    await alternate(timers, 12);
+    // The compiler's threads count as CPU time too, so they get long to finish.
+    await alternate(timers, 30);
     for (const [name, values] of Object.entries(await alternate(timers, 14))) samples[name].push(...values);
     for (const server of servers) server.stop();
     agent.destroy();

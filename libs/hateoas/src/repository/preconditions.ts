@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { HttpException, PreconditionFailedException } from '@nestjs/common';
 import { headerText } from '../nest/http-request.js';
 import { getResponseHeader, setResponseHeader, setResponseStatus } from '../nest/response-headers.js';
@@ -90,5 +90,5 @@ function updateDateOf(row: Row, { store, view }: EntityShape): Date | undefined 
 }
 
 function digest(text: string): string {
-  return createHash('sha256').update(text).digest('base64url').slice(0, 22);
+  return hash('sha256', text, 'base64url').slice(0, 22);
 }

@@ -22,8 +22,15 @@ export interface ItemSource {
   linkTo(method: string, row: Row, rel: string): Link;
 }
 
+/** One association of one item, whose rows the request has promised to load with those of the other items. */
+interface Related {
+  readonly row: Row;
+  readonly association: Association;
+  readonly request: RequestContext;
+  readonly enlisted: () => Promise<Row[] | undefined>;
+}
+
 const WHOLE: Presentation = { embeds: true };
-const waiting = new WeakMap<RequestContext, (() => Promise<void>)[]>();
 
 /** A form of an item. Most responses show no forms, so it works out nothing until it is asked. */
 class ItemForm implements RouteAffordance {
@@ -49,7 +56,6 @@ class ItemForm implements RouteAffordance {
 
 /** Makes a repository's items. What needs more rows is added before the response's first step. */
 export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
-  private readonly related = new WeakMap<RequestContext, RelatedRows>();
   private readonly forms: [name: string, method: string][] = [];
 
   constructor(private readonly repository: ItemSource) {
@@ -95,42 +101,62 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     const isInline = fields?.includes(name) ?? false;
     const isInDoubt =
       !relation.isMany && !write && reference !== null && !(reference && target.isOpen(request));
-    // A cache may hand this model to another request, which must load with its own caller's rights.
-    const enlisted = this.relatedRows(request).enlist(row, association);
-    const load = (): Promise<Row[] | undefined> => {
-      const current = currentRequest()!;
-      return current === request ? enlisted() : this.relatedRows(current).enlist(row, association)();
+    const related: Related = {
+      row,
+      association,
+      request,
+      enlisted: this.relatedRows(request).enlist(row, association),
     };
-    const shaped = (rows: Row[] | undefined, show: (row: Row) => object): unknown =>
-      relation.isMany ? rows?.map(show) : rows?.[0] && show(rows[0]);
-    const toModel = (each: Row): object => target.model(each);
-
-    const expand = async (): Promise<unknown> => (isEmbedded ? undefined : shaped(await load(), toModel));
-    detailsOf(model).expandables.push({ link, load: expand, isOptional: !relation.isMany && !write });
+    detailsOf(model).expandables.push({
+      link,
+      load: () => (isEmbedded ? undefined : this.expand(related)),
+      isOptional: !relation.isMany && !write,
+    });
     if (!isEmbedded && !isInline && !isInDoubt) return;
+
     completeLater(request, async () => {
-      const rows = await load();
+      const rows = await this.load(related);
       if (isInDoubt && !rows?.length) model.removeLinks(name);
-      if (isEmbedded) addEmbedding(model, name, shaped(rows, toModel), link);
+      if (isEmbedded)
+        addEmbedding(
+          model,
+          name,
+          shaped(association, rows, (each) => target.model(each)),
+          link,
+        );
       if (isInline)
         setField(
           model.content,
           name,
-          shaped(rows, (each) => target.payload(each)) ?? (relation.isMany ? [] : null),
+          shaped(association, rows, (each) => target.payload(each)) ?? (relation.isMany ? [] : null),
         );
     });
   }
 
+  private async expand(related: Related): Promise<unknown> {
+    const { association } = related;
+    return shaped(association, await this.load(related), (each) => association.target.model(each));
+  }
+
+  /** A cache may hand a model to another request, which must load with its own caller's rights. */
+  private load({ row, association, request, enlisted }: Related): Promise<Row[] | undefined> {
+    const current = currentRequest()!;
+    return current === request ? enlisted() : this.relatedRows(current).enlist(row, association)();
+  }
+
   private relatedRows(request: RequestContext): RelatedRows {
-    let rows = this.related.get(request);
-    if (!rows) this.related.set(request, (rows = new RelatedRows(this.repository.store, request)));
-    return rows;
+    return request.noteOf(this, () => new RelatedRows(this.repository.store, request));
   }
 }
 
+function shaped({ relation }: Association, rows: Row[] | undefined, show: (row: Row) => object): unknown {
+  return relation.isMany ? rows?.map(show) : rows?.[0] && show(rows[0]);
+}
+
 function completeLater(request: RequestContext, task: () => Promise<void>): void {
-  if (request.completeModels) return void waiting.get(request)!.push(task);
-  const tasks = [task];
+  const tasks = request.noteOf(completeLater, (): (typeof task)[] => []);
+  tasks.push(task);
+  if (request.completeModels) return;
   let running: Promise<void> | undefined;
   const run = async (): Promise<void> => {
     try {
@@ -140,6 +166,6 @@ function completeLater(request: RequestContext, task: () => Promise<void>): void
       request.completeModels = undefined;
     }
   };
-  waiting.set(request, tasks);
+
   request.completeModels = () => (running ??= request.run(run));
 }

@@ -7,8 +7,16 @@ export interface Host {
   readonly port: number | undefined;
 }
 
+// Most requests have the host of the one before.
+let last: { readonly text: string; readonly host: Host | undefined } | undefined;
+
 /** Reads `name` or `name:port`, and gives `undefined` for anything else. */
 export function parseHost(text: string): Host | undefined {
+  if (last?.text !== text) last = { text, host: readHost(text) };
+  return last.host;
+}
+
+function readHost(text: string): Host | undefined {
   const [, name, port] = (text.length <= MAX_HOST_LENGTH && HOST.exec(text)) || [];
   if (name === undefined || !URL.canParse(`http://${text}`) || Number(port) === 0) return undefined;
   return { name: name.toLowerCase(), port: port === undefined ? undefined : Number(port) };

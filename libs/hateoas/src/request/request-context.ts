@@ -17,6 +17,7 @@ export class RequestContext {
   /** Set while models made in this request wait for rows, which a synchronous `toModel` cannot load. */
   completeModels: (() => Promise<void>) | undefined = undefined;
   private knownBase: string | undefined = undefined;
+  private notes: Map<object, unknown> | undefined = undefined;
   private readonly url: string;
   private readonly mountPath: string;
 
@@ -91,6 +92,13 @@ export class RequestContext {
 
   get uri(): string {
     return this.base + this.path + (this.query && `?${encodeIllegalCharacters(this.query)}`);
+  }
+
+  /** What an owner keeps for this request. In a WeakMap by request it would outlive the request by several collections. */
+  noteOf<T>(owner: object, make: () => T): T {
+    const notes = (this.notes ??= new Map<object, unknown>());
+    if (!notes.has(owner)) notes.set(owner, make());
+    return notes.get(owner) as T;
   }
 
   /** Gives the value once the models made so far are complete. */

@@ -7,6 +7,7 @@ import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
 import { type ColumnMetadata, describeColumns, isSqlite } from './describe-columns.js';
 import { describeRelation, type OrmRelation } from './describe-relation.js';
+import { RowReferences } from './row-references.js';
 import { SelectQuery } from './select-query.js';
 import { type CheckedWhere, checkWhere } from './where-checks.js';
 
@@ -23,8 +24,6 @@ export class TypeOrmStore implements Store {
   readonly hasSoftDelete: boolean;
   private readonly connection: Connection;
   private readonly foreignKeys: readonly ColumnMetadata[];
-  /** For each row that was read here, its values of `foreignKeys`. */
-  private readonly references = new WeakMap<Row, readonly unknown[]>();
 
   private constructor(
     private readonly source: DataSource,
@@ -93,7 +92,7 @@ export class TypeOrmStore implements Store {
   find(selection: Selection): Promise<Row[]> {
     return this.run(async (manager) => {
       const { rows, values } = await this.select(manager, selection).page(selection).rows(this.foreignKeys);
-      values.forEach((each, index) => this.references.set(rows[index]!, each));
+      values.forEach((each, index) => RowReferences.set(rows[index]!, each));
       return rows;
     });
   }
@@ -113,7 +112,7 @@ export class TypeOrmStore implements Store {
       );
       const groups = new Map(owners.map((owner): [string, Row[]] => [keyText(owner, this.primaryKey), []]));
       for (const { row, values, ownerKey } of await query.pairs(target.foreignKeys, this.metadata)) {
-        target.references.set(row, values);
+        RowReferences.set(row, values);
         groups.get(keyText(ownerKey, this.primaryKey))?.push(row);
       }
       return owners.map((owner) => groups.get(keyText(owner, this.primaryKey))!);
@@ -121,7 +120,7 @@ export class TypeOrmStore implements Store {
   }
 
   referenceOf(row: Row, { holder, metadata }: OrmRelation): readonly unknown[] | null | undefined {
-    const values = holder === 'self' ? this.references.get(row) : undefined;
+    const values = holder === 'self' ? RowReferences.of(row) : undefined;
     const key = values && metadata.joinColumns.map((column) => values[this.foreignKeys.indexOf(column)]);
     return key?.includes(null) ? null : key;
   }

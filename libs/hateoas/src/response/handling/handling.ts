@@ -10,6 +10,13 @@ export interface PayloadWatcher {
   sawList(given: readonly unknown[], serialized: readonly unknown[]): void;
 }
 
+export interface Unsearched {
+  readonly result: unknown;
+  /** Set while the adapter is writing, and can be stopped. */
+  isWriting: boolean;
+  hasModel: boolean;
+}
+
 /** One run of a handler over HTTP: what the steps before and after its interceptors tell each other. */
 export class Handling {
   /** The class serializers that the handler's result has still to pass, outermost first. */
@@ -21,6 +28,8 @@ export class Handling {
   wasReached = false;
   /** What the interceptors were given, where they see models. */
   given: unknown = undefined;
+  /** Set where only the start of the result was searched for models. */
+  unsearched: Unsearched | undefined = undefined;
   /** Sees the finished document, and gives the body to send. */
   beforeSending: ((body: string) => string) | undefined = undefined;
 

@@ -1,7 +1,7 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { ModelSearch } from '../../core/model/model-search.js';
 import type { RequestContext } from '../../request/request-context.js';
-import type { Handling } from '../handling/handling.js';
+import { type Handling, handlingOf } from '../handling/handling.js';
 import { respond } from './responder.js';
 
 /*
@@ -12,17 +12,17 @@ import { respond } from './responder.js';
 
 const OBJECTS_AT_A_GLANCE = 32;
 const MET_MODEL = new Error('The result holds a model, and is written again.');
+const WATCHED = Symbol('watchedHandling');
 
-interface Unsearched {
-  readonly result: unknown;
-  readonly handling: Handling;
-  /** Set while the adapter is writing, and can be stopped. */
-  isWriting: boolean;
-  hasModel: boolean;
+interface Watchable {
+  [WATCHED]?: Handling;
 }
-
-/** By the adapter's response. */
-const unsearched = new WeakMap<object, Unsearched>();
+type OnSend = (
+  request: unknown,
+  response: Watchable,
+  body: unknown,
+  done: (error: unknown, body?: unknown) => void,
+) => void;
 
 /** Whether the result is known to hold a model. If it may, the adapter's writing of it is watched. */
 export function showsModel(result: unknown, handling: Handling): boolean {
@@ -32,55 +32,54 @@ export function showsModel(result: unknown, handling: Handling): boolean {
     endpoint.givesModels || request.hasBuiltLinks ? Infinity : OBJECTS_AT_A_GLANCE,
   );
   if (search.finds(result)) return true;
-  if (search.gaveUp)
-    unsearched.set(request.response as object, { result, handling, isWriting: false, hasModel: false });
+  if (search.gaveUp) {
+    handling.unsearched = { result, isWriting: false, hasModel: false };
+    (request.response as Watchable)[WATCHED] = handling;
+  }
   return false;
 }
 
 /** Called by each model's `toJSON`. */
 export function noticeModel(request: RequestContext | undefined): void {
-  const watched = request && unsearched.get(request.response as object);
-  if (!watched) return;
-  watched.hasModel = true;
-  if (watched.isWriting) throw MET_MODEL;
+  const unsearched = handlingOf(request)?.unsearched;
+  if (!unsearched) return;
+  unsearched.hasModel = true;
+  if (unsearched.isWriting) throw MET_MODEL;
 }
 
 export function watchReplies(adapter: AbstractHttpAdapter): void {
   const isFastify = adapter.getType() === 'fastify';
   const reply = adapter.reply.bind(adapter);
-  adapter.reply = (response: object, body: unknown, status?: number): unknown => {
-    const watched = unsearched.get(response);
-    if (!watched || watched.result !== body) return reply(response, body, status);
+  adapter.reply = (response: Watchable, body: unknown, status?: number): unknown => {
+    const handling = response[WATCHED];
+    const unsearched = handling?.unsearched;
+    if (!handling || !unsearched) return reply(response, body, status);
+    if (unsearched.result !== body) handling.unsearched = undefined;
     // Fastify would turn an error into a 500, but has a hook that can replace the body.
-    watched.isWriting = !isFastify;
+    unsearched.isWriting = !isFastify;
     try {
-      return watched.handling.request.run((): unknown => reply(response, body, status));
+      return handling.request.run((): unknown => reply(response, body, status));
     } catch (error) {
       if (error !== MET_MODEL) throw error;
-      return writeAgain(watched).then((text): unknown => reply(response, text, status));
+      return writeAgain(handling).then((text): unknown => reply(response, text, status));
     } finally {
-      if (!isFastify) unsearched.delete(response);
+      unsearched.isWriting = false;
     }
   };
   if (!isFastify) return;
 
-  type OnSend = (
-    request: unknown,
-    response: object,
-    body: unknown,
-    done: (error: unknown, body?: unknown) => void,
-  ) => void;
   adapter
     .getInstance<{ addHook(stage: string, hook: OnSend): void }>()
     .addHook('onSend', (_request, response, body, done) => {
-      const watched = unsearched.get(response);
-      if (watched?.hasModel) writeAgain(watched).then((text) => done(null, text), done);
+      const handling = response[WATCHED];
+      if (handling?.unsearched?.hasModel) writeAgain(handling).then((text) => done(null, text), done);
       else done(null, body);
     });
 }
 
-async function writeAgain({ result, handling: { request, endpoint } }: Unsearched): Promise<string> {
-  unsearched.delete(request.response as object);
+async function writeAgain(handling: Handling): Promise<string> {
+  const { request, endpoint, unsearched } = handling;
+  handling.unsearched = undefined;
   endpoint.givesModels = true;
-  return request.run(() => respond(result, request));
+  return request.run(() => respond(unsearched!.result, request));
 }
