@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
+import { reference } from './reference.js';
 
 const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = Object.entries<any>(exports)
@@ -26,23 +27,29 @@ function declarationsOf(symbol: ts.Symbol | undefined) {
     .filter((node) => node.parent && ts.isSourceFile(node.parent) && isOurs(node.parent));
 }
 
-/** The names that each entry exports, their declarations, and every type that those name. */
-function report() {
-  const nodes = new Set<ts.Node>();
-  const names = entries.map(({ name, file }) => {
-    const exported = checker
-      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!)
-      .toSorted((a, b) => a.name.localeCompare(b.name, 'en'));
-    for (const node of exported.flatMap(declarationsOf)) nodes.add(node);
-    return `${name} exports:\n${exported.map((symbol) => `    ${symbol.name}`).join('\n')}`;
-  });
+const exported = entries.map(({ name, file }) => ({
+  name,
+  symbols: checker
+    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!)
+    .toSorted((a, b) => a.name.localeCompare(b.name, 'en'))
+    .map((symbol) => ({ name: symbol.name, nodes: declarationsOf(symbol) })),
+}));
+
+/** The declarations of the exports, and of every type that those name. */
+function reachable() {
+  const nodes = new Set<ts.Node>(exported.flatMap(({ symbols }) => symbols.flatMap((each) => each.nodes)));
   const visit = (node: ts.Node) => {
     if (ts.isIdentifier(node))
       for (const each of declarationsOf(checker.getSymbolAtLocation(node))) nodes.add(each);
     node.forEachChild(visit);
   };
   for (const node of nodes) visit(node);
-  const declarations = [...nodes].map((node) =>
+  return [...nodes];
+}
+
+function report() {
+  const names = exported.map(({ name, symbols }) => `${name} exports:\n${symbols.map((each) => `    ${each.name}`).join('\n')}`);
+  const declarations = reachable().map((node) =>
     printer
       .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
       .replace(/^(?:export |declare )+|^ +(?:private (?!constructor)|#private).*\n/gm, ''),
@@ -52,6 +59,10 @@ function report() {
 
 it('has the public API that the report states', async () => {
   await expect(report()).toMatchFileSnapshot('api.txt');
+});
+
+it('has the reference that the TSDoc gives', async () => {
+  await expect(reference(exported, reachable())).toMatchFileSnapshot('../../docs/api.md');
 });
 
 it('leaves valid declarations when the internal ones are stripped', () => {

@@ -1,5 +1,5 @@
 // What the manual's examples take for granted.
-import { Controller, Get, type INestApplication, Module, Param, Post, Query } from '@nestjs/common';
+import { Controller, Get, Module, Param, Post, Query } from '@nestjs/common';
 
 export class Order {
   id = 7;
@@ -19,8 +19,6 @@ export class AppModule {}
 
 export declare class OrdersService {
   get(id: number): Promise<Order>;
-  findAndCount(options: { skip: number; take: number; order: object }): Promise<[Order[], number]>;
-  trackingUrl(id: number): Promise<string>;
 }
 export declare class RolesGuard {
   canActivate(): boolean;
@@ -29,5 +27,4 @@ export declare class Settings {
   publicUrl: string;
 }
 export declare class SettingsModule {}
-export declare const app: INestApplication;
 export declare function loadCustomer(id: number): Promise<object>;

@@ -6,9 +6,10 @@ import { blocksOf, codeBlocks, PAGES } from './code-blocks.js';
 import { OrdersController } from './context.js';
 import { compile, withImports } from './examples.js';
 
-it('compiles every example', () => {
-  const examples = PAGES.flatMap((page) =>
-    codeBlocks(page, 'ts').map((code, index) => [`${basename(page)}.${index}`, withImports(code)]),
+it('compiles every example, and the first of each page with no imports implied', () => {
+  // The tutorial's files import each other. The package tests build and run them.
+  const examples = PAGES.filter((page) => page !== 'docs/tutorial.md').flatMap((page) =>
+    codeBlocks(page, 'ts').map((code, index) => [`${basename(page)}.${index}`, index === 0 ? code : withImports(code)]),
   );
   expect(examples.length).toBeGreaterThan(20);
   expect(compile(Object.fromEntries(examples)).errors()).toEqual([]);
@@ -31,6 +32,11 @@ it.each(shown)('$page renders block $index as it shows', async ({ page, index, c
   const app = await serve('express', () => model, options, { controllers: [OrdersController] });
   const accept = options?.mediaTypes?.[0].mediaType ?? '*/*';
   expect(await app.json('/', { accept })).toEqual(JSON.parse(json));
+});
+
+it('names the tarball of this version', () => {
+  const { name, version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  for (const page of ['README.md', 'docs/tutorial.md']) expect(codeBlocks(page, 'sh')[0]).toContain(`/${name}-${version}.tgz`);
 });
 
 it('links only to files and headings that exist', () => {

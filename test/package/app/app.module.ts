@@ -15,9 +15,12 @@ import { IsString } from 'class-validator';
 import { afford, EntityModel, halForms, HateoasModule, linkTo, methodOn } from 'nestjs-hateoas';
 import { Traverson } from 'nestjs-hateoas/client';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
+import { ProfileModule } from 'nestjs-hateoas/profile';
 import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { halXml } from 'nestjs-hateoas/xml';
+import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
 declare const app: INestApplication;
 
@@ -55,8 +58,24 @@ class Root {
   }
 }
 
+@Entity()
+class Note {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() text!: string;
+}
+
+class NoteDto {
+  @IsString() text!: string;
+}
+
+@Controller('notes')
+class Notes extends RepositoryController(Note, { create: NoteDto, update: NoteDto }) {}
+
+const openDatabase = () => new DataSource({ type: 'sqljs', entities: [Note], synchronize: true }).initialize();
+
 @Module({
-  imports: [HateoasModule.forRoot({ mediaTypes: [halForms(), halXml()] }), HalExplorerModule.forRoot()],
-  controllers: [Root],
+  imports: [HateoasModule.forRoot({ mediaTypes: [halForms(), halXml()] }), HalExplorerModule.forRoot(), ProfileModule.forRoot()],
+  controllers: [Root, Notes],
+  providers: [{ provide: DataSource, useFactory: openDatabase }],
 })
 export class AppModule {}

@@ -1,0 +1,48 @@
+import ts from 'typescript';
+
+type Entry = { name: string; symbols: { name: string; nodes: ts.Node[] }[] };
+
+const fenced = (code: string) => `\`\`\`typescript\n${code}\n\`\`\``;
+
+function section(name: string, nodes: ts.Node[]) {
+  const docs = nodes.flatMap((node) => ((node as any).jsDoc ?? []) as ts.JSDoc[]);
+  const tags = docs.flatMap((doc) => [...(doc.tags ?? [])]);
+  const textOf = ({ comment }: ts.JSDoc | ts.JSDocTag) => ts.getTextOfJSDocComment(comment) ?? '';
+  const examples = tags.filter(({ tagName }) => tagName.text === 'example').map(textOf);
+  const code = nodes
+    .map((node) => node.getText().replace(/^(?:export |declare )+|^ +(?:private (?!constructor)|#private).*\n/gm, ''))
+    .join('\n')
+    .replace(/^(?: {4})+/gm, (indent) => indent.slice(indent.length / 2));
+  return [
+    `### ${name}`,
+    ...docs.map(textOf),
+    tags.filter(ts.isJSDocParameterTag).map((tag) => `- \`${tag.name.getText()}\`: ${textOf(tag)}`).join('\n'),
+    fenced(code),
+    examples.length > 0 && `For example:\n\n${fenced(examples.join('\n'))}`,
+  ].filter(Boolean);
+}
+
+/** The API reference, as Markdown. */
+export function reference(entries: Entry[], reachable: ts.Node[]) {
+  const shown = new Set<ts.Node>();
+  const parts = entries.flatMap(({ name, symbols }) => {
+    const repeated = symbols.filter(({ nodes }) => shown.has(nodes[0]!));
+    const fresh = symbols.filter((each) => !repeated.includes(each));
+    for (const node of fresh.flatMap(({ nodes }) => nodes)) shown.add(node);
+    const index = symbols.map((each) => `[${each.name}](#${each.name.toLowerCase()})`).join(' · ');
+    return [`## ${name}`, index, ...fresh.flatMap((each) => section(each.name, each.nodes))];
+  });
+  const nameOf = (node: any) => (node.name ?? node.declarationList.declarations[0].name).text as string;
+  const supporting = reachable
+    .filter((node) => !shown.has(node))
+    .toSorted((a, b) => nameOf(a).localeCompare(nameOf(b), 'en'))
+    .flatMap((node) => section(nameOf(node), [node]));
+  return `${[
+    '# API reference',
+    'This page is generated from the TSDoc by `npm run api:update`.',
+    ...parts,
+    '## Supporting types',
+    'The declarations above name these types. They are not exported.',
+    ...supporting,
+  ].join('\n\n')}\n`;
+}
