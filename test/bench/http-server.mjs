@@ -22,7 +22,9 @@ function documents(count) {
     sellerId: Number,
   };
   const Document = model('Item', new Schema(fields));
-  return itemsOf(count).map((item) => Document.hydrate({ ...item, _id: String(item.id).padStart(24, '0') }));
+  return itemsOf(count).map((item) =>
+    Document.hydrate(Object.assign({ _id: String(item.id).padStart(24, '0') }, item)),
+  );
 }
 
 const WITHOUT_MODELS = {

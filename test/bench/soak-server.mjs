@@ -1,4 +1,4 @@
-import { ClassSerializerInterceptor, Param, UseGuards, UseInterceptors } from '@nestjs/common';
+import { ClassSerializerInterceptor, Controller, Param, UseGuards, UseInterceptors } from '@nestjs/common';
 import {
   afford,
   CollectionModel,
@@ -9,7 +9,13 @@ import {
   linkTo,
   methodOn,
   ModelProcessor,
+  Represent,
+  RepresentationModelAssembler,
 } from 'nestjs-hateoas';
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { map } from 'rxjs';
+import { DataSource } from 'typeorm';
+import { Author, Book, openBooks } from './books.mjs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { controller, createApp, serveParent } from './nest-app.mjs';
 
@@ -54,6 +60,36 @@ const Things = controller('things', {
   edit: { path: ':id/edit', params: [Param('id')], decorators: [UseGuards(OwnerGuard)] },
 });
 
+class ThingAssembler extends RepresentationModelAssembler {
+  constructor() {
+    super(Thing);
+  }
+  toModel = (thing) => EntityModel.of(thing, selfOf(thing.id));
+}
+const copyIntoEnvelope = {
+  intercept: (_context, next) =>
+    next.handle().pipe(map((rows) => ({ data: rows.map((row) => ({ ...row })).toReversed() }))),
+};
+const Plain = controller('plain', {
+  list: {
+    path: ':id',
+    params: [Param('id')],
+    decorators: [UseInterceptors(copyIntoEnvelope), Represent(Thing)],
+    handle: async (id) => [new Thing(`other ${id}`), new Thing(id)],
+  },
+});
+
+class Books extends RepositoryController(Book, { associations: { author: {} } }) {
+  scope = ({ headers }) => ({ year: Number(headers['x-year']) });
+}
+Controller('books')(Books);
+const database = await openBooks({ type: 'sqljs', synchronize: true });
+const author = await database.manager.save(Author, {});
+await database.manager.save(
+  Book,
+  Array.from({ length: 7 }, (_, year) => ({ title: 'T', genre: 'G', year, pages: 1, signed: false, author })),
+);
+
 const options = {
   curieProvider: new CurieProvider({ x: '/rels/{rel}' }),
   mediaTypes: [halForms()],
@@ -63,8 +99,8 @@ const options = {
 };
 const app = await createApp(process.argv[2], {
   imports: [HateoasModule.forRoot(options)],
-  controllers: [Things],
-  providers: [EditLinks],
+  controllers: [Things, Plain, Books],
+  providers: [EditLinks, ThingAssembler, { provide: DataSource, useValue: database }],
 });
 
 // An aborted request has no client left to see its status.

@@ -12,15 +12,32 @@ function exchange(port, agent, number) {
   const [wantsForms, wantsGerman, isOwner] = [2, 3, 5].map((divisor) => number % divisor === 0);
   const headers = {
     host,
+    'x-year': number % 7,
     'x-user': isOwner ? id : `user ${number}`,
     accept: `application/${wantsForms ? 'prs.hal-forms' : 'hal'}+json, text/x-${number};q=0.1`,
     'accept-language': `${wantsGerman ? 'de' : 'en'}, x-${number};q=0.1`,
   };
   const pathOf = (each) => `/things/${encodeURIComponent(each)}`;
 
-  async function check(response) {
-    assert.equal(response.statusCode, 200);
-    const self = `http://${host}${pathOf(id)}`;
+  const self = `http://${host}${pathOf(id)}`;
+
+  async function checkRepresented(response) {
+    const [own, other] = (await json(response))._embedded['x:things'];
+    assert.deepEqual(
+      [own.id, own._links.self.href, 'edit' in own._links, other._links],
+      [id, self, isOwner, { self: { href: `http://${host}${pathOf(`other ${id}`)}` } }],
+    );
+  }
+
+  async function checkRepository(response) {
+    const books = (await json(response))._embedded['x:books'];
+    assert.deepEqual(
+      books.map(({ year, _links, _embedded }) => [year, _links.self.href, Object.values(_embedded)[0].id]),
+      [[number % 7, `http://${host}/books/${(number % 7) + 1}`, 1]],
+    );
+  }
+
+  async function checkModels(response) {
     const { _links, _embedded } = await json(response);
     const [own, other] = _embedded['x:things'];
     assert.deepEqual(
@@ -44,12 +61,23 @@ function exchange(port, agent, number) {
     assert.ok(response.headers.link.startsWith(`<${self}>`));
   }
 
+  const [path, checkBody] =
+    number % 11 === 0
+      ? ['/books?expand=author', checkRepository]
+      : number % 11 < 4
+        ? [`/plain/${encodeURIComponent(id)}`, checkRepresented]
+        : [`${pathOf(id)}?expand=more`, checkModels];
+  const check = async (response) => {
+    assert.equal(response.statusCode, 200);
+    await checkBody(response);
+  };
+
   return new Promise((resolve, reject) => {
     const request = get({
       host: '127.0.0.1',
       port,
       agent,
-      path: `${pathOf(id)}?expand=more`,
+      path,
       headers,
       signal: AbortSignal.timeout(30_000),
     });

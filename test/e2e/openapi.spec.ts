@@ -1,5 +1,11 @@
 import { Controller, Get, HttpCode, Post } from '@nestjs/common';
-import { ApiNotFoundResponse, ApiProperty, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import {
+  ApiNotFoundResponse,
+  ApiOkResponse,
+  ApiProperty,
+  DocumentBuilder,
+  SwaggerModule,
+} from '@nestjs/swagger';
 import {
   CurieProvider,
   HalConfiguration,
@@ -81,4 +87,19 @@ it("follows the application's options and each handler's status", async () => {
     'ex:boss': 'array',
     'ex:team': 'array',
   });
+});
+
+it("keeps a handler's own response type beside the HAL, in either order", async () => {
+  @Controller()
+  class Both {
+    @Get('above') @ApiOkResponse({ type: Person }) @ApiEntityModel(Person) above() {}
+    @Get('below') @ApiEntityModel(Person) @ApiOkResponse({ type: Person }) below() {}
+  }
+  const { app } = await startApp('express', { controllers: [Both] });
+  const { paths }: any = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+  for (const path of ['/above', '/below']) {
+    const { content } = paths[path].get.responses[200];
+    expect(content['application/json'].schema).toEqual({ $ref: '#/components/schemas/Person' });
+    expect(content).toHaveProperty(['application/hal+json']);
+  }
 });

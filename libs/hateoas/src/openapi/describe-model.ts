@@ -65,11 +65,7 @@ export function describeModel(
       const media = { schema: schemas.length === 1 ? schemas[0] : { anyOf: schemas } };
 
       const added: Responses = {
-        [status]: withContent(
-          responses[status],
-          { [HAL.mediaType]: media, ...(settings.hasForms && { [HAL_FORMS]: media }) },
-          settings.components,
-        ),
+        [status]: withContent(responses[status], { [HAL.mediaType]: media }, settings.components),
       };
       if (application?.options.problemDetails && !responses.default) {
         const schema = settings.components.shared('ProblemDetails');

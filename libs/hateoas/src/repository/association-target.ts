@@ -67,8 +67,6 @@ export class AssociationTarget {
   readonly key: readonly Column[];
   readonly limits: PageLimits;
   private readonly collectionRoute: Route | undefined;
-  private readonly reaches = new WeakMap<RequestContext, Promise<Reach>>();
-  private readonly listings = new WeakMap<RequestContext, Promise<boolean[]>>();
 
   constructor(
     readonly store: Store,
@@ -95,8 +93,7 @@ export class AssociationTarget {
   /** @param asList whether the rows are read as a list, which also needs the guards of their collection */
   async reach(request: RequestContext, asList = false): Promise<Reach> {
     if (asList && !(await this.mayList(request))) return { verdict: 'none', scope: undefined };
-    if (!this.reaches.has(request)) this.reaches.set(request, this.findReach(request));
-    return this.reaches.get(request)!;
+    return (this.knownTo(request).reach ??= this.findReach(request));
   }
 
   /** The rows, or keys, that the guards let the caller read. */
@@ -135,11 +132,18 @@ export class AssociationTarget {
   private async mayList(request: RequestContext): Promise<boolean> {
     const route = this.collectionRoute;
     if (!route) return true;
-    if (!this.listings.has(request)) {
-      const link = new RouteLinkBuilder(request, route, []).withSelfRel();
-      this.listings.set(request, this.surroundings.guards.ask(route, [link], request));
-    }
-    return (await this.listings.get(request)!)[0]!;
+    const known = this.knownTo(request);
+    known.listing ??= this.surroundings.guards.ask(
+      route,
+      [new RouteLinkBuilder(request, route, []).withSelfRel()],
+      request,
+    );
+    return (await known.listing)[0]!;
+  }
+
+  /** Guards are asked once for each request. */
+  private knownTo(request: RequestContext): { reach?: Promise<Reach>; listing?: Promise<boolean[]> } {
+    return request.noteOf(this, () => ({}));
   }
 }
 

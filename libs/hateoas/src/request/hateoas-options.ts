@@ -7,6 +7,7 @@ import type { RelProvider } from '../core/relation/rel-provider.js';
 // oxlint-disable-next-line typescript/no-explicit-any -- lets a callback declare the request type of its adapter
 type AdapterRequest = any;
 
+/** The options of `HateoasModule.forRoot`. Each is off or empty by default. */
 export interface HateoasOptions {
   /** Chooses object or array for each rel. */
   hal?: HalConfiguration;

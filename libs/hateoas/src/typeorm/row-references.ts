@@ -1,5 +1,4 @@
 // A constructor that returns an object makes its subclass put the private fields there.
-// oxlint-disable-next-line typescript/no-extraneous-class
 class Given {
   constructor(row: object) {
     return row;

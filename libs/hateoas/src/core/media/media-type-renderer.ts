@@ -11,6 +11,7 @@ export interface MediaTypeRenderer {
   suits?(resource: Resource): boolean;
 }
 
+/** What a renderer may need to know about the request. */
 export interface RenderContext {
   /** The configuration in force for the handler. */
   readonly hal: HalConfiguration;

@@ -44,9 +44,8 @@ export class ModelSearch {
     const hasToJson = typeof (value as Data).toJSON === 'function';
     // Behind a toJSON, JSON reads nothing.
     const mayRead = this.isWrittenNext && !hasToJson && levelsLeft > DEPTH_BEHIND_TO_JSON;
-    for (const key in value) {
-      // V8 makes this form free inside for-in, but not Object.hasOwn.
-      if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
+    if (mayRead && isFlat(value as Data)) return false;
+    for (const key of Object.keys(value)) {
       // Mongoose keeps a document's internals under such keys.
       if (hasToJson && key.startsWith('$')) continue;
       const field: unknown = mayRead
@@ -78,6 +77,15 @@ export class ModelSearch {
     const visited = (this.visited ??= new Set());
     return visited.size !== visited.add(value).size;
   }
+}
+
+/** Most rows hold no object. This tells so without making a list of their keys. */
+function isFlat(row: Data): boolean {
+  for (const key in row) {
+    // V8 makes this form free inside for-in, but not Object.hasOwn.
+    if (Object.prototype.hasOwnProperty.call(row, key) && isSearchable(row[key])) return false;
+  }
+  return true;
 }
 
 export function holdsModel(value: unknown): boolean {

@@ -1,6 +1,7 @@
 import { describeValue } from '../link/describe-value.js';
 import type { PagingNames } from './paging-names.js';
 
+/** One property to sort by. */
 export interface SortOrder {
   property: string;
   direction: 'asc' | 'desc';

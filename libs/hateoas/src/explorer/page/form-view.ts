@@ -56,8 +56,8 @@ function fieldsView(template: Form, actions: Actions): HTMLElement {
       template,
       Object.fromEntries(controls.map(({ property, control }) => [property.name, control.read()])),
     );
-    if (request.method === 'GET') return void actions.open(request.url);
-    const refusal = await actions.submit(request);
+    if (request.method === 'GET') actions.open(request.url);
+    const refusal = request.method !== 'GET' && (await actions.submit(request));
     if (!refusal) return undefined;
 
     const { detail, errors } = complaintsOf(refusal);

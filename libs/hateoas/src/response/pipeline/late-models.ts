@@ -10,7 +10,7 @@ import { respond } from './responder.js';
  * `toJSON`, and then the response is written again with every step.
  */
 
-const OBJECTS_AT_A_GLANCE = 32;
+const OBJECTS_AT_A_GLANCE = 16;
 const MET_MODEL = new Error('The result holds a model, and is written again.');
 const WATCHED = Symbol('watchedHandling');
 
