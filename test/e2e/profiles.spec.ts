@@ -168,6 +168,7 @@ describe.each(ADAPTERS)('profiles on %s', (adapter) => {
     ];
     expect(answers.map(({ status }) => status)).toEqual([403, 404, 406, 404]);
     expect((await get('/profile/books', admin)).body).toHaveProperty('alps');
+    expect((await get('/profile', admin)).body).toHaveProperty('_links.books');
   });
 
   it('refuses to start where two things would share a path', async () => {

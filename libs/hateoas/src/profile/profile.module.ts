@@ -28,6 +28,7 @@ import { APPLICATION, HateoasApplication } from '../request/hateoas-application.
 import { translatorFor } from '../request/messages.js';
 import { currentRequest } from '../request/request-context.js';
 import { withQualityAlone } from '../response/document/negotiation.js';
+import { respond } from '../response/pipeline/responder.js';
 import { toAlps } from './alps-profile.js';
 import { describeItem } from './describe-item.js';
 import { toJsonSchema } from './json-schema-profile.js';
@@ -79,16 +80,28 @@ export class ProfileModule {
   }
 }
 
+// These routes answer by themselves, so that no interceptor renames their keys or wraps them in an envelope.
+async function sendModel(
+  model: RepresentationModel,
+  response: unknown,
+  { httpAdapter }: HttpAdapterHost,
+): Promise<void> {
+  httpAdapter.reply(response, await respond(model, currentRequest()!), 200);
+}
+
 function indexController({ guards = [] }: ProfileOptions): Type {
   @Controller({ version: VERSION_NEUTRAL })
   @UseGuards(...guards)
   @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
   class IndexController {
-    constructor(@Inject(Profiles) private readonly profiles: Profiles) {}
+    constructor(
+      @Inject(Profiles) private readonly profiles: Profiles,
+      @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    ) {}
 
     @Get()
-    index(): RepresentationModel {
-      return this.profiles.index();
+    index(@Res() response: unknown): Promise<void> {
+      return sendModel(this.profiles.index(), response, this.adapterHost);
     }
   }
   return IndexController;
@@ -105,11 +118,10 @@ function profileController({ path = 'profile', guards = [] }: ProfileOptions): T
     ) {}
 
     @Get()
-    list(): RepresentationModel {
-      return this.profiles.list();
+    list(@Res() response: unknown): Promise<void> {
+      return sendModel(this.profiles.list(), response, this.adapterHost);
     }
 
-    // It answers by itself, so that no interceptor renames a schema's keys or wraps it in an envelope.
     @Get(':name')
     show(@Param('name') name: string, @Res() response: unknown): void {
       const { http, application } = currentRequest()!;
