@@ -53,7 +53,8 @@ export class SimpleRoute {
       this.start = [base, this.firstText].join('');
     }
     let href = this.start;
-    for (const { argument, text } of this.steps) {
+    for (let index = 0; index < this.steps.length; index++) {
+      const { argument, text } = this.steps[index]!;
       const value = args[argument];
       if (!(typeof value === 'string' ? PLAIN_SEGMENT.test(value) : Number.isSafeInteger(value)))
         return undefined;

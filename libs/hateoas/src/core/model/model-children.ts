@@ -73,7 +73,7 @@ export function visitModels(value: unknown, visit: (model: RepresentationModel) 
 }
 
 /** Most models are an entity with nothing but links. */
-export function isLeaf(model: RepresentationModel): boolean {
+function isLeaf(model: RepresentationModel): boolean {
   if (model[DETAILS]?.embeddings.length || model.constructor !== EntityModel) return false;
   return !holdsModel(contentOf(model as EntityModel<unknown>));
 }

@@ -130,7 +130,8 @@ export function originalOf(model: object): object {
 
 /** @internal */
 export function checkLinks(links: Link[]): Link[] {
-  for (const link of links as unknown[]) {
+  for (let index = 0; index < links.length; index++) {
+    const link: unknown = links[index];
     if (link instanceof Link) continue;
     throw new TypeError(
       `Expected a Link, but got ${describeValue(link)}. Finish linkTo(…) with withRel or withSelfRel, and spread an array of links.`,

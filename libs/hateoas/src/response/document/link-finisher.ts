@@ -72,7 +72,11 @@ export class LinkFinisher {
   }
 
   private haveStaleBase(links: readonly Link[]): boolean {
-    for (const link of links) if (this.hasStaleBase(link)) return true;
+    const { base } = this;
+    for (let index = 0; index < links.length; index++) {
+      const link = links[index]!;
+      if (link.origin?.base !== base && this.hasStaleBase(link)) return true;
+    }
     return false;
   }
 

@@ -1,7 +1,6 @@
 import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
-import { isLeaf } from '../../core/model/model-children.js';
-import { contentOf, mainPayloadOf } from '../../core/model/model-payload.js';
+import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { copyData, holdsModel } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
@@ -19,15 +18,26 @@ export interface Lifted {
   readonly rows?: readonly unknown[];
 }
 
-/** A collection of entities that have nothing but links. Its parts are needed only if the rows change. */
+/** A collection of entities whose payloads hold no models. Its parts are needed only if the rows change. */
 export class SimpleList implements Lifted {
   readonly bare: object[];
-  readonly rows: readonly object[];
   private knownParts: Map<number, Lifted> | undefined;
 
-  constructor(readonly model: CollectionModel<EntityModel<object>>) {
-    this.rows = model.content.map(contentOf);
-    this.bare = this.rows.slice();
+  private constructor(
+    readonly model: CollectionModel<EntityModel<object>>,
+    readonly rows: readonly object[],
+  ) {
+    this.bare = rows.slice();
+  }
+
+  static of(model: CollectionModel<unknown>): SimpleList | undefined {
+    const rows: object[] = [];
+    for (const item of model.content) {
+      if (!(item instanceof EntityModel) || item.constructor !== EntityModel || item.content instanceof Map)
+        return undefined;
+      rows.push(item.content as object);
+    }
+    return holdsModel(rows) ? undefined : new SimpleList(model as CollectionModel<EntityModel<object>>, rows);
   }
 
   get parts(): Map<number, Lifted> {
@@ -37,8 +47,10 @@ export class SimpleList implements Lifted {
   }
 
   isUnchangedIn(data: readonly unknown[]): boolean {
-    const { content } = this.model;
-    return data.length === content.length && content.every((item, at) => item.content === data[at]);
+    const { rows } = this;
+    if (data.length !== rows.length) return false;
+    for (let at = 0; at < rows.length; at++) if (rows[at] !== data[at]) return false;
+    return true;
   }
 }
 
@@ -51,12 +63,7 @@ export function lift(value: unknown, parent?: Trail, key = ''): Lifted | undefin
 
   const model = asModel(value);
   const trail = enter(parent, value, key);
-  if (model instanceof CollectionModel) {
-    const isSimple = model.content.every((item) => item instanceof EntityModel && isLeaf(item));
-    return isSimple
-      ? new SimpleList(model as CollectionModel<EntityModel<object>>)
-      : withParts(model, model.content, trail);
-  }
+  if (model instanceof CollectionModel) return SimpleList.of(model) ?? withParts(model, model.content, trail);
   const payload = mainPayloadOf(model) ?? {};
   return holdsModel(payload) ? withParts(model, payload, trail) : { model, bare: payload, parts: undefined };
 }

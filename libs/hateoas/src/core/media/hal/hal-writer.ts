@@ -6,6 +6,8 @@ import { Layouts } from './links-layout.js';
 
 // `+` keeps every small piece of a text alive. Copying them together this often lets them be collected young.
 const CHUNK = 128;
+// A shorter list is written between two collections anyway.
+const LONG_LIST = 1024;
 
 /** The writer at work, for the resources that `JSON.stringify` meets inside a payload. */
 let activeWriter: HalWriter | undefined;
@@ -58,7 +60,8 @@ export class HalWriter {
     let done = '';
     let text = '';
     for (let index = 0; index < resources.length; index++) {
-      if (index > 0 && index % CHUNK === 0) [done, text] = [done + [text, ','].join(''), ''];
+      if (index > 0 && index % CHUNK === 0 && resources.length > LONG_LIST)
+        [done, text] = [done + [text, ','].join(''), ''];
       text = this.append(text, resources[index]!);
     }
     return done + text;

@@ -93,7 +93,8 @@ class LinksLayout {
 
   append(text: string, links: readonly Link[]): string {
     let inHref: 0 | 1 = 0;
-    for (const slot of this.slots) {
+    for (let at = 0; at < this.slots.length; at++) {
+      const slot = this.slots[at]!;
       const link = links[slot.index]!;
       if (isBareHref(link)) {
         text = text + slot.beforeHref[inHref] + link.href;
