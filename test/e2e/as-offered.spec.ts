@@ -291,3 +291,31 @@ describe.each(ADAPTERS)('links and forms as offered, on %s', (adapter) => {
     ).toEqual({ city: 'C' });
   });
 });
+
+it('gives each item of a list its own form, where they differ in more than their values', async () => {
+  const details = [
+    { values: { a: 'say "one"' } },
+    { fields: { a: { type: 'hidden' } } },
+    { title: 'Third', options: { a: ['x'] }, values: { a: 'x' } },
+    { values: { a: '' } },
+  ];
+  const modelOf = (each: object, id: number) =>
+    EntityModel.of(
+      { id },
+      Link.of(`/${id}`).andAffordance(
+        afford({ href: `/${id}`, method: 'PUT', input: z.object({ a: z.string() }) }, each),
+      ),
+    );
+  const formsOf = async (model: unknown) =>
+    (await serve('express', () => model, { mediaTypes: [halForms()] })).json('/', {
+      accept: halForms().mediaType,
+    });
+  const alone = await Promise.all(details.map((each, id) => formsOf(modelOf(each, id))));
+  expect((await formsOf(CollectionModel.of(details.map(modelOf))))._embedded.items).toEqual(alone);
+  expect(alone.map(({ _templates }) => _templates.put.properties[0].value)).toEqual([
+    'say "one"',
+    undefined,
+    undefined,
+    '',
+  ]);
+});

@@ -5,7 +5,7 @@ const TEXT = { type: 'string' };
 const FLAG = { type: 'boolean' };
 const NUMBER = { type: 'number' };
 
-export function refTo(name: string): { $ref: string } {
+function refTo(name: string): { $ref: string } {
   return { $ref: `#/components/schemas/${name}` };
 }
 

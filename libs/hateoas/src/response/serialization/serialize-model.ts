@@ -19,10 +19,7 @@ import { namingTypeOf } from '../../core/relation/relation-names.js';
 import { checkItems, graft } from './graft.js';
 
 /** A copy of the model whose payloads have been through the serializers that it passed on its way out. */
-export function serializeModel(
-  model: RepresentationModel,
-  synchronous: boolean,
-): MaybePromise<RepresentationModel> {
+function serializeModel(model: RepresentationModel, synchronous: boolean): MaybePromise<RepresentationModel> {
   const [serializer, ...later] = model[DETAILS]?.serializers ?? [];
   if (!serializer) return model;
   const source = copyModel(model);

@@ -2,7 +2,7 @@ import type { Form, FormProperty } from '../form.js';
 import { needsEscape } from '../hal/flat-object-writer.js';
 import type { Resource } from '../resource.js';
 
-/** The text of one form, with gaps for what differs from item to item: its target and its values. */
+/** The text of one form, with gaps for what differs from item to item: its target, values and options. */
 interface Layout {
   readonly form: Form;
   readonly start: string;
@@ -28,8 +28,9 @@ export class TemplatesWriter {
     let text = layout.start + escaped(form.target);
     let inQuotes = true;
     for (let index = 0; index < form.properties.length; index++) {
-      const { value } = form.properties[index]!;
+      const { value, options } = form.properties[index]!;
       text += (inQuotes ? '"' : '') + layout.properties[index];
+      if (options) text += `,"options":${JSON.stringify(options)}`;
       inQuotes = value !== undefined;
       if (value !== undefined) text = text + ',"value":"' + escaped(value);
     }
@@ -46,7 +47,7 @@ function layoutOf(form: Form): Layout {
   return {
     form,
     start: [JSON.stringify(name), ':', JSON.stringify(fixed).slice(0, -1), ',"target":"'].join(''),
-    properties: properties.map(({ value: _value, ...each }, index) =>
+    properties: properties.map(({ value: _value, options: _options, ...each }, index) =>
       [index > 0 ? '},' : ',"properties":[', JSON.stringify(each).slice(0, -1)].join(''),
     ),
   };
@@ -78,7 +79,6 @@ function differOnlyInValue(left: FormProperty, right: FormProperty): boolean {
     left.step === right.step &&
     left.minLength === right.minLength &&
     left.maxLength === right.maxLength &&
-    left.multi === right.multi &&
-    left.options === right.options
+    left.multi === right.multi
   );
 }
