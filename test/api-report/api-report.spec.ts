@@ -48,7 +48,9 @@ function reachable() {
 }
 
 function report() {
-  const names = exported.map(({ name, symbols }) => `${name} exports:\n${symbols.map((each) => `    ${each.name}`).join('\n')}`);
+  const names = exported.map(
+    ({ name, symbols }) => `${name} exports:\n${symbols.map((each) => `    ${each.name}`).join('\n')}`,
+  );
   const declarations = reachable().map((node) =>
     printer
       .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())

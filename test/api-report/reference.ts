@@ -10,13 +10,18 @@ function section(name: string, nodes: ts.Node[]) {
   const textOf = ({ comment }: ts.JSDoc | ts.JSDocTag) => ts.getTextOfJSDocComment(comment) ?? '';
   const examples = tags.filter(({ tagName }) => tagName.text === 'example').map(textOf);
   const code = nodes
-    .map((node) => node.getText().replace(/^(?:export |declare )+|^ +(?:private (?!constructor)|#private).*\n/gm, ''))
+    .map((node) =>
+      node.getText().replace(/^(?:export |declare )+|^ +(?:private (?!constructor)|#private).*\n/gm, ''),
+    )
     .join('\n')
     .replace(/^(?: {4})+/gm, (indent) => indent.slice(indent.length / 2));
   return [
     `### ${name}`,
     ...docs.map(textOf),
-    tags.filter(ts.isJSDocParameterTag).map((tag) => `- \`${tag.name.getText()}\`: ${textOf(tag)}`).join('\n'),
+    tags
+      .filter(ts.isJSDocParameterTag)
+      .map((tag) => `- \`${tag.name.getText()}\`: ${textOf(tag)}`)
+      .join('\n'),
     fenced(code),
     examples.length > 0 && `For example:\n\n${fenced(examples.join('\n'))}`,
   ].filter(Boolean);

@@ -23,7 +23,11 @@ const PARSERS = [
     'paging',
     (query) => parsePageable(`sort=${query}`, DEFAULT_PAGING, { defaultSize: 1, maxSize: 1 }),
   ],
-  ['expand', 'expand', (query) => load('response/expansion/expansions').requestedExpansions(`expand=${query}`)],
+  [
+    'expand',
+    'expand',
+    (query) => load('response/expansion/expansions').requestedExpansions(`expand=${query}`),
+  ],
   ['HAL', 'hal', load('client/parse-hal').parseHal],
   ['HAL+XML', 'xml', (inner) => load('xml/parse-hal-xml').parseHalXml(`<resource>${inner}</resource>`)],
 ];

@@ -9,7 +9,10 @@ import { compile, withImports } from './examples.js';
 it('compiles every example, and the first of each page with no imports implied', () => {
   // The tutorial's files import each other. The package tests build and run them.
   const examples = PAGES.filter((page) => page !== 'docs/tutorial.md').flatMap((page) =>
-    codeBlocks(page, 'ts').map((code, index) => [`${basename(page)}.${index}`, index === 0 ? code : withImports(code)]),
+    codeBlocks(page, 'ts').map((code, index) => [
+      `${basename(page)}.${index}`,
+      index === 0 ? code : withImports(code),
+    ]),
   );
   expect(examples.length).toBeGreaterThan(20);
   expect(compile(Object.fromEntries(examples)).errors()).toEqual([]);
@@ -36,7 +39,8 @@ it.each(shown)('$page renders block $index as it shows', async ({ page, index, c
 
 it('names the tarball of this version', () => {
   const { name, version } = JSON.parse(readFileSync('package.json', 'utf8'));
-  for (const page of ['README.md', 'docs/tutorial.md']) expect(codeBlocks(page, 'sh')[0]).toContain(`/${name}-${version}.tgz`);
+  for (const page of ['README.md', 'docs/tutorial.md'])
+    expect(codeBlocks(page, 'sh')[0]).toContain(`/${name}-${version}.tgz`);
 });
 
 it('links only to files and headings that exist', () => {

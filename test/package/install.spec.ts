@@ -91,7 +91,15 @@ describe.each([
 
   it('every entry point works, once the optional peers are there', async () => {
     const folder = folderFor('tarball');
-    await install(folder, ...ofNest('swagger'), '@xmldom/xmldom', 'class-transformer', 'class-validator', 'sql.js', nest === 11 ? 'typeorm@0.3.20' : 'typeorm@1');
+    await install(
+      folder,
+      ...ofNest('swagger'),
+      '@xmldom/xmldom',
+      'class-transformer',
+      'class-validator',
+      'sql.js',
+      nest === 11 ? 'typeorm@0.3.20' : 'typeorm@1',
+    );
 
     const appModule = readFileSync(join(import.meta.dirname, 'app/app.module.ts'), 'utf8');
     const { get, json, send, url } = await buildAndStart(folder, appModule, { NODE_OPTIONS });
@@ -100,7 +108,8 @@ describe.each([
     expect((await get('/', { accept: 'application/hal+xml' })).text).toContain('<name>one</name>');
     expect((await get('/explorer')).type).toBe('text/html');
     const created = await send('POST', '/notes', { text: 'first' });
-    const change = () => send('PATCH', created.headers.location!, { text: 'second' }, { 'if-match': created.headers.etag! });
+    const change = () =>
+      send('PATCH', created.headers.location!, { text: 'second' }, { 'if-match': created.headers.etag! });
     expect([created.status, (await change()).status, (await change()).status]).toEqual([201, 200, 412]);
     expect((await json('/notes'))._embedded.notes).toMatchObject([{ text: 'second' }]);
     expect((await get('/profile/notes')).type).toBe('application/alps+json');

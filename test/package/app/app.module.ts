@@ -71,10 +71,15 @@ class NoteDto {
 @Controller('notes')
 class Notes extends RepositoryController(Note, { create: NoteDto, update: NoteDto }) {}
 
-const openDatabase = () => new DataSource({ type: 'sqljs', entities: [Note], synchronize: true }).initialize();
+const openDatabase = () =>
+  new DataSource({ type: 'sqljs', entities: [Note], synchronize: true }).initialize();
 
 @Module({
-  imports: [HateoasModule.forRoot({ mediaTypes: [halForms(), halXml()] }), HalExplorerModule.forRoot(), ProfileModule.forRoot()],
+  imports: [
+    HateoasModule.forRoot({ mediaTypes: [halForms(), halXml()] }),
+    HalExplorerModule.forRoot(),
+    ProfileModule.forRoot(),
+  ],
   controllers: [Root, Notes],
   providers: [{ provide: DataSource, useFactory: openDatabase }],
 })
