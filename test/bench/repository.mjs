@@ -25,7 +25,7 @@ try {
 
   for (const adapter of ['express', 'fastify'])
     for (const [title, count, path, peerPath] of [
-      ['a page of 100', 40, '/books?page=3&size=100', '/books?page=4&limit=100&sort=id,ASC'],
+      ['a page of 100', 100, '/books?page=3&size=100', '/books?page=4&limit=100&sort=id,ASC'],
       ['one item', 400, '/books/500', '/books/500'],
     ]) {
       const server = (kind, target = path) => [adapter, kind, `${port}`, target];
