@@ -27,7 +27,7 @@ export async function openPage(url: string, options: BrowserContextOptions = {})
   const shows = (text: string | RegExp) =>
     expect.poll(() => page.locator('main').innerText(), { timeout: 20_000 }).toMatch(text);
   const go = async (uri: string) => {
-    await page.getByLabel('URI').fill(uri);
+    await page.getByLabel('URI', { exact: true }).fill(uri);
     await page.keyboard.press('Enter');
   };
   return { page, context, requests, shows, go };

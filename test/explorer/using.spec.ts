@@ -47,7 +47,7 @@ describe.skipIf(lacksBrowser)('using the explorer', () => {
     await form.getByRole('button').dblclick();
     await shows('201 Created');
     expect(requests.filter((each) => each.startsWith('POST'))).toHaveLength(1);
-    const order = await page.getByLabel('URI').inputValue();
+    const order = await page.getByLabel('URI', { exact: true }).inputValue();
     expect([order, page.url()]).toEqual([
       expect.stringMatching(/^\/orders\/\d+$/),
       `${shop.url}/explorer#${order}`,
@@ -56,10 +56,10 @@ describe.skipIf(lacksBrowser)('using the explorer', () => {
     await page.getByRole('link', { name: `${order}/payment` }).click();
     await page.getByRole('form', { name: 'pay' }).getByRole('button').click();
     await shows(/status\s+paid/);
-    expect([await page.getByLabel('URI').inputValue(), await page.getByRole('status').innerText()]).toEqual([
-      order,
-      `200 OK, ${order}`,
-    ]);
+    expect([
+      await page.getByLabel('URI', { exact: true }).inputValue(),
+      await page.getByRole('status').innerText(),
+    ]).toEqual([order, `200 OK, ${order}`]);
   });
 
   it('searches long choices, and keeps what is chosen', async () => {
