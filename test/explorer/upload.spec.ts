@@ -3,7 +3,7 @@ import { FileInterceptor } from '@nestjs/platform-express';
 import { IsString } from 'class-validator';
 import { afford, halForms, linkTo, methodOn, RepresentationModel } from 'nestjs-hateoas';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
-import { expect, it } from 'vitest';
+import { it } from 'vitest';
 import { startApp } from '../support/app.js';
 import { lacksBrowser, openPage } from './browser.js';
 
