@@ -40,7 +40,7 @@ class CurrentLinkBuilder implements LinkBuilder {
     const replaced = new Map<string, string[]>();
     for (const [name, value] of this.entries)
       replaced.set(name, [...(replaced.get(name) ?? []), ...queryPairs('the current URI', name, value)]);
-    const link = currentUriWith(rel, replaced, this.request, this.segments);
+    const link = currentUriWithout(replaced, this.request, this.segments)(rel, [...replaced.values()].flat());
     const open = rel === 'self' ? [] : this.entries.filter(([, value]) => value === undefined);
     if (open.length === 0) return link;
     const variables = open.map(([name]) => variableSpelling(name)).join(',');
@@ -61,23 +61,28 @@ class CurrentLinkBuilder implements LinkBuilder {
   }
 }
 
-/** @internal Outside a request, the link is only a query. */
-export function currentUriWith(
-  rel: string,
-  replaced: Map<string, string[]>,
+/** @internal Makes links that have other pairs in place of these parameters. Outside a request, each is only a query. */
+export function currentUriWithout(
+  replaced: ReadonlyMap<string, unknown>,
   request = currentRequest(),
   segments = '',
-): Link {
-  const kept = (request?.query.split('&') ?? []).filter((pair) => {
-    const spelled = pair.split('=', 1)[0]!.replaceAll('+', ' ');
-    const name = tryDecode(spelled) ?? spelled;
-    // Replacing `filter` replaces `filter[city]` too.
-    return pair !== '' && !replaced.has(name) && !replaced.has(name.split('[', 1)[0]!);
-  });
-  const query = [...kept.map(encodeIllegalCharacters), ...[...replaced.values()].flat()].join('&');
-  if (!request) return Link.create(`?${query}`, rel, false);
+): (rel: string, pairs: readonly string[]) => Link {
+  const kept = (request?.query.split('&') ?? [])
+    .filter((pair) => {
+      const spelled = pair.split('=', 1)[0]!.replaceAll('+', ' ');
+      const name = tryDecode(spelled) ?? spelled;
+      // Replacing `filter` replaces `filter[city]` too.
+      return pair !== '' && !replaced.has(name) && !replaced.has(name.split('[', 1)[0]!);
+    })
+    .map(encodeIllegalCharacters);
+  const queryWith = (pairs: readonly string[]): string => [...kept, ...pairs].join('&');
+  if (!request) return (rel, pairs) => Link.create(`?${queryWith(pairs)}`, rel, false);
   const { base, path, application } = request;
-  const uri = base + (segments ? withoutTrailingSlashes(path) + segments : path) + (query && `?${query}`);
+  const start = base + (segments ? withoutTrailingSlashes(path) + segments : path);
   // A longer path may lead to another handler, whose guards count.
-  return Link.create(uri, rel, false, { base, application, ...(segments && { route: undefined }) });
+  const origin = { base, application, ...(segments && { route: undefined }) };
+  return (rel, pairs) => {
+    const query = queryWith(pairs);
+    return Link.create(query ? `${start}?${query}` : start, rel, false, origin);
+  };
 }

@@ -17,7 +17,7 @@ export function encodeIllegalCharacters(uri: string): string {
 
 /** Like `encodeComponent`, but half a surrogate pair becomes U+FFFD and not an error. */
 export function encodeAnyText(text: string): string {
-  return encodeComponent(text.replace(/\p{Surrogate}/gu, '\uFFFD'));
+  return UNRESERVED.test(text) ? text : encodeComponent(text.replace(/\p{Surrogate}/gu, '\uFFFD'));
 }
 
 /** Gives `undefined` where an escape is malformed. */

@@ -3,24 +3,26 @@ import type { Pageable } from './pageable.js';
 import type { PagingNames } from './paging-names.js';
 
 /** For each paging parameter, its encoded `name=value` pairs. A sort that the page does not state is not among them. */
-export function pagePairs(
-  pageable: Pageable,
-  names: PagingNames,
-  offset = pageable.offset,
-): Map<string, string[]> {
-  const { size, sort, sortIsDefault } = pageable;
-  const valuesByName: [string, (string | number)[]][] = [
-    names.offsetParam
-      ? [names.offsetParam, [offset]]
-      : [names.pageParam, [Math.floor(offset / size) + Number(names.oneIndexed)]],
-    [names.sizeParam, [size]],
-  ];
-  if (names.sortParam && !sortIsDefault && sort.length > 0)
-    valuesByName.push([
-      names.sortParam,
-      sort.map(({ property, direction }) => `${encodeAnyText(property)},${direction}`),
-    ]);
-  return new Map(
-    valuesByName.map(([name, values]) => [name, values.map((value) => `${encodeAnyText(name)}=${value}`)]),
+export function pagePairs(pageable: Pageable, names: PagingNames): Map<string, string[]> {
+  const { offset, size, sort, sortIsDefault } = pageable;
+  const { offsetParam, pageParam, sizeParam, sortParam } = names;
+  const pairs = new Map<string, string[]>()
+    .set(offsetParam || pageParam, [positionPair(offset, size, names)])
+    .set(sizeParam, [pair(sizeParam, size)]);
+  if (!sortParam || sortIsDefault || sort.length === 0) return pairs;
+  return pairs.set(
+    sortParam,
+    sort.map(({ property, direction }) => pair(sortParam, `${encodeAnyText(property)},${direction}`)),
   );
+}
+
+/** The first of those pairs, which is the only one that differs between pages. */
+export function positionPair(offset: number, size: number, names: PagingNames): string {
+  return names.offsetParam
+    ? pair(names.offsetParam, offset)
+    : pair(names.pageParam, Math.floor(offset / size) + Number(names.oneIndexed));
+}
+
+function pair(name: string, value: string | number): string {
+  return `${encodeAnyText(name)}=${value}`;
 }
