@@ -86,8 +86,10 @@ export class AssociationTarget {
 
   /** Whether a foreign key alone proves that the caller can read the row. */
   isOpen(request: RequestContext): boolean {
-    const isGuarded = this.address && this.surroundings.guards.has(this.address.route, request);
-    return !isGuarded && !this.store.hasSoftDelete && !this.repository?.hasScope;
+    return (this.knownTo(request).isOpen ??=
+      !(this.address && this.surroundings.guards.has(this.address.route, request)) &&
+      !this.store.hasSoftDelete &&
+      !this.repository?.hasScope);
   }
 
   /** @param asList whether the rows are read as a list, which also needs the guards of their collection */
@@ -142,7 +144,11 @@ export class AssociationTarget {
   }
 
   /** Guards are asked once for each request. */
-  private knownTo(request: RequestContext): { reach?: Promise<Reach>; listing?: Promise<boolean[]> } {
+  private knownTo(request: RequestContext): {
+    isOpen?: boolean;
+    reach?: Promise<Reach>;
+    listing?: Promise<boolean[]>;
+  } {
     return request.noteOf(this, () => ({}));
   }
 }

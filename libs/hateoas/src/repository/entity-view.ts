@@ -32,17 +32,17 @@ export class EntityView {
   /** An entity that lists only what is shown. Its getters and the processors can still read the rest. */
   payload(row: Row): Row {
     const payload = Object.create(Reflect.getPrototypeOf(row)) as Row;
-    let copied = 0;
     for (const { column, members } of this.shown) {
       const value = row[column.name];
-      if (value === undefined) continue;
-      payload[column.name] = members ? groupOf(value, members, true) : value;
-      copied += Number(Object.hasOwn(row, column.name));
+      if (value !== undefined) payload[column.name] = members ? groupOf(value, members, true) : value;
     }
-    const names = Object.keys(row);
-    if (names.length === copied) return payload;
-    for (const name of names)
-      if (!this.shownByName.has(name) && !this.dropped.has(name)) conceal(payload, name, row[name]);
+    let next = 0;
+    for (const name in row) {
+      // Most fields are the shown columns in their order, and need no look-up.
+      if (name === this.shown[next]?.column.name) next++;
+      else if (Object.hasOwn(row, name) && !this.shownByName.has(name) && !this.dropped.has(name))
+        conceal(payload, name, row[name]);
+    }
     return payload;
   }
 

@@ -1,5 +1,6 @@
 import type { SortOrder } from '../core/paging/pageable.js';
 import type { RequestContext } from '../request/request-context.js';
+import { requestedExpansions } from '../response/expansion/expansions.js';
 import type { Association } from './association-target.js';
 import type { Column, Row, Store } from './store.js';
 
@@ -10,12 +11,19 @@ interface Batch {
 
 /** Loads an association for all the items of a request at once, so that a page's queries do not grow with its size. */
 export class RelatedRows {
+  readonly mayBeExpanded: boolean;
   private readonly batches = new Map<Association, Batch>();
 
   constructor(
-    private readonly store: Store,
+    readonly store: Store,
     private readonly request: RequestContext,
-  ) {}
+  ) {
+    this.mayBeExpanded = requestedExpansions(request.query).length > 0;
+  }
+
+  static of(store: Store, request: RequestContext): RelatedRows {
+    return request.noteOf(store, () => new RelatedRows(store, request));
+  }
 
   /** Notes the owner, and loads nothing until the function is called. Rows that the caller may not read are left out. */
   enlist(owner: Row, association: Association): () => Promise<Row[] | undefined> {

@@ -8,6 +8,7 @@ import { currentRequest, type RequestContext } from '../request/request-context.
 import type { Route } from '../routes/route.js';
 import type { Association, Presentation } from './association-target.js';
 import type { EntityShape } from './entity-shape.js';
+import { ItemAssociation } from './item-association.js';
 import { RelatedRows } from './related-rows.js';
 import type { Definition } from './repository-options.js';
 import type { Row, Store } from './store.js';
@@ -20,14 +21,6 @@ export interface ItemSource {
   readonly associations: ReadonlyMap<string, Association>;
   route(method: string): Route;
   linkTo(method: string, row: Row, rel: string): Link;
-}
-
-/** One association of one item, whose rows the request has promised to load with those of the other items. */
-interface Related {
-  readonly row: Row;
-  readonly association: Association;
-  readonly request: RequestContext;
-  readonly enlisted: () => Promise<Row[] | undefined>;
 }
 
 const WHOLE: Presentation = { embeds: true };
@@ -93,64 +86,29 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     const { name, relation, target, write } = association;
     const link = this.repository.linkTo(association.handlers.get, row, name);
     const request = currentRequest();
-    const reference = relation.isMany || write ? [] : this.repository.store.referenceOf(row, relation);
+    const mayBeAbsent = !relation.isMany && !write;
+    const reference = mayBeAbsent ? this.repository.store.referenceOf(row, relation) : undefined;
     if (reference !== null) model.add(link);
     if (!request) return;
 
     const isEmbedded = embeds && association.embed;
     const isInline = fields?.includes(name) ?? false;
-    const isInDoubt =
-      !relation.isMany && !write && reference !== null && !(reference && target.isOpen(request));
-    const related: Related = {
-      row,
-      association,
-      request,
-      enlisted: this.relatedRows(request).enlist(row, association),
-    };
-    detailsOf(model).expandables.push({
-      link,
-      load: () => (isEmbedded ? undefined : this.expand(related)),
-      isOptional: !relation.isMany && !write,
-    });
-    if (!isEmbedded && !isInline && !isInDoubt) return;
+    const isInDoubt = mayBeAbsent && reference !== null && !(reference && target.isOpen(request));
+    const related = RelatedRows.of(this.repository.store, request);
+    const item = new ItemAssociation(link, row, association, isEmbedded, related);
+    detailsOf(model).expandables.push(item);
+    const isNeeded = isEmbedded || isInline || isInDoubt;
+    // The request keeps an enlisted row alive, which costs the garbage collector time.
+    if (isNeeded || related.mayBeExpanded) item.enlist();
+    if (!isNeeded) return;
 
     completeLater(request, async () => {
-      const rows = await this.load(related);
+      const rows = await item.rows();
       if (isInDoubt && !rows?.length) model.removeLinks(name);
-      if (isEmbedded)
-        addEmbedding(
-          model,
-          name,
-          shaped(association, rows, (each) => target.model(each)),
-          link,
-        );
-      if (isInline)
-        setField(
-          model.content,
-          name,
-          shaped(association, rows, (each) => target.payload(each)) ?? (relation.isMany ? [] : null),
-        );
+      if (isEmbedded) addEmbedding(model, name, item.models(rows), link);
+      if (isInline) setField(model.content, name, item.payloads(rows));
     });
   }
-
-  private async expand(related: Related): Promise<unknown> {
-    const { association } = related;
-    return shaped(association, await this.load(related), (each) => association.target.model(each));
-  }
-
-  /** A cache may hand a model to another request, which must load with its own caller's rights. */
-  private load({ row, association, request, enlisted }: Related): Promise<Row[] | undefined> {
-    const current = currentRequest()!;
-    return current === request ? enlisted() : this.relatedRows(current).enlist(row, association)();
-  }
-
-  private relatedRows(request: RequestContext): RelatedRows {
-    return request.noteOf(this, () => new RelatedRows(this.repository.store, request));
-  }
-}
-
-function shaped({ relation }: Association, rows: Row[] | undefined, show: (row: Row) => object): unknown {
-  return relation.isMany ? rows?.map(show) : rows?.[0] && show(rows[0]);
 }
 
 function completeLater(request: RequestContext, task: () => Promise<void>): void {

@@ -3,6 +3,7 @@ import { describeValue } from '../core/link/describe-value.js';
 import { type PagingNames, pagingParameters } from '../core/paging/paging-names.js';
 import { badParameter } from '../paging/parse-pageable.js';
 import type { RequestContext } from '../request/request-context.js';
+import type { Endpoint } from '../response/handling/endpoints.js';
 import { handlingOf } from '../response/handling/handling.js';
 import { type JsonSchema, memberOf } from '../schema/json-schema.js';
 import { normalizeFields } from '../schema/normalize.js';
@@ -13,11 +14,14 @@ import type { Column, Row } from './store.js';
 import { validate } from './validate.js';
 
 export const PROJECTION = 'projection';
+const ALWAYS_READ = ['expand', PROJECTION];
 const MAX_VALUES = 1000;
+
+const declaredBy = new WeakMap<Endpoint, readonly string[]>();
 
 /** The query parameters that every list has. */
 export function reservedParameters(paging: PagingNames): string[] {
-  return [...Object.keys(pagingParameters(paging)), 'expand', PROJECTION];
+  return [...Object.keys(pagingParameters(paging)), ...ALWAYS_READ];
 }
 
 /** The query, less what something else reads. A form sends a field that was left empty, so that counts as absent. */
@@ -25,18 +29,27 @@ export function openParameters(
   request: RequestContext,
   taken: readonly string[] = [],
 ): Record<string, string[]> {
-  const open = new Map<string, string[]>();
   if (request.query === '') return {};
-  const declared = (handlingOf(request)?.endpoint.parameters ?? [])
-    .filter(({ source, describe }) => source === 'page' || (source === 'query' && !describe))
-    .flatMap((parameter) => queryVariablesOf(parameter, request.paging).map(({ name }) => name));
-  const known = new Set([...declared, ...taken, 'expand', PROJECTION]);
+  const open = new Map<string, string[]>();
+  const declared = declaredParameters(request);
   for (const [spelled, value] of new URLSearchParams(request.query)) {
     const name = spelled.replace(/\[\]$/, '');
-    if (known.has(name) || value === '') continue;
+    if (declared.includes(name) || taken.includes(name) || value === '') continue;
     if (!open.get(name)?.push(value)) open.set(name, [value]);
   }
   return Object.fromEntries(open);
+}
+
+function declaredParameters(request: RequestContext): readonly string[] {
+  const endpoint = handlingOf(request)?.endpoint;
+  if (!endpoint) return ALWAYS_READ;
+  if (!declaredBy.has(endpoint)) {
+    const names = endpoint.parameters
+      .filter(({ source, describe }) => source === 'page' || (source === 'query' && !describe))
+      .flatMap((parameter) => queryVariablesOf(parameter, request.paging).map(({ name }) => name));
+    declaredBy.set(endpoint, [...names, ...ALWAYS_READ]);
+  }
+  return declaredBy.get(endpoint)!;
 }
 
 export function toFilters(filter: object, columns: ReadonlyMap<string, Column>): Record<string, unknown[]> {

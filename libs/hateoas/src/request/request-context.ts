@@ -95,10 +95,11 @@ export class RequestContext {
   }
 
   /** What an owner keeps for this request. In a WeakMap by request it would outlive the request by several collections. */
-  noteOf<T>(owner: object, make: () => T): T {
+  noteOf<T extends object>(owner: object, make: () => T): T {
     const notes = (this.notes ??= new Map<object, unknown>());
-    if (!notes.has(owner)) notes.set(owner, make());
-    return notes.get(owner) as T;
+    let note = notes.get(owner) as T | undefined;
+    if (note === undefined) notes.set(owner, (note = make()));
+    return note;
   }
 
   /** Gives the value once the models made so far are complete. */

@@ -105,11 +105,9 @@ export class SelectQuery {
 
   /** The entities, and for each its values of further columns, which need not be properties. */
   async rows(further: readonly ColumnMetadata[]): Promise<{ rows: Row[]; values: unknown[][] }> {
-    const { raw, entities } = await this.withColumns(further).getRawAndEntities<Raw>();
-    return {
-      rows: entities,
-      values: further.length > 0 ? raw.map((each) => valuesIn(each, 'further', further)) : [],
-    };
+    const aliases = this.aliasesOf(further);
+    const { raw, entities } = await this.builder.getRawAndEntities<Raw>();
+    return { rows: entities, values: further.length > 0 ? raw.map((each) => valuesIn(each, aliases)) : [] };
   }
 
   /** After `relatedTo`: each row once for each of its owners, with that owner's primary key. */
@@ -121,14 +119,14 @@ export class SelectQuery {
     owner.primaryColumns.forEach((_, index) =>
       this.builder.addSelect(this.paired(`owner${index}`), `owner${index}`),
     );
-    primaryColumns.forEach((_, index) =>
-      this.builder.addSelect(this.paired(`member${index}`), `member${index}`),
-    );
-    const { raw, entities } = await this.withColumns(further).getRawAndEntities<Raw>();
+    const keyAliases = primaryColumns.map((_, index) => `member${index}`);
+    for (const alias of keyAliases) this.builder.addSelect(this.paired(alias), alias);
+    const aliases = this.aliasesOf(further);
+    const { raw, entities } = await this.builder.getRawAndEntities<Raw>();
     // TypeORM gives one entity for each primary key, in the order of their first rows.
     const byKey = new Map<string, Row>();
     return raw.map((each) => {
-      const key = JSON.stringify(valuesIn(each, 'member', primaryColumns));
+      const key = JSON.stringify(valuesIn(each, keyAliases));
       if (!byKey.has(key)) byKey.set(key, entities[byKey.size]!);
       const ownerKey = owner.primaryColumns.map((column, index): [string, unknown] => [
         column.propertyName,
@@ -136,15 +134,21 @@ export class SelectQuery {
       ]);
       return {
         row: byKey.get(key)!,
-        values: valuesIn(each, 'further', further),
+        values: valuesIn(each, aliases),
         ownerKey: Object.fromEntries(ownerKey),
       };
     });
   }
 
-  private withColumns(columns: readonly ColumnMetadata[]): Builder {
-    columns.forEach((column, index) => this.builder.addSelect(this.column(MAIN, column), `further${index}`));
-    return this.builder;
+  /** The names of these columns in a raw row. TypeORM selects most by itself, but hashes a name that is too long. */
+  private aliasesOf(columns: readonly ColumnMetadata[]): string[] {
+    const longest = this.source.driver.maxAliasLength || Infinity;
+    return columns.map((column, index) => {
+      const usual = `${MAIN}_${column.databaseName}`;
+      if (column.isSelect && Buffer.byteLength(usual) <= longest) return usual;
+      this.builder.addSelect(this.column(MAIN, column), `further${index}`);
+      return `further${index}`;
+    });
   }
 
   private checked(conditions: NonNullable<Selection['conditions']>): CheckedWhere[] {
@@ -212,8 +216,8 @@ export class SelectQuery {
   }
 }
 
-function valuesIn(raw: Raw, prefix: string, columns: readonly ColumnMetadata[]): unknown[] {
-  return columns.map((_, index) => raw[prefix + index]);
+function valuesIn(raw: Raw, aliases: readonly string[]): unknown[] {
+  return aliases.map((alias) => raw[alias]);
 }
 
 /** A balanced tree, because SQLite limits the depth of an expression. */

@@ -15,7 +15,7 @@ import type { Processing } from '../processors/processors.js';
 
 const PARAMETER = 'expand';
 
-interface Offer extends Expandable {
+interface Offer extends Omit<Expandable, 'isOptional'> {
   readonly model: RepresentationModel;
 }
 
@@ -80,7 +80,8 @@ function collectOffers(value: unknown): { copy: unknown; offers: Offer[]; hasEmp
   const open = (source: object): RepresentationModel => {
     const model = asModelCopy(source);
     for (const offer of model[DETAILS]?.expandables ?? [])
-      if (offer.isOptional || model[LINKS].includes(offer.link)) offers.push({ ...offer, model });
+      if (offer.isOptional || model[LINKS].includes(offer.link))
+        offers.push({ link: offer.link, load: () => offer.load(), model });
     return model;
   };
   const copy = replaceModels(value, (source) => {
