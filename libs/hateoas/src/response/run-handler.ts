@@ -1,4 +1,4 @@
-import { concatMap, isObservable, map, Observable } from 'rxjs';
+import { concatMap, finalize, isObservable, map, Observable } from 'rxjs';
 import { after } from '../core/concurrency/maybe-async.js';
 import { isModel } from '../core/model/model-state.js';
 import type { HandlerCall } from '../nest/handler-calls.js';
@@ -30,9 +30,11 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
   return outcome.then((result) => {
     if (!isObservable(result)) return finish(result, handling);
     const results = isCurrent ? result : new Observable((to) => request.run(() => result.subscribe(to)));
-    return handling.endpoint.sendsResult
-      ? results.pipe(map((each) => watched(finish(each, handling))))
-      : results;
+    if (!handling.endpoint.sendsResult) return results;
+    return results.pipe(
+      map((each) => watched(finish(each, handling))),
+      finalize(() => (handling.given = undefined)),
+    );
   });
 }
 

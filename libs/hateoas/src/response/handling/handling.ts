@@ -17,7 +17,10 @@ export interface Unsearched {
   hasModel: boolean;
 }
 
-/** One run of a handler over HTTP: what the steps before and after its interceptors tell each other. */
+/**
+ * One run of a handler over HTTP: what the steps before and after its interceptors tell each other.
+ * Node keeps a finished request through several collections, so a result is dropped once it has served.
+ */
 export class Handling {
   /** The class serializers that the handler's result has still to pass, outermost first. */
   pendingSerializers: PayloadSerializer[] | undefined = undefined;

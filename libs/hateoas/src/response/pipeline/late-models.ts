@@ -64,6 +64,7 @@ export function watchReplies(adapter: AbstractHttpAdapter): void {
       return writeAgain(handling).then((text): unknown => reply(response, text, status));
     } finally {
       unsearched.isWriting = false;
+      if (!isFastify) handling.unsearched = undefined;
     }
   };
   if (!isFastify) return;
@@ -72,8 +73,12 @@ export function watchReplies(adapter: AbstractHttpAdapter): void {
     .getInstance<{ addHook(stage: string, hook: OnSend): void }>()
     .addHook('onSend', (_request, response, body, done) => {
       const handling = response[WATCHED];
-      if (handling?.unsearched?.hasModel) writeAgain(handling).then((text) => done(null, text), done);
-      else done(null, body);
+      if (handling?.unsearched?.hasModel) {
+        writeAgain(handling).then((text) => done(null, text), done);
+        return;
+      }
+      if (handling) handling.unsearched = undefined;
+      done(null, body);
     });
 }
 
