@@ -24,7 +24,8 @@ export function baseUrlOf(
     );
   }
   const prefix =
-    (options.trustForwardedHeaders ? forwardedPrefix(request) : '') + encodeIllegalCharacters(mountPath);
+    (options.trustForwardedHeaders ? forwardedPrefix(request) : '') +
+    (mountPath && encodeIllegalCharacters(mountPath));
   return pathOnly ? prefix : requestOrigin(request, options) + prefix;
 }
 

@@ -80,7 +80,7 @@ export class ModelSearch {
 }
 
 /** Most rows hold no object. This tells so without making a list of their keys. */
-function isFlat(row: Data): boolean {
+export function isFlat(row: Data): boolean {
   for (const key in row) {
     // V8 makes this form free inside for-in, but not Object.hasOwn.
     if (Object.prototype.hasOwnProperty.call(row, key) && isSearchable(row[key])) return false;

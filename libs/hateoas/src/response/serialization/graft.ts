@@ -1,7 +1,7 @@
 import { toBare } from '../../core/model/bare-data.js';
-import { holdsModel } from '../../core/model/model-search.js';
+import { holdsModel, isFlat } from '../../core/model/model-search.js';
 import { isModel, type PayloadSerializer } from '../../core/model/model-state.js';
-import { copyInstance, setField } from '../../core/model/type.js';
+import { copyInstance, isPlainObject, setField } from '../../core/model/type.js';
 
 type Data = Record<string, unknown>;
 
@@ -26,7 +26,10 @@ export function graft(
 ): unknown {
   if (typeof serialized !== 'object' || serialized === null) return serialized;
   if (isModel(original)) return place(original, serialized, path);
-  if (!holdsModel(original)) return serialized;
+  // A new row with no object in it has no place for a model, which is quicker to see than searching the original.
+  const hasNoPlace =
+    serialized !== original && !Array.isArray(original) && isPlainObject(serialized) && isFlat(serialized);
+  if (hasNoPlace || !holdsModel(original)) return serialized;
   if (Array.isArray(original)) checkItems(original, serialized);
   const copy = Array.isArray(serialized) ? [...(serialized as unknown[])] : copyInstance(serialized);
   for (const [key, field] of Object.entries(original as object)) {
