@@ -34,7 +34,7 @@ import {
   linkTo,
   methodOn,
 } from 'nestjs-hateoas';
-import { Traverson } from 'nestjs-hateoas/client';
+import { parseHal, Traverson } from 'nestjs-hateoas/client';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS } from '../support/app.js';
@@ -251,6 +251,17 @@ describe.each(ADAPTERS)('links and forms as offered, on %s', (adapter) => {
       properties: [{ name: 'sum', type: 'number', required: true, step: 1 }],
     });
     expect(() => afford({ href: '/a/{id}', method: 'POST' })).toThrow('no variables');
+  });
+
+  it('gives the client a step that is a number or none', async () => {
+    const input = z.object({ price: z.number(), count: z.int() });
+    const { form } = await offer(() => afford({ href: '/a', method: 'POST', input }));
+    expect(form.properties[0]).toEqual({ name: 'price', type: 'number', required: true, step: 'any' });
+    const { properties } = parseHal({ _templates: { default: form } }).forms[0]!;
+    expect(properties.map(({ step, takesFractions }) => [step, takesFractions])).toEqual([
+      [undefined, true],
+      [1, undefined],
+    ]);
   });
 
   it("keeps required under a named body, and a DELETE's body", async () => {

@@ -46,7 +46,12 @@ function readProperty(property: unknown, place: string, baseUrl: string | undefi
   if (!isPlainObject(property)) throw malformed(place, 'an object', property);
   const { name, options } = property;
   if (typeof name !== 'string') throw malformed(`${place}.name`, 'a string', name);
-  if (options == null) return { ...property, name, options: undefined };
+  const read = {
+    ...property,
+    name,
+    ...(property.step === 'any' && { step: undefined, takesFractions: true }),
+  };
+  if (options == null) return { ...read, options: undefined };
   if (!isPlainObject(options)) throw malformed(`${place}.options`, 'an object', options);
   for (const key of ['inline', 'selectedValues']) {
     if (options[key] != null && !Array.isArray(options[key]))
@@ -56,8 +61,7 @@ function readProperty(property: unknown, place: string, baseUrl: string | undefi
   if (link && typeof link.href !== 'string')
     throw malformed(`${place}.options.link.href`, 'a string', link.href);
   return {
-    ...property,
-    name,
+    ...read,
     options: link
       ? { ...options, link: { ...link, href: resolveHref(link.href, baseUrl, link.templated === true) } }
       : options,

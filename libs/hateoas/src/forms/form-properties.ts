@@ -95,7 +95,10 @@ function inputType({ type, format, enum: values, patterns }: JsonSchema): string
 }
 
 /** A form's bounds are inclusive, and its steps count from `min`. With no step, a browser takes only whole numbers. */
-function range(schema: JsonSchema, type: string | undefined): Pick<FormProperty, 'min' | 'max' | 'step'> {
+function range(
+  schema: JsonSchema,
+  type: string | undefined,
+): Pick<FormProperty, 'min' | 'max' | 'step' | 'takesFractions'> {
   const { minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf } = schema;
   const step = schema.type === 'integer' && !Number.isInteger(multipleOf) ? 1 : multipleOf;
   const onStep = (bound: number | undefined, round: (steps: number) => number): number[] =>
@@ -115,7 +118,8 @@ function range(schema: JsonSchema, type: string | undefined): Pick<FormProperty,
   return {
     min: lower.length > 0 ? Math.max(...lower) : undefined,
     max: upper.length > 0 ? Math.min(...upper) : undefined,
-    step: step ?? (takesFractions ? 'any' : undefined),
+    step,
+    takesFractions: (step === undefined && takesFractions) || undefined,
   };
 }
 

@@ -24,7 +24,9 @@ export interface FormProperty {
   readonly regex?: string;
   readonly min?: number;
   readonly max?: number;
-  readonly step?: number | 'any';
+  readonly step?: number;
+  /** Whether a number may have any fraction. HAL-FORMS writes this as `step: "any"`. */
+  readonly takesFractions?: boolean;
   readonly minLength?: number;
   readonly maxLength?: number;
   /** Whether the property takes an array. HAL-FORMS itself can say that only through `options`. */

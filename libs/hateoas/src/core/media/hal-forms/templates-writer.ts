@@ -47,9 +47,10 @@ function layoutOf(form: Form): Layout {
   return {
     form,
     start: [JSON.stringify(name), ':', JSON.stringify(fixed).slice(0, -1), ',"target":"'].join(''),
-    properties: properties.map(({ value: _value, options: _options, ...each }, index) =>
-      [index > 0 ? '},' : ',"properties":[', JSON.stringify(each).slice(0, -1)].join(''),
-    ),
+    properties: properties.map(({ value: _value, options: _options, takesFractions, ...each }, index) => {
+      const written = takesFractions ? { ...each, step: 'any' } : each;
+      return [index > 0 ? '},' : ',"properties":[', JSON.stringify(written).slice(0, -1)].join('');
+    }),
   };
 }
 
@@ -77,6 +78,7 @@ function differOnlyInValue(left: FormProperty, right: FormProperty): boolean {
     left.min === right.min &&
     left.max === right.max &&
     left.step === right.step &&
+    left.takesFractions === right.takesFractions &&
     left.minLength === right.minLength &&
     left.maxLength === right.maxLength &&
     left.multi === right.multi
