@@ -9,7 +9,7 @@ import type { HttpRequest } from '../nest/http-request.js';
 import { toLimits } from '../paging/page-param.decorator.js';
 import type { PageLimits } from '../paging/parse-pageable.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
-import type { RequestContext } from '../request/request-context.js';
+import { currentRequest, type RequestContext } from '../request/request-context.js';
 import type { Route } from '../routes/route.js';
 import type { EntityShape } from './entity-shape.js';
 import { EntityView } from './entity-view.js';
@@ -115,7 +115,10 @@ export class AssociationTarget {
   model(row: Row, presentation: Presentation = { embeds: false }): object {
     if (this.repository) return this.repository.items.model(row, presentation);
     const payload = this.view.payload(row);
-    const assembler = this.surroundings.assemblers().findIfAny(this.store.type);
+    // Where there is none, each search would go through all providers.
+    const [assembler] = (this.knownTo(currentRequest()!).assembler ??= [
+      this.surroundings.assemblers().findIfAny(this.store.type),
+    ]);
     return assembler?.toModel(payload) ?? new EntityModel(payload, this.address && [this.address.link(row)]);
   }
 
@@ -143,11 +146,12 @@ export class AssociationTarget {
     return (await known.listing)[0]!;
   }
 
-  /** Guards are asked once for each request. */
+  /** What is worked out once for each request. */
   private knownTo(request: RequestContext): {
     isOpen?: boolean;
     reach?: Promise<Reach>;
     listing?: Promise<boolean[]>;
+    assembler?: [ReturnType<Assemblers['findIfAny']>];
   } {
     return request.noteOf(this, () => ({}));
   }

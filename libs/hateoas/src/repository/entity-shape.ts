@@ -31,6 +31,8 @@ export class EntityShape {
   readonly key: readonly Column[];
   readonly filters: ReadonlyMap<string, Column>;
   readonly associations: ReadonlyMap<string, Relation>;
+  /** The query of each search. */
+  readonly searches: ReadonlyMap<string, JsonSchema>;
   readonly create: BodyShape | undefined;
   readonly update: BodyShape | undefined;
 
@@ -55,6 +57,9 @@ export class EntityShape {
     );
     for (const [name, fields] of Object.entries(options.projections ?? {}))
       for (const field of fields) if (!this.associations.has(field)) this.shown(`projections.${name}`, field);
+    this.searches = new Map(
+      Object.entries(options.searches ?? {}).map(([name, { query }]) => [name, readInput(query)]),
+    );
     this.create = options.create && this.bodyShape('create', options.create);
     this.update = options.update && this.bodyShape('update', options.update);
   }

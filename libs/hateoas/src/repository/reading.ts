@@ -72,7 +72,8 @@ export async function search(
 ): Promise<object> {
   const { repository, request, scope } = call;
   const searched = repository.definition.options.searches![name]!;
-  const where: unknown = await searched.where(await toSearchQuery(given, searched.query));
+  const query = await toSearchQuery(given, searched.query, repository.shape.searches.get(name)!);
+  const where: unknown = await searched.where(query);
   const conditions = [scope, repository.store.condition(where, 'search')];
   return readPage(sourceOf(repository), { conditions }, pageable, request);
 }

@@ -2,8 +2,6 @@ import type { AbstractHttpAdapter } from '@nestjs/core';
 import { Assemblers, registerAssembler } from '../assemblers/assemblers.js';
 import type { Type } from '../core/model/type.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../request/hateoas-application.js';
-import type { JsonSchema } from '../schema/json-schema.js';
-import { readInput } from '../schema/validated-class.js';
 import { AssociationTarget, type Surroundings } from './association-target.js';
 import { controllerOf } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
@@ -80,7 +78,7 @@ export class Repositories implements Feature, Surroundings {
   }
 
   /** What needs the other controllers and the application's options. */
-  private check({ definition: { checks, options }, shape, associations }: Repository): void {
+  private check({ definition: { checks }, shape, associations }: Repository): void {
     const bodyFields = [shape.create, shape.update].flatMap((body) => [...(body?.fields.values() ?? [])]);
     for (const { name, relation, target, write } of associations.values()) {
       if (target.address || !(write || bodyFields.some((field) => field.relation === relation))) continue;
@@ -90,10 +88,7 @@ export class Repositories implements Feature, Surroundings {
         `is written by URI, but no controller serves one ${type}. Add a RepositoryController(${type}), or @ExposesResourceFor(${type})`,
       );
     }
-    const queries = Object.entries(options.searches ?? {}).map(([name, { query }]): [string, JsonSchema] => [
-      `searches.${name}.query`,
-      readInput(query),
-    ]);
+    const queries = [...shape.searches].map(([name, schema]) => [`searches.${name}.query`, schema] as const);
     for (const [option, { properties = {} }] of [['filterable', shape.filterSchema] as const, ...queries]) {
       const taken = reservedParameters(this.application.paging).find((name) =>
         Object.hasOwn(properties, name),

@@ -8,7 +8,6 @@ import { handlingOf } from '../response/handling/handling.js';
 import { type JsonSchema, memberOf } from '../schema/json-schema.js';
 import { normalizeFields } from '../schema/normalize.js';
 import { queryVariablesOf } from '../schema/query-variables.js';
-import { readInput } from '../schema/validated-class.js';
 import { coerceText, parseColumnValue, toColumnValue, Unfit } from './column-values.js';
 import type { Column, Row } from './store.js';
 import { validate } from './validate.js';
@@ -78,8 +77,8 @@ export function toFilters(filter: object, columns: ReadonlyMap<string, Column>):
 export async function toSearchQuery(
   given: Record<string, string[]>,
   input: object | undefined,
+  schema: JsonSchema,
 ): Promise<Row> {
-  const schema = input ? readInput(input) : {};
   const data = Object.entries(given).map(([name, values]): [string, unknown] => {
     const member = name
       .split(/\]?\[|\]$/)
