@@ -1,5 +1,5 @@
 import { uriText } from '../core/link/uri-value.js';
-import type { Form, FormProperty } from '../core/media/form.js';
+import { type Form, type FormProperty, sendsQuery } from '../core/media/form.js';
 import { isJsonType } from '../core/media/json-type.js';
 import { isPlainObject, setField } from '../core/model/type.js';
 import { expandChecked, variablesOf } from './loose-template.js';
@@ -29,7 +29,7 @@ export function formRequest(form: Form, values: object): OutgoingRequest {
 
   const { method, contentType } = form;
   const url = expandTarget(form, fields);
-  if (method === 'GET' || method === 'HEAD' || (method === 'DELETE' && !form.inBody)) {
+  if (sendsQuery(form)) {
     const query = new URLSearchParams(textPairs(fields));
     // What the target's query holds beyond the form's fields stays.
     const names = new Set([...fields.keys(), ...form.properties.map(({ name }) => name)]);

@@ -1,6 +1,5 @@
 import {
   type CanActivate,
-  Controller,
   type DynamicModule,
   Get,
   Inject,
@@ -8,15 +7,12 @@ import {
   type ModuleMetadata,
   Req,
   Res,
-  SetMetadata,
   type Type,
-  UseGuards,
-  VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { type Check, OptionChecks } from '../core/options/option-checks.js';
 import type { HttpRequest } from '../nest/http-request.js';
-import { SWAGGER_EXCLUDE_CONTROLLER } from '../nest/nest-internals.js';
+import { OwnController } from '../nest/own-controller.js';
 import { setResponseHeader } from '../nest/response-headers.js';
 import { rootPathOf } from '../routes/root-path.js';
 import { RouteTable } from '../routes/route-table.js';
@@ -64,9 +60,7 @@ export class HalExplorerModule {
 }
 
 function createController({ path = 'explorer', start, guards = [], tokens = [] }: ExplorerOptions): Type {
-  @Controller({ path, version: VERSION_NEUTRAL })
-  @UseGuards(...guards)
-  @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
+  @OwnController(path, guards)
   class HalExplorerController {
     private start = start?.replace(/^(?!\/)/, '/');
 

@@ -1,8 +1,8 @@
 import { Logger } from '@nestjs/common';
-import { type PagingNames, pagingNamesOf, pagingParameters } from '../core/paging/paging-names.js';
+import type { PagingNames } from '../core/paging/paging-names.js';
 import type { RouteParameter } from '../routes/route-parameters.js';
 import { Route } from '../routes/route.js';
-import { parameterSchema } from '../schema/parameter-schema.js';
+import { offeredSchema } from '../schema/parameter-schema.js';
 import { readInput } from '../schema/validated-class.js';
 import { type Field, fieldsOf } from './form-properties.js';
 
@@ -45,12 +45,7 @@ export class RouteFields {
     );
     const parameters = inQuery ? queries : bodies;
     const fields = parameters.flatMap((parameter) =>
-      fieldsOf(
-        parameter.source === 'page'
-          ? { properties: pagingParameters(pagingNamesOf(parameter.paging, this.paging)) }
-          : parameterSchema(parameter),
-        inQuery,
-      ),
+      fieldsOf(offeredSchema(parameter, this.paging), inQuery),
     );
     if (parameters.some(hasLostItsType))
       new Logger('HateoasModule').warn(

@@ -1,4 +1,3 @@
-import { pagingNamesOf, pagingParameters } from '../core/paging/paging-names.js';
 import { SWAGGER_OPERATION } from '../nest/nest-internals.js';
 import { docsOfEntity } from '../openapi/describe-model.js';
 import { knownPayloadOf } from '../openapi/known-payloads.js';
@@ -6,7 +5,7 @@ import type { HateoasApplication } from '../request/hateoas-application.js';
 import { titleKeys, type Translate } from '../request/messages.js';
 import type { Route } from '../routes/route.js';
 import { intersection, type JsonSchema, memberOf } from '../schema/json-schema.js';
-import { parameterSchema } from '../schema/parameter-schema.js';
+import { offeredSchema } from '../schema/parameter-schema.js';
 import { classFields, isHidden } from './class-fields.js';
 import { type Exposed, standardNameOf } from './exposed.js';
 
@@ -135,11 +134,7 @@ function inputOf(route: Route, place: 'query' | 'body', { paging }: HateoasAppli
   const parameters =
     place === 'query' ? route.queryParameters : route.parameters.filter(({ source }) => source === 'body');
   return parameters
-    .map((parameter): JsonSchema =>
-      parameter.source === 'page'
-        ? { properties: pagingParameters(pagingNamesOf(parameter.paging, paging)) }
-        : parameterSchema(parameter),
-    )
+    .map((parameter) => offeredSchema(parameter, paging))
     .reduce((both, each) => intersection(both, each), { properties: {} });
 }
 

@@ -1,6 +1,5 @@
 import {
   type CanActivate,
-  Controller,
   type DynamicModule,
   Get,
   Inject,
@@ -10,10 +9,7 @@ import {
   NotFoundException,
   Param,
   Res,
-  SetMetadata,
   type Type,
-  UseGuards,
-  VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import Negotiator from 'negotiator';
@@ -22,7 +18,7 @@ import { RepresentationModel } from '../core/model/representation-model.js';
 import { type Check, OptionChecks } from '../core/options/option-checks.js';
 import { HateoasModule } from '../module/hateoas.module.js';
 import { headerText } from '../nest/http-request.js';
-import { SWAGGER_EXCLUDE_CONTROLLER } from '../nest/nest-internals.js';
+import { OwnController } from '../nest/own-controller.js';
 import { addVary, setResponseHeader } from '../nest/response-headers.js';
 import { APPLICATION, HateoasApplication } from '../request/hateoas-application.js';
 import { translatorFor } from '../request/messages.js';
@@ -90,9 +86,7 @@ async function sendModel(
 }
 
 function indexController({ guards = [] }: ProfileOptions): Type {
-  @Controller({ version: VERSION_NEUTRAL })
-  @UseGuards(...guards)
-  @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
+  @OwnController(undefined, guards)
   class IndexController {
     constructor(
       @Inject(Profiles) private readonly profiles: Profiles,
@@ -108,9 +102,7 @@ function indexController({ guards = [] }: ProfileOptions): Type {
 }
 
 function profileController({ path = 'profile', guards = [] }: ProfileOptions): Type {
-  @Controller({ path, version: VERSION_NEUTRAL })
-  @UseGuards(...guards)
-  @SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true])
+  @OwnController(path, guards)
   class ProfileController {
     constructor(
       @Inject(Profiles) private readonly profiles: Profiles,

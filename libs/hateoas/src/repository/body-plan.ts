@@ -6,7 +6,7 @@ import { isPlainObject } from '../core/model/type.js';
 import type { RequestContext } from '../request/request-context.js';
 import { handlingOf } from '../response/handling/handling.js';
 import type { JsonSchema } from '../schema/json-schema.js';
-import { coerceText, toColumnValue, Unfit } from './column-values.js';
+import { coerceText, jsonText, toColumnValue, Unfit } from './column-values.js';
 import type { BodyField, BodyShape, EntityShape, Writing } from './entity-shape.js';
 import { isShownColumn } from './entity-view.js';
 import { mergePatch } from './merge-patch.js';
@@ -184,9 +184,5 @@ function asInput(value: unknown, schema: JsonSchema): unknown {
 }
 
 function asJson(value: unknown): unknown {
-  return value === undefined
-    ? undefined
-    : JSON.parse(
-        JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? String(each) : each)),
-      );
+  return value === undefined ? undefined : JSON.parse(jsonText(value));
 }

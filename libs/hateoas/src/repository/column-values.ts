@@ -38,6 +38,11 @@ export function coerceText(text: string, type: JsonSchema['type']): unknown {
   return (type === 'number' || type === 'integer') && isNumeric(text) ? Number(text) : text;
 }
 
+/** Columns may hold a bigint, which JSON refuses. */
+export function jsonText(value: unknown): string {
+  return JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? String(each) : each));
+}
+
 export function designSchemaOf({ owner, name }: Column): JsonSchema | undefined {
   return builtInSchema(Reflect.getMetadata('design:type', owner.prototype as object, name));
 }

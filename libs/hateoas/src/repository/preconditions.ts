@@ -4,6 +4,7 @@ import { headerText } from '../nest/http-request.js';
 import { getResponseHeader, setResponseHeader, setResponseStatus } from '../nest/response-headers.js';
 import type { RequestContext } from '../request/request-context.js';
 import { handlingOf } from '../response/handling/handling.js';
+import { jsonText } from './column-values.js';
 import type { EntityShape } from './entity-shape.js';
 import type { Row } from './store.js';
 
@@ -17,9 +18,7 @@ export function rowTagOf(row: Row, { store, view, associations }: EntityShape): 
   const stamps = store.columns.filter(({ role }) => role).map(({ name }) => row[name]);
   const references = [...associations.values()].map((relation) => store.referenceOf(row, relation));
   const state = [view.values(row), stamps, references];
-  return digest(
-    JSON.stringify(state, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value)),
-  );
+  return digest(jsonText(state));
 }
 
 /** An ETag has two parts: `If-Match` reads the row's, and the document's makes it differ wherever the bytes do. */

@@ -1,9 +1,6 @@
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
 import type { Link } from '../core/link/link.js';
 import { prototypeChain, type Type } from '../core/model/type.js';
-import { keyNamesOf } from '../linking/exposed-resources.js';
-import { RouteLinkBuilder } from '../linking/link-builder.js';
-import { scopeOf } from '../linking/link-scope.js';
 import type { HttpRequest } from '../nest/http-request.js';
 import { contextIdOf, instanceSourceOf } from '../nest/provider-instances.js';
 import type { RequestContext } from '../request/request-context.js';
@@ -40,9 +37,9 @@ export class Repository implements TargetRepository, ItemSource {
   readonly items: RepositoryAssembler;
   private knownShape: EntityShape | undefined;
   private knownAssociations: Map<string, Association> | undefined;
-  private knownAddress: ItemAddress | undefined;
   private knownModule: NestModuleRecord | undefined;
   private readonly routes = new Map<string, RouteKey>();
+  private readonly addresses = new WeakMap<Route, ItemAddress>();
 
   constructor(
     readonly controller: Type,
@@ -62,10 +59,7 @@ export class Repository implements TargetRepository, ItemSource {
   }
 
   get address(): ItemAddress {
-    const route = this.route('findOne');
-    if (this.knownAddress?.route !== route)
-      this.knownAddress = new ItemAddress(route, this.shape.key, this.surroundings.application);
-    return this.knownAddress;
+    return this.addressOf('findOne');
   }
 
   get associations(): ReadonlyMap<string, Association> {
@@ -114,13 +108,7 @@ export class Repository implements TargetRepository, ItemSource {
 
   /** A link to a route whose path starts with the item's key. */
   linkTo(method: string, row: Row, rel: string): Link {
-    const route = this.route(method);
-    const scope = scopeOf(this.surroundings.application);
-    const { key } = this.definition;
-    if (key.length === 1 && route.pathArguments.get(key[0]!) === 0)
-      return new RouteLinkBuilder(scope, route, [row[key[0]!]]).build(rel, 'uri');
-    const named = Object.fromEntries(keyNamesOf(route).map((name, index) => [name, row[key[index]!]]));
-    return new RouteLinkBuilder(scope, route, [], { named }).build(rel, 'uri');
+    return this.addressOf(method).link(row, rel);
   }
 
   /** The scope of this controller, for a request that another controller handles. */
@@ -129,6 +117,17 @@ export class Repository implements TargetRepository, ItemSource {
       (moduleRef) => contextIdOf(request.http, moduleRef),
     );
     return this.store.condition(await instance.scope(http), 'scope');
+  }
+
+  private addressOf(method: string): ItemAddress {
+    const route = this.route(method);
+    let address = this.addresses.get(route);
+    if (!address)
+      this.addresses.set(
+        route,
+        (address = new ItemAddress(route, this.shape.key, this.surroundings.application)),
+      );
+    return address;
   }
 
   private get module(): NestModuleRecord {

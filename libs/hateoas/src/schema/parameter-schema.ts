@@ -1,3 +1,4 @@
+import { type PagingNames, pagingNamesOf, pagingParameters } from '../core/paging/paging-names.js';
 import type { RouteParameter } from '../routes/route-parameters.js';
 import type { JsonSchema } from './json-schema.js';
 import { readStandardSchema } from './standard-schema.js';
@@ -10,6 +11,13 @@ export function parameterSchema(parameter: RouteParameter): JsonSchema {
   let schema = known.get(parameter);
   if (!schema) known.set(parameter, (schema = read(parameter)));
   return schema;
+}
+
+/** The same, where the parameter may also be a `@PageParam()`. */
+export function offeredSchema(parameter: RouteParameter, paging: PagingNames): JsonSchema {
+  return parameter.source === 'page'
+    ? { properties: pagingParameters(pagingNamesOf(parameter.paging, paging)) }
+    : parameterSchema(parameter);
 }
 
 function read({ name, type, schema, describe }: RouteParameter): JsonSchema {

@@ -45,3 +45,8 @@ export interface FormOptions {
   /** Whether other values than the choices are allowed too, as for a prefilled list. */
   readonly open?: boolean;
 }
+
+/** @internal Whether a client puts the form's fields in the query, and not in the body. */
+export function sendsQuery({ method, inBody }: Form): boolean {
+  return method === 'GET' || method === 'HEAD' || (method === 'DELETE' && !inBody);
+}

@@ -1,6 +1,6 @@
 import type { Link } from '../../link/link.js';
 import { variableSpelling } from '../../link/uri-template.js';
-import type { Form } from '../form.js';
+import { type Form, sendsQuery } from '../form.js';
 import type { MediaTypeRenderer, RenderContext } from '../media-type-renderer.js';
 import type { Resource } from '../resource.js';
 
@@ -73,11 +73,12 @@ function linkData(links: readonly Link[]): Datum[] {
   return [...merged.values()];
 }
 
-function formDatum({ name, title, method, target, contentType, properties, inBody }: Form): Datum {
+function formDatum(form: Form): Datum {
+  const { name, title, method, target, contentType, properties } = form;
   const datum = { name, rel: [name], label: title, url: target, action: ACTIONS[method] };
   const variables = properties.map((each) => variableSpelling(each.name));
   if (variables.length === 0) return datum;
-  if (method === 'GET' || (method === 'DELETE' && !inBody))
+  if (sendsQuery(form))
     return { ...datum, url: `${target.split('?')[0]}{?${variables.join(',')}}`, templated: true };
   return { ...datum, model: variables.map((each) => `${each}={${each}}`).join('&'), sending: [contentType] };
 }

@@ -1,0 +1,19 @@
+import {
+  applyDecorators,
+  type CanActivate,
+  Controller,
+  SetMetadata,
+  type Type,
+  UseGuards,
+  VERSION_NEUTRAL,
+} from '@nestjs/common';
+import { SWAGGER_EXCLUDE_CONTROLLER } from './nest-internals.js';
+
+/** A controller that this library adds to an application: it has no version, and is not in OpenAPI. */
+export function OwnController(path: string | undefined, guards: Type<CanActivate>[]): ClassDecorator {
+  return applyDecorators(
+    SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true]),
+    UseGuards(...guards),
+    Controller({ path, version: VERSION_NEUTRAL }),
+  );
+}
