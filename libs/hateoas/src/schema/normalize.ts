@@ -64,16 +64,20 @@ function gather(given: unknown, parts: [string, unknown][], schema: JsonSchema):
     if (given !== undefined && !isPlainObject(given)) return given;
     return { ...Object.fromEntries(parts), ...given };
   }
-  const rows = new Map<number, unknown[]>();
+  const rows = new Map<number, { items: unknown[]; fields?: Data }>();
   for (const [key, value] of parts) {
     const [index = key, rest] = split(key);
-    const row = rows.get(Number(index))?.[0] as object | undefined;
-    rows.set(
-      Number(index),
-      rest === undefined
-        ? [...(rows.get(Number(index)) ?? []), ...[value].flat()]
-        : [{ ...row, [rest]: value }],
-    );
+    const row = rows.get(Number(index)) ?? { items: [] };
+    rows.set(Number(index), row);
+    if (rest === undefined) {
+      for (const item of [value].flat()) row.items.push(item);
+      continue;
+    }
+    if (!row.fields) {
+      const [first] = row.items;
+      row.items = [(row.fields = isPlainObject(first) ? { ...first } : {})];
+    }
+    setField(row.fields, rest, value);
   }
-  return [given ?? [], ...[...rows].sort(([a], [b]) => a - b).map(([, items]) => items)].flat();
+  return [given ?? [], ...[...rows].sort(([a], [b]) => a - b).map(([, { items }]) => items)].flat();
 }
