@@ -38,6 +38,17 @@ export function hostMatches(host: string | RegExp, hostname: string): boolean {
   return hostname.search(typeof host === 'string' ? pathToRegexp(host).regexp : host) !== -1;
 }
 
+/** What Nest gives a request to that host as `request.hosts`. */
+export function hostVariables(hosts: readonly (string | RegExp)[], hostname: string): Record<string, string> {
+  const host = hosts.find((each) => hostMatches(each, hostname));
+  if (typeof host !== 'string') return { ...(host && hostname.match(host)?.groups) };
+  const { regexp, keys } = pathToRegexp(host);
+  const [, ...values] = regexp.exec(hostname)!;
+  return Object.fromEntries(
+    keys.flatMap(({ name }, at) => (values[at] === undefined ? [] : [[name, values[at]]])),
+  );
+}
+
 function fill(tokens: Token[], expansion: Expansion): string {
   return tokens
     .map((token) => {

@@ -65,7 +65,7 @@ export class ReadGuards {
     const distinct = [...new Map(links.map((link) => [link.href, link])).values()];
     const targets = distinct.map(({ href, origin }) => {
       const { base, variant = route.variants[0]! } = origin as RouteOrigin;
-      return { route, variant, path: href.slice(base.length), query: '', guards };
+      return { route, variant, base, path: href.slice(base.length), query: '', guards };
     });
     const verdicts = await new GuardInquiry(request, this.guards.storages).ask(targets);
     const allowed = new Set(distinct.filter((_, index) => verdicts[index]).map(({ href }) => href));

@@ -7,31 +7,39 @@ import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js'
 import { ExecutionContextHost } from '../../nest/nest-internals.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
+import { GuardWrites } from './guard-writes.js';
 import { inertResponse, isolatedRequest } from './isolated-view.js';
 import { withOwnStores } from './local-stores.js';
 import { Snapshot } from './snapshot.js';
 import { type GuardedTarget, targetMembers } from './target-request.js';
+import { tellingTurns } from './turns.js';
 
 const logger = new Logger('LinkGuards');
 
 /** Asks the guards of some targets whether they would let one request's caller through. */
 export class GuardInquiry {
-  private readonly snapshot = new Snapshot();
-  private pending = 0;
+  private readonly snapshot: Snapshot;
+  private hasWaited = false;
   private wasDisturbed = false;
 
   constructor(
     private readonly caller: RequestContext,
     private readonly storages: readonly AsyncLocalStorage<unknown>[],
-  ) {}
+  ) {
+    this.snapshot = new Snapshot((caller.http as { user?: unknown }).user);
+  }
 
   /** A verdict for each target. It never rejects. */
   ask(targets: readonly GuardedTarget[]): MaybePromise<boolean[]> {
-    // A scope of its own, so that a guard's `enterWith` ends with it.
-    const verdicts = new AsyncResource('LinkGuards').runInAsyncScope(() =>
-      mapBounded(targets, (each) => this.verdict(each)),
-    );
-    return after(verdicts, (all) => (this.wasDisturbed ? this.askInTurn(targets) : all));
+    return tellingTurns(() => {
+      // A scope of its own, so that a guard's `enterWith` ends with it.
+      const verdicts = new AsyncResource('LinkGuards').runInAsyncScope(() =>
+        mapBounded(targets, (each) => this.verdict(each)),
+      );
+      return after(verdicts, (all) =>
+        this.wasDisturbed && targets.length > 1 ? this.askInTurn(targets) : all,
+      );
+    });
   }
 
   /** Guards that waited side by side may have seen each other's writes. */
@@ -42,9 +50,10 @@ export class GuardInquiry {
   }
 
   private verdict(target: GuardedTarget): MaybePromise<boolean> {
+    const writes = new GuardWrites(this.snapshot, this.hasWaited);
+    let waits = false;
     const settle = (allowed: boolean): boolean => {
-      if (this.snapshot.restore() && this.pending > 1) this.wasDisturbed = true;
-      this.pending--;
+      if (writes.end(waits) && waits) this.wasDisturbed = true;
       return allowed;
     };
     const refuse = (error: unknown): boolean => {
@@ -54,16 +63,17 @@ export class GuardInquiry {
       }
       return settle(false);
     };
-    this.pending++;
     try {
-      const answer = this.runGuards(target);
-      return answer instanceof Promise ? answer.then(settle, refuse) : settle(answer);
+      const answer = writes.run(() => this.runGuards(target, writes));
+      if (!(answer instanceof Promise)) return settle(answer);
+      waits = this.hasWaited = true;
+      return answer.then(settle, refuse);
     } catch (error) {
       return refuse(error);
     }
   }
 
-  private runGuards(target: GuardedTarget): MaybePromise<boolean> {
+  private runGuards(target: GuardedTarget, writes: GuardWrites): MaybePromise<boolean> {
     const { caller, snapshot } = this;
     const response = inertResponse(caller.response as object, snapshot);
     const request = isolatedRequest(
@@ -85,7 +95,7 @@ export class GuardInquiry {
     const runFrom = (index: number): MaybePromise<boolean> => {
       const source = target.guards[index];
       if (!source) return true;
-      const answer = after(source(contextFor), (guard) => guard.canActivate(context));
+      const answer = after(source(contextFor), (guard) => (writes.guard = guard).canActivate(context));
       if (typeof answer === 'boolean') return answer && runFrom(index + 1);
       const settled = after(answer, (each) =>
         isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,

@@ -8,7 +8,7 @@ const NEEDS_REAL_OBJECT =
   /private (?:member|method|field)|must be an instance of|incompatible receiver|illegal invocation|"this"/i;
 
 /** What Fastify's raw request has to say of the target too. */
-const ROUTING_KEYS = new Set<unknown>(['method', 'url', 'originalUrl', REQUEST_CONTEXT_ID]);
+const ROUTING_KEYS = new Set<unknown>(['method', 'url', 'originalUrl', 'headers', REQUEST_CONTEXT_ID]);
 // Fastify's server and logger are not the request's data.
 const MACHINERY = new Set<unknown>(['server', 'log']);
 

@@ -72,7 +72,9 @@ export class LinkVerdicts {
         ? { route: origin.route, variant: origin.variant }
         : this.lookUp(path, origin.route);
     const guards = found && this.guards.of(found.route, this.caller);
-    return guards?.length ? { route: found!.route, variant: found!.variant, path, query, guards } : undefined;
+    return guards?.length
+      ? { route: found!.route, variant: found!.variant, base: origin.base, path, query, guards }
+      : undefined;
   }
 
   /** For a link that names no handler, such as `linkTo(Controller).slash(id)`: where a GET would lead, else any method. */
@@ -85,6 +87,7 @@ export class LinkVerdicts {
   }
 }
 
-function keyOf({ path, query }: GuardedTarget): string {
-  return query ? `${path}?${query}` : path;
+function keyOf({ route, base, path, query }: GuardedTarget): string {
+  const uri = query ? `${path}?${query}` : path;
+  return route.hosts.length > 0 ? base + uri : uri;
 }

@@ -54,12 +54,17 @@ export class RouteGuards {
         this.isListed(guard.constructor) ? guard : ALLOW;
       return [(contextFor) => after(source(contextFor), ifListed)];
     };
+    const fromClass = (guard: Type): InstanceSource<CanActivate>[] => {
+      const wrapper = module?.injectables.get(guard);
+      // A testing module may have put anything in a listed guard's place.
+      return wrapper && this.isListed(guard)
+        ? [instanceSourceOf<CanActivate>(wrapper)]
+        : fromWrapper(wrapper);
+    };
     return [
       ...config.getGlobalGuards().flatMap(fromInstance),
       ...config.getGlobalRequestGuards().flatMap(fromWrapper),
-      ...declared.flatMap((guard) =>
-        typeof guard === 'function' ? fromWrapper(module?.injectables.get(guard)) : fromInstance(guard),
-      ),
+      ...declared.flatMap((guard) => (typeof guard === 'function' ? fromClass(guard) : fromInstance(guard))),
     ];
   }
 

@@ -1,5 +1,6 @@
 import type { CanActivate } from '@nestjs/common';
 import { parse } from 'node:querystring';
+import { hostVariables } from '../../linking/host-expansion.js';
 import { FASTIFY_ROUTE_CONFIG, REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
 import type { InstanceSource } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -10,6 +11,8 @@ import { BARE_WILDCARD } from '../../routes/route-pattern.js';
 export interface GuardedTarget {
   readonly route: Route;
   readonly variant: RouteVariant;
+  /** What the link has before its path. None where it is the caller's. */
+  readonly base?: string;
   readonly path: string;
   /** Encoded, without its `?`. */
   readonly query: string;
@@ -29,7 +32,7 @@ interface AdapterRequest {
 
 /** The members in which a request to the target would differ from the caller's. */
 export function targetMembers(
-  { route, variant, path, query }: GuardedTarget,
+  { route, variant, base, path, query }: GuardedTarget,
   caller: RequestContext,
   res: object,
 ): Members {
@@ -47,6 +50,7 @@ export function targetMembers(
     res,
   };
   members[REQUEST_CONTEXT_ID] = undefined;
+  if (route.hosts.length > 0 || caller.http.hosts) Object.assign(members, hostMembers(route, base, caller));
   if (!('routeOptions' in caller.http)) {
     members.route = { path: source };
     members.path = path;
@@ -64,6 +68,17 @@ export function targetMembers(
   };
   members.routeOptions = { url: source, method, config };
   return members;
+}
+
+/** A link to a controller with a `host` may lead to another tenant. */
+function hostMembers(route: Route, base: string | undefined, caller: RequestContext): Members {
+  if (route.hosts.length === 0) return { hosts: undefined };
+  const { http } = caller;
+  const [, host, hostname] = (base !== caller.base && /\/\/((\[.*\]|[^:/]*)[^/]*)/.exec(base ?? '')) || [];
+  const hosts = hostVariables(route.hosts, hostname ?? http.hostname ?? '');
+  if (host === undefined) return { hosts };
+  const forwarded = 'x-forwarded-host' in http.headers && { 'x-forwarded-host': host };
+  return { hosts, host, hostname, headers: { ...http.headers, host, ...forwarded } };
 }
 
 function queryParserOf({ app, server }: AdapterRequest): QueryParser {

@@ -1,0 +1,76 @@
+import { createHook } from 'node:async_hooks';
+
+// What runs once, for the code that asked for it. A socket's callbacks may serve anyone.
+const CONTINUATIONS = new Set(['PROMISE', 'Timeout', 'Immediate', 'TickObject', 'Microtask']);
+
+const owners = new Map<number, Turns>();
+let running: { readonly turns: Turns; readonly id: number | undefined } | undefined;
+let open = 0;
+
+const hook = createHook({
+  init(id, type) {
+    if (running && CONTINUATIONS.has(type)) running.turns.own(id);
+  },
+  before(id) {
+    const turns = running ? undefined : owners.get(id);
+    if (!turns) return;
+    running = { turns, id };
+    turns.onEnter();
+  },
+  after(id) {
+    if (running?.id !== id) return;
+    const { turns } = running;
+    running = undefined;
+    turns.onLeave();
+  },
+});
+
+/** Runs `work` while Node reports which code continues which. That slows every promise, so it is on only then. */
+export function tellingTurns<T>(work: () => T): T {
+  if (open++ === 0) hook.enable();
+  const close = (): void => {
+    if (--open === 0) hook.disable();
+  };
+  let result: T | undefined;
+  try {
+    return (result = work());
+  } finally {
+    if (result instanceof Promise) result.then(close, close);
+    else close();
+  }
+}
+
+/**
+ * The stretches of time in which one piece of async work runs. Nothing else runs during one,
+ * so what is written then is its doing. The callbacks must not throw, or Node ends the process.
+ */
+export class Turns {
+  private readonly ids: number[] = [];
+
+  constructor(
+    readonly onEnter: () => void,
+    readonly onLeave: () => void,
+  ) {}
+
+  start<T>(work: () => T): T {
+    const outer = running;
+    running = { turns: this, id: undefined };
+    this.onEnter();
+    try {
+      return work();
+    } finally {
+      running = outer;
+      this.onLeave();
+    }
+  }
+
+  own(id: number): void {
+    owners.set(id, this);
+    this.ids.push(id);
+  }
+
+  /** What the work left running is no longer followed. */
+  end(): void {
+    for (const id of this.ids) owners.delete(id);
+  }
+}
