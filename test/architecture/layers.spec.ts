@@ -16,6 +16,7 @@ const LAYERS = [
   ['response/pipeline'],
   ['response/document', 'response/expansion', 'response/payloads'],
   ['response/guards', 'response/processors', 'response/serialization'],
+  ['response/changes'],
   ['response/handling'],
   ['assemblers'],
   ['forms', 'openapi', 'paging'],

@@ -233,7 +233,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       '/User 3',
     ]);
     expect(body._embedded).toEqual({ pet: { photo: 'signed:p' }, mascot: { photo: 'signed:p' } });
-    expect(body._templates.write.properties[0].value).toBe('***');
+    expect(body._templates.write.properties[0].value).toBeUndefined();
   });
 
   describe('@Represent', () => {

@@ -4,8 +4,11 @@ import { CollectionModel } from '../core/model/collection-model.js';
 import { isModel, LINKS } from '../core/model/model-state.js';
 import { linkToCurrent } from '../linking/link-to-current.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
+import type { RequestContext } from '../request/request-context.js';
 import type { Assemblers } from './assemblers.js';
+import { madeFrom } from './made-from.js';
 import { type Representation, representationsOf } from './represent.decorator.js';
+import type { RepresentationModelAssembler } from './representation-model-assembler.js';
 
 const assemblersByApplication = new WeakMap<HateoasApplication, Assemblers>();
 
@@ -27,14 +30,15 @@ export function checkRepresentations(application: HateoasApplication, assemblers
 export function represent(
   { typeOrRel, build }: Representation,
   result: object,
-  application: HateoasApplication,
+  request: RequestContext,
 ): MaybePromise<object> {
-  const assembler = assemblersByApplication.get(application)!.find(typeOrRel);
+  request.notesSources = true;
+  const assembler = assemblersByApplication.get(request.application)!.find(typeOrRel);
   const built = build
-    ? build(assembler, result)
+    ? build(notingSources(assembler), result)
     : Array.isArray(result)
       ? assembler.toCollectionModel(result)
-      : assembler.toModel(result);
+      : after(assembler.toModel(result), (model) => madeFrom(result, model));
   return after(built, (model: unknown) => {
     if (!isModel(model))
       throw new TypeError(
@@ -43,5 +47,18 @@ export function represent(
     if (model instanceof CollectionModel && !model.hasLink('self'))
       model[LINKS].unshift(linkToCurrent().withSelfRel());
     return model;
+  });
+}
+
+/** `build` may call `toModel` itself, on any part of the result. */
+function notingSources(assembler: RepresentationModelAssembler<unknown>): typeof assembler {
+  return new Proxy(assembler, {
+    get(target, name) {
+      const member: unknown = Reflect.get(target, name);
+      if (typeof member !== 'function' || name === 'constructor') return member;
+      // On the assembler itself, which may have private fields.
+      const call = (...args: unknown[]): unknown => Reflect.apply(member, target, args);
+      return name === 'toModel' ? (...args: unknown[]) => madeFrom(args[0], call(...args)) : call;
+    },
   });
 }

@@ -4,6 +4,8 @@ import type { RepresentationModel } from '../core/model/representation-model.js'
 import type { Type } from '../core/model/type.js';
 import type { Pageable } from '../core/paging/pageable.js';
 import { PagedModel } from '../paging/paged-model.js';
+import { currentRequest } from '../request/request-context.js';
+import { madeFrom } from './made-from.js';
 
 /** @internal */
 export const ASSEMBLED = Symbol('assembled');
@@ -21,15 +23,17 @@ export abstract class RepresentationModelAssembler<T, M extends RepresentationMo
   abstract toModel(entity: T): M;
 
   toCollectionModel(entities: Iterable<T>): CollectionModel<M> {
-    return this.named(CollectionModel.of(this.toModels(entities)));
+    return this.collect(entities, (models) => CollectionModel.of(models));
   }
 
   toPagedModel(entities: Iterable<T>, pageable: Pageable, totalElements: number): PagedModel<M> {
-    return this.named(PagedModel.forPage(this.toModels(entities), pageable, totalElements));
+    return this.collect(entities, (models) => PagedModel.forPage(models, pageable, totalElements));
   }
 
-  private toModels(entities: Iterable<T>): M[] {
-    return toItems(entities).map((entity) => this.toModel(entity));
+  private collect<C extends CollectionModel<M>>(entities: Iterable<T>, wrap: (models: M[]) => C): C {
+    const rows = toItems(entities);
+    if (!currentRequest()?.notesSources) return this.named(wrap(rows.map((row) => this.toModel(row))));
+    return madeFrom(entities, this.named(wrap(rows.map((row) => madeFrom(row, this.toModel(row))))));
   }
 
   private named<C extends CollectionModel<M>>(collection: C): C {

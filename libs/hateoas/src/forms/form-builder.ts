@@ -19,6 +19,7 @@ export class FormBuilder {
     private readonly fields: RouteFields,
     private readonly translate: Translate | undefined,
     private readonly rebase: (link: Link) => Link,
+    private readonly comparesRows: boolean,
   ) {}
 
   /** Two targets of one handler get numbered names; the same one twice counts once. */
@@ -42,7 +43,7 @@ export class FormBuilder {
     const declared = route && !input ? this.fields.of(route, method) : this.fields.ofInput(input, method);
     const fields =
       details.options || details.fields ? withNamedFields(declared.fields, affordance) : declared.fields;
-    const valueOf = valueReader(details.values, model);
+    const valueOf = valueReader(details.values, model, this.comparesRows);
     // A client replaces the query of the target, so the fields start with what that query holds.
     const query = declared.inQuery && fields.length > 0 ? new URLSearchParams(href.split('?')[1]) : undefined;
 

@@ -1,37 +1,61 @@
 import { uriText } from '../core/link/uri-value.js';
 import { toBare } from '../core/model/bare-data.js';
 import { mainPayloadOf } from '../core/model/model-payload.js';
-import { jsonView } from '../core/model/model-search.js';
-import { DETAILS } from '../core/model/model-state.js';
+import { isSearchable, jsonView } from '../core/model/model-search.js';
+import { DETAILS, type Shown } from '../core/model/model-state.js';
+import { type Fields, isSameData, plainName, textOf, viewOf } from '../core/model/plain-data.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 
 /**
  * Looks up a form's `values` by dotted name. They are serialised by their own class, and a field that
- * serialisation took from the model's payload is withheld, whatever object the values come in.
+ * the document hides or masks is withheld, whatever object the values come in.
+ * @param comparesRow whether values with the payload's `id` count as the row that the payload was made from
  */
 export function valueReader(
   values: object | undefined,
   model: RepresentationModel,
+  comparesRow: boolean,
 ): (name: string) => unknown {
   if (!values) return () => undefined;
   const shown = mainPayloadOf(model);
-  const { payload = shown, serializers = [] } = model[DETAILS]?.unserialized ?? {};
+  const { source, unserialized } = model[DETAILS] ?? {};
+  const { payload = shown, serializers = [], filtered } = unserialized ?? {};
   const serialized = serializers.reduce(
     (each, { byOwnClass }) => (byOwnClass ? byOwnClass(each as object) : each),
     toBare(values),
   );
+  const steps: Shown[] = [...(filtered?.(values) ?? []), { before: payload, after: shown }];
+  if (shown && isSearchable(source)) steps.push({ before: source, after: shown });
+  const isRow = comparesRow && values !== shown && haveSameId(values, payload);
   return (name) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
     // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
-    if (payload === shown && serialized === shown && path.length === 1) return valueAt(shown, path, true);
-    const original = valueAt(payload, path, false);
-    const sent = valueAt(shown, path, true);
-    if (original !== undefined && sent === undefined) return undefined;
-    // An interceptor may have masked it.
-    if (payload !== shown && typeof original === 'string' && original === valueAt(values, path, false))
-      return sent;
-    return valueAt(serialized, path, true) ?? valueAt(serialized, [name], true);
+    if (steps.length === 1 && payload === shown && serialized === shown && path.length === 1)
+      return valueAt(shown, path, true);
+    if (isRow && valueAt(shown, path, true) === undefined) return undefined;
+    let value = valueAt(serialized, path, true) ?? valueAt(serialized, [name], true);
+    for (const { before, after } of steps) {
+      const [original, sent] = [valueAt(before, path, false), valueAt(after, path, true)];
+      if (original === undefined || isSameData(original, sent)) continue;
+      // The values' own class writes it as the document does, as with a date's format.
+      if (sent !== undefined && isSameData(value, sent) && isSameData(valueAt(values, path, false), original))
+        continue;
+      if (!holdsObjects(original) || !holdsObjects(sent)) return undefined;
+      if (value !== undefined) value = sent;
+    }
+    return value;
   };
+}
+
+function haveSameId(values: object, payload: object | undefined): boolean {
+  const id = textOf(valueAt(values, ['id'], false));
+  return id !== undefined && id === textOf(valueAt(payload, ['id'], false));
+}
+
+/** Such a value is read leaf by leaf. */
+function holdsObjects(value: unknown): boolean {
+  const data = viewOf(value);
+  return Array.isArray(data) ? data.some(holdsObjects) : isSearchable(data);
 }
 
 /** The values of a field as a form can hold them. */
@@ -52,8 +76,10 @@ export function toFormValues(value: unknown): (string | number | boolean)[] {
 function valueAt(data: unknown, path: string[], asJson: boolean): unknown {
   return path.reduce((value, key) => {
     const object = asJson && typeof value === 'object' && value !== null ? jsonView(value) : value;
-    return typeof object === 'object' && object !== null && !(key in Object.prototype)
-      ? (object as Record<string, unknown>)[key]
-      : undefined;
+    if (typeof object !== 'object' || object === null || key in Object.prototype) return undefined;
+    if (key in object || Array.isArray(object)) return (object as Fields)[key];
+    return Object.entries(object).find(
+      ([name]) => name[0] !== '_' && plainName(name) === plainName(key),
+    )?.[1] as unknown;
   }, data);
 }

@@ -16,6 +16,8 @@ export class RequestContext {
   handling: object | undefined = undefined;
   /** Set while models made in this request wait for rows, which a synchronous `toModel` cannot load. */
   completeModels: (() => Promise<void>) | undefined = undefined;
+  /** Whether assemblers are to note which row each model is made from. */
+  notesSources = false;
   private knownBase: string | undefined = undefined;
   private notes: Map<object, unknown> | undefined = undefined;
   private readonly url: string;

@@ -11,7 +11,13 @@ import { currentRequest, RequestContext } from '../request/request-context.js';
 import { meetCache } from './cache/meet-cache.js';
 import { Handling } from './handling/handling.js';
 import { wasFlattened } from './payloads/flattened.js';
-import { hideModels, hidesModels, showModels, warnIfSkipped } from './pipeline/hide-models.js';
+import {
+  hideModels,
+  hidesModels,
+  showModels,
+  warnIfSkipped,
+  withDataSchema,
+} from './pipeline/hide-models.js';
 import { showsModel } from './pipeline/late-models.js';
 import { pipelineOf } from './pipeline/pipeline.js';
 import { respond } from './pipeline/responder.js';
@@ -89,7 +95,7 @@ function finish(result: unknown, handling: Handling): unknown {
     );
   }
   warnIfSkipped(result, handling);
-  const value = showModels(result, handling);
+  const value = showModels(withDataSchema(result, handling), handling);
   return isModel(value) || showsModel(value, handling) ? request.run(() => respond(value, request)) : result;
 }
 

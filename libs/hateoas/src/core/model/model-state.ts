@@ -24,6 +24,23 @@ export interface Expandable {
   readonly load: () => unknown;
   /** Its link is left out where there is nothing to load, and the rel may still be named. */
   readonly isOptional?: boolean;
+  /** Gives what may be sent of the loaded value, once the processors have seen it. */
+  readonly filter?: (loaded: unknown) => unknown;
+}
+
+/** An object as the application had it, and as the client gets it. */
+export interface Shown {
+  readonly before: unknown;
+  readonly after: unknown;
+}
+
+/** What a form must know to prefill no more than its document shows. */
+export interface Unserialized {
+  /** The payload as it was. */
+  readonly payload: object | undefined;
+  readonly serializers: readonly PayloadSerializer[];
+  /** What interceptors did to the payload, and to the object that a form's values are or copy. */
+  readonly filtered?: (values: object) => readonly Shown[];
 }
 
 /** One of Nest's serializer interceptors, with the options it had for the request. */
@@ -56,8 +73,10 @@ export interface ModelDetails {
   itemNames?: readonly (Type | string | undefined)[];
   /** The same for the payload of an entity. */
   payloadType?: Type;
-  /** On a serialised model with forms: its payload as it was, and how to serialise their values. */
-  unserialized?: { readonly payload: object | undefined; readonly serializers: readonly PayloadSerializer[] };
+  /** On a model with forms, once its payload has been replaced. */
+  unserialized?: Unserialized;
+  /** The row or list that an assembler or a processor made this model from, where that is not its content. */
+  source?: unknown;
   /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */
   adopted?: boolean;
   /** Whether the processors have run on it. */

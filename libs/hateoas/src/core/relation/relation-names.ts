@@ -1,4 +1,3 @@
-import { Exclude } from 'class-transformer';
 import { describeValue } from '../link/describe-value.js';
 import { EntityModel } from '../model/entity-model.js';
 import { DETAILS, LIBRARY_CLASS } from '../model/model-state.js';

@@ -1,8 +1,9 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
-import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
-import { jsonView } from '../../core/model/model-search.js';
+import { inTurn, type MaybePromise } from '../../core/concurrency/maybe-async.js';
+import { isSearchable, jsonView } from '../../core/model/model-search.js';
 import { headerText } from '../../nest/http-request.js';
 import type { RequestContext } from '../../request/request-context.js';
+import { HandlerResult } from '../changes/handler-result.js';
 import { mayShowForms } from '../document/negotiation.js';
 import { requestedExpansions } from '../expansion/expansions.js';
 import type { Endpoint } from '../handling/endpoints.js';
@@ -44,13 +45,31 @@ export function toEntry(
   const { request } = handling;
   // A hit has no real entities to give the processors, so their work is stored.
   const processing = pipelineOf(request.application).newProcessing(request);
-  return after(after(processing.run(models), serializeModels), async (finished): Promise<Entry> => {
-    if (handling.watcher) await settlePromises(finished);
+  const write = (finished: unknown): Entry => {
     if (processing.isPersonal) throw new Unstorable();
-    const keepsClasses = serializersOutside(cache, handling).length > 0;
-    const writer = new TreeWriter(request.application.names, keepsClasses ? classesOf(handling) : undefined);
-    return { [FORMAT]: 2, tree: writer.value(finished), omits: writer.omits, data: value };
-  });
+    const classes = serializersOutside(cache, handling).length > 0 ? classesOf(handling) : undefined;
+    const writer = new TreeWriter(
+      request.application.names,
+      classes,
+      value ? new HandlerResult(value) : undefined,
+    );
+    return { [FORMAT]: 2, tree: writer.value(finished), omits: writer.omits, data: asItIsNow(value) };
+  };
+  // Without a pause, if possible: an interceptor further out is about to change the same objects.
+  return inTurn(models, [
+    (each) => processing.run(each),
+    serializeModels,
+    (each) => (handling.watcher ? settlePromises(each) : each),
+    write,
+  ]);
+}
+
+/** A store writes its JSON a moment later. */
+function asItIsNow(value: unknown): unknown {
+  const data = isSearchable(value) ? jsonView(value) : value;
+  if (!isSearchable(data)) return data;
+  if (Array.isArray(data)) return data.map(asItIsNow);
+  return Object.fromEntries(Object.entries(data).map(([name, field]) => [name, asItIsNow(field)]));
 }
 
 /** What a stored value stands for. It throws `Unstorable` if the entry cannot answer this request. */
@@ -61,7 +80,7 @@ export function fromEntry(stored: unknown, handling: Handling, cache: object): C
     const { tree, data } = stored;
     if (!tree || (data !== undefined && !handling.represents)) return { data };
     if (needsOmitted(stored, handling.request)) throw new Unstorable();
-    return { data, models: new TreeReader(application, classesOf(handling)).value(tree) };
+    return { data, models: new TreeReader(application, classesOf(handling), data).value(tree) };
   }
   if (!looksLikeFormat1(stored)) return { data: stored };
   // Format 1 holds the fields of the first caller, and only Nest's own serializer gives everyone the same.

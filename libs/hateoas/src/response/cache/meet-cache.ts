@@ -1,8 +1,9 @@
-import { holdsModel } from '../../core/model/model-search.js';
+import { copyData, holdsModel } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import { currentRequest } from '../../request/request-context.js';
+import { Doubt } from '../changes/doubt.js';
 import { type Handling, handlingOf } from '../handling/handling.js';
-import { Doubt } from '../payloads/match-rows.js';
+import { WaitingModels } from '../payloads/waiting-models.js';
 import { hidesModels, keepWaiting, showModels, waitingOf } from '../pipeline/hide-models.js';
 import { type Cached, fromEntry, toEntry } from './json-entries.js';
 import { Unstorable } from './stored-tree.js';
@@ -15,8 +16,15 @@ interface CacheManager {
 }
 
 const met = new WeakSet<object>();
-/** The models of payloads that a store keeps as they are. */
-const keptModels = new WeakMap<object, unknown>();
+
+/** The models that wait for data which a store keeps as it is. They live as long as the store holds its object. */
+interface Kept {
+  readonly key: string;
+  readonly data: object;
+  readonly waiting: WaitingModels;
+  readonly wasRepresented: boolean;
+}
+const keptByManager = new WeakMap<CacheManager, WeakMap<object, Kept>>();
 
 /**
  * Stands between Nest's `CacheInterceptor`, or a subclass, and its store, so that links survive there.
@@ -29,6 +37,8 @@ export function meetCache(interceptor: object): void {
   met.add(cache);
   // Nest's default store does.
   const keepsValues = manager.stores?.every(({ serialize }) => !serialize) ?? false;
+  const kept = keptByManager.get(manager) ?? new WeakMap<object, Kept>();
+  keptByManager.set(manager, kept);
 
   const handlingHere = (): Handling | undefined => {
     const handling = handlingOf(currentRequest());
@@ -39,18 +49,23 @@ export function meetCache(interceptor: object): void {
       const handling = handlingHere();
       const stored = await manager.get(key, ...rest);
       if (!handling || stored == null) return stored;
+      const known = kept.get(stored as object);
+      if (known?.key === key) return hidesModels(handling) ? resume(known, handling) : known.data;
       return orMiss(() =>
-        toHit(keepsValues ? fromKept(stored) : fromEntry(stored, handling, cache), handling),
+        toHit(keepsValues ? asCached(stored) : fromEntry(stored, handling, cache), handling),
       );
     },
     async set(key, value, ...rest) {
       const handling = handlingHere();
       if (!handling || typeof value !== 'object' || value === null) return manager.set(key, value, ...rest);
       const entry = await orMiss(() => {
-        const cached = toCached(value, handling);
-        if (!keepsValues) return toEntry(cached, handling, cache);
-        if (handling.watcher) keptModels.set(value, cached.models);
-        return value;
+        const waiting = waitingOf(handling);
+        if (waiting?.isPersonal) throw new Unstorable();
+        if (keepsValues) return keep(key, value, handling, kept);
+        const cached = waiting
+          ? { models: showModels(value, handling), data: handling.represents ? value : undefined }
+          : asCached(value);
+        return toEntry(cached, handling, cache);
       });
       return entry === undefined ? value : manager.set(key, entry, ...rest);
     },
@@ -58,20 +73,27 @@ export function meetCache(interceptor: object): void {
   cache.cacheManager = Object.assign(Object.create(manager) as CacheManager, methods);
 }
 
-function toCached(value: object, handling: Handling): Cached {
+/** Gives what to store. One entity may be cached under several keys, with other links under each. */
+function keep(key: string, data: object, handling: Handling, kept: WeakMap<object, Kept>): object {
   const waiting = waitingOf(handling);
-  if (!waiting) return holdsModel(value) ? { models: value } : { data: value };
-  if (waiting.isPersonal) throw new Unstorable();
-  return { models: showModels(value, handling), data: handling.represents ? value : undefined };
+  const isOthers = (kept.get(data)?.key ?? key) !== key;
+  if (!waiting) {
+    if (!isOthers) kept.delete(data);
+    return data;
+  }
+  const stored = isOthers ? copyData(data) : data;
+  kept.set(stored, { key, data, waiting: waiting.fork(), wasRepresented: handling.represents });
+  return stored;
 }
 
-function fromKept(stored: unknown): Cached {
-  const models = keptModels.get(stored as object);
-  return models !== undefined
-    ? { models, data: stored }
-    : holdsModel(stored)
-      ? { models: stored }
-      : { data: stored };
+function resume({ data, waiting, wasRepresented }: Kept, handling: Handling): object {
+  // What was assembled for `@Represent` is not for a client that wants the plain answer.
+  if (handling.represents || !wasRepresented) keepWaiting(waiting.fork(), handling);
+  return data;
+}
+
+function asCached(value: unknown): Cached {
+  return holdsModel(value) ? { models: value } : { data: value };
 }
 
 /** What the interceptors outside the cache are to see. */
@@ -85,8 +107,8 @@ function toHit({ models, data }: Cached, handling: Handling): unknown {
   )
     return data;
   if (!hidesModels(handling)) return (handling.given = models);
-  const bare = keepWaiting(models, handling);
-  return handling.represents ? (data ?? bare) : bare;
+  const source = handling.represents ? (data as object | undefined) : undefined;
+  return keepWaiting(WaitingModels.of(models as object, source, false), handling).data;
 }
 
 async function orMiss(work: () => unknown): Promise<unknown> {

@@ -22,6 +22,8 @@ export interface StoredModel {
   readonly itemRels?: string[];
   readonly arrayRels?: string[];
   readonly page?: unknown;
+  /** The path, in the entry's `data`, of the row or list that the model was made from. */
+  readonly source?: string[];
 }
 
 export interface StoredLink {

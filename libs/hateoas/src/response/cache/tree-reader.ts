@@ -3,6 +3,7 @@ import { needsNoEscaping } from '../../core/link/uri-encoding.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { DETAILS, IS_MODEL, isModel, LINKS, PAGE } from '../../core/model/model-state.js';
+import type { Fields } from '../../core/model/plain-data.js';
 import { RepresentationModel } from '../../core/model/representation-model.js';
 import { copyInstance, setField } from '../../core/model/type.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
@@ -23,6 +24,7 @@ export class TreeReader {
   constructor(
     private readonly application: HateoasApplication,
     private readonly classes: KnownClasses,
+    private readonly data: unknown,
   ) {}
 
   value(stored: StoredValue): unknown {
@@ -54,6 +56,7 @@ export class TreeReader {
       rel,
       itemNames,
       arrayRels,
+      source: stored.source?.reduce((part, name) => (part as Fields | undefined)?.[name], this.data),
       adopted: true,
       processed: true,
     };

@@ -8,6 +8,7 @@ import type { RepresentationModel } from '../../core/model/representation-model.
 import { classOf, isPlainObject, prototypeChain } from '../../core/model/type.js';
 import { namingTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
+import type { HandlerResult } from '../changes/handler-result.js';
 import { openModel } from '../serialization/serialize-model.js';
 import {
   type KnownClasses,
@@ -25,10 +26,14 @@ export class TreeWriter {
   /** What the tree leaves out. A request that needs it is a miss. */
   readonly omits = { forms: false, expansions: false };
 
-  /** @param classes given where a class serializer will read the payloads of a hit */
+  /**
+   * @param classes given where a class serializer will read the payloads of a hit
+   * @param data the plain result that is stored beside the models
+   */
   constructor(
     private readonly names: RelationNames,
     private readonly classes: KnownClasses | undefined,
+    private readonly data: HandlerResult | undefined,
   ) {}
 
   value(value: unknown, depth = 0): StoredValue {
@@ -72,6 +77,7 @@ export class TreeWriter {
       itemRels: names?.map((name) => this.names.collectionRel(name)),
       arrayRels,
       page: (model as { [PAGE]?: object })[PAGE],
+      source: this.data?.partOf(model[DETAILS]?.source ?? (model as { content?: unknown }).content)?.path,
     };
   }
 

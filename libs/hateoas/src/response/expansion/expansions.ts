@@ -46,7 +46,7 @@ async function expand(
 ): Promise<unknown> {
   // After a write the work is done, and a handler that reads the parameter itself may know more names.
   const refusesUnknown = request.isRead && !handlingOf(request)?.endpoint.readsExpand;
-  const { copy, offers, hasEmptyCollection } = collectOffers(value);
+  const { copy, offers, hasEmptyCollection } = collectOffers(value, !!handlingOf(request)?.watcher);
   const curies = request.application.options.curieProvider;
   const spelled = (offer: Offer): string => curies?.prefixed(offer.link.rel) ?? offer.link.rel;
   const spellings = (offer: Offer): string[] => [
@@ -69,25 +69,32 @@ async function expand(
   const wanted = offers.filter((offer) => spellings(offer).some((name) => named.has(name)));
   await verdicts?.ask(wanted.map(({ link }) => link));
   const allowed = wanted.filter(({ link }) => !verdicts?.hides(link));
-  const loaded = await mapBounded(allowed, async ({ load }) => processing.run(await load()));
+  const loaded = await mapBounded(allowed, async ({ load, filter }) => {
+    const processed = await processing.run(await load());
+    return filter ? filter(processed) : processed;
+  });
   allowed.forEach(({ model, link }, index) => addEmbedding(model, link.rel, loaded[index], link));
   return copy;
 }
 
-function collectOffers(value: unknown): { copy: unknown; offers: Offer[]; hasEmptyCollection: boolean } {
+/** @param mayHaveOwnRows whether interceptors may have put rows of their own, which offer nothing, in the items' place */
+function collectOffers(
+  value: unknown,
+  mayHaveOwnRows: boolean,
+): { copy: unknown; offers: Offer[]; hasEmptyCollection: boolean } {
   const offers: Offer[] = [];
   let hasEmptyCollection = false;
   const open = (source: object): RepresentationModel => {
     const model = asModelCopy(source);
     for (const offer of model[DETAILS]?.expandables ?? [])
       if (offer.isOptional || model[LINKS].includes(offer.link))
-        offers.push({ link: offer.link, load: () => offer.load(), model });
+        offers.push({ link: offer.link, load: () => offer.load(), filter: offer.filter, model });
     return model;
   };
   const copy = replaceModels(value, (source) => {
     const model = open(source);
     if (!(model instanceof CollectionModel)) return model;
-    hasEmptyCollection ||= model.content.length === 0;
+    hasEmptyCollection ||= mayHaveOwnRows ? !model.content.some(isModel) : model.content.length === 0;
     setField(
       model,
       'content',

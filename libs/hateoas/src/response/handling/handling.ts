@@ -6,8 +6,11 @@ import type { Endpoint } from './endpoints.js';
 export interface PayloadWatcher {
   readonly hasSeenSerializer: boolean;
   sawSerializer(serializer: PayloadSerializer): void;
-  /** Nest's own code keeps the order of a list, so each row's original is certain. */
-  sawList(given: readonly unknown[], serialized: readonly unknown[]): void;
+  /**
+   * Nest's own code keeps the order of a list, so the original of a copy and of each of its rows is certain.
+   * @param isDeep whether that holds at every depth
+   */
+  sawCopy(given: unknown, copy: unknown, isDeep?: boolean): void;
 }
 
 export interface Unsearched {
@@ -29,6 +32,8 @@ export class Handling {
   watcher: PayloadWatcher | undefined = undefined;
   /** Whether the handler has given a result for interceptors that see payloads. */
   wasReached = false;
+  /** Set once Fastify's response schema has filtered the data that the models stand for. */
+  hasAppliedSchema = false;
   /** What the interceptors were given, where they see models. */
   given: unknown = undefined;
   /** Set where only the start of the result was searched for models. */

@@ -6,7 +6,8 @@ import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
 import { originalOf } from '../../core/model/representation-model.js';
-import { leavesOf, placesIn, resemblance } from './resemblance.js';
+import { Level } from '../changes/level.js';
+import { placesIn } from '../changes/places.js';
 
 /**
  * Whether an interceptor copied a model's fields as if it were plain data. One that gives something
@@ -20,7 +21,7 @@ export function wasFlattened(given: unknown, result: unknown): boolean {
   const source = isModel(given) ? given : holdsModel(given) ? modelsIn(given)[0]?.model : undefined;
   if (!source || modelsIn(result).some(({ model }) => originalOf(model) === originalOf(source))) return false;
 
-  const places = placesIn(result).flatMap(({ value }) =>
+  const places = placesIn({ value: result }).flatMap(({ value }) =>
     Array.isArray(value) ? (value.slice(0, 1) as unknown[]).filter(isSearchable) : [value],
   );
   if (places.some((each) => LINKS in each && !isModel(each))) return true;
@@ -31,9 +32,9 @@ export function wasFlattened(given: unknown, result: unknown): boolean {
 
   const model = asModel(source);
   const payload = model instanceof CollectionModel ? undefined : mainPayloadOf(model);
-  const original = leavesOf(payload ?? {});
+  const original = Level.of(payload);
   const holdsPayload = (each: unknown): boolean =>
-    isSearchable(each) && resemblance(original, leavesOf(each)) > 0;
+    !!original && !!Level.of(each)?.sharedWith(original).length;
   if ('content' in source && places.some((each) => hasCopiedContent(each, source, holdsPayload))) return true;
   // The fields of a subclass or a declared resource are the model itself, so a copy of them has lost the links.
   if (!('content' in source) && places.some(holdsPayload)) return model[LINKS].length > 0;

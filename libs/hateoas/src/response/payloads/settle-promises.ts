@@ -4,7 +4,7 @@ import { visitModels } from '../../core/model/model-children.js';
 import { DETAILS } from '../../core/model/model-state.js';
 import { isPlainObject, setField } from '../../core/model/type.js';
 
-/** Awaits what an async `@Transform` left in embedded objects, which no interceptor of the application sees. */
+/** Awaits what an async `@Transform` left in embedded objects and assembled payloads, which no interceptor of the application sees. */
 export function settlePromises(value: unknown): MaybePromise<unknown> {
   const pending: Promise<unknown>[] = [];
   const seen = new Set<unknown>();
@@ -16,6 +16,8 @@ export function settlePromises(value: unknown): MaybePromise<unknown> {
     }
   };
   visitModels(value, (model) => {
+    const { content } = model as Partial<EntityModel<unknown>>;
+    if (content !== (model[DETAILS]?.source ?? content)) visit(content);
     for (const { value: embedded } of model[DETAILS]?.embeddings ?? []) {
       visit(embedded);
       visitModels(embedded, (each) => visit((each as EntityModel<unknown>).content));

@@ -3,11 +3,11 @@ import { represent } from '../../assemblers/represent.js';
 import { after } from '../../core/concurrency/maybe-async.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
+import { Doubt } from '../changes/doubt.js';
 import type { Endpoint } from '../handling/endpoints.js';
 import type { Handling } from '../handling/handling.js';
-import { lift } from '../payloads/lift.js';
-import { Doubt } from '../payloads/match-rows.js';
 import { WaitingModels } from '../payloads/waiting-models.js';
+import { responseSchemaOf } from '../serialization/response-schema.js';
 import { pipelineOf } from './pipeline.js';
 
 /** For each handler that has given models. */
@@ -27,24 +27,23 @@ export function hideModels(result: unknown, handling: Handling): unknown {
   if (!isPlain && !holdsModel(result)) return result;
 
   const processing = pipelineOf(request.application).newProcessing(request);
-  const models = isPlain ? represent(endpoint.representation!, result, request.application) : result;
-  if (handling.interceptors.length === 0) return models;
+  const models = isPlain ? represent(endpoint.representation!, result, request) : result;
+  if (handling.interceptors.length === 0 && !(isPlain && dataSchemaOf(handling))) return models;
   // Processors run first, so that the interceptors also filter a payload that one of them replaced.
   return after(
     after(models, (each) => processing.run(each)),
-    (processed) => {
-      const bare = keepWaiting(processed, handling, processing.isPersonal);
-      return isPlain ? result : bare;
-    },
+    (processed) =>
+      keepWaiting(
+        WaitingModels.of(processed as object, isPlain ? result : undefined, processing.isPersonal),
+        handling,
+      ).data,
   );
 }
 
-/** Leaves the models with the request, and gives their plain data. */
-export function keepWaiting(models: unknown, handling: Handling, isPersonal = false): unknown {
-  const root = lift(models);
-  if (root && !hasWarned.has(handling.endpoint)) hasWarned.set(handling.endpoint, false);
-  handling.watcher = root && new WaitingModels(root, isPersonal);
-  return root ? root.bare : models;
+/** Leaves the models with the request. */
+export function keepWaiting(waiting: WaitingModels, handling: Handling): WaitingModels {
+  if (!hasWarned.has(handling.endpoint)) hasWarned.set(handling.endpoint, false);
+  return (handling.watcher = waiting);
 }
 
 export function waitingOf({ watcher }: Handling): WaitingModels | undefined {
@@ -56,13 +55,35 @@ export function showModels(result: unknown, handling: Handling): unknown {
   const waiting = waitingOf(handling);
   if (!waiting || !isData(result) || isModel(result)) return result;
   try {
-    return handling.represents ? waiting.unwrap(result) : waiting.putBack(result);
+    return handling.request.run(() => waiting.show(result, !handling.represents));
   } catch (error) {
     if (!(error instanceof Doubt)) throw error;
     throw new Doubt(
       `Cannot put the links back on the result of ${handling.endpoint.name}: after its interceptors, ${error.message}. Let them keep a field that identifies each payload.`,
     );
   }
+}
+
+/** Under `@Represent`, Fastify's schema was written for the plain answer, so it filters that as a last interceptor would. */
+export function withDataSchema(result: unknown, handling: Handling): unknown {
+  const waiting = waitingOf(handling);
+  const schema = waiting && handling.represents ? dataSchemaOf(handling) : undefined;
+  if (!schema || !isData(result) || holdsModel(result)) return result;
+  try {
+    const filtered = schema.filter(result);
+    waiting!.sawCopy(result, filtered, true);
+    handling.hasAppliedSchema = true;
+    return filtered;
+  } catch (error) {
+    // Where no client gets the plain answer, the schema may be meant for the assembler's payload.
+    if (handling.endpoint.representation!.always && result === waiting!.data) return result;
+    throw error;
+  }
+}
+
+function dataSchemaOf({ request }: Handling): ReturnType<typeof responseSchemaOf> {
+  const schema = responseSchemaOf(request.response);
+  return schema?.describesDocument ? undefined : schema;
 }
 
 /** An interceptor with a cache of its own answers with payloads whose models are gone. */

@@ -103,7 +103,9 @@ export class Pipeline {
       translate,
       verdicts,
     );
-    const forms = withForms ? new FormBuilder(this.fields, translate, links.rebase) : undefined;
+    const forms = withForms
+      ? new FormBuilder(this.fields, translate, links.rebase, options.interceptorsSee === 'payloads')
+      : undefined;
     return new ResourceBuilder(names, links, forms, this.warnOfReservedKey);
   }
 

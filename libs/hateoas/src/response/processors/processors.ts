@@ -80,7 +80,7 @@ export class Processing {
         (result: unknown) => {
           if (!isModel(result))
             throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
-          return this.applyFrom(index + 1, result === model ? model : asModelCopy(result));
+          return this.applyFrom(index + 1, result === model ? model : replacing(model, result));
         },
       );
     }
@@ -100,6 +100,13 @@ export class Processing {
   private contextFor(moduleRef: ModuleRef): ContextId {
     return (this.contextId ??= contextIdOf(this.request.http, moduleRef));
   }
+}
+
+function replacing(model: RepresentationModel, result: object): RepresentationModel {
+  const copy = asModelCopy(result);
+  detailsOf(copy).source =
+    model[DETAILS]?.source ?? (model as Partial<EntityModel<unknown>>).content ?? model;
+  return copy;
 }
 
 function appliesTo({ type, collection }: Processor, model: RepresentationModel): boolean {

@@ -1,5 +1,6 @@
 import { NotAcceptableException } from '@nestjs/common';
 import type { RequestContext } from '../../request/request-context.js';
+import { handlingOf } from '../handling/handling.js';
 import { deferSerializer } from './defer-serializer.js';
 
 type Serialize = (body: unknown) => string;
@@ -37,7 +38,7 @@ export function responseSchemaOf(response: unknown, status?: number): ResponseSc
 /** Makes the route's response schema the last serializer of the value's payloads. */
 export function withResponseSchema(value: unknown, request: RequestContext): unknown {
   const schema = responseSchemaOf(request.response);
-  if (!schema || schema.describesDocument) return value;
+  if (!schema || schema.describesDocument || handlingOf(request)?.hasAppliedSchema) return value;
   return deferSerializer(value as object, { interceptor: schema, described: schema.filter });
 }
 

@@ -5,8 +5,16 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { modelsIn, withModels } from '../../core/model/model-children.js';
 import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
-import { jsonView, replaceModels } from '../../core/model/model-search.js';
-import { DETAILS, isModel, LINKS, PAGE, type PayloadSerializer } from '../../core/model/model-state.js';
+import { isFlat, jsonView, replaceModels } from '../../core/model/model-search.js';
+import {
+  DETAILS,
+  type Embedding,
+  isModel,
+  LINKS,
+  PAGE,
+  type PayloadSerializer,
+} from '../../core/model/model-state.js';
+import type { Fields } from '../../core/model/plain-data.js';
 import {
   copyModel,
   detailsOf,
@@ -16,6 +24,10 @@ import {
 import { enter, pathOf, type Trail } from '../../core/model/trail.js';
 import { setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
+import { Changes, type Route } from '../changes/changes.js';
+import { HandlerResult } from '../changes/handler-result.js';
+import { GONE } from '../changes/merge-fields.js';
+import { Outcome } from '../changes/outcome.js';
 import { checkItems, graft } from './graft.js';
 
 /** A copy of the model whose payloads have been through the serializers that it passed on its way out. */
@@ -42,7 +54,7 @@ export function openModel(source: object): RepresentationModel {
   return model[DETAILS]?.serializers ? (serializeModel(model, true) as RepresentationModel) : model;
 }
 
-/** Builds the model anew around its serialised payload. All that it embeds follows its own class. */
+/** Builds the model anew around its serialised payload. What it embeds from elsewhere follows its own class. */
 function settle(
   model: RepresentationModel,
   serialized: unknown,
@@ -57,10 +69,7 @@ function settle(
 
   const details = model[DETAILS];
   if (details) {
-    const embeddings = details.embeddings.map((each) => ({
-      ...each,
-      value: byOwnClass(each.value, serializer, trail, each.rel),
-    }));
+    const embeddings = settleEmbeddings(model, serialized as object, serializer, trail);
     settled[DETAILS] = {
       ...details,
       ...settled[DETAILS],
@@ -72,10 +81,44 @@ function settle(
   if (!(model instanceof CollectionModel))
     detailsOf(settled).payloadType = details?.payloadType ?? namingTypeOf(model);
   if (model[LINKS].some((link) => link.affordances.length > 0)) {
-    const { payload = mainPayloadOf(model), serializers = [] } = details?.unserialized ?? {};
-    detailsOf(settled).unserialized = { payload, serializers: [...serializers, serializer] };
+    const { payload = mainPayloadOf(model), serializers = [], filtered } = details?.unserialized ?? {};
+    detailsOf(settled).unserialized = { payload, serializers: [...serializers, serializer], filtered };
   }
   return settled;
+}
+
+/** An embedded object that is in the payload too shows what the serializer left of it there. */
+function settleEmbeddings(
+  model: RepresentationModel,
+  serialized: object,
+  serializer: PayloadSerializer,
+  trail: Trail,
+): Embedding[] {
+  const { embeddings } = model[DETAILS]!;
+  const payload = embeddings.length > 0 && !(model instanceof CollectionModel) && mainPayloadOf(model);
+  const result = payload && !isFlat(payload as Fields) && new HandlerResult(payload);
+  return embeddings.map((each) => {
+    const ownClass = (value: unknown): unknown => byOwnClass(value, serializer, trail, each.rel);
+    if (!result) return { ...each, value: ownClass(each.value) };
+    const outcome = new Outcome(result, serialized, new Map([[serialized, payload]]));
+    const route = { serializers: [serializer], byOwnClass: serializer.byOwnClass && ownClass };
+    const value = new Changes(outcome, route).shown(replaceModels(each.value, openModel), {
+      owner: result.root,
+      name: each.rel,
+    });
+    // Excluding a field and embedding it is how a handler moves it.
+    return { ...each, value: value === GONE ? ownClass(each.value) : value };
+  });
+}
+
+/** Puts a value through class serializers that have not seen it. None if there are none. */
+export function byOwnClasses(serializers: readonly PayloadSerializer[]): Route['byOwnClass'] {
+  if (serializers.length === 0) return undefined;
+  return (value) =>
+    serializers.reduce(
+      (each, serializer) => byOwnClass(each, serializer, enter(undefined, {}, ''), ''),
+      value,
+    );
 }
 
 function settleEntity(

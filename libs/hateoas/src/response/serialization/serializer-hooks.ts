@@ -42,7 +42,7 @@ export function hookSerializers(): void {
 function hook(type: nest.Type, describe: Describe): void {
   const prototype = type.prototype as Interceptor;
   if (hooked.has(prototype.serialize)) return;
-  prototype.serialize = modelAware(reportingLists(prototype.serialize), describe);
+  prototype.serialize = modelAware(reportingCopies(prototype.serialize), describe);
   // oxlint-disable-next-line typescript/unbound-method -- called below with its own `this`
   const { intercept } = prototype;
   prototype.intercept = function (context, next) {
@@ -57,14 +57,14 @@ function hook(type: nest.Type, describe: Describe): void {
   };
 }
 
-function reportingLists(serialize: Serialize): Serialize {
+function reportingCopies(serialize: Serialize): Serialize {
   return function (value, ...settings) {
     const serialized = serialize.call(this, value, ...settings);
-    const watcher = Array.isArray(value) ? handlingOf(currentRequest())?.watcher : undefined;
+    const watcher = handlingOf(currentRequest())?.watcher;
     if (!watcher) return serialized;
-    return after(serialized, (rows) => {
-      if (Array.isArray(rows)) watcher.sawList(value as unknown[], rows);
-      return rows;
+    return after(serialized, (copy) => {
+      watcher.sawCopy(value, copy);
+      return copy;
     });
   };
 }

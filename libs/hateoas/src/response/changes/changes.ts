@@ -1,0 +1,281 @@
+import { CollectionModel } from '../../core/model/collection-model.js';
+import { asModel, EntityModel } from '../../core/model/entity-model.js';
+import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
+import { copyData } from '../../core/model/model-search.js';
+import {
+  DETAILS,
+  IS_MODEL,
+  isModel,
+  type PayloadSerializer,
+  type Shown,
+} from '../../core/model/model-state.js';
+import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
+import { enter, type Trail } from '../../core/model/trail.js';
+import { isPlainObject, setField } from '../../core/model/type.js';
+import type { Part } from './handler-result.js';
+import { hasForms } from './item-links.js';
+import { Level } from './level.js';
+import { followed, GONE, mergeFields, type Walk } from './merge-fields.js';
+import { mergeRows } from './merge-rows.js';
+import type { Outcome } from './outcome.js';
+import { withItems, withPayload } from './rebuild-model.js';
+import { type ListSource, type Position, Sources } from './sources.js';
+
+/** What the route does besides, to what its interceptors never saw. */
+export interface Route {
+  readonly serializers: readonly PayloadSerializer[];
+  readonly byOwnClass: Walk['byOwnClass'];
+}
+
+/** In place of a value that holds nothing of the handler's result. */
+const UNTOUCHED = Symbol('untouched');
+
+/** Makes the changes that the interceptors made to a result to all that a model has of that result. */
+export class Changes implements Walk {
+  readonly sources: Sources;
+  readonly byOwnClass: Walk['byOwnClass'];
+  /** Objects from elsewhere that are being searched, or were in vain. */
+  private readonly searched = new Set<unknown>();
+  private trail: Trail | undefined;
+
+  constructor(
+    readonly outcome: Outcome,
+    private readonly route: Route,
+  ) {
+    this.sources = new Sources(outcome.result);
+    this.byOwnClass = route.byOwnClass;
+  }
+
+  shown(value: unknown, at: Position): unknown {
+    const given = this.given(value, at, true);
+    return given === UNTOUCHED ? this.fromElsewhere(value) : given;
+  }
+
+  /** The model that stands for the whole result. */
+  outermost(source: object): RepresentationModel {
+    const model = asModel(source);
+    const { root } = this.outcome.result;
+    const at = { owner: root };
+    if (model instanceof CollectionModel) {
+      const found = this.sources.listOf(model.content, at, model[DETAILS]?.source, true);
+      if (found) this.outcome.requirePlaceOf(found.list);
+      return this.collection(model, found, at, true);
+    }
+    const part = this.partOf(model, at) ?? (root.level.isList ? undefined : root);
+    if (!part || !mainPayloadOf(model)) return this.shown(model, at) as RepresentationModel;
+    return this.outcome.requirePlaceOf(part) ? this.entity(model, part) : new EntityModel({});
+  }
+
+  /** Gives the copy of a model what the model has beside its payload, as far as that may be sent. */
+  dress(
+    copy: RepresentationModel,
+    model: RepresentationModel,
+    owner: Part,
+    isFinal = true,
+  ): RepresentationModel {
+    const { embeddings = [], expandables = [] } = model[DETAILS] ?? {};
+    const show = (value: unknown, name?: string): unknown =>
+      isFinal ? this.shown(value, { owner, name }) : this.orItself(value, { owner, name });
+    if (embeddings.length > 0 || expandables.length > 0) {
+      copy[DETAILS] = {
+        ...detailsOf(copy),
+        embeddings: embeddings
+          .map((each) => ({ ...each, value: show(each.value, each.rel) }))
+          .filter(({ value }) => value !== GONE),
+        expandables: expandables.map((offer) => ({
+          link: offer.link,
+          isOptional: offer.isOptional,
+          load: () => offer.load(),
+          filter: (loaded) => {
+            const value = show(offer.filter ? offer.filter(loaded) : loaded, offer.link.rel);
+            return value === GONE ? undefined : value;
+          },
+        })),
+      };
+    }
+    const own = (model instanceof EntityModel || model instanceof CollectionModel) && ownFieldsOf(model);
+    if (own) this.replaceOwnFields(copy, own, owner, isFinal);
+    if (hasForms(model)) this.guardForms(copy, model, owner);
+    return copy;
+  }
+
+  private replaceOwnFields(copy: RepresentationModel, own: object, owner: Part, isFinal: boolean): void {
+    const changed = this.elsewhere(own, owner.level.isList ? (owner.parent ?? owner) : owner);
+    const fields = changed === UNTOUCHED ? own : changed;
+    const level = Level.of(isFinal ? this.fromElsewhere(fields) : fields)!;
+    for (const name of Object.keys(own)) Reflect.deleteProperty(copy, name);
+    for (const name of level.names) if (name !== 'content') setField(copy, name, level.get(name));
+  }
+
+  private guardForms(copy: RepresentationModel, model: RepresentationModel, owner: Part): void {
+    const { outcome, sources } = this;
+    const earlier = model[DETAILS]?.unserialized;
+    const isOwnPart = outcome.placeOf(owner)?.value === detailsOf(copy).source && !owner.level.isList;
+    const shownOf = (part: Part | undefined): Shown[] =>
+      part ? [{ before: outcome.result.copyOf(part.value), after: outcome.placeOf(part)?.value }] : [];
+    detailsOf(copy).unserialized = {
+      payload: earlier?.payload ?? mainPayloadOf(model),
+      serializers: [...(earlier?.serializers ?? []), ...this.route.serializers],
+      filtered: (values) => {
+        const level = Level.of(values);
+        const part = sources.same(values, { owner }) ?? (level && sources.copied(level, { owner }));
+        return [
+          ...(earlier?.filtered?.(values) ?? []),
+          ...shownOf(isOwnPart ? owner : undefined),
+          ...shownOf(isOwnPart && part === owner ? undefined : part),
+        ];
+      },
+    };
+  }
+
+  /** @param isFinal false inside a value from elsewhere, which the serializers will see as a whole */
+  private given(value: unknown, at: Position, isFinal: boolean): unknown {
+    if (isModel(value)) return this.model(value, at, isFinal);
+    const same = this.sources.same(value, at);
+    if (same) return this.outcome.placeOf(same)?.value ?? GONE;
+    const level = this.searched.has(value) ? undefined : Level.of(value);
+    if (!level) return UNTOUCHED;
+    if (level.isList) {
+      const found = this.sources.listOf(level.rows, at);
+      if (found && !this.outcome.placeOf(found.list)) return GONE;
+      this.searched.add(value);
+      const items = this.items(level.rows, found, at, isFinal).values;
+      this.searched.delete(value);
+      return items.length === level.rows.length && items.every((item, index) => item === level.rows[index])
+        ? UNTOUCHED
+        : items;
+    }
+    const part = this.sources.copied(level, at);
+    if (part) return this.outcome.placeOf(part) ? this.fromPart(value as object, part) : GONE;
+    const changed = this.elsewhere(value as object, at.owner);
+    return changed !== UNTOUCHED && isFinal ? this.fromElsewhere(changed) : changed;
+  }
+
+  private orItself(value: unknown, at: Position): unknown {
+    const given = this.given(value, at, false);
+    return given === UNTOUCHED ? value : given;
+  }
+
+  private fromElsewhere(value: unknown): unknown {
+    return this.byOwnClass ? this.byOwnClass(value) : value;
+  }
+
+  private fromPart(payload: object, part: Part): object {
+    if (payload === part.value) return this.outcome.placeOf(part)!.value;
+    return this.within(payload, () => mergeFields(payload, part, this));
+  }
+
+  /** An object that is no part of the result may still hold one, or values of one. */
+  private elsewhere(object: object, owner: Part): object | typeof UNTOUCHED {
+    const level = Level.of(object, true);
+    if (!level) return UNTOUCHED;
+    this.searched.add(object);
+    const mayHold = (part: Part): boolean =>
+      level.key === undefined ? isPlainObject(object) || IS_MODEL in object : level.key === part.level.key;
+    const changes = level.names.flatMap((name): [string, unknown][] => {
+      const value = level.get(name);
+      const isSimple = !isModel(value) && !Level.of(value);
+      const given = isSimple ? followed(level, name, owner, this, mayHold) : this.orItself(value, { owner });
+      return Object.is(given, value) ? [] : [[name, given]];
+    });
+    if (changes.length === 0) return UNTOUCHED;
+    this.searched.delete(object);
+    // Where its fields are not its own, only its JSON can be changed.
+    const view = changes.every(([name]) => Object.hasOwn(object, name)) ? undefined : Level.of(object)!;
+    const copy = view
+      ? Object.fromEntries(view.names.map((name) => [name, view.get(name)]))
+      : copyData(object);
+    for (const [name, value] of changes) {
+      if (value === GONE) Reflect.deleteProperty(copy, name);
+      else if (Object.hasOwn(copy, name)) setField(copy, name, value);
+    }
+    return copy;
+  }
+
+  private model(source: object, at: Position, isFinal: boolean, known?: Part): unknown {
+    const model = asModel(source);
+    return this.within(source, () => {
+      if (model instanceof CollectionModel) {
+        const found = this.sources.listOf(
+          model.content,
+          known ? { owner: known } : at,
+          model[DETAILS]?.source,
+        );
+        return found && !this.outcome.placeOf(found.list) ? GONE : this.collection(model, found, at, isFinal);
+      }
+      const part = this.partOf(model, known ? { owner: known } : at) ?? known;
+      if (part && !part.level.isList) return this.outcome.placeOf(part) ? this.entity(model, part) : GONE;
+      const payload = mainPayloadOf(model) ?? {};
+      const changed = this.elsewhere(payload, at.owner);
+      const copy = this.dress(
+        withPayload(model, changed === UNTOUCHED ? payload : changed),
+        model,
+        at.owner,
+        false,
+      );
+      return isFinal ? this.fromElsewhere(copy) : copy;
+    });
+  }
+
+  private partOf(model: RepresentationModel, at: Position): Part | undefined {
+    const payload = mainPayloadOf(model);
+    const traced = this.sources.same(model[DETAILS]?.source, at);
+    const level = Level.of(payload);
+    const found =
+      this.sources.same(payload, traced ? { owner: traced } : at) ??
+      (level && this.sources.copied(level, traced ? { owner: traced } : at));
+    return [found, traced].find((each) => each?.level.isList === false);
+  }
+
+  private entity(model: RepresentationModel, part: Part): RepresentationModel {
+    const copy = withPayload(model, this.fromPart(mainPayloadOf(model) ?? {}, part));
+    detailsOf(copy).source = this.outcome.placeOf(part)!.value;
+    return this.dress(copy, model, part);
+  }
+
+  private collection(
+    model: CollectionModel<unknown>,
+    found: ListSource | undefined,
+    at: Position,
+    isFinal: boolean,
+  ): RepresentationModel {
+    const { values, indexes } = this.items(model.content, found, at, isFinal);
+    const copy = withItems(model, values, indexes);
+    detailsOf(copy).source = found && this.outcome.placeOf(found.list)?.value;
+    return this.dress(copy, model, at.owner, isFinal);
+  }
+
+  private items(
+    items: readonly unknown[],
+    found: ListSource | undefined,
+    { owner }: Position,
+    isFinal: boolean,
+  ): { values: unknown[]; indexes: (number | undefined)[] } {
+    const entries = found
+      ? mergeRows(items, found, this.outcome)
+      : items.map((_, index) => ({ index, part: undefined }));
+    const sent = entries
+      .map((entry) => {
+        if (entry.index === undefined) return { value: entry.row, index: undefined };
+        const { index, part } = entry;
+        const item = items[index];
+        if (isModel(item)) return { index, value: this.model(item, { owner }, isFinal, part) };
+        if (part && Level.of(item)?.isList === false)
+          return { index, value: this.fromPart(item as object, part) };
+        return { index, value: isFinal ? this.shown(item, { owner }) : this.orItself(item, { owner }) };
+      })
+      .filter(({ value }) => value !== GONE);
+    return { values: sent.map(({ value }) => value), indexes: sent.map(({ index }) => index) };
+  }
+
+  /** Ends with the usual error where a model holds itself. */
+  private within<T>(value: object, work: () => T): T {
+    const outer = this.trail;
+    this.trail = enter(outer, value, '');
+    try {
+      return work();
+    } finally {
+      this.trail = outer;
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Thrown where a payload cannot be told from another. */
+export class Doubt extends Error {}

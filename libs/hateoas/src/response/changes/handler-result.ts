@@ -1,0 +1,96 @@
+import { isSearchable } from '../../core/model/model-search.js';
+import { setField } from '../../core/model/type.js';
+import { Level } from './level.js';
+
+// What lies deeper is read when it is needed.
+const REMEMBERED_DEPTH = 12;
+
+interface Entry {
+  readonly level: Level | undefined;
+  readonly parent: object | undefined;
+  readonly name: string;
+}
+
+/** An object or a list at one path of the handler's result. */
+export class Part {
+  private children: Map<string, Part | undefined> | undefined;
+
+  constructor(
+    private readonly result: HandlerResult,
+    readonly value: object,
+    readonly level: Level,
+    readonly parent?: Part,
+    readonly name = '',
+  ) {}
+
+  get path(): string[] {
+    return this.parent ? [...this.parent.path, this.name] : [];
+  }
+
+  /** None where the field holds a simple value. */
+  child(name: string | undefined): Part | undefined {
+    if (name === undefined) return undefined;
+    const children = (this.children ??= new Map<string, Part | undefined>());
+    if (!children.has(name)) children.set(name, this.newChild(name));
+    return children.get(name);
+  }
+
+  newChild(name: string): Part | undefined {
+    const value = this.level.get(name);
+    const level = this.result.levelOf(value);
+    return level && new Part(this.result, value as object, level, this, name);
+  }
+}
+
+/** A result as it was before the interceptors, which may change it in place. */
+export class HandlerResult {
+  readonly root: Part;
+  private readonly entries = new Map<unknown, Entry>();
+
+  /** @param isDeep false where only the outermost level will be compared */
+  constructor(value: object, isDeep = true) {
+    const level = Level.of(value, true) ?? Level.of({})!;
+    this.entries.set(value, { level, parent: undefined, name: '' });
+    this.root = new Part(this, value, level);
+    let generation = [value];
+    for (let depth = 0; isDeep && depth < REMEMBERED_DEPTH && generation.length > 0; depth++)
+      generation = generation.flatMap((each) => this.rememberChildren(each));
+  }
+
+  has(value: unknown): boolean {
+    return this.entries.has(value);
+  }
+
+  levelOf(value: unknown): Level | undefined {
+    return this.entries.has(value) ? this.entries.get(value)!.level : Level.of(value, true);
+  }
+
+  /** Where an object stands; the shortest path, if it stands at several. */
+  partOf(value: unknown): Part | undefined {
+    const entry = this.entries.get(value);
+    return entry && (entry.parent ? this.partOf(entry.parent)?.child(entry.name) : this.root);
+  }
+
+  /** The value as plain data, and as it was. */
+  copyOf(value: unknown, copies = new Map<unknown, object>()): unknown {
+    const level = this.entries.get(value)?.level;
+    if (!level || copies.has(value)) return copies.get(value) ?? value;
+    const copy = level.isList ? [] : {};
+    copies.set(value, copy);
+    for (const name of level.names) setField(copy, name, this.copyOf(level.get(name), copies));
+    return copy;
+  }
+
+  private rememberChildren(parent: object): object[] {
+    const { level } = this.entries.get(parent)!;
+    const children: object[] = [];
+    for (const name of level?.names ?? []) {
+      const value = level!.get(name);
+      if (!isSearchable(value) || this.entries.has(value)) continue;
+      this.entries.set(value, { level: Level.of(value, true), parent, name });
+      // An ORM keeps its internals, and the way to its connection, under such names.
+      if (!('toJSON' in parent && name.startsWith('_'))) children.push(value);
+    }
+    return children;
+  }
+}

@@ -1,0 +1,93 @@
+import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
+import { type Fields, plainName, textOf, viewOf } from '../../core/model/plain-data.js';
+import { setField } from '../../core/model/type.js';
+
+/** The fields of one object, or the rows of one list, as they were when this was made. */
+export class Level {
+  private byPlainName: Map<string, string[]> | undefined;
+
+  private constructor(private readonly data: Fields | unknown[]) {}
+
+  /**
+   * None for a simple value or a model.
+   * @param withHidden reads an object as code does, and not only through its `toJSON`
+   */
+  static of(value: unknown, withHidden = false): Level | undefined {
+    if (!isData(value) || value instanceof Promise) return undefined;
+    try {
+      if (Array.isArray(value) || value instanceof Set) return new Level([...(value as Iterable<unknown>)]);
+      if (value instanceof Map) return new Level(Object.fromEntries(value) as Fields);
+      const view = viewOf(value);
+      if (!isData(view)) return undefined;
+      if (Array.isArray(view))
+        return new Level([...((withHidden && Symbol.iterator in value ? value : view) as Iterable<unknown>)]);
+      return new Level(view === value || !withHidden ? { ...view } : behindView(value as Fields, view));
+    } catch {
+      // Such as a relation that is not loaded. Nothing can have been read from it.
+      return undefined;
+    }
+  }
+
+  get isList(): boolean {
+    return Array.isArray(this.data);
+  }
+
+  get rows(): readonly unknown[] {
+    return this.data as unknown[];
+  }
+
+  /** The names that have a value. */
+  get names(): string[] {
+    return Object.keys(this.data).filter((name) => (this.data as Fields)[name] !== undefined);
+  }
+
+  /** The same for `id`, `ID` and `_id`. */
+  get key(): string | undefined {
+    return textOf(this.get(this.nameFor('id')));
+  }
+
+  get(name: string | undefined): unknown {
+    return name !== undefined && Object.hasOwn(this.data, name) ? (this.data as Fields)[name] : undefined;
+  }
+
+  /**
+   * How this spells a name.
+   * @param origin where the name is from; its other fields are not that field renamed
+   */
+  nameFor(name: string, origin?: Level): string | undefined {
+    if (this.get(name) !== undefined) return name;
+    if (!this.byPlainName) {
+      this.byPlainName = new Map();
+      for (const each of this.names) addTo(this.byPlainName, plainName(each), each);
+    }
+    return this.byPlainName.get(plainName(name))?.find((each) => origin?.get(each) === undefined);
+  }
+
+  /** The names of the simple values that the other has too. */
+  sharedWith(other: Level): string[] {
+    return this.names.filter((name) => {
+      const text = textOf(this.get(name));
+      return text !== undefined && text === textOf(other.get(other.nameFor(name, this)));
+    });
+  }
+}
+
+export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
+  if (!groups.get(key)?.push(value)) groups.set(key, [value]);
+}
+
+function isData(value: unknown): value is object {
+  return isSearchable(value) && !isModel(value);
+}
+
+function behindView(value: Fields, view: object): Fields {
+  const fields: Fields = {};
+  for (const [name, shown] of Object.entries(view)) {
+    const real = value[name];
+    setField(fields, name, real === undefined || typeof real === 'function' ? shown : real);
+  }
+  // Mongoose keeps a document's internals under such names.
+  for (const name of Object.keys(value)) if (!name.startsWith('$')) setField(fields, name, value[name]);
+  return fields;
+}

@@ -1,0 +1,171 @@
+import { toBare } from '../../core/model/bare-data.js';
+import { CollectionModel } from '../../core/model/collection-model.js';
+import { copyData, isSearchable } from '../../core/model/model-search.js';
+import { IS_MODEL, isModel } from '../../core/model/model-state.js';
+import { type Fields, isSameData, plainName } from '../../core/model/plain-data.js';
+import { classOf, isPlainObject, setField } from '../../core/model/type.js';
+import { warnOfConflict } from './conflict-warning.js';
+import type { Part } from './handler-result.js';
+import { Level } from './level.js';
+import type { Outcome } from './outcome.js';
+import type { Position, Sources } from './sources.js';
+
+/** In place of a value that the interceptors dropped. */
+export const GONE = Symbol('gone');
+
+/** What merging needs of the walk through a whole model. */
+export interface Walk {
+  readonly outcome: Outcome;
+  readonly sources: Sources;
+  /** Puts a value through the route's class serializers, by its own class. None if there are none. */
+  readonly byOwnClass: ((value: unknown) => unknown) | undefined;
+  /** What to send for an object or a list, or `GONE`. */
+  shown(value: unknown, at: Position): unknown;
+}
+
+type Field = readonly [name: string, value: unknown];
+
+/** A payload that was made from a part, with the changes that the interceptors made to that part. */
+export function mergeFields(payload: object, part: Part, walk: Walk): object {
+  const merge = new Merge(payload, part, walk);
+  return withFields(payload, merge.fields(), merge.mine, !!walk.byOwnClass);
+}
+
+/**
+ * A simple value that was taken from somewhere in the handler's result, as the interceptors gave it there.
+ * @param mayHold whether the object can have been made from a part that has the value
+ */
+export function followed(
+  object: Level,
+  name: string,
+  owner: Part,
+  walk: Walk,
+  mayHold: (part: Part) => boolean,
+): unknown {
+  const value = object.get(name);
+  // Other things have the same id.
+  const holder =
+    plainName(name) === 'id' ? undefined : walk.sources.holdersOf(name, object, owner).find(mayHold);
+  if (!holder) return value;
+  const after = walk.outcome.levelOf(walk.outcome.placeOf(holder)?.value);
+  const given = after?.get(after.nameFor(holder.level.nameFor(name)!, holder.level));
+  return given === undefined ? GONE : isSameData(given, value) ? value : given;
+}
+
+/** Whether a payload has a field of its row whole and unchanged. */
+export function passesOn(mine: unknown, theirs: unknown): boolean {
+  return mine === theirs || isSameData(toBare(mine), theirs);
+}
+
+class Merge {
+  readonly mine: Level;
+  /** Where the payload has the row's class, the interceptors have serialised the fields that it passes on. */
+  private readonly raw: Level;
+  private readonly before: Level;
+  private readonly after: Level;
+  private readonly used = new Set<string>();
+
+  constructor(
+    payload: object,
+    private readonly part: Part,
+    private readonly walk: Walk,
+  ) {
+    const { outcome, byOwnClass } = walk;
+    const isSerialized = byOwnClass && !isPlainObject(payload);
+    this.mine = Level.of(isSerialized ? byOwnClass(payload) : payload) ?? Level.of({})!;
+    this.raw =
+      isSerialized && classOf(payload) === classOf(part.value) ? Level.of({ ...payload })! : this.mine;
+    this.before = part.level;
+    this.after = outcome.levelOf(outcome.placeOf(part)!.value)!;
+  }
+
+  fields(): Field[] {
+    const { raw, before, after } = this;
+    const fields = raw.names.map((name) => this.field(name)).filter(([, value]) => value !== GONE);
+    const taken = new Set(fields.map(([name]) => name));
+    const added = after.names.filter(
+      (name) => !this.used.has(name) && !taken.has(name) && before.nameFor(name, after) === undefined,
+    );
+    if (added.length === 0) return fields;
+    const leftOut = before.names.filter(
+      (name) => !passesOn(raw.get(raw.nameFor(name, before)), before.get(name)),
+    );
+    const sent = leftOut.length === 0 ? added : added.filter((name) => this.isRenamed(name, leftOut));
+    return [...fields, ...sent.map((name): Field => [name, after.get(name)])];
+  }
+
+  /** Any other new field could be made from one that the assembler left out. */
+  private isRenamed(name: string, leftOut: readonly string[]): boolean {
+    const { before, after } = this;
+    const holdsIt = (old: string): boolean => isSameData(before.get(old), after.get(name));
+    return (
+      !leftOut.some(holdsIt) &&
+      before.names.some((old) => after.nameFor(old, before) === undefined && holdsIt(old))
+    );
+  }
+
+  private field(name: string): Field {
+    const { raw, before, after, part, walk } = this;
+    const old = before.nameFor(name, raw);
+    if (old === undefined) return [name, this.computed(name)];
+    const was = before.get(old);
+    const isPassedOn = passesOn(raw.get(name), was);
+    const mine = isPassedOn ? raw.get(name) : this.mine.get(name);
+    if (mine === undefined) return [name, GONE];
+
+    const child = isSimple(part.child(old)?.level) ? undefined : part.child(old);
+    const place = child && walk.outcome.placeOf(child);
+    const isBeside = place?.parent?.value === walk.outcome.placeOf(part)!.value;
+    const given = isBeside ? place.name : after.nameFor(old, before);
+    if (given !== undefined) this.used.add(given);
+    const sentName = given === undefined || given === old ? name : given;
+    const isStructure = isModel(mine) || Level.of(mine) !== undefined;
+    if (place && (isStructure || given !== undefined))
+      return [sentName, isStructure ? this.structure(mine, child, name) : mine];
+
+    const is = after.get(given);
+    if (is === undefined) return [name, GONE];
+    if (isSameData(is, this.asItWas(was)) || isSameData(is, mine))
+      return [sentName, isStructure ? walk.shown(mine, { owner: part }) : mine];
+    if (isPassedOn || is === null) return [sentName, is];
+    warnOfConflict(name);
+    return [name, GONE];
+  }
+
+  private asItWas(value: unknown): unknown {
+    return isSearchable(value) ? this.walk.outcome.result.copyOf(value) : value;
+  }
+
+  private structure(mine: unknown, child: Part, name: string): unknown {
+    const isList = mine instanceof CollectionModel || Level.of(mine)?.isList;
+    const isField = Boolean(isList) === child.level.isList;
+    return this.walk.shown(mine, { owner: this.part, name: isField ? child.name : name, isField });
+  }
+
+  private computed(name: string): unknown {
+    const value = this.mine.get(name);
+    if (value === undefined) return GONE;
+    return isModel(value) || Level.of(value)
+      ? this.walk.shown(value, { owner: this.part })
+      : followed(this.mine, name, this.part, this.walk, () => true);
+  }
+}
+
+/** A list of simple values is changed as a whole, like one of them. */
+function isSimple(level: Level | undefined): boolean {
+  return !level || (level.isList && !level.rows.some((row) => isModel(row) || Level.of(row)));
+}
+
+/** The payload keeps its class where it can, for its name and for a serializer that is still to come. */
+function withFields(payload: object, fields: readonly Field[], mine: Level, isSerialized: boolean): object {
+  const { names } = mine;
+  const isUnchanged = ([name, value]: Field, at: number): boolean =>
+    name === names[at] && value === mine.get(name);
+  if (!isSerialized && fields.length === names.length && fields.every(isUnchanged)) return payload;
+  const keepsClass =
+    !isSerialized && !(payload instanceof Map) && (IS_MODEL in payload || !('toJSON' in payload));
+  const merged = keepsClass ? (copyData(payload) as Fields) : {};
+  for (const name of Object.keys(merged)) Reflect.deleteProperty(merged, name);
+  for (const [name, value] of fields) setField(merged, name, value);
+  return merged;
+}
