@@ -50,7 +50,7 @@ export class ModelSearch {
       if (hasToJson && key.startsWith('$')) continue;
       const field: unknown = mayRead
         ? (value as Data)[key]
-        : Object.getOwnPropertyDescriptor(value, key)?.value;
+        : Reflect.getOwnPropertyDescriptor(value, key)?.value;
       if (!isSearchable(field)) continue;
       if (!entered) {
         if (typeof (value as Data).pipe === 'function' || !this.enter(value, level, levelsLeft)) return false;

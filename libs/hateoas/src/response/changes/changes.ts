@@ -1,19 +1,13 @@
 import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
-import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
+import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { copyData } from '../../core/model/model-search.js';
-import {
-  DETAILS,
-  IS_MODEL,
-  isModel,
-  type PayloadSerializer,
-  type Shown,
-} from '../../core/model/model-state.js';
+import { DETAILS, IS_MODEL, isModel, type PayloadSerializer } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
 import { isPlainObject, setField } from '../../core/model/type.js';
+import { filterEmbedded, filterForms, filterOwnFields } from './beside-payload.js';
 import type { Part } from './handler-result.js';
-import { hasForms } from './item-links.js';
 import { Level } from './level.js';
 import { followed, GONE, mergeFields, type Walk } from './merge-fields.js';
 import { mergeRows } from './merge-rows.js';
@@ -73,59 +67,16 @@ export class Changes implements Walk {
     owner: Part,
     isFinal = true,
   ): RepresentationModel {
-    const { embeddings = [], expandables = [] } = model[DETAILS] ?? {};
-    const show = (value: unknown, name?: string): unknown =>
-      isFinal ? this.shown(value, { owner, name }) : this.orItself(value, { owner, name });
-    if (embeddings.length > 0 || expandables.length > 0) {
-      copy[DETAILS] = {
-        ...detailsOf(copy),
-        embeddings: embeddings
-          .map((each) => ({ ...each, value: show(each.value, each.rel) }))
-          .filter(({ value }) => value !== GONE),
-        expandables: expandables.map((offer) => ({
-          link: offer.link,
-          isOptional: offer.isOptional,
-          load: () => offer.load(),
-          filter: (loaded) => {
-            const value = show(offer.filter ? offer.filter(loaded) : loaded, offer.link.rel);
-            return value === GONE ? undefined : value;
-          },
-        })),
-      };
-    }
-    const own = (model instanceof EntityModel || model instanceof CollectionModel) && ownFieldsOf(model);
-    if (own) this.replaceOwnFields(copy, own, owner, isFinal);
-    if (hasForms(model)) this.guardForms(copy, model, owner);
+    filterEmbedded(copy, model, (value, name) =>
+      isFinal ? this.shown(value, { owner, name }) : this.orItself(value, { owner, name }),
+    );
+    filterOwnFields(copy, model, (own) => {
+      const changed = this.elsewhere(own, owner.level.isList ? (owner.parent ?? owner) : owner);
+      const fields = changed === UNTOUCHED ? own : changed;
+      return isFinal ? this.fromElsewhere(fields) : fields;
+    });
+    filterForms(copy, model, owner, this, this.route.serializers);
     return copy;
-  }
-
-  private replaceOwnFields(copy: RepresentationModel, own: object, owner: Part, isFinal: boolean): void {
-    const changed = this.elsewhere(own, owner.level.isList ? (owner.parent ?? owner) : owner);
-    const fields = changed === UNTOUCHED ? own : changed;
-    const level = Level.of(isFinal ? this.fromElsewhere(fields) : fields)!;
-    for (const name of Object.keys(own)) Reflect.deleteProperty(copy, name);
-    for (const name of level.names) if (name !== 'content') setField(copy, name, level.get(name));
-  }
-
-  private guardForms(copy: RepresentationModel, model: RepresentationModel, owner: Part): void {
-    const { outcome, sources } = this;
-    const earlier = model[DETAILS]?.unserialized;
-    const isOwnPart = outcome.placeOf(owner)?.value === detailsOf(copy).source && !owner.level.isList;
-    const shownOf = (part: Part | undefined): Shown[] =>
-      part ? [{ before: outcome.result.copyOf(part.value), after: outcome.placeOf(part)?.value }] : [];
-    detailsOf(copy).unserialized = {
-      payload: earlier?.payload ?? mainPayloadOf(model),
-      serializers: [...(earlier?.serializers ?? []), ...this.route.serializers],
-      filtered: (values) => {
-        const level = Level.of(values);
-        const part = sources.same(values, { owner }) ?? (level && sources.copied(level, { owner }));
-        return [
-          ...(earlier?.filtered?.(values) ?? []),
-          ...shownOf(isOwnPart ? owner : undefined),
-          ...shownOf(isOwnPart && part === owner ? undefined : part),
-        ];
-      },
-    };
   }
 
   /** @param isFinal false inside a value from elsewhere, which the serializers will see as a whole */

@@ -38,5 +38,6 @@ export function hasMoreThanLinks(model: RepresentationModel): boolean {
 }
 
 export function hasForms(model: RepresentationModel): boolean {
-  return model[LINKS].some(({ affordances }) => affordances.length > 0);
+  for (const link of model[LINKS]) if (link.affordances.length > 0) return true;
+  return false;
 }

@@ -50,20 +50,19 @@ export function matchRows(
 /** The commonest outcomes, which are quick to see. */
 function areInPlace(originals: readonly unknown[], rows: readonly unknown[]): boolean {
   if (rows.length !== originals.length) return false;
-  const ids = new Set<unknown>();
-  let all: Set<unknown> | undefined;
-  const isOtherOriginal = (row: unknown, at: number): boolean =>
-    row !== originals[at] && (all ??= new Set(originals)).has(row);
-  const keepsId = (row: unknown, at: number): boolean => {
-    const id = (row as Fields | null | undefined)?.id;
-    return (
-      id != null && id === (originals[at] as Fields | null | undefined)?.id && ids.size < ids.add(id).size
-    );
-  };
+  if (rows.every((row, at) => row === originals[at])) return true;
+  const ids = rows.map((row) => (row as Fields | null | undefined)?.id);
+  const keepsId = (id: unknown, at: number): boolean =>
+    id != null && id === (originals[at] as Fields | null | undefined)?.id;
+  if (ids.every(keepsId) && areDistinct(ids) && keepsWords(rows[0], originals[0], 'id')) return true;
+  const all = new Set(originals);
+  return rows.every((row, at) => row === originals[at] || (!all.has(row) && isSameData(row, originals[at])));
+}
+
+function areDistinct(ids: readonly unknown[]): boolean {
   return (
-    rows.every((row, at) => row === originals[at]) ||
-    (rows.every(keepsId) && (rows.length < 2 || isSameData(rows[0], originals[0]))) ||
-    rows.every((row, at) => isSameData(row, originals[at]) && !isOtherOriginal(row, at))
+    ids.every((id, at) => at === 0 || (id as number) > (ids[at - 1] as number)) ||
+    new Set(ids).size === ids.length
   );
 }
 
@@ -82,7 +81,7 @@ class Matching {
 
   byKey(keyed: number[], open: number[]): void {
     const { before, after } = this.keys!;
-    if (open.length === this.rows.length && this.areRenumbered(open)) return;
+    if (open.length === this.rows.length && this.areRenumbered(keyed[0]!)) return;
     const owners = new Map<unknown, number[]>();
     before.forEach((key, position) => addTo(owners, key, position));
     const shared = new Map<unknown, number[]>();
@@ -117,10 +116,10 @@ class Matching {
   }
 
   /** New keys may happen to be other rows' old ones. Then each row's words lead to another original than its key. */
-  private areRenumbered(open: number[]): boolean {
+  private areRenumbered(sample: number): boolean {
     const { before, after, name } = this.keys!;
-    if (open.length < 2 || keepsWords(this.rows[0], this.originals[before.indexOf(after[0])], name))
-      return false;
+    const original = this.originals[before.indexOf(after[sample])];
+    if (this.rows.length < 2 || keepsWords(this.rows[sample], original, name)) return false;
     const signatures = signaturesOf(this.originals, this.rows, { name, counts: false });
     if (!signatures?.hasWords) return false;
     const owners = new Map<string, number[]>();

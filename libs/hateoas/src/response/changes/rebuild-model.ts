@@ -17,7 +17,7 @@ export function withPayload(model: RepresentationModel, payload: object): Repres
     copy[DETAILS] = model[DETAILS] && { ...model[DETAILS] };
   }
   const type = namingTypeOf(model);
-  if (type !== namingTypeOf(copy)) detailsOf(copy).payloadType ??= type;
+  if (type) detailsOf(copy).payloadType ??= type;
   return copy;
 }
 

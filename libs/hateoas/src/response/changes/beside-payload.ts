@@ -1,0 +1,75 @@
+import { CollectionModel } from '../../core/model/collection-model.js';
+import { EntityModel } from '../../core/model/entity-model.js';
+import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
+import { DETAILS, type PayloadSerializer, type Shown } from '../../core/model/model-state.js';
+import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
+import { setField } from '../../core/model/type.js';
+import type { Part } from './handler-result.js';
+import { hasForms } from './item-links.js';
+import { Level } from './level.js';
+import { GONE, type Walk } from './merge-fields.js';
+
+// Each function gives a model's copy one of the things that the model has beside its payload.
+
+export function filterEmbedded(
+  copy: RepresentationModel,
+  model: RepresentationModel,
+  show: (value: unknown, rel: string) => unknown,
+): void {
+  const { embeddings = [], expandables = [] } = model[DETAILS] ?? {};
+  if (embeddings.length === 0 && expandables.length === 0) return;
+  copy[DETAILS] = {
+    ...detailsOf(copy),
+    embeddings: embeddings
+      .map((each) => ({ ...each, value: show(each.value, each.rel) }))
+      .filter(({ value }) => value !== GONE),
+    expandables: expandables.map((offer) => ({
+      link: offer.link,
+      isOptional: offer.isOptional,
+      load: () => offer.load(),
+      filter: (loaded) => {
+        const value = show(offer.filter ? offer.filter(loaded) : loaded, offer.link.rel);
+        return value === GONE ? undefined : value;
+      },
+    })),
+  };
+}
+
+/** The fields that a subclass adds to a model which has content. */
+export function filterOwnFields(
+  copy: RepresentationModel,
+  model: RepresentationModel,
+  show: (fields: object) => unknown,
+): void {
+  const own = (model instanceof EntityModel || model instanceof CollectionModel) && ownFieldsOf(model);
+  if (!own) return;
+  const shown = Level.of(show(own))!;
+  for (const name of Object.keys(own)) Reflect.deleteProperty(copy, name);
+  for (const name of shown.names) if (name !== 'content') setField(copy, name, shown.get(name));
+}
+
+export function filterForms(
+  copy: RepresentationModel,
+  model: RepresentationModel,
+  owner: Part,
+  { outcome, sources }: Walk,
+  serializers: readonly PayloadSerializer[],
+): void {
+  if (!hasForms(model)) return;
+  const earlier = model[DETAILS]?.unserialized;
+  const isOwnPart = outcome.placeOf(owner)?.value === detailsOf(copy).source && !owner.level.isList;
+  const shownOf = (part: Part): Shown => ({
+    before: outcome.result.copyOf(part.value),
+    after: outcome.placeOf(part)?.value,
+  });
+  detailsOf(copy).unserialized = {
+    payload: earlier?.payload ?? mainPayloadOf(model),
+    serializers: [...(earlier?.serializers ?? []), ...serializers],
+    filtered: (values) => {
+      const level = Level.of(values);
+      const source = sources.same(values, { owner }) ?? (level && sources.copied(level, { owner }));
+      const parts = new Set([isOwnPart && owner, source].filter((part) => !!part));
+      return [...(earlier?.filtered?.(values) ?? []), ...[...parts].map(shownOf)];
+    },
+  };
+}
