@@ -3,23 +3,9 @@ import { CurieProvider, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
 import { map } from 'rxjs';
 import { BY_HAND, Item, itemsOf } from './by-hand.mjs';
 import { BASE, createRenderer } from './renderer.mjs';
-import { alternate, report } from './rounds.mjs';
+import { measure } from './documents.mjs';
+import { report } from './rounds.mjs';
 import { ReviewsGuard, toCollection, toModelWithForm } from './with-models.mjs';
-
-/** Microseconds for one document, up to its bytes: text that is built in pieces still has to be joined. */
-async function measure(variants, repeats) {
-  const timed = (write) => async () => {
-    const start = performance.now();
-    for (let count = 0; count < repeats; count++) {
-      const text = write();
-      Buffer.from(typeof text === 'string' ? text : await text);
-    }
-    return ((performance.now() - start) * 1000) / repeats;
-  };
-  const timers = Object.fromEntries(Object.entries(variants).map(([name, write]) => [name, timed(write)]));
-  await alternate(timers, 20);
-  return alternate(timers, 101);
-}
 
 const render = await createRenderer();
 for (const count of [100, 1000]) {
@@ -85,14 +71,3 @@ report('What an interceptor sees, 100 items', 'µs', await measure(modes, 20), {
   payloads: 'models',
   'payloads, copied': 'models',
 });
-
-for (const [name, renderWith] of Object.entries({ payloads: passed, 'payloads, copied': copied })) {
-  const [few, many] = [itemsOf(1000), itemsOf(10_000)].map((rows) => writing(renderWith, rows));
-  const tenTimesFew = async () => {
-    for (let count = 1; count < 10; count++) Buffer.from(await few());
-    return few();
-  };
-  report(`10,000 items, ${name}`, 'µs', await measure({ 'at once': many, 'by the 1,000': tenTimesFew }, 1), {
-    'at once': 'by the 1,000',
-  });
-}

@@ -16,6 +16,7 @@ import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
+import { linked, serveRows } from '../support/represented.js';
 
 @Entity()
 class Cat {
@@ -65,6 +66,28 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     ]).toEqual([expected[0], expected, expected]);
     expect(await json('/plain')).toEqual([{ name: 'a' }, { name: 'b' }, { name: 'c' }]);
   });
+
+  it.each(['/', '/?expand=writer'])(
+    'nestjs-zod filters a part of the result that %s embeds',
+    async (path) => {
+      class PostDto extends createZodDto(
+        z.object({ id: z.number(), author: z.object({ id: z.number() }) }),
+      ) {}
+      const { hal } = await serveRows(adapter, {
+        handler: () => ({ id: 1, author: { id: 7, hash: 'secret' } }),
+        toModel: (post) =>
+          linked(post)
+            .embed('author', post.author)
+            .expandable(Link.of('/7', 'writer'), () => post.author),
+        interceptors: [ZodSerializerInterceptor],
+        decorators: [ZodSerializerDto(PostDto)],
+      });
+      expect((await hal(path))._embedded).toEqual({
+        author: { id: 7 },
+        ...(path !== '/' && { writer: { id: 7 } }),
+      });
+    },
+  );
 
   it('nestjs-paginate keeps its query, and gains links', async () => {
     const database = await new DataSource({ type: 'sqljs', entities: [Cat], synchronize: true }).initialize();

@@ -79,7 +79,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       expect(await json('/other')).toEqual({ roles: ['reader'] });
       released.open();
       expect(Object.keys((await answer)._links)).toEqual(['a', 'b']);
-      expect({ ...user }).toEqual({ roles: ['reader'], rights: new Set() });
+      expect(user).toEqual({ roles: ['reader'], rights: new Set() });
       expect(logs).toEqual([expect.stringContaining('changed while Waits waited')]);
     });
   });

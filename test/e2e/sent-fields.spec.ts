@@ -103,7 +103,12 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     ['left out, and renamed', ({ id }) => ({ id }), ({ id, hash }) => ({ id, digest: hash }), { id: 1 }],
     ['computed', ({ id, name }) => ({ id, name: `${name}!`, a: 1 }), copy, { id: 1, name: 'Ann!', a: 1 }],
     ['computed, and dropped', ({ id, name }) => ({ id, name: `${name}!` }), without('name'), { id: 1 }],
-    ['added', (row) => ({ ...row, a: 1 }), (row) => ({ ...row, b: 2 }), { ...new Account(), a: 1, b: 2 }],
+    [
+      'added',
+      (row) => ({ ...row, a: 1 }),
+      (row) => ({ ...row, b: 2 }),
+      { id: 1, name: 'Ann', hash: 'secret', a: 1, b: 2 },
+    ],
     ['added where one was left out', ({ id }) => ({ id }), (row) => ({ ...row, b: row.hash[0] }), { id: 1 }],
     [
       'added where one was masked',
@@ -141,7 +146,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     }
     const toModel = (row: any) => linked(Object.assign(new View(), row));
     const body = await hal({
-      handler: () => ({ ...new Account() }),
+      handler: () => copy(new Account()),
       toModel,
       interceptors: [ClassSerializerInterceptor],
     });

@@ -154,7 +154,7 @@ describe.each([
           const hrefs = items.map((item) => item._links?.self.href);
           const [linked, originals] = [hrefs.filter(Boolean), expected.map(hrefOf).filter(Boolean)];
           // Copies that are equal in every way may change places, and are the same items still.
-          if (isFromElsewhere) [linked, originals].forEach((each) => each.sort());
+          if (isFromElsewhere) [linked, originals].forEach((each) => each.sort((a, b) => a.localeCompare(b)));
           expect(linked).toEqual(keepsKeys ? originals : originals.filter((href) => linked.includes(href)));
           counts.linked += linked.length;
           const passesAllOn =

@@ -6,6 +6,7 @@ import {
   Param,
   ParseIntPipe,
   UseGuards,
+  UseInterceptors,
   VersioningType,
 } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
@@ -15,6 +16,7 @@ import { ProfileModule } from 'nestjs-hateoas/profile';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
+import { mapping } from '../support/interceptors.js';
 import { compileStrictly, SCHEMA } from '../support/profiles.js';
 import { BOOK_OPTIONS, BooksController } from './controllers.js';
 import { SETTINGS } from './databases.js';
@@ -32,6 +34,22 @@ class EditorGuard {
 describe.each(SETTINGS)("a repository's controller on %s and %s", (type, adapter) => {
   const { database, start } = useLibrary(type, adapter);
   const options = { mediaTypes: [halForms()], linkGuards: [EditorGuard] };
+
+  it.each<[string, (book: any) => unknown]>([
+    ['masks', (book) => ({ ...book, isbn: '***', year: null })],
+    ['deletes in place', (book) => (delete book.isbn, delete book.year, book)],
+  ])('prefills nothing that an interceptor %s', async (_, change) => {
+    @Controller('books')
+    @UseInterceptors(mapping(change))
+    class Books extends RepositoryController(Book, BOOK_OPTIONS) {}
+    const { json } = await start({
+      controllers: [Books],
+      options: { ...options, interceptorsSee: 'payloads' },
+    });
+    const [{ properties }] = Object.values<any>((await json('/books/1', FORMS))._templates);
+    const values = Object.fromEntries(properties.map(({ name, value }: any) => [name, value]));
+    expect(values).toMatchObject({ title: 'First', isbn: undefined, year: undefined });
+  });
 
   it('offers forms to callers who may use them', async () => {
     @Controller('books')
