@@ -25,6 +25,10 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       user: new User(),
       client: new (class Client {
         batch: unknown[] = [];
+        calls = 0;
+        ask() {
+          return new Promise((resolve) => this.batch.push(resolve));
+        }
       })(),
     };
     class Waits {
@@ -84,18 +88,22 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     });
   });
 
-  it("a write in a timer is the guard's own", async () => {
+  it("a write in a callback stays, because it may be another request's, and the guard is named", async () => {
     const { json, user, logs } = await start(
-      ({ user, params }) =>
-        new Promise((resolve) => setTimeout(() => resolve(user.roles.push(params.id) === 3), 1)),
+      ({ user }) => new Promise((resolve) => setTimeout(() => resolve(!!(user.roles = ['reader'])), 1)),
     );
-    expect([Object.keys((await json('/'))._links), user, logs]).toEqual([['a', 'b'], new User(), []]);
+    expect([Object.keys((await json('/'))._links), user.roles]).toEqual([['a', 'b'], ['reader']]);
+    expect(logs).toEqual([expect.stringContaining('changed while Waits waited')]);
   });
 
-  it('a client that is at work for the guard keeps its state until the verdict', async () => {
-    const { json, client } = await start(
-      ({ client }) => new Promise((resolve) => client.batch.push(resolve)),
-    );
+  it('an object with methods is not rewound, and the guard that wrote to it is named', async () => {
+    const { json, client, logs } = await start(({ client }) => ++client.calls > 0);
+    expect([Object.keys((await json('/'))._links), client.calls]).toEqual([['a', 'b'], 2]);
+    expect(logs).toEqual([expect.stringContaining('An instance of Client changed while Waits ran')]);
+  });
+
+  it('a client that is at work for the guard keeps its state', async () => {
+    const { json, client } = await start(({ client }) => client.ask());
     const worker = setInterval(() => client.batch.splice(0).forEach((resolve: any) => resolve(true)), 1);
     onTestFinished(() => clearInterval(worker));
     expect([Object.keys((await json('/'))._links), client.batch]).toEqual([['a', 'b'], []]);

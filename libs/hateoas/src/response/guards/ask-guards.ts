@@ -20,40 +20,29 @@ const logger = new Logger('LinkGuards');
 export class GuardInquiry {
   private readonly snapshot: Snapshot;
   private hasWaited = false;
-  private wasDisturbed = false;
 
   constructor(
     private readonly caller: RequestContext,
     private readonly storages: readonly AsyncLocalStorage<unknown>[],
   ) {
-    this.snapshot = new Snapshot((caller.http as { user?: unknown }).user);
+    const { user, session } = caller.http as { user?: unknown; session?: unknown };
+    this.snapshot = new Snapshot([user, session]);
   }
 
   /** A verdict for each target. It never rejects. */
   ask(targets: readonly GuardedTarget[]): MaybePromise<boolean[]> {
-    return tellingTurns(() => {
-      // A scope of its own, so that a guard's `enterWith` ends with it.
-      const verdicts = new AsyncResource('LinkGuards').runInAsyncScope(() =>
+    // A scope of its own, so that a guard's `enterWith` ends with it.
+    return tellingTurns(() =>
+      new AsyncResource('LinkGuards').runInAsyncScope(() =>
         mapBounded(targets, (each) => this.verdict(each)),
-      );
-      return after(verdicts, (all) =>
-        this.wasDisturbed && targets.length > 1 ? this.askInTurn(targets) : all,
-      );
-    });
-  }
-
-  /** Guards that waited side by side may have seen each other's writes. */
-  private async askInTurn(targets: readonly GuardedTarget[]): Promise<boolean[]> {
-    const verdicts = [];
-    for (const target of targets) verdicts.push(await this.verdict(target));
-    return verdicts;
+      ),
+    );
   }
 
   private verdict(target: GuardedTarget): MaybePromise<boolean> {
     const writes = new GuardWrites(this.snapshot, this.hasWaited);
-    let waits = false;
     const settle = (allowed: boolean): boolean => {
-      if (writes.end(waits) && waits) this.wasDisturbed = true;
+      writes.end();
       return allowed;
     };
     const refuse = (error: unknown): boolean => {
@@ -66,7 +55,7 @@ export class GuardInquiry {
     try {
       const answer = writes.run(() => this.runGuards(target, writes));
       if (!(answer instanceof Promise)) return settle(answer);
-      waits = this.hasWaited = true;
+      this.hasWaited = true;
       return answer.then(settle, refuse);
     } catch (error) {
       return refuse(error);

@@ -8,10 +8,8 @@ const warned = new WeakSet<object>();
 export class GuardWrites {
   /** The guard that is being asked. */
   guard: object | undefined;
-  /** Writes to data, which are in place only while the guard runs. */
-  private lifted: Write[] = [];
-  /** Writes to other objects, which stay until the verdict. */
-  private readonly standing: Write[] = [];
+  /** They are in place only while the guard runs. */
+  private writes: Write[] = [];
   private readonly turns = new Turns(
     () => this.safely(() => this.enter()),
     () => this.safely(() => this.leave()),
@@ -28,38 +26,41 @@ export class GuardWrites {
     return this.turns.start(work);
   }
 
-  /** Undoes all that is left, and says whether there was any. */
-  end(hasWaited: boolean): boolean {
+  end(): void {
     this.turns.end();
+    if (!this.guard || warned.has(this.guard.constructor)) return;
     this.safely(() => {
-      if (hasWaited) this.acceptOthers();
-      this.snapshot.undo(this.standing);
+      const changed = this.snapshot.changedForeign();
+      if (changed)
+        this.warn(
+          `An instance of ${changed.constructor.name} changed while ${this.name} ran. The change stays, because an object with methods may be at work.`,
+        );
     });
-    return this.standing.length > 0;
+  }
+
+  private get name(): string | undefined {
+    return this.guard?.constructor.name;
   }
 
   private enter(): void {
-    if (this.hasStarted || this.followsWait) this.acceptOthers();
+    if ((this.hasStarted || this.followsWait) && this.snapshot.takeWrites().length > 0)
+      this.warn(
+        `The request's data changed while ${this.name} waited. The change stays, because another request may have made it. If the guard made it in a callback, make it after an await instead.`,
+      );
     this.hasStarted = true;
-    this.snapshot.redo(this.lifted);
+    this.snapshot.redo(this.writes);
   }
 
   private leave(): void {
-    const writes = this.snapshot.takeWrites();
-    if (writes.length === 0 && this.lifted.length === 0) return;
-    this.lifted = writes.filter(({ watched }) => watched.isData);
-    this.standing.push(...writes.filter(({ watched }) => !watched.isData));
-    this.snapshot.undo(this.lifted);
+    this.writes = this.snapshot.takeWrites();
+    this.snapshot.undo(this.writes);
   }
 
-  private acceptOthers(): void {
-    const hasChanged = this.snapshot.takeWrites().some(({ watched }) => watched.isData);
+  private warn(message: string): void {
     const type = this.guard?.constructor;
-    if (!hasChanged || !type || warned.has(type)) return;
+    if (!type || warned.has(type)) return;
     warned.add(type);
-    new Logger('LinkGuards').warn(
-      `The request's data changed while ${type.name} waited. The change stays, because another request may have made it. If the guard made it in a callback, make it after an await instead.`,
-    );
+    new Logger('LinkGuards').warn(message);
   }
 
   /** A proxy among the watched objects may throw at any question. */
@@ -67,9 +68,7 @@ export class GuardWrites {
     try {
       work();
     } catch (error) {
-      new Logger('LinkGuards').error(
-        `What ${this.guard?.constructor.name} wrote could not be undone: ${String(error)}`,
-      );
+      new Logger('LinkGuards').error(`What ${this.name} wrote could not be undone: ${String(error)}`);
     }
   }
 }

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { isPlainObject } from '../../core/model/type.js';
+import { isPlainObject, prototypeChain } from '../../core/model/type.js';
 import { change, isIn, type State, stateOf } from './object-state.js';
 
 const MAX_DEPTH = 6;
@@ -8,8 +8,8 @@ const MAX_OBJECTS = 2000;
 interface Watched {
   readonly object: object;
   readonly depth: number;
-  /** The user, or plain data. Other objects may be at work for the guard, as a database client is. */
-  readonly isData: boolean;
+  /** Whether it is a part of the user or the session. */
+  readonly isCallers: boolean;
   state: State;
 }
 
@@ -26,18 +26,36 @@ export interface Write {
 export class Snapshot {
   private readonly watched = new Map<object, Watched>();
 
-  constructor(private readonly user: unknown) {}
+  /** Objects with methods, whose state may be at work, as a pool's is. A write to one is only reported. */
+  private readonly foreign = new Map<object, State>();
 
-  watch<T>(value: T, depth = 0, isInData?: boolean): T {
-    if (typeof value !== 'object' || value === null || this.watched.has(value)) return value;
+  /** @param callers the user and the session, which are data whatever their classes */
+  constructor(private readonly callers: readonly unknown[]) {}
+
+  watch<T>(value: T, depth = 0, isInCallers = false): T {
+    if (typeof value !== 'object' || value === null || this.watched.has(value) || this.foreign.has(value))
+      return value;
     // Sockets and the like are shared machinery, not the request's data.
     if (value instanceof EventEmitter || ArrayBuffer.isView(value)) return value;
     if (depth > MAX_DEPTH || this.watched.size === MAX_OBJECTS) return value;
-    const isData = value === this.user || (isInData ?? isPlain(value));
-    const watched = { object: value, depth, isData, state: stateOf(value) };
+    const state = stateOf(value);
+    const isRoot = this.callers.includes(value);
+    if (!isRoot && (isInCallers ? holdsWork(state) : !isData(value, state))) {
+      this.foreign.set(value, state);
+      return value;
+    }
+    const watched = { object: value, depth, isCallers: isRoot || isInCallers, state };
     this.watched.set(value, watched);
-    this.watchMembers(watched, value === this.user ? true : isData ? isInData : false);
+    this.watchMembers(watched);
     return value;
+  }
+
+  /** An object with methods whose public fields have changed since it was first seen. */
+  changedForeign(): object | undefined {
+    for (const [object, { fields }] of this.foreign)
+      for (const [key, value] of stateOf(object).fields)
+        if (!String(key).startsWith('_') && !Object.is(fields.get(key), value)) return object;
+    return undefined;
   }
 
   /** What has been written since the last call. */
@@ -49,7 +67,7 @@ export class Snapshot {
       watched.state = stateOf(watched.object);
       writes.push({ watched, before, after: watched.state });
     }
-    for (const { watched } of writes) this.watchMembers(watched, watched.isData);
+    for (const { watched } of writes) this.watchMembers(watched);
     return writes;
   }
 
@@ -66,12 +84,24 @@ export class Snapshot {
     for (const { watched, before, after } of writes) change(watched.object, before, after);
   }
 
-  private watchMembers({ state, depth }: Watched, isInData: boolean | undefined): void {
-    for (const field of state.fields.values()) this.watch(field, depth + 1, isInData);
-    for (const member of state.members) this.watch(member, depth + 1, isInData);
+  private watchMembers({ state, depth, isCallers }: Watched): void {
+    for (const field of state.fields.values()) this.watch(field, depth + 1, isCallers);
+    for (const member of state.members) this.watch(member, depth + 1, isCallers);
   }
 }
 
-function isPlain(value: object): boolean {
-  return isPlainObject(value) || [Array, Set, Map, Date].some((type) => value instanceof type);
+function isData(value: object, state: State): boolean {
+  if (holdsWork(state)) return false;
+  if (isPlainObject(value) || [Array, Set, Map, Date].some((type) => value instanceof type)) return true;
+  const hasMethods = (prototype: object): boolean =>
+    Object.entries(Object.getOwnPropertyDescriptors(prototype)).some(
+      ([name, member]) => name !== 'constructor' && typeof member.value === 'function',
+    );
+  return !prototypeChain(value).slice(1, -1).some(hasMethods);
+}
+
+function holdsWork({ fields, members }: State): boolean {
+  return [...fields.values(), ...members].some(
+    (each) => typeof each === 'function' || each instanceof Promise,
+  );
 }

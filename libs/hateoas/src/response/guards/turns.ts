@@ -1,15 +1,13 @@
 import { createHook } from 'node:async_hooks';
 
-// What runs once, for the code that asked for it. A socket's callbacks may serve anyone.
-const CONTINUATIONS = new Set(['PROMISE', 'Timeout', 'Immediate', 'TickObject', 'Microtask']);
-
 const owners = new Map<number, Turns>();
 let running: { readonly turns: Turns; readonly id: number | undefined } | undefined;
 let open = 0;
 
 const hook = createHook({
   init(id, type) {
-    if (running && CONTINUATIONS.has(type)) running.turns.own(id);
+    // A timer's or a socket's callback may serve anyone.
+    if (running && type === 'PROMISE') running.turns.own(id);
   },
   before(id) {
     const turns = running ? undefined : owners.get(id);
