@@ -131,8 +131,13 @@ describe.each(ADAPTERS)('links and forms as offered, on %s', (adapter) => {
   it('gathers thousands of fields into the rows of a list', async () => {
     const { send } = await start(z.object({ items: z.array(z.record(z.string(), z.int())) }));
     const fields = Array.from({ length: 4000 }, (_, at) => [`k${at}`, at] as const);
-    const body = Object.fromEntries([['items.1.last', 1], ...fields.map(([name, at]) => [`items.0.${name}`, at])]);
-    expect((await send('POST', '/', body)).body.got).toEqual({ items: [Object.fromEntries(fields), { last: 1 }] });
+    const body = Object.fromEntries([
+      ['items.1.last', 1],
+      ...fields.map(([name, at]) => [`items.0.${name}`, at]),
+    ]);
+    expect((await send('POST', '/', body)).body.got).toEqual({
+      items: [Object.fromEntries(fields), { last: 1 }],
+    });
   });
 
   it('states a rule only where it always holds', async () => {

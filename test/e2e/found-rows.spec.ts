@@ -47,6 +47,7 @@ describe.each(ADAPTERS.flatMap((adapter) => [[adapter, undefined] as const, [ada
         [each(({ name }) => ({ name: name.toLowerCase() })), reversed],
         ALL.toReversed(),
       ],
+      ['gives one row of its own in full', [(all) => [{ ...all[0], id: 99, name: 'Zed' }]], [undefined]],
       ['repeats a row', [(all) => deepCopy([all[0], all[0]])], [ALL[0], ALL[0]]],
     ])('behind an interceptor that %s, each item has its own links', async (_, interceptors, hrefs) => {
       const toModel = (row: any) => linked(row).embed('of', { row: row.id });
@@ -123,6 +124,21 @@ describe.each(ADAPTERS.flatMap((adapter) => [[adapter, undefined] as const, [ada
       for (const pick of [({ author }: any) => author, ({ author }: any) => ({ ...author })])
         expect((await (await serve({ handler, interceptors: [pick] })).get('/', HAL)).status).toBe(500);
     });
+
+    it.each([1, 2, 3])(
+      '%i rows are found where an interceptor makes an envelope of a tuple',
+      async (count) => {
+        for (const copy of [deepCopy, (same: any) => same]) {
+          const body = await hal({
+            handler: () => [rows().slice(0, count), count],
+            build: (all, [items, total]) =>
+              mode ? [all.toCollectionModel(items), total] : all.toCollectionModel(items),
+            interceptors: [([data, total]: any) => copy({ data, total })],
+          });
+          expect(hrefsIn(inside(body))).toEqual(ALL.slice(0, count));
+        }
+      },
+    );
 
     it("the list is found where an interceptor takes the handler's envelope apart", async () => {
       const body = await hal({

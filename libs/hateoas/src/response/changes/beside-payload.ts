@@ -2,12 +2,13 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
 import { DETAILS, type PayloadSerializer, type Shown } from '../../core/model/model-state.js';
+import { isSameData } from '../../core/model/plain-data.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { setField } from '../../core/model/type.js';
 import type { Part } from './handler-result.js';
 import { hasForms } from './item-links.js';
 import { Level } from './level.js';
-import { GONE, type Walk } from './merge-fields.js';
+import { followed, GONE, type Walk } from './merge-fields.js';
 
 // Each function gives a model's copy one of the things that the model has beside its payload.
 
@@ -69,7 +70,13 @@ export function filterForms(
       const level = Level.of(values);
       const source = sources.same(values, { owner }) ?? (level && sources.copied(level, { owner }));
       const parts = new Set([isOwnPart && owner, source].filter((part) => !!part));
-      return [...(earlier?.filtered?.(values) ?? []), ...[...parts].map(shownOf)];
+      // Values may also be picked from the objects around the payload's.
+      const picked = (level?.names ?? []).flatMap((name): Shown[] => {
+        const value = level!.get(name);
+        const sent = followed(name, value, sources.holderOf(name, value, owner), outcome);
+        return sent === GONE || !isSameData(sent, value) ? [{ before: { [name]: value }, after: {} }] : [];
+      });
+      return [...(earlier?.filtered?.(values) ?? []), ...[...parts].map(shownOf), ...picked];
     },
   };
 }

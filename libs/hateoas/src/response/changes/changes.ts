@@ -2,14 +2,15 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { copyData } from '../../core/model/model-search.js';
-import { DETAILS, IS_MODEL, isModel, type PayloadSerializer } from '../../core/model/model-state.js';
+import { DETAILS, isModel, type PayloadSerializer } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
-import { isPlainObject, setField } from '../../core/model/type.js';
+import { setField } from '../../core/model/type.js';
 import { filterEmbedded, filterForms, filterOwnFields } from './beside-payload.js';
 import type { Part } from './handler-result.js';
 import { Level } from './level.js';
-import { followed, GONE, mergeFields, type Walk } from './merge-fields.js';
+import { likeness } from './likeness.js';
+import { followed, GONE, isSimpleValue, mergeFields, type Walk } from './merge-fields.js';
 import { mergeRows } from './merge-rows.js';
 import type { Outcome } from './outcome.js';
 import { withItems, withPayload } from './rebuild-model.js';
@@ -36,7 +37,7 @@ export class Changes implements Walk {
     readonly outcome: Outcome,
     private readonly route: Route,
   ) {
-    this.sources = new Sources(outcome.result);
+    this.sources = new Sources(outcome);
     this.byOwnClass = route.byOwnClass;
   }
 
@@ -121,12 +122,11 @@ export class Changes implements Walk {
     const level = Level.of(object, true);
     if (!level) return UNTOUCHED;
     this.searched.add(object);
-    const mayHold = (part: Part): boolean =>
-      level.key === undefined ? isPlainObject(object) || IS_MODEL in object : level.key === part.level.key;
+    const holder = this.sources.sharing(level, owner);
     const changes = level.names.flatMap((name): [string, unknown][] => {
       const value = level.get(name);
-      const isSimple = !isModel(value) && !Level.of(value);
-      const given = isSimple ? followed(level, name, owner, this, mayHold) : this.orItself(value, { owner });
+      const isSimple = !isModel(value) && isSimpleValue(Level.of(value));
+      const given = isSimple ? followed(name, value, holder, this.outcome) : this.orItself(value, { owner });
       return Object.is(given, value) ? [] : [[name, given]];
     });
     if (changes.length === 0) return UNTOUCHED;
@@ -154,8 +154,9 @@ export class Changes implements Walk {
         );
         return found && !this.outcome.placeOf(found.list) ? GONE : this.collection(model, found, at, isFinal);
       }
-      const part = this.partOf(model, known ? { owner: known } : at) ?? known;
-      if (part && !part.level.isList) return this.outcome.placeOf(part) ? this.entity(model, part) : GONE;
+      const part = this.partOf(model, at, known);
+      if (part && this.outcome.isReplaced(part)) return this.fromPart(mainPayloadOf(model) ?? {}, part);
+      if (part) return this.outcome.placeOf(part) ? this.entity(model, part) : GONE;
       const payload = mainPayloadOf(model) ?? {};
       const changed = this.elsewhere(payload, at.owner);
       const copy = this.dress(
@@ -168,14 +169,18 @@ export class Changes implements Walk {
     });
   }
 
-  private partOf(model: RepresentationModel, at: Position): Part | undefined {
+  private partOf(model: RepresentationModel, at: Position, known?: Part): Part | undefined {
     const payload = mainPayloadOf(model);
-    const traced = this.sources.same(model[DETAILS]?.source, at);
+    const traced = known ?? this.sources.same(model[DETAILS]?.source, at);
+    const row = traced?.level.isList === false ? traced : undefined;
+    const within = row ? { owner: row } : at;
     const level = Level.of(payload);
+    const isOfRow =
+      row && level && (level.key === undefined ? likeness(level, row.level) : level.key === row.level.key);
     const found =
-      this.sources.same(payload, traced ? { owner: traced } : at) ??
-      (level && this.sources.copied(level, traced ? { owner: traced } : at));
-    return [found, traced].find((each) => each?.level.isList === false);
+      this.sources.same(payload, within) ??
+      (isOfRow || !level ? undefined : this.sources.copied(level, within));
+    return found?.level.isList === false ? found : row;
   }
 
   private entity(model: RepresentationModel, part: Part): RepresentationModel {

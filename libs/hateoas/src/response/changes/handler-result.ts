@@ -11,9 +11,14 @@ interface Entry {
   readonly name: string;
 }
 
+/** A short list of things that are not rows, one of which is a list. */
+export function isTuple(members: readonly unknown[]): boolean {
+  return members.some(Array.isArray) && (members.length <= 2 || !members.every(Array.isArray));
+}
+
 /** An object or a list at one path of the handler's result. */
 export class Part {
-  private children: Map<string, Part | undefined> | undefined;
+  private known: Map<string, Part | undefined> | undefined;
 
   constructor(
     private readonly result: HandlerResult,
@@ -27,12 +32,21 @@ export class Part {
     return this.parent ? [...this.parent.path, this.name] : [];
   }
 
+  get children(): Part[] {
+    return this.level.names.flatMap((name) => this.child(name) ?? []);
+  }
+
+  /** Such as `[rows, count]`. */
+  get isTuple(): boolean {
+    return !this.parent && this.level.isList && isTuple(this.level.rows);
+  }
+
   /** None where the field holds a simple value. */
   child(name: string | undefined): Part | undefined {
     if (name === undefined) return undefined;
-    const children = (this.children ??= new Map<string, Part | undefined>());
-    if (!children.has(name)) children.set(name, this.newChild(name));
-    return children.get(name);
+    const known = (this.known ??= new Map<string, Part | undefined>());
+    if (!known.has(name)) known.set(name, this.newChild(name));
+    return known.get(name);
   }
 
   newChild(name: string): Part | undefined {
@@ -59,6 +73,10 @@ export class HandlerResult {
 
   has(value: unknown): boolean {
     return this.entries.has(value);
+  }
+
+  isFirstFoundIn(value: object, parent: object): boolean {
+    return this.entries.get(value)?.parent === parent;
   }
 
   levelOf(value: unknown): Level | undefined {

@@ -6,8 +6,15 @@ import { isSameData } from '../../core/model/plain-data.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import type { RowLinks } from './match-rows.js';
 
-/** @param itemAt the item that was made from a row; none for a row that was left out */
-export function linksOfItems(rows: readonly unknown[], itemAt: (position: number) => unknown): RowLinks {
+/**
+ * None if no item is a model.
+ * @param itemAt the item that was made from a row; none for a row that was left out
+ */
+export function linksOfItems(
+  rows: readonly unknown[],
+  itemAt: (position: number) => unknown,
+): RowLinks | undefined {
+  if (!rows.some((_, position) => holdsModel(itemAt(position)))) return undefined;
   return {
     selfOf(position) {
       const item = itemAt(position);

@@ -1,13 +1,17 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import { type Fields, plainName, textOf, viewOf } from '../../core/model/plain-data.js';
-import { setField } from '../../core/model/type.js';
+import { isPlainObject, setField } from '../../core/model/type.js';
 
 /** The fields of one object, or the rows of one list, as they were when this was made. */
 export class Level {
   private byPlainName: Map<string, string[]> | undefined;
 
-  private constructor(private readonly data: Fields | unknown[]) {}
+  /** @param view what the object's `toJSON` gave, where the data holds more than that */
+  private constructor(
+    private readonly data: Fields | unknown[],
+    readonly view?: Fields,
+  ) {}
 
   /**
    * None for a simple value or a model.
@@ -22,7 +26,8 @@ export class Level {
       if (!isData(view)) return undefined;
       if (Array.isArray(view))
         return new Level([...((withHidden && Symbol.iterator in value ? value : view) as Iterable<unknown>)]);
-      return new Level(view === value || !withHidden ? { ...view } : behindView(value as Fields, view));
+      if (view === value || !withHidden) return new Level({ ...view });
+      return new Level(behindView(value as Fields, view), view as Fields);
     } catch {
       // Such as a relation that is not loaded. Nothing can have been read from it.
       return undefined;
@@ -87,7 +92,11 @@ function behindView(value: Fields, view: object): Fields {
     const real = value[name];
     setField(fields, name, real === undefined || typeof real === 'function' ? shown : real);
   }
-  // Mongoose keeps a document's internals under such names.
-  for (const name of Object.keys(value)) if (!name.startsWith('$')) setField(fields, name, value[name]);
+  for (const name of Object.keys(value)) {
+    // Mongoose and Sequelize keep a row's values in one field, and Mongoose its internals under names with `$`.
+    const stored = (name === '_doc' || name === 'dataValues') && isPlainObject(value[name]) && value[name];
+    for (const each of stored ? Object.keys(stored) : [name])
+      if (!each.startsWith('$')) setField(fields, each, value[each] ?? (stored ? stored[each] : value[each]));
+  }
   return fields;
 }

@@ -1,6 +1,7 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import { type Fields, isSameData } from '../../core/model/plain-data.js';
 import { Doubt } from './doubt.js';
+import { isTuple } from './handler-result.js';
 import { addTo } from './level.js';
 import { keysOf, type RowKeys } from './row-keys.js';
 import { signaturesOf } from './row-values.js';
@@ -30,7 +31,8 @@ export function matchRows(
   const byIdentity = new Pool(originals, [...originals.keys()], links);
   const found = rows.map((row) => byIdentity.take(row));
   // In a tuple such as `[rows, count]` the lists stay where they are.
-  rows.forEach((row, at) => Array.isArray(row) && isOnlyList(originals, at) && (found[at] ??= at));
+  if (isTuple(originals))
+    rows.forEach((row, at) => Array.isArray(row) && Array.isArray(originals[at]) && (found[at] ??= at));
   const open = [...rows.keys()].filter((at) => found[at] === undefined && isSearchable(rows[at]));
   if (open.length === 0 || !originals.some(isSearchable)) return found;
 
@@ -66,11 +68,9 @@ function areDistinct(ids: readonly unknown[]): boolean {
   );
 }
 
-function isOnlyList(originals: readonly unknown[], at: number): boolean {
-  return at < 8 && Array.isArray(originals[at]) && originals.filter(Array.isArray).length === 1;
-}
-
 class Matching {
+  private taken: Set<number | undefined> | undefined;
+
   constructor(
     private readonly originals: readonly unknown[],
     private readonly rows: readonly unknown[],
@@ -111,6 +111,11 @@ class Matching {
     const sizeOf = (row: unknown): number => Object.keys(row as object).length;
     const isStub = (at: number): boolean =>
       sizeOf(this.rows[at]) <= 2 && sizeOf(this.originals[left[0]!]) > 2;
+    if (
+      open.length === 1 &&
+      !left.some((position) => keepsWords(this.rows[open[0]!], this.originals[position], name!))
+    )
+      return;
     if (open.length === left.length && !open.every(isStub)) this.byValues(left, open);
     else if (!open.some(isStub)) this.orOwn(() => this.byValues(left, open));
   }
@@ -155,8 +160,6 @@ class Matching {
     const taken = (this.taken ??= new Set(this.found));
     return positions.filter((position) => !taken.has(position));
   }
-
-  private taken: Set<number | undefined> | undefined;
 
   private orOwn(match: () => void): void {
     try {

@@ -5,6 +5,7 @@ import { IS_MODEL, isModel } from '../../core/model/model-state.js';
 import { type Fields, isSameData, plainName } from '../../core/model/plain-data.js';
 import { classOf, isPlainObject, setField } from '../../core/model/type.js';
 import { warnOfConflict } from './conflict-warning.js';
+import { excerptOf } from './excerpts.js';
 import type { Part } from './handler-result.js';
 import { Level } from './level.js';
 import type { Outcome } from './outcome.js';
@@ -31,25 +32,14 @@ export function mergeFields(payload: object, part: Part, walk: Walk): object {
   return withFields(payload, merge.fields(), merge.mine, !!walk.byOwnClass);
 }
 
-/**
- * A simple value that was taken from somewhere in the handler's result, as the interceptors gave it there.
- * @param mayHold whether the object can have been made from a part that has the value
- */
-export function followed(
-  object: Level,
-  name: string,
-  owner: Part,
-  walk: Walk,
-  mayHold: (part: Part) => boolean,
-): unknown {
-  const value = object.get(name);
-  // Other things have the same id.
-  const holder =
-    plainName(name) === 'id' ? undefined : walk.sources.holdersOf(name, object, owner).find(mayHold);
-  if (!holder) return value;
-  const after = walk.outcome.levelOf(walk.outcome.placeOf(holder)?.value);
-  const given = after?.get(after.nameFor(holder.level.nameFor(name)!, holder.level));
-  return given === undefined ? GONE : isSameData(given, value) ? value : given;
+/** A simple value, as the interceptors gave it if the holder has it under that name. */
+export function followed(name: string, value: unknown, holder: Part | undefined, outcome: Outcome): unknown {
+  const old = plainName(name) === 'id' ? undefined : holder?.level.nameFor(name);
+  const was = holder?.level.get(old);
+  if (was == null || !isSameData(was, value)) return value;
+  const after = outcome.levelOf(outcome.placeOf(holder!)?.value);
+  const is = after?.get(after.nameFor(old!, holder!.level));
+  return is === undefined ? GONE : value !== was && isSameData(is, was) ? value : is;
 }
 
 /** Whether a payload has a field of its row whole and unchanged. */
@@ -113,23 +103,37 @@ class Merge {
     const mine = isPassedOn ? raw.get(name) : this.mine.get(name);
     if (mine === undefined) return [name, GONE];
 
-    const child = isSimple(part.child(old)?.level) ? undefined : part.child(old);
+    const child = isSimpleValue(part.child(old)?.level) ? undefined : part.child(old);
     const place = child && walk.outcome.placeOf(child);
     const isBeside = place?.parent?.value === walk.outcome.placeOf(part)!.value;
-    const given = isBeside ? place.name : after.nameFor(old, before);
+    const given = isBeside ? place.name : this.nameAfter(old);
     if (given !== undefined) this.used.add(given);
     const sentName = given === undefined || given === old ? name : given;
     const isStructure = isModel(mine) || Level.of(mine) !== undefined;
-    if (place && (isStructure || given !== undefined))
-      return [sentName, isStructure ? this.structure(mine, child, name) : mine];
+    if (place && (isStructure || given !== undefined)) {
+      const excerpt = excerptOf(mine, child, walk.outcome);
+      return [
+        sentName,
+        excerpt ? (excerpt.value ?? GONE) : isStructure ? this.structure(mine, child, name) : mine,
+      ];
+    }
 
     const is = after.get(given);
     if (is === undefined) return [name, GONE];
+    // An interceptor may have changed only the type, as from a BigInt to text.
+    if (isPassedOn && (mine === was || isStructure) && !child) return [sentName, is];
     if (isSameData(is, this.asItWas(was)) || isSameData(is, mine))
       return [sentName, isStructure ? walk.shown(mine, { owner: part }) : mine];
     if (isPassedOn || is === null) return [sentName, is];
     warnOfConflict(name);
     return [name, GONE];
+  }
+
+  private nameAfter(old: string): string | undefined {
+    const { before, after } = this;
+    // A Mongoose document has both `_id` and `id`, and its JSON may have either.
+    const twin = after.nameFor(old);
+    return after.nameFor(old, before) ?? (isSameData(after.get(twin), before.get(old)) ? twin : undefined);
   }
 
   private asItWas(value: unknown): unknown {
@@ -147,12 +151,12 @@ class Merge {
     if (value === undefined) return GONE;
     return isModel(value) || Level.of(value)
       ? this.walk.shown(value, { owner: this.part })
-      : followed(this.mine, name, this.part, this.walk, () => true);
+      : followed(name, value, this.walk.sources.holderOf(name, value, this.part), this.walk.outcome);
   }
 }
 
 /** A list of simple values is changed as a whole, like one of them. */
-function isSimple(level: Level | undefined): boolean {
+export function isSimpleValue(level: Level | undefined): boolean {
   return !level || (level.isList && !level.rows.some((row) => isModel(row) || Level.of(row)));
 }
 

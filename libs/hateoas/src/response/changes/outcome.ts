@@ -1,8 +1,10 @@
 import { isSearchable } from '../../core/model/model-search.js';
+import { isSameData, textOf } from '../../core/model/plain-data.js';
 import { Doubt } from './doubt.js';
 import type { HandlerResult, Part } from './handler-result.js';
 import { Level } from './level.js';
 import { locateList } from './locate-list.js';
+import { mayBeSame, tellingValues } from './likeness.js';
 import { isOutsideRows, locateMoved } from './locate-moved.js';
 import { locateObject } from './locate-object.js';
 import { matchRows, type Positions, type RowLinks, withoutLinks } from './match-rows.js';
@@ -19,18 +21,23 @@ export class Outcome {
   private readonly positions = new Map<Part, Positions>();
   private readonly firstRows = new Map<Part, Map<number | undefined, number>>();
 
+  private readonly doubts = new Map<Part, Doubt>();
+
+  /** @param isJson whether the data is itself an answer, which shows only what each `toJSON` gives */
   constructor(
     readonly result: HandlerResult,
     data: object,
     private readonly originals: Originals,
+    private readonly isJson = false,
   ) {
     this.top = { value: data };
   }
 
-  /** An object of the handler's is read in the same way before and after, so that no change is seen where none is. */
+  /** Unless `isJson`, an object of the handler's is read in the same way before and after, so that no change is seen where none is. */
   levelOf(value: unknown): Level | undefined {
     if (!isSearchable(value)) return undefined;
-    if (!this.levels.has(value)) this.levels.set(value, Level.of(value, this.result.has(value)));
+    if (!this.levels.has(value))
+      this.levels.set(value, Level.of(value, !this.isJson && this.result.has(value)));
     return this.levels.get(value);
   }
 
@@ -55,15 +62,32 @@ export class Outcome {
     return this.levelOf(this.placeOf(list)?.value)?.rows ?? [];
   }
 
-  /** Where each of those rows stood in the handler's list. */
+  /** Where each of those rows stood in the handler's list. Only for rows with links does it throw `Doubt`. */
   positionsOf(list: Part, links?: RowLinks): Positions {
     let positions = this.positions.get(list);
     if (!positions) {
+      const originals = list.level.rows;
       const rows = this.originals.size > 0 ? this.rowsOf(list).map(this.originalOf) : this.rowsOf(list);
-      positions = matchRows(list.level.rows, rows, links ?? withoutLinks(list.level.rows));
+      try {
+        positions = matchRows(originals, rows, links ?? withoutLinks(originals));
+      } catch (error) {
+        if (!(error instanceof Doubt)) throw error;
+        this.doubts.set(list, error);
+        positions = rows.map((_, at) => (rows.length === originals.length ? at : undefined));
+      }
       this.positions.set(list, positions);
     }
+    if (links && this.doubts.has(list)) throw this.doubts.get(list)!;
     return positions;
+  }
+
+  /** Whether another object stands where a part did, such as an anonymous author. It has no claim to that part's links. */
+  isReplaced(part: Part): boolean {
+    const after = part.parent && !part.parent.level.isList && this.levelOf(this.placeOf(part)?.value);
+    if (!after || mayBeSame(after, part.level)) return false;
+    const values = tellingValues(after).filter(([name]) => part.level.nameFor(name) !== undefined);
+    const shared = new Set(after.sharedWith(part.level));
+    return values.length > 0 && !values.some(([name]) => shared.has(name));
   }
 
   /** The part that one of those rows came from. Each has its own, because an interceptor may repeat a row. */
@@ -85,7 +109,8 @@ export class Outcome {
     const after = this.levelOf(owner.value)!;
     const name = after.nameFor(part.name, parent.level);
     if (after.get(name) === null) return undefined;
-    return this.inside(owner, name, part) ?? locateMoved(part, owner, this);
+    if (isOnlyReferredTo(part, after.get(name))) return { value: part.value };
+    return this.inside(owner, name, part) ?? (isWrapped(part) ? owner : locateMoved(part, owner, this));
   }
 
   private inside(parent: Place, name: string | undefined, part: Part): Place | undefined {
@@ -105,7 +130,7 @@ export class Outcome {
       );
       this.firstRows.set(list, rows);
     }
-    return rows.get(position)?.toString();
+    return this.doubts.has(list) ? undefined : rows.get(position)?.toString();
   }
 
   private search(part: Part): Place | undefined {
@@ -113,8 +138,43 @@ export class Outcome {
     const places = placesIn(this.top);
     const same = places.find(({ value }) => this.originalOf(value) === part.value);
     if (same) return same;
+    if (part.isTuple) return places.find(({ value }) => isLikeTuple(value, part.level.rows));
     if (part.level.isList) return locateList(part.level.rows, places, this.originalOf, false);
     const isWhole = ({ value }: Place): boolean => !this.result.has(this.originalOf(value));
     return locateObject(Level.of(part.value, true) ?? part.level, places.filter(isWhole));
   }
+}
+
+function isLikeTuple(value: object, members: readonly unknown[]): boolean {
+  return (
+    Array.isArray(value) && members.every((member, at) => !Array.isArray(member) || Array.isArray(value[at]))
+  );
+}
+
+/** An ORM's `toJSON` gives only the key of a relation that was not asked for. That is not to hide it. */
+function isOnlyReferredTo(part: Part, given: unknown): boolean {
+  const { parent, name, level } = part;
+  const written = parent!.level.view?.[name];
+  if (written === undefined || !isSameData(written, given)) return false;
+  if (!level.isList) return textOf(written) !== undefined && textOf(written) === level.key;
+  return (
+    Array.isArray(written) &&
+    written.length > 0 &&
+    isSameData(
+      written,
+      part.children.map((row) => row.level.key),
+    )
+  );
+}
+
+/** The entity inside a reference to it, whose `toJSON` is the entity's. */
+function isWrapped({ parent, name, level }: Part): boolean {
+  const { view, key } = parent!.level;
+  return (
+    !!view &&
+    view[name] === undefined &&
+    key !== undefined &&
+    key === level.key &&
+    Object.keys(view).every((each) => level.get(each) !== undefined)
+  );
 }

@@ -2,13 +2,14 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel } from '../../core/model/entity-model.js';
 import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { DETAILS, isModel } from '../../core/model/model-state.js';
-import { plainName, textOf } from '../../core/model/plain-data.js';
+import { textOf } from '../../core/model/plain-data.js';
 import { Doubt } from './doubt.js';
 import type { HandlerResult, Part } from './handler-result.js';
 import { addTo, Level } from './level.js';
+import { type Likeness, likeness, mayBeSame, tellingValues } from './likeness.js';
 import { matchRows, type Positions, withoutLinks } from './match-rows.js';
-
-const NEAR_DEPTH = 3;
+import type { Outcome } from './outcome.js';
+import { Surroundings } from './surroundings.js';
 
 /** Where a value stands in a model: the part that the model was made from, and the value's field or rel. */
 export interface Position {
@@ -24,30 +25,23 @@ export interface ListSource {
   readonly positions: Positions;
 }
 
-/** What a model's own part holds, which is what an assembler had at hand. */
-interface Surroundings {
-  readonly objects: Part[];
-  readonly lists: Part[];
-  readonly byValue: Map<unknown, Part>;
-  rowsByKey?: Map<string | undefined, Part[]>;
-  holders?: Map<string, Part[]>;
-}
-
 /** Finds the part of the handler's result that a value in a model is, or was made from. */
 export class Sources {
   private readonly surroundings = new Map<Part, Surroundings>();
   private readonly rowPositions = new Map<Part, Map<unknown, number[]>>();
 
-  constructor(private readonly result: HandlerResult) {}
+  private readonly result: HandlerResult;
+
+  constructor(private readonly outcome: Outcome) {
+    this.result = outcome.result;
+  }
 
   /** The part that is this very object. */
   same(value: unknown, { owner, name }: Position): Part | undefined {
     if (value === owner.value) return owner;
     if (!this.result.has(value)) return undefined;
     const named = childNamed(owner, name);
-    return named?.value === value
-      ? named
-      : (this.around(owner).byValue.get(value) ?? this.result.partOf(value));
+    return named?.value === value ? named : (this.around(owner).partOf(value) ?? this.result.partOf(value));
   }
 
   /** The part that an object is a copy or an excerpt of. */
@@ -55,33 +49,21 @@ export class Sources {
     const named = childNamed(owner, name);
     if (named && !named.level.isList && mayBeSame(copy, named.level))
       if (isField || copy.sharedWith(named.level).length > 0) return named;
-    const simple = copy.names.filter((each) => textOf(copy.get(each)) !== undefined);
-    const telling = simple.find((each) => plainName(each) !== 'id');
-    if (telling === undefined) return undefined;
-    const candidates = this.holdersOf(telling, copy, owner).filter(
-      ({ level }) => mayBeSame(copy, level) && copy.sharedWith(level).length === simple.length,
-    );
-    // One value with no key, such as a status, may be the same by chance.
-    return simple.length > 1 ? candidates[0] : undefined;
+    return this.alike(copy, owner, 'copy');
   }
 
-  /** The parts that have one of an object's simple values under the same name. */
-  holdersOf(name: string, object: Level, owner: Part): Part[] {
-    const text = textOf(object.get(name));
-    if (text === undefined) return [];
-    const around = this.around(owner);
-    if (!around.holders) {
-      around.holders = new Map();
-      for (const part of around.objects)
-        for (const each of part.level.names)
-          addTo(around.holders, `${plainName(each)} ${textOf(part.level.get(each))}`, part);
-    }
-    const { key } = object;
-    const rows = key === undefined ? [] : (this.rowsByKey(around).get(key) ?? []);
-    return [
-      ...(around.holders.get(`${plainName(name)} ${text}`) ?? []),
-      ...rows.filter(({ level }) => textOf(level.get(level.nameFor(name))) === text),
-    ];
+  /** A part that an object has taken some values from. */
+  sharing(object: Level, owner: Part): Part | undefined {
+    return this.alike(object, owner, 'shares');
+  }
+
+  /** An object near the owner that has a simple value under the same name. */
+  holderOf(name: string, value: unknown, owner: Part): Part | undefined {
+    const [telling] = tellingValues(Level.of({ [name]: value })!);
+    return (
+      telling &&
+      this.around(owner).objects.find(({ level }) => textOf(level.get(level.nameFor(name))) === telling[1])
+    );
   }
 
   /**
@@ -126,8 +108,11 @@ export class Sources {
     const copies = origins.flatMap((origin) => (this.result.has(origin) ? [] : (Level.of(origin) ?? [])));
     if (copies.length === 0) return undefined;
     const copied =
-      lists.find((each) => isSure(each) || this.hasOriginalOf(copies[0]!, each, each === named)) ??
-      (isOutermost ? lists.find(({ level }) => level.rows.length === origins.length) : undefined);
+      lists.find(
+        (each) =>
+          isSure(each) ||
+          this.hasOriginalOf(copies[0]!, each, each === named || (isOutermost && !each.parent)),
+      ) ?? (isOutermost ? lists.find(({ level }) => level.rows.length === origins.length) : undefined);
     return copied && this.byValues(copied, origins);
   }
 
@@ -151,12 +136,29 @@ export class Sources {
     }
   }
 
-  private hasOriginalOf(copy: Level, list: Part, isNamed: boolean): boolean {
+  private alike(object: Level, owner: Part, wanted: Likeness): Part | undefined {
+    // Only a key can tell that an object is from another row, or was loaded with one.
+    const { root } = this.result;
+    for (const scope of object.key === undefined || owner === root ? [owner] : [owner, root]) {
+      const found = this.around(scope)
+        .sharingWith(object)
+        .filter(
+          ({ level }) =>
+            likeness(object, level) === wanted &&
+            (scope === owner || (wanted === 'copy' && level.key !== undefined)),
+        );
+      // What is sent in one place is not hidden by being dropped in another.
+      if (found.length > 0) return found.find((part) => this.outcome.placeOf(part)) ?? found[0];
+    }
+    return undefined;
+  }
+
+  /** @param isExpected whether the list is where the copy's original should be, so that any shared value will do */
+  private hasOriginalOf(copy: Level, list: Part, isExpected: boolean): boolean {
     return list.level.rows.some((row) => {
       const level = this.result.levelOf(row);
       if (!level || !mayBeSame(copy, level)) return false;
-      const shared = copy.sharedWith(level).length;
-      return shared > 1 || (shared === 1 && (isNamed || !list.parent || copy.names.length === 1));
+      return (isExpected && copy.sharedWith(level).length > 0) || likeness(copy, level) === 'copy';
     });
   }
 
@@ -169,43 +171,13 @@ export class Sources {
     return positions;
   }
 
-  private rowsByKey(around: Surroundings): Map<string | undefined, Part[]> {
-    if (around.rowsByKey) return around.rowsByKey;
-    const rows = new Map<string | undefined, Part[]>();
-    for (const list of around.lists)
-      for (const row of childrenOf(list)) if (!row.level.isList) addTo(rows, row.level.key, row);
-    return (around.rowsByKey = rows);
-  }
-
   private around(owner: Part): Surroundings {
     let found = this.surroundings.get(owner);
-    if (found) return found;
-    found = { objects: [], lists: [], byValue: new Map() };
-    let generation = [owner];
-    for (let depth = 0; depth <= NEAR_DEPTH; depth++) {
-      const next: Part[] = [];
-      for (const part of generation) {
-        if (found.byValue.has(part.value)) continue;
-        found.byValue.set(part.value, part);
-        (part.level.isList ? found.lists : found.objects).push(part);
-        const isTuple = part.level.isList && !part.parent && part.level.rows.some(Array.isArray);
-        if (!part.level.isList || isTuple) for (const child of childrenOf(part)) next.push(child);
-      }
-      generation = next;
-    }
-    this.surroundings.set(owner, found);
+    if (!found) this.surroundings.set(owner, (found = new Surroundings(owner, this.result)));
     return found;
   }
 }
 
 function childNamed(owner: Part, name: string | undefined): Part | undefined {
   return name === undefined || owner.level.isList ? undefined : owner.child(owner.level.nameFor(name));
-}
-
-function childrenOf(part: Part): Part[] {
-  return part.level.names.flatMap((name) => part.child(name) ?? []);
-}
-
-function mayBeSame({ key }: Level, { key: other }: Level): boolean {
-  return key === undefined || other === undefined || key === other;
 }

@@ -85,7 +85,7 @@ export class PutBack {
     const payload = model ? mainPayloadOf(model) : value;
     for (const [field, child] of this.isSimple || !payload ? [] : holdersIn(payload, part)) {
       const place = this.outcome.placeOf(child);
-      if (place) edit.put(place, this.restore(field, child));
+      if (place && !this.outcome.isReplaced(child)) edit.put(place, this.restore(field, child));
     }
     return model
       ? this.dress(withPayload(model, edit.result as object), model, part)

@@ -78,7 +78,7 @@ export class WaitingModels implements PayloadWatcher {
   show(data: object, keepsEnvelope: boolean): unknown {
     const { models, serializers, kind } = this;
     const route = { serializers, byOwnClass: byOwnClasses(serializers) };
-    const changes = new Changes(new Outcome(this.result, data, this.originals), route);
+    const changes = new Changes(new Outcome(this.result, data, this.originals, kind === 'assembled'), route);
     if (kind === 'assembled') return changes.outermost(models);
     const putBack = new PutBack(changes, kind === 'simple');
     return keepsEnvelope ? putBack.everywhere(models) : putBack.alone(models);

@@ -28,7 +28,8 @@ export function hideModels(result: unknown, handling: Handling): unknown {
 
   const processing = pipelineOf(request.application).newProcessing(request);
   const models = isPlain ? represent(endpoint.representation!, result, request) : result;
-  if (handling.interceptors.length === 0 && !(isPlain && dataSchemaOf(handling))) return models;
+  if (handling.interceptors.length === 0 && !(isPlain && (dataSchemaOf(handling) || hasToJson(result))))
+    return models;
   // Processors run first, so that the interceptors also filter a payload that one of them replaced.
   return after(
     after(models, (each) => processing.run(each)),
@@ -95,6 +96,20 @@ export function warnIfSkipped(result: unknown, handling: Handling): void {
   new Logger('HateoasModule').warn(
     `An interceptor of ${endpoint.name} answered without its handler, so the answer has no links. Use CacheInterceptor, or cache in the service.`,
   );
+}
+
+/** A `toJSON` hides fields from the plain answer, as an interceptor does, and an assembler's copy of the row has none. */
+function hasToJson(result: object): boolean {
+  const found = new Set([result]);
+  for (const value of found) {
+    if (isModel(value)) continue;
+    if ('toJSON' in (value as object)) return true;
+    for (const name of Object.keys(value)) {
+      const field: unknown = Reflect.getOwnPropertyDescriptor(value, name)!.value;
+      if (isSearchable(field)) found.add(field);
+    }
+  }
+  return false;
 }
 
 function isData(result: unknown): result is object {
