@@ -1,4 +1,6 @@
 import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
+import { ClassSerializerInterceptor } from '@nestjs/common';
+import { Exclude, Expose } from 'class-transformer';
 import { Keyv } from 'keyv';
 import { afford, EntityModel, Link } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
@@ -50,6 +52,12 @@ describe.each([undefined, 'payloads'] as const)('in mode %s', (mode) => {
       'copies of those',
       ({ comments }) => comments.map(({ author }: any) => ({ ...author, follows: false })),
       [{ ...sent(8), follows: false }],
+    ],
+    ['a copy with a public id', ({ author }) => ({ ...author, id: 'u_7' }), { ...sent(7), id: 'u_7' }],
+    [
+      'copies of rows with public ids',
+      ({ comments }) => comments.map(({ id, body }: any) => ({ id: `c_${id}`, body })),
+      [{ id: 'c_1', body: 'Well said' }],
     ],
     ['a DTO with no key', ({ author }) => new AuthorDto(author), { displayName: 'User 7', email: '***' }],
     [
@@ -157,6 +165,45 @@ describe('under @Represent', () => {
     expect(await payload({ interceptors: [filter] }, flat)).toEqual({ author: '***', tags: ['news'] });
   });
 
+  it('fields that are regrouped or flattened follow their originals', async () => {
+    const route = {
+      handler: () => ({ ...post(), isPinned: true }),
+      interceptors: [({ isPinned: _, ...row }: any) => filter(row)],
+    };
+    const dto = ({ isPinned, author }: any) => ({
+      flags: { isPinned },
+      authorId: author.id,
+      authorEmail: author.email,
+      authorStatus: author.status,
+      author: { ...author, id: 'u_7' },
+    });
+    expect(await payload(route, dto)).toEqual({
+      flags: {},
+      authorId: 7,
+      authorEmail: '***',
+      author: { ...sent(7), id: 'u_7' },
+    });
+  });
+
+  it('a row with the same id and time is still from elsewhere', async () => {
+    const payment = { id: 1, at: new Date(0), method: 'card' };
+    const { hal } = await serveRows('express', {
+      handler: () => ({ id: 1, at: new Date(0) }),
+      toModel: (row) => linked(row).embed('payment', payment),
+      interceptors: [({ id }: any) => ({ id })],
+    });
+    expect((await hal())._embedded).toEqual({ payment: JSON.parse(JSON.stringify(payment)) });
+  });
+
+  it("an embedded row keeps to its own toJSON, which its owner's does not call", async () => {
+    const author = { id: 7, hash: 'secret', toJSON: () => ({ id: 7 }) };
+    const { hal } = await serveRows('express', {
+      handler: () => ({ id: 1, author, toJSON: () => ({ id: 1, author: { id: 7, hash: 'secret' } }) }),
+      toModel: (row) => linked({ id: row.id }).embed('author', row.author),
+    });
+    expect((await hal())._embedded).toEqual({ author: { id: 7 } });
+  });
+
   it('rows with no key and no links may be masked alike', async () => {
     const route = {
       handler: () => ({ id: 1, contacts: ['555 01', '555 02'].map((phone) => ({ type: 'home', phone })) }),
@@ -203,6 +250,88 @@ describe('under @Represent', () => {
         ).hal();
         expect([body.author, body._embedded]).toEqual([7, { author: { id: 7, name: 'Ann' } }]);
       });
+    },
+  );
+});
+
+describe('behind ClassSerializerInterceptor', () => {
+  class Money {
+    cents = 150;
+    toJSON() {
+      return '1.5';
+    }
+  }
+  class Member {
+    id = 7;
+    name = 'Ann Lee';
+    @Exclude() email = 'secret@mail.test';
+  }
+  class Order {
+    id = 1;
+    total = new Money();
+    buyer = new Member();
+    @Exclude() token = 'secret';
+    @Expose() get title() {
+      return `Order ${this.id}`;
+    }
+  }
+  const serve = (route: Partial<Route>) =>
+    serveRows('express', {
+      handler: () => new Order(),
+      interceptors: [ClassSerializerInterceptor],
+      ...route,
+    });
+
+  it('a value that the serializer takes apart stays as the assembler converted it', async () => {
+    const { hal } = await serve({ toModel: ({ id, total }) => linked({ id, total: `${total.toJSON()}0` }) });
+    expect(fieldsOf(await hal())).toEqual({ id: 1, total: '1.50' });
+  });
+
+  it.each<(order: any) => any>([
+    ({ buyer, ...rest }) => linked(rest).embed('buyer', buyer),
+    (order) => linked(Object.assign(new Order(), order, { buyer: undefined })),
+  ])(
+    '%#: an exposed getter stays where the assembler only moves a relation, or keeps the class',
+    async (toModel) => {
+      expect(fieldsOf(await (await serve({ toModel })).hal())).toEqual({
+        id: 1,
+        total: { cents: 150 },
+        title: 'Order 1',
+      });
+    },
+  );
+
+  it('a hit from a JSON cache hides what the miss hid', async () => {
+    const { get } = await serve({
+      handler: () => Object.assign(new Order(), { total: 2 }),
+      toModel: ({ id, token, buyer }) => linked({ id, token }).embed('buyer', { ...buyer }),
+      interceptors: [ClassSerializerInterceptor, CacheInterceptor],
+      imports: [CacheModule.register({ stores: [new Keyv()] })],
+    });
+    const [miss, hit] = [await get('/', HAL), await get('/', HAL)];
+    expect([hit.headers['x-cache'], hit.text]).toEqual(['HIT', miss.text]);
+    expect(hit.text).not.toContain('secret');
+  });
+
+  it.each([undefined, 'payloads', 'models'] as const)(
+    'in mode %s, a form has the key of a relation, and no hidden field of it',
+    async (mode) => {
+      const fields = { buyer: {}, buyerId: {}, name: {}, email: {} };
+      const form = ({ buyer }: any) =>
+        afford(
+          { href: '/', method: 'PUT' },
+          { values: { ...buyer, buyer: buyer.id, buyerId: buyer.id }, fields },
+        );
+      const { json } = await serve({
+        mode,
+        toModel: (row) => EntityModel.of(row, Link.of('/').andAffordance(form(row))),
+      });
+      expect((await json('/', FORMS))._templates.put.properties.map(({ value }: any) => value)).toEqual([
+        '7',
+        '7',
+        'Ann Lee',
+        undefined,
+      ]);
     },
   );
 });

@@ -76,6 +76,20 @@ describe.each(ADAPTERS.flatMap((adapter) => [[adapter, undefined] as const, [ada
       expect(hrefsIn(body)).toEqual([undefined, '/rows/z', '/rows/x%20y']);
     });
 
+    it('two fields are the key where the links need both', async () => {
+      const body = await hal({
+        handler: () =>
+          [
+            [1, 1],
+            [1, 2],
+            [2, 1],
+          ].map(([userId, roleId]) => ({ userId, roleId })),
+        toModel: (row) => EntityModel.of(row, Link.of(`/users/${row.userId}/roles/${row.roleId}`)),
+        interceptors: [snakeCase, (all: any[]) => reversed(all).slice(0, 2)],
+      });
+      expect(hrefsIn(body)).toEqual(['/users/2/roles/1', '/users/1/roles/2']);
+    });
+
     it('rows of several types may share an id', async () => {
       const body = await hal({
         handler: () => ['post', 'photo'].map((type) => ({ id: 1, type })),

@@ -41,7 +41,8 @@ export function valueReader(
       if (sent !== undefined && isSameData(value, sent) && isSameData(valueAt(values, path, false), original))
         continue;
       if (!holdsObjects(original) || !holdsObjects(sent)) return undefined;
-      if (value !== undefined) value = sent;
+      // A relation may be prefilled by its key.
+      if (holdsObjects(value)) value = sent;
     }
     return value;
   };

@@ -24,6 +24,8 @@ interface Entry {
   readonly tree?: StoredValue;
   readonly omits?: TreeWriter['omits'];
   readonly data?: unknown;
+  /** The same data with its classes, where a class serializer will read it. */
+  readonly dataTree?: StoredValue;
 }
 
 const classesByEndpoint = new WeakMap<Endpoint, KnownClasses>();
@@ -53,7 +55,14 @@ export function toEntry(
       classes,
       value ? new HandlerResult(value) : undefined,
     );
-    return { [FORMAT]: 2, tree: writer.value(finished), omits: writer.omits, data: asItIsNow(value) };
+    const dataTree = classes && value !== undefined ? writer.value(value) : undefined;
+    return {
+      [FORMAT]: 2,
+      tree: writer.value(finished),
+      omits: writer.omits,
+      data: asItIsNow(value),
+      dataTree,
+    };
   };
   // Without a pause, if possible: an interceptor further out is about to change the same objects.
   return inTurn(models, [
@@ -77,10 +86,12 @@ export function fromEntry(stored: unknown, handling: Handling, cache: object): C
   const { application } = handling.request;
   if (isEntry(stored)) {
     if (stored[FORMAT] !== 2) throw new Unstorable();
-    const { tree, data } = stored;
+    const { tree, data, dataTree } = stored;
     if (!tree || (data !== undefined && !handling.represents)) return { data };
     if (needsOmitted(stored, handling.request)) throw new Unstorable();
-    return { data, models: new TreeReader(application, classesOf(handling), data).value(tree) };
+    const classes = classesOf(handling);
+    const source = dataTree ? new TreeReader(application, classes, undefined).value(dataTree) : data;
+    return { data: source, models: new TreeReader(application, classes, source).value(tree) };
   }
   if (!looksLikeFormat1(stored)) return { data: stored };
   // Format 1 holds the fields of the first caller, and only Nest's own serializer gives everyone the same.

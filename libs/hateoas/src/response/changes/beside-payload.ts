@@ -53,30 +53,38 @@ export function filterForms(
   copy: RepresentationModel,
   model: RepresentationModel,
   owner: Part,
-  { outcome, sources }: Walk,
+  walk: Walk,
   serializers: readonly PayloadSerializer[],
 ): void {
   if (!hasForms(model)) return;
   const earlier = model[DETAILS]?.unserialized;
-  const isOwnPart = outcome.placeOf(owner)?.value === detailsOf(copy).source && !owner.level.isList;
-  const shownOf = (part: Part): Shown => ({
-    before: outcome.result.copyOf(part.value),
-    after: outcome.placeOf(part)?.value,
-  });
+  const isOwnPart = walk.outcome.placeOf(owner)?.value === detailsOf(copy).source && !owner.level.isList;
   detailsOf(copy).unserialized = {
     payload: earlier?.payload ?? mainPayloadOf(model),
     serializers: [...(earlier?.serializers ?? []), ...serializers],
-    filtered: (values) => {
-      const level = Level.of(values);
-      const source = sources.same(values, { owner }) ?? (level && sources.copied(level, { owner }));
-      const parts = new Set([isOwnPart && owner, source].filter((part) => !!part));
-      // Values may also be picked from the objects around the payload's.
-      const picked = (level?.names ?? []).flatMap((name): Shown[] => {
-        const value = level!.get(name);
-        const sent = followed(name, value, sources.holderOf(name, value, owner), outcome);
-        return sent === GONE || !isSameData(sent, value) ? [{ before: { [name]: value }, after: {} }] : [];
-      });
-      return [...(earlier?.filtered?.(values) ?? []), ...[...parts].map(shownOf), ...picked];
-    },
+    filtered: (values) => [
+      ...(earlier?.filtered?.(values) ?? []),
+      ...(isOwnPart ? [shownOf(owner, walk)] : []),
+      ...filteredValues(values, owner, walk),
+    ],
   };
+}
+
+/** What the interceptors did to the parts that a form's values are, copy, or were picked from. */
+export function filteredValues(values: object, owner: Part, walk: Walk): Shown[] {
+  const { outcome, sources } = walk;
+  const level = Level.of(values);
+  const source = sources.same(values, { owner }) ?? (level && sources.copied(level, { owner }));
+  const sharing = level && !source ? sources.sharing(level, owner) : undefined;
+  const picked = (level?.names ?? []).flatMap((name): Shown[] => {
+    const value = level!.get(name);
+    const sent = followed(name, value, sources.holderOf(name, value, owner) ?? sharing, outcome);
+    const isHidden = sent === GONE || !isSameData(sent, value);
+    return isHidden ? [{ before: { [name]: value }, after: {} }] : [];
+  });
+  return source ? [shownOf(source, walk), ...picked] : picked;
+}
+
+function shownOf(part: Part, { outcome }: Walk): Shown {
+  return { before: outcome.result.copyOf(part.value), after: outcome.placeOf(part)?.value };
 }

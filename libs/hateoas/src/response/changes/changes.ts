@@ -84,7 +84,7 @@ export class Changes implements Walk {
   private given(value: unknown, at: Position, isFinal: boolean): unknown {
     if (isModel(value)) return this.model(value, at, isFinal);
     const same = this.sources.same(value, at);
-    if (same) return this.outcome.placeOf(same)?.value ?? GONE;
+    if (same) return this.outcome.givenFor(same) ?? GONE;
     const level = this.searched.has(value) ? undefined : Level.of(value);
     if (!level) return UNTOUCHED;
     if (level.isList) {
@@ -112,9 +112,10 @@ export class Changes implements Walk {
     return this.byOwnClass ? this.byOwnClass(value) : value;
   }
 
-  private fromPart(payload: object, part: Part): object {
-    if (payload === part.value) return this.outcome.placeOf(part)!.value;
-    return this.within(payload, () => mergeFields(payload, part, this));
+  private fromPart(payload: object, part: Part, model?: RepresentationModel): object {
+    if (payload === part.value) return this.outcome.givenFor(part)!;
+    const embedded = model?.[DETAILS]?.embeddings.map(({ value }) => value) ?? [];
+    return this.within(payload, () => mergeFields(payload, part, this, embedded));
   }
 
   /** An object that is no part of the result may still hold one, or values of one. */
@@ -184,7 +185,7 @@ export class Changes implements Walk {
   }
 
   private entity(model: RepresentationModel, part: Part): RepresentationModel {
-    const copy = withPayload(model, this.fromPart(mainPayloadOf(model) ?? {}, part));
+    const copy = withPayload(model, this.fromPart(mainPayloadOf(model) ?? {}, part, model));
     detailsOf(copy).source = this.outcome.placeOf(part)!.value;
     return this.dress(copy, model, part);
   }

@@ -26,10 +26,13 @@ export interface Walk {
 
 type Field = readonly [name: string, value: unknown];
 
-/** A payload that was made from a part, with the changes that the interceptors made to that part. */
-export function mergeFields(payload: object, part: Part, walk: Walk): object {
+/**
+ * A payload that was made from a part, with the changes that the interceptors made to that part.
+ * @param embedded what its model embeds; a field that moved there whole was not left out
+ */
+export function mergeFields(payload: object, part: Part, walk: Walk, embedded: readonly unknown[]): object {
   const merge = new Merge(payload, part, walk);
-  return withFields(payload, merge.fields(), merge.mine, !!walk.byOwnClass);
+  return withFields(payload, merge.fields(embedded), merge.mine, !!walk.byOwnClass);
 }
 
 /** A simple value, as the interceptors gave it if the holder has it under that name. */
@@ -69,7 +72,7 @@ class Merge {
     this.after = outcome.levelOf(outcome.placeOf(part)!.value)!;
   }
 
-  fields(): Field[] {
+  fields(embedded: readonly unknown[]): Field[] {
     const { raw, before, after } = this;
     const fields = raw.names.map((name) => this.field(name)).filter(([, value]) => value !== GONE);
     const taken = new Set(fields.map(([name]) => name));
@@ -78,9 +81,13 @@ class Merge {
     );
     if (added.length === 0) return fields;
     const leftOut = before.names.filter(
-      (name) => !passesOn(raw.get(raw.nameFor(name, before)), before.get(name)),
+      (name) =>
+        ![raw.get(raw.nameFor(name, before)), ...embedded].some((mine) => passesOn(mine, before.get(name))),
     );
-    const sent = leftOut.length === 0 ? added : added.filter((name) => this.isRenamed(name, leftOut));
+    // The payload's own class may expose a getter, which sees only what the assembler passed on.
+    const isSafe = (name: string): boolean =>
+      isSameData(this.mine.get(name), after.get(name)) || this.isRenamed(name, leftOut);
+    const sent = leftOut.length === 0 ? added : added.filter(isSafe);
     return [...fields, ...sent.map((name): Field => [name, after.get(name)])];
   }
 
@@ -124,6 +131,9 @@ class Merge {
     if (isPassedOn && (mine === was || isStructure) && !child) return [sentName, is];
     if (isSameData(is, this.asItWas(was)) || isSameData(is, mine))
       return [sentName, isStructure ? walk.shown(mine, { owner: part }) : mine];
+    // A serializer takes an ObjectId or a Decimal apart, which is why the assembler converted it.
+    if (!child && !isStructure && isSearchable(was) && !Level.of(was) && Level.of(is))
+      return [sentName, mine];
     if (isPassedOn || is === null) return [sentName, is];
     warnOfConflict(name);
     return [name, GONE];
@@ -149,9 +159,17 @@ class Merge {
   private computed(name: string): unknown {
     const value = this.mine.get(name);
     if (value === undefined) return GONE;
-    return isModel(value) || Level.of(value)
-      ? this.walk.shown(value, { owner: this.part })
-      : followed(name, value, this.walk.sources.holderOf(name, value, this.part), this.walk.outcome);
+    const { part, walk } = this;
+    if (isModel(value) || Level.of(value)) return walk.shown(value, { owner: part, isField: true });
+    const { holder, field } = walk.sources.flattened(name, value, part) ?? {};
+    const relation = walk.outcome.levelOf(holder && walk.outcome.placeOf(holder)?.value);
+    // Flattening a relation that the route drops as a whole is the assembler's way to show a part of it.
+    if (relation)
+      return (
+        relation.get(relation.nameFor(field!, holder!.level)) ??
+        (value === null || plainName(field!) === 'id' ? value : GONE)
+      );
+    return followed(name, value, walk.sources.holderOf(name, value, part), walk.outcome);
   }
 }
 

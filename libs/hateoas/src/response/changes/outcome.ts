@@ -47,7 +47,20 @@ export class Outcome {
     return this.places.get(part);
   }
 
-  /** Likewise, but it throws `Doubt` if nothing of the whole result is left. */
+  /** What stands there, less what the part's own `toJSON` hides. That of a Sequelize row does not call its relations'. */
+  givenFor(part: Part): object | undefined {
+    const given = this.placeOf(part)?.value;
+    const { view } = part.level;
+    const holder = part.parent?.level.isList ? part.parent.parent : part.parent;
+    const level = view && holder?.level.view && given !== part.value && this.levelOf(given);
+    if (!level) return given;
+    const isShown = (name: string): boolean => view[name] !== undefined || part.level.get(name) === undefined;
+    return level.names.every(isShown)
+      ? given
+      : Object.fromEntries(level.names.filter(isShown).map((name) => [name, level.get(name)]));
+  }
+
+  /** Like `placeOf`, but it throws `Doubt` if nothing of the whole result is left. */
   requirePlaceOf(part: Part): Place | undefined {
     const place = this.placeOf(part);
     if (place || this.placeOf(this.result.root)) return place;

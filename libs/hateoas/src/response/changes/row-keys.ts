@@ -9,7 +9,7 @@ export interface RowKeys {
   readonly after: readonly (string | undefined)[];
 }
 
-/** The key is `id`, else `_id`, else the field whose values stand in the rows' `self` links. */
+/** The key is `id`, else `_id`, else the fields whose values stand in the rows' `self` links. */
 export function keysOf(
   originals: readonly unknown[],
   rows: readonly unknown[],
@@ -17,17 +17,20 @@ export function keysOf(
 ): RowKeys | undefined {
   const first = Level.of(originals.find((row) => hasId(row)) ?? originals.find(isSearchable), true);
   if (!first || first.isList) return undefined;
-  const name =
-    ['id', '_id'].find((each) => first.get(each) !== undefined) ??
-    first.nameFor('id') ??
-    nameInLinks(originals, first, selfOf);
+  const id = ['id', '_id'].find((each) => first.get(each) !== undefined) ?? first.nameFor('id');
+  const names = id === undefined ? namesInLinks(originals, first, selfOf) : [id];
+  const [name] = names;
   if (name === undefined) return undefined;
-  const keyOf = (row: unknown): string | undefined => {
-    if (!isSearchable(row)) return undefined;
-    const direct = (row as Fields)[name];
+  const textIn = (row: object, each: string): string | undefined => {
+    const direct = (row as Fields)[each];
     if (direct !== undefined) return textOf(direct);
     const level = Level.of(row);
-    return textOf(level?.get(level.nameFor(name, first)));
+    return textOf(level?.get(level.nameFor(each, first)));
+  };
+  const keyOf = (row: unknown): string | undefined => {
+    if (!isSearchable(row)) return undefined;
+    const texts = names.map((each) => textIn(row, each));
+    return texts.includes(undefined) ? undefined : texts.join('\0');
   };
   return { name, before: originals.map(keyOf), after: rows.map(keyOf) };
 }
@@ -41,23 +44,27 @@ function hasId(row: unknown): boolean {
   return isSearchable(row) && ((row as Fields).id ?? (row as Fields)._id) != null;
 }
 
-function nameInLinks(
+function namesInLinks(
   originals: readonly unknown[],
   first: Level,
   selfOf: (position: number) => string | undefined,
-): string | undefined {
+): string[] {
   const linked = originals.flatMap((row, position) => {
     const href = selfOf(position);
     return href === undefined || !isSearchable(row) ? [] : { row: row as Fields, words: wordsIn(href) };
   });
-  if (linked.length === 0) return undefined;
-  const standsInLinks = (name: string): boolean =>
-    linked.every(({ row, words }) => words.includes(textOf(row[name])!)) &&
-    new Set(linked.map(({ row }) => textOf(row[name]))).size === linked.length;
-  // In `/shops/7/products/mug` the last one names the row.
+  if (linked.length === 0) return [];
+  const inLinks = first.names.filter((name) =>
+    linked.every(({ row, words }) => words.includes(textOf(row[name])!)),
+  );
+  const tellApart = (names: string[]): boolean =>
+    new Set(linked.map(({ row }) => names.map((name) => textOf(row[name])).join('\0'))).size ===
+    linked.length;
+  // In `/shops/7/products/mug` the last one names the row. A row of a join table needs both.
   const { row, words } = linked[0]!;
   const positionOf = (name: string): number => words.lastIndexOf(textOf(row[name])!);
-  return first.names.filter(standsInLinks).toSorted((a, b) => positionOf(b) - positionOf(a))[0];
+  const lastFirst = inLinks.toSorted((a, b) => positionOf(b) - positionOf(a));
+  return [...lastFirst.map((name) => [name]), lastFirst].find(tellApart) ?? [];
 }
 
 function wordsIn(href: string): string[] {

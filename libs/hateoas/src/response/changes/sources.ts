@@ -2,11 +2,11 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel } from '../../core/model/entity-model.js';
 import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { DETAILS, isModel } from '../../core/model/model-state.js';
-import { textOf } from '../../core/model/plain-data.js';
+import { plainName, textOf } from '../../core/model/plain-data.js';
 import { Doubt } from './doubt.js';
 import type { HandlerResult, Part } from './handler-result.js';
 import { addTo, Level } from './level.js';
-import { type Likeness, likeness, mayBeSame, tellingValues } from './likeness.js';
+import { differs, isAsExpected, type Likeness, likeness, mayBeSame, tellingValues } from './likeness.js';
 import { matchRows, type Positions, withoutLinks } from './match-rows.js';
 import type { Outcome } from './outcome.js';
 import { Surroundings } from './surroundings.js';
@@ -47,8 +47,16 @@ export class Sources {
   /** The part that an object is a copy or an excerpt of. */
   copied(copy: Level, { owner, name, isField }: Position): Part | undefined {
     const named = childNamed(owner, name);
-    if (named && !named.level.isList && mayBeSame(copy, named.level))
-      if (isField || copy.sharedWith(named.level).length > 0) return named;
+    if (named && !named.level.isList && (isField || isAsExpected(copy, named.level))) return named;
+    // A payload may group some fields of its row, as in `flags: { isAdmin }`.
+    if (
+      isField &&
+      !name &&
+      mayBeSame(copy, owner.level) &&
+      copy.sharedWith(owner.level).length > 0 &&
+      !differs(copy, owner.level)
+    )
+      return owner;
     return this.alike(copy, owner, 'copy');
   }
 
@@ -64,6 +72,20 @@ export class Sources {
       telling &&
       this.around(owner).objects.find(({ level }) => textOf(level.get(level.nameFor(name))) === telling[1])
     );
+  }
+
+  /** The field of a relation that a name such as `authorEmail` stands for, if it has that value. */
+  flattened(name: string, value: unknown, owner: Part): { holder: Part; field: string } | undefined {
+    const plain = plainName(name);
+    for (const holder of this.around(owner).objects) {
+      const prefix = plainName(holder.name);
+      const field =
+        holder !== owner && plain.startsWith(prefix)
+          ? holder.level.nameFor(plain.slice(prefix.length))
+          : undefined;
+      if (field !== undefined && holder.level.get(field) === value) return { holder, field };
+    }
+    return undefined;
   }
 
   /**
@@ -145,7 +167,7 @@ export class Sources {
         .filter(
           ({ level }) =>
             likeness(object, level) === wanted &&
-            (scope === owner || (wanted === 'copy' && level.key !== undefined)),
+            (scope === owner || (wanted === 'copy' && level.key === object.key)),
         );
       // What is sent in one place is not hidden by being dropped in another.
       if (found.length > 0) return found.find((part) => this.outcome.placeOf(part)) ?? found[0];
@@ -157,8 +179,7 @@ export class Sources {
   private hasOriginalOf(copy: Level, list: Part, isExpected: boolean): boolean {
     return list.level.rows.some((row) => {
       const level = this.result.levelOf(row);
-      if (!level || !mayBeSame(copy, level)) return false;
-      return (isExpected && copy.sharedWith(level).length > 0) || likeness(copy, level) === 'copy';
+      return !!level && ((isExpected && isAsExpected(copy, level)) || likeness(copy, level) === 'copy');
     });
   }
 

@@ -33,10 +33,10 @@ export class Surroundings {
     return this.near.get(value);
   }
 
-  /** The objects, at any depth, that have one of this object's values, and not another key. Nearest first. */
+  /** The objects, at any depth, that have one of this object's values, those with its key first. */
   sharingWith(object: Level): Part[] {
     const byValue = (this.byValue ??= this.index());
-    const keys = object.key === undefined ? ['any'] : [`key ${object.key}`, 'none'];
+    const keys = object.key === undefined ? ['any'] : [`key ${object.key}`, 'any'];
     const found = keys.flatMap((key) =>
       tellingValues(object).flatMap(([, text]) => byValue.get(`${key} ${text}`) ?? []),
     );
@@ -49,7 +49,7 @@ export class Surroundings {
     for (const part of parts) {
       const { key, isList } = part.level;
       for (const [, text] of isList ? [] : tellingValues(part.level))
-        for (const entry of [`any ${text}`, key === undefined ? `none ${text}` : `key ${key} ${text}`])
+        for (const entry of key === undefined ? [`any ${text}`] : [`any ${text}`, `key ${key} ${text}`])
           if ((byValue.get(entry)?.length ?? 0) < MAX_CANDIDATES) addTo(byValue, entry, part);
       // Following only the first way to each object keeps the work linear where rows share them.
       for (const child of part.children)

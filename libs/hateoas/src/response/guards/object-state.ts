@@ -1,5 +1,6 @@
 // By convention an ORM keeps its internals, and the way to its connection, under such keys.
-const INTERNAL_KEY = /^(?:\$|__)/;
+// Mongoose's `$locals` is the application's.
+const INTERNAL_KEY = /^(?:\$(?!locals$)|__)/;
 const ABSENT = Symbol('absent');
 
 /** What one object holds at one moment. */

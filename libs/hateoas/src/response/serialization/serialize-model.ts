@@ -5,16 +5,8 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { modelsIn, withModels } from '../../core/model/model-children.js';
 import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
-import { isFlat, jsonView, replaceModels } from '../../core/model/model-search.js';
-import {
-  DETAILS,
-  type Embedding,
-  isModel,
-  LINKS,
-  PAGE,
-  type PayloadSerializer,
-} from '../../core/model/model-state.js';
-import type { Fields } from '../../core/model/plain-data.js';
+import { jsonView, replaceModels } from '../../core/model/model-search.js';
+import { DETAILS, isModel, LINKS, PAGE, type PayloadSerializer } from '../../core/model/model-state.js';
 import {
   copyModel,
   detailsOf,
@@ -24,11 +16,9 @@ import {
 import { enter, pathOf, type Trail } from '../../core/model/trail.js';
 import { setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
-import { Changes, type Route } from '../changes/changes.js';
-import { HandlerResult } from '../changes/handler-result.js';
-import { GONE } from '../changes/merge-fields.js';
-import { Outcome } from '../changes/outcome.js';
+import type { Route } from '../changes/changes.js';
 import { checkItems, graft } from './graft.js';
+import { serializedEmbeddings, serializedValues } from './serialized-parts.js';
 
 /** A copy of the model whose payloads have been through the serializers that it passed on its way out. */
 function serializeModel(model: RepresentationModel, synchronous: boolean): MaybePromise<RepresentationModel> {
@@ -69,7 +59,13 @@ function settle(
 
   const details = model[DETAILS];
   if (details) {
-    const embeddings = settleEmbeddings(model, serialized as object, serializer, trail);
+    const embeddings = serializedEmbeddings(
+      model,
+      serialized as object,
+      serializer,
+      (value, rel) => byOwnClass(value, serializer, trail, rel),
+      openModel,
+    );
     settled[DETAILS] = {
       ...details,
       ...settled[DETAILS],
@@ -82,33 +78,16 @@ function settle(
     detailsOf(settled).payloadType = details?.payloadType ?? namingTypeOf(model);
   if (model[LINKS].some((link) => link.affordances.length > 0)) {
     const { payload = mainPayloadOf(model), serializers = [], filtered } = details?.unserialized ?? {};
-    detailsOf(settled).unserialized = { payload, serializers: [...serializers, serializer], filtered };
+    detailsOf(settled).unserialized = {
+      payload,
+      serializers: [...serializers, serializer],
+      filtered: (values) => [
+        ...(filtered?.(values) ?? []),
+        ...serializedValues(values, model, serialized as object, serializer),
+      ],
+    };
   }
   return settled;
-}
-
-/** An embedded object that is in the payload too shows what the serializer left of it there. */
-function settleEmbeddings(
-  model: RepresentationModel,
-  serialized: object,
-  serializer: PayloadSerializer,
-  trail: Trail,
-): Embedding[] {
-  const { embeddings } = model[DETAILS]!;
-  const payload = embeddings.length > 0 && !(model instanceof CollectionModel) && mainPayloadOf(model);
-  const result = payload && !isFlat(payload as Fields) && new HandlerResult(payload);
-  return embeddings.map((each) => {
-    const ownClass = (value: unknown): unknown => byOwnClass(value, serializer, trail, each.rel);
-    if (!result) return { ...each, value: ownClass(each.value) };
-    const outcome = new Outcome(result, serialized, new Map([[serialized, payload]]));
-    const route = { serializers: [serializer], byOwnClass: serializer.byOwnClass && ownClass };
-    const value = new Changes(outcome, route).shown(replaceModels(each.value, openModel), {
-      owner: result.root,
-      name: each.rel,
-    });
-    // Excluding a field and embedding it is how a handler moves it.
-    return { ...each, value: value === GONE ? ownClass(each.value) : value };
-  });
 }
 
 /** Puts a value through class serializers that have not seen it. None if there are none. */
