@@ -33,7 +33,7 @@ export class Part {
   }
 
   get children(): Part[] {
-    return this.level.names.flatMap((name) => this.child(name) ?? []);
+    return this.level.names.map((name) => this.child(name)).filter((child) => child !== undefined);
   }
 
   /** Such as `[rows, count]`. */
@@ -43,7 +43,7 @@ export class Part {
 
   /** None where the field holds a simple value. */
   child(name: string | undefined): Part | undefined {
-    if (name === undefined) return undefined;
+    if (name === undefined || !isSearchable(this.level.get(name))) return undefined;
     const known = (this.known ??= new Map<string, Part | undefined>());
     if (!known.has(name)) known.set(name, this.newChild(name));
     return known.get(name);

@@ -5,6 +5,7 @@ import { isPlainObject, setField } from '../../core/model/type.js';
 
 /** The fields of one object, or the rows of one list, as they were when this was made. */
 export class Level {
+  private knownNames: string[] | undefined;
   private byPlainName: Map<string, string[]> | undefined;
 
   /** @param view what the object's `toJSON` gave, where the data holds more than that */
@@ -43,8 +44,10 @@ export class Level {
   }
 
   /** The names that have a value. */
-  get names(): string[] {
-    return Object.keys(this.data).filter((name) => (this.data as Fields)[name] !== undefined);
+  get names(): readonly string[] {
+    return (this.knownNames ??= Object.keys(this.data).filter(
+      (name) => (this.data as Fields)[name] !== undefined,
+    ));
   }
 
   /** The same for `id`, `ID` and `_id`. */

@@ -71,7 +71,7 @@ function candidatesIn(places: readonly Place[], original: Level): Candidate[] {
   return places.flatMap((place) => {
     const level = Level.of(place.value);
     if (!level || level.isList) return [];
-    const inOriginal = (names: string[]): Set<string> =>
+    const inOriginal = (names: readonly string[]): Set<string> =>
       new Set(names.flatMap((name) => original.nameFor(name, level) ?? []));
     return {
       place,

@@ -100,8 +100,7 @@ export class PutBack {
     const { outcome, isSimple } = this;
     const originals = list.level.rows;
     const rows = outcome.rowsOf(list);
-    if (isSimple && rows.length === originals.length && rows.every((row, at) => row === originals[at]))
-      return copyModel(model!);
+    if (isSimple && areSameRows(rows, originals)) return copyModel(model!);
     const positions = holdsModel(items)
       ? outcome.positionsOf(
           list,
@@ -125,6 +124,12 @@ export class PutBack {
     detailsOf(copy).source = this.outcome.placeOf(part)?.value;
     return this.changes.dress(copy, model, part);
   }
+}
+
+export function areSameRows(rows: readonly unknown[], others: readonly unknown[]): boolean {
+  if (rows.length !== others.length) return false;
+  for (let at = 0; at < rows.length; at++) if (rows[at] !== others[at]) return false;
+  return true;
 }
 
 /** The fields that are models or hold some, each with the part that stands for it. */

@@ -7,7 +7,7 @@ import { HandlerResult } from '../changes/handler-result.js';
 import { Outcome } from '../changes/outcome.js';
 import type { PayloadWatcher } from '../handling/handling.js';
 import { byOwnClasses } from '../serialization/serialize-model.js';
-import { isSimpleEntity, PutBack, simpleRowsOf } from './put-back.js';
+import { areSameRows, isSimpleEntity, PutBack, simpleRowsOf } from './put-back.js';
 
 /** The models of one result, which wait here while the interceptors see plain data. */
 export class WaitingModels implements PayloadWatcher {
@@ -77,6 +77,9 @@ export class WaitingModels implements PayloadWatcher {
    */
   show(data: object, keepsEnvelope: boolean): unknown {
     const { models, serializers, kind } = this;
+    const { value, level } = this.result.root;
+    if (kind === 'simple' && data === value && (!level.isList || areSameRows(data as unknown[], level.rows)))
+      return models;
     const route = { serializers, byOwnClass: byOwnClasses(serializers) };
     const changes = new Changes(new Outcome(this.result, data, this.originals, kind === 'assembled'), route);
     if (kind === 'assembled') return changes.outermost(models);
@@ -87,5 +90,5 @@ export class WaitingModels implements PayloadWatcher {
 
 function isSameResult(payloads: object, source: object): boolean {
   if (!Array.isArray(payloads) || !Array.isArray(source)) return payloads === source;
-  return payloads.length === source.length && payloads.every((row, at) => row === source[at]);
+  return areSameRows(payloads, source);
 }
