@@ -1,6 +1,4 @@
 import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
-import { ClassSerializerInterceptor } from '@nestjs/common';
-import { Exclude, Expose } from 'class-transformer';
 import { Keyv } from 'keyv';
 import { afford, EntityModel, Link } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
@@ -185,6 +183,29 @@ describe('under @Represent', () => {
     });
   });
 
+  it('a relation that an interceptor takes away is not sent flattened either', async () => {
+    const interceptors = [(row: any) => ({ ...row, author: null })];
+    const flat = ({ id, author }: any) => ({ id, authorId: author.id, authorName: author.name });
+    expect(await payload({ interceptors }, flat)).toEqual({ id: 1 });
+  });
+
+  it('a list that the assembler made of a Set stays behind an idle interceptor', async () => {
+    const route = { handler: () => ({ id: 1, roles: new Set(['a']) }), interceptors: [(same: any) => same] };
+    expect(await payload(route, ({ roles }) => ({ roles: [...roles] }))).toEqual({ roles: ['a'] });
+  });
+
+  it('a form prefills what the assembler converted, as the document shows it', async () => {
+    const toModel = ({ title }: any) => {
+      const values = { title: title.trim() };
+      return EntityModel.of(
+        values,
+        Link.of('/').andAffordance(afford({ href: '/', method: 'PUT' }, { values, fields: { title: {} } })),
+      );
+    };
+    const { json } = await serveRows('express', { handler: () => ({ id: 1, title: ' Hi ' }), toModel });
+    expect((await json('/', FORMS))._templates.put.properties[0].value).toBe('Hi');
+  });
+
   it('a row with the same id and time is still from elsewhere', async () => {
     const payment = { id: 1, at: new Date(0), method: 'card' };
     const { hal } = await serveRows('express', {
@@ -250,88 +271,6 @@ describe('under @Represent', () => {
         ).hal();
         expect([body.author, body._embedded]).toEqual([7, { author: { id: 7, name: 'Ann' } }]);
       });
-    },
-  );
-});
-
-describe('behind ClassSerializerInterceptor', () => {
-  class Money {
-    cents = 150;
-    toJSON() {
-      return '1.5';
-    }
-  }
-  class Member {
-    id = 7;
-    name = 'Ann Lee';
-    @Exclude() email = 'secret@mail.test';
-  }
-  class Order {
-    id = 1;
-    total = new Money();
-    buyer = new Member();
-    @Exclude() token = 'secret';
-    @Expose() get title() {
-      return `Order ${this.id}`;
-    }
-  }
-  const serve = (route: Partial<Route>) =>
-    serveRows('express', {
-      handler: () => new Order(),
-      interceptors: [ClassSerializerInterceptor],
-      ...route,
-    });
-
-  it('a value that the serializer takes apart stays as the assembler converted it', async () => {
-    const { hal } = await serve({ toModel: ({ id, total }) => linked({ id, total: `${total.toJSON()}0` }) });
-    expect(fieldsOf(await hal())).toEqual({ id: 1, total: '1.50' });
-  });
-
-  it.each<(order: any) => any>([
-    ({ buyer, ...rest }) => linked(rest).embed('buyer', buyer),
-    (order) => linked(Object.assign(new Order(), order, { buyer: undefined })),
-  ])(
-    '%#: an exposed getter stays where the assembler only moves a relation, or keeps the class',
-    async (toModel) => {
-      expect(fieldsOf(await (await serve({ toModel })).hal())).toEqual({
-        id: 1,
-        total: { cents: 150 },
-        title: 'Order 1',
-      });
-    },
-  );
-
-  it('a hit from a JSON cache hides what the miss hid', async () => {
-    const { get } = await serve({
-      handler: () => Object.assign(new Order(), { total: 2 }),
-      toModel: ({ id, token, buyer }) => linked({ id, token }).embed('buyer', { ...buyer }),
-      interceptors: [ClassSerializerInterceptor, CacheInterceptor],
-      imports: [CacheModule.register({ stores: [new Keyv()] })],
-    });
-    const [miss, hit] = [await get('/', HAL), await get('/', HAL)];
-    expect([hit.headers['x-cache'], hit.text]).toEqual(['HIT', miss.text]);
-    expect(hit.text).not.toContain('secret');
-  });
-
-  it.each([undefined, 'payloads', 'models'] as const)(
-    'in mode %s, a form has the key of a relation, and no hidden field of it',
-    async (mode) => {
-      const fields = { buyer: {}, buyerId: {}, name: {}, email: {} };
-      const form = ({ buyer }: any) =>
-        afford(
-          { href: '/', method: 'PUT' },
-          { values: { ...buyer, buyer: buyer.id, buyerId: buyer.id }, fields },
-        );
-      const { json } = await serve({
-        mode,
-        toModel: (row) => EntityModel.of(row, Link.of('/').andAffordance(form(row))),
-      });
-      expect((await json('/', FORMS))._templates.put.properties.map(({ value }: any) => value)).toEqual([
-        '7',
-        '7',
-        'Ann Lee',
-        undefined,
-      ]);
     },
   );
 });

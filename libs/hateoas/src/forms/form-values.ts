@@ -24,7 +24,8 @@ export function valueReader(
     (each, { byOwnClass }) => (byOwnClass ? byOwnClass(each as object) : each),
     toBare(values),
   );
-  const steps: Shown[] = [...(filtered?.(values) ?? []), { before: payload, after: shown }];
+  const intercepted = filtered?.(values) ?? [];
+  const steps: Shown[] = [...intercepted, { before: payload, after: shown }];
   if (shown && isSearchable(source)) steps.push({ before: source, after: shown });
   const isRow = comparesRow && values !== shown && haveSameId(values, payload);
   return (name) => {
@@ -34,12 +35,15 @@ export function valueReader(
       return valueAt(shown, path, true);
     if (isRow && valueAt(shown, path, true) === undefined) return undefined;
     let value = valueAt(serialized, path, true) ?? valueAt(serialized, [name], true);
-    for (const { before, after } of steps) {
+    for (const [at, { before, after }] of steps.entries()) {
       const [original, sent] = [valueAt(before, path, false), valueAt(after, path, true)];
       if (original === undefined || isSameData(original, sent)) continue;
-      // The values' own class writes it as the document does, as with a date's format.
-      if (sent !== undefined && isSameData(value, sent) && isSameData(valueAt(values, path, false), original))
-        continue;
+      // What the document shows may be prefilled, unless an interceptor has masked the values themselves.
+      const isMasked =
+        at < intercepted.length &&
+        !holdsObjects(original) &&
+        !isSameData(valueAt(values, path, false), original);
+      if (sent !== undefined && isSameData(value, sent) && !isMasked) continue;
       if (!holdsObjects(original) || !holdsObjects(sent)) return undefined;
       // A relation may be prefilled by its key.
       if (holdsObjects(value)) value = sent;

@@ -49,6 +49,7 @@ export function meetCache(interceptor: object): void {
       const handling = handlingHere();
       const stored = await manager.get(key, ...rest);
       if (!handling || stored == null) return stored;
+      handling.wasReached = true;
       const known = kept.get(stored as object);
       if (known?.key === key) return hidesModels(handling) ? resume(known, handling) : known.data;
       return orMiss(() =>

@@ -78,7 +78,7 @@ export function filteredValues(values: object, owner: Part, walk: Walk): Shown[]
   const sharing = level && !source ? sources.sharing(level, owner) : undefined;
   const picked = (level?.names ?? []).flatMap((name): Shown[] => {
     const value = level!.get(name);
-    const sent = followed(name, value, sources.holderOf(name, value, owner) ?? sharing, outcome);
+    const sent = followed(name, value, sources.holderOf(name, level!, owner) ?? sharing, outcome);
     const isHidden = sent === GONE || !isSameData(sent, value);
     return isHidden ? [{ before: { [name]: value }, after: {} }] : [];
   });

@@ -20,6 +20,8 @@ import { type ListSource, type Position, Sources } from './sources.js';
 export interface Route {
   readonly serializers: readonly PayloadSerializer[];
   readonly byOwnClass: Walk['byOwnClass'];
+  /** A handler that gives models moves a part by excluding its field and embedding it. */
+  readonly mayMoveParts?: boolean;
 }
 
 /** In place of a value that holds nothing of the handler's result. */
@@ -37,7 +39,7 @@ export class Changes implements Walk {
     readonly outcome: Outcome,
     private readonly route: Route,
   ) {
-    this.sources = new Sources(outcome);
+    this.sources = new Sources(outcome, route.mayMoveParts);
     this.byOwnClass = route.byOwnClass;
   }
 

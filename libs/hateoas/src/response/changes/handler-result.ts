@@ -1,4 +1,5 @@
 import { isSearchable } from '../../core/model/model-search.js';
+import type { Fields } from '../../core/model/plain-data.js';
 import { setField } from '../../core/model/type.js';
 import { Level } from './level.js';
 
@@ -60,15 +61,20 @@ export class Part {
 export class HandlerResult {
   readonly root: Part;
   private readonly entries = new Map<unknown, Entry>();
+  private readonly copies = new Map<unknown, object>();
 
-  /** @param isDeep false where only the outermost level will be compared */
-  constructor(value: object, isDeep = true) {
+  /**
+   * @param isDeep false where only the outermost level will be compared
+   * @param copy what a serializer made of it; the insides of what that lacks, such as a way back to all rows, are not read
+   */
+  constructor(value: object, isDeep = true, copy?: object) {
     const level = Level.of(value, true) ?? Level.of({})!;
     this.entries.set(value, { level, parent: undefined, name: '' });
     this.root = new Part(this, value, level);
+    const kept = copy && new Map<object, unknown>([[value, copy]]);
     let generation = [value];
     for (let depth = 0; isDeep && depth < REMEMBERED_DEPTH && generation.length > 0; depth++)
-      generation = generation.flatMap((each) => this.rememberChildren(each));
+      generation = generation.flatMap((each) => this.rememberChildren(each, kept));
   }
 
   has(value: unknown): boolean {
@@ -90,22 +96,25 @@ export class HandlerResult {
   }
 
   /** The value as plain data, and as it was. */
-  copyOf(value: unknown, copies = new Map<unknown, object>()): unknown {
+  copyOf(value: unknown): unknown {
+    const { copies } = this;
     const level = this.entries.get(value)?.level;
     if (!level || copies.has(value)) return copies.get(value) ?? value;
     const copy = level.isList ? [] : {};
     copies.set(value, copy);
-    for (const name of level.names) setField(copy, name, this.copyOf(level.get(name), copies));
+    for (const name of level.names) setField(copy, name, this.copyOf(level.get(name)));
     return copy;
   }
 
-  private rememberChildren(parent: object): object[] {
+  private rememberChildren(parent: object, kept: Map<object, unknown> | undefined): object[] {
     const { level } = this.entries.get(parent)!;
     const children: object[] = [];
     for (const name of level?.names ?? []) {
       const value = level!.get(name);
       if (!isSearchable(value) || this.entries.has(value)) continue;
       this.entries.set(value, { level: Level.of(value, true), parent, name });
+      kept?.set(value, (kept.get(parent) as Fields)[name]);
+      if (kept && !isSearchable(kept.get(value))) continue;
       // An ORM keeps its internals, and the way to its connection, under such names.
       if (!('toJSON' in parent && name.startsWith('_'))) children.push(value);
     }

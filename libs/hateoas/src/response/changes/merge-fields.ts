@@ -4,6 +4,7 @@ import { copyData, isSearchable } from '../../core/model/model-search.js';
 import { IS_MODEL, isModel } from '../../core/model/model-state.js';
 import { type Fields, isSameData, plainName } from '../../core/model/plain-data.js';
 import { classOf, isPlainObject, setField } from '../../core/model/type.js';
+import { attempt, transformationOf } from '../../schema/transformer-metadata.js';
 import { warnOfConflict } from './conflict-warning.js';
 import { excerptOf } from './excerpts.js';
 import type { Part } from './handler-result.js';
@@ -104,7 +105,7 @@ class Merge {
   private field(name: string): Field {
     const { raw, before, after, part, walk } = this;
     const old = before.nameFor(name, raw);
-    if (old === undefined) return [name, this.computed(name)];
+    if (old === undefined) return this.fromGetter(name) ?? [name, this.computed(name)];
     const was = before.get(old);
     const isPassedOn = passesOn(raw.get(name), was);
     const mine = isPassedOn ? raw.get(name) : this.mine.get(name);
@@ -127,6 +128,9 @@ class Merge {
 
     const is = after.get(given);
     if (is === undefined) return [name, GONE];
+    // JSON makes `{}` of a Set or a Map, which is why the assembler converted it.
+    const isEmptied = (was instanceof Set || was instanceof Map) && (is === was || isSameData(is, {}));
+    if (isEmptied && mine !== was) return [sentName, isStructure ? walk.shown(mine, { owner: part }) : mine];
     // An interceptor may have changed only the type, as from a BigInt to text.
     if (isPassedOn && (mine === was || isStructure) && !child) return [sentName, is];
     if (isSameData(is, this.asItWas(was)) || isSameData(is, mine))
@@ -162,14 +166,26 @@ class Merge {
     const { part, walk } = this;
     if (isModel(value) || Level.of(value)) return walk.shown(value, { owner: part, isField: true });
     const { holder, field } = walk.sources.flattened(name, value, part) ?? {};
-    const relation = walk.outcome.levelOf(holder && walk.outcome.placeOf(holder)?.value);
-    // Flattening a relation that the route drops as a whole is the assembler's way to show a part of it.
-    if (relation)
-      return (
-        relation.get(relation.nameFor(field!, holder!.level)) ??
-        (value === null || plainName(field!) === 'id' ? value : GONE)
-      );
-    return followed(name, value, walk.sources.holderOf(name, value, part), walk.outcome);
+    if (!holder) return followed(name, value, walk.sources.holderOf(name, this.mine, part), walk.outcome);
+    const relation = walk.outcome.levelOf(walk.outcome.placeOf(holder)?.value);
+    const isKept = relation && (value === null || plainName(field!) === 'id');
+    return relation?.get(relation.nameFor(field!, holder.level)) ?? (isKept ? value : GONE);
+  }
+
+  /** A getter is a field of the row where the interceptors list it, or the serializer has a rule for it. */
+  private fromGetter(name: string): Field | undefined {
+    const { part, after } = this;
+    const type = classOf(part.value);
+    if (!type || name in Object.prototype || !(name in type.prototype)) return undefined;
+    const { wireName, isExposed, isExcluded } = transformationOf(type, name, 'out');
+    const given = after.nameFor(name, this.before) ?? after.nameFor(wireName, this.before);
+    if (given === undefined)
+      return this.walk.byOwnClass && (isExposed || isExcluded) ? [name, GONE] : undefined;
+    this.used.add(given);
+    const [mine, is] = [this.mine.get(name), after.get(given)];
+    const was = attempt(() => (part.value as Fields)[name]);
+    if (mine === undefined) return [name, GONE];
+    return passesOn(mine, was) || is === null ? [given, is] : isSameData(is, was) ? undefined : [name, GONE];
   }
 }
 

@@ -1,10 +1,11 @@
 import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
 import { isSameData, textOf } from '../../core/model/plain-data.js';
 import { Doubt } from './doubt.js';
 import type { HandlerResult, Part } from './handler-result.js';
 import { Level } from './level.js';
 import { locateList } from './locate-list.js';
-import { mayBeSame, tellingValues } from './likeness.js';
+import { tellingValues } from './likeness.js';
 import { isOutsideRows, locateMoved } from './locate-moved.js';
 import { locateObject } from './locate-object.js';
 import { matchRows, type Positions, type RowLinks, withoutLinks } from './match-rows.js';
@@ -97,7 +98,7 @@ export class Outcome {
   /** Whether another object stands where a part did, such as an anonymous author. It has no claim to that part's links. */
   isReplaced(part: Part): boolean {
     const after = part.parent && !part.parent.level.isList && this.levelOf(this.placeOf(part)?.value);
-    if (!after || mayBeSame(after, part.level)) return false;
+    if (!after || part.level.key === undefined || after.key === part.level.key) return false;
     const values = tellingValues(after).filter(([name]) => part.level.nameFor(name) !== undefined);
     const shared = new Set(after.sharedWith(part.level));
     return values.length > 0 && !values.some(([name]) => shared.has(name));
@@ -128,9 +129,13 @@ export class Outcome {
 
   private inside(parent: Place, name: string | undefined, part: Part): Place | undefined {
     const value = this.levelOf(parent.value)?.get(name);
-    return this.levelOf(value)?.isList === part.level.isList
-      ? { value: value as object, parent, name }
-      : undefined;
+    const level = this.levelOf(value);
+    if (level?.isList !== part.level.isList) return undefined;
+    // Rows that became names or keys are no longer those rows.
+    const holdsObjects = ({ rows }: Level): boolean => rows.some((row) => isModel(row) || !!Level.of(row));
+    const isReduced =
+      level.isList && level.rows.length > 0 && !holdsObjects(level) && holdsObjects(part.level);
+    return isReduced ? undefined : { value: value as object, parent, name };
   }
 
   private rowFor(list: Part, position: number): string | undefined {

@@ -32,7 +32,11 @@ export class Sources {
 
   private readonly result: HandlerResult;
 
-  constructor(private readonly outcome: Outcome) {
+  /** @param knowsOnlySent whether only objects that are sent count as parts, and no lists */
+  constructor(
+    private readonly outcome: Outcome,
+    private readonly knowsOnlySent = false,
+  ) {
     this.result = outcome.result;
   }
 
@@ -41,13 +45,16 @@ export class Sources {
     if (value === owner.value) return owner;
     if (!this.result.has(value)) return undefined;
     const named = childNamed(owner, name);
-    return named?.value === value ? named : (this.around(owner).partOf(value) ?? this.result.partOf(value));
+    const part =
+      named?.value === value ? named : (this.around(owner).partOf(value) ?? this.result.partOf(value));
+    return this.counts(part) ? part : undefined;
   }
 
   /** The part that an object is a copy or an excerpt of. */
   copied(copy: Level, { owner, name, isField }: Position): Part | undefined {
     const named = childNamed(owner, name);
-    if (named && !named.level.isList && (isField || isAsExpected(copy, named.level))) return named;
+    if (this.counts(named) && !named.level.isList && (isField || isAsExpected(copy, named.level)))
+      return named;
     // A payload may group some fields of its row, as in `flags: { isAdmin }`.
     if (
       isField &&
@@ -65,12 +72,17 @@ export class Sources {
     return this.alike(object, owner, 'shares');
   }
 
-  /** An object near the owner that has a simple value under the same name. */
-  holderOf(name: string, value: unknown, owner: Part): Part | undefined {
-    const [telling] = tellingValues(Level.of({ [name]: value })!);
-    return (
-      telling &&
-      this.around(owner).objects.find(({ level }) => textOf(level.get(level.nameFor(name))) === telling[1])
+  /** An object near the owner that has one of an object's simple values under the same name. */
+  holderOf(name: string, object: Level, owner: Part): Part | undefined {
+    const text = textOf(object.get(name));
+    if (text === undefined) return undefined;
+    const telling = new Set(tellingValues(object).map(([each]) => each));
+    // A `true` is from an object only if something else is too.
+    return this.around(owner).objects.find(
+      (part) =>
+        textOf(part.level.get(part.level.nameFor(name))) === text &&
+        (telling.has(name) || object.sharedWith(part.level).some((each) => telling.has(each))) &&
+        this.counts(part),
     );
   }
 
@@ -83,7 +95,8 @@ export class Sources {
         holder !== owner && plain.startsWith(prefix)
           ? holder.level.nameFor(plain.slice(prefix.length))
           : undefined;
-      if (field !== undefined && holder.level.get(field) === value) return { holder, field };
+      if (field !== undefined && holder.level.get(field) === value && this.counts(holder))
+        return { holder, field };
     }
     return undefined;
   }
@@ -98,6 +111,7 @@ export class Sources {
     traced?: unknown,
     isOutermost = false,
   ): ListSource | undefined {
+    if (this.knowsOnlySent) return undefined;
     const origins = items.map((item) => this.originOf(item));
     const given = this.same(traced, at);
     const named = childNamed(at.owner, at.name);
@@ -164,6 +178,7 @@ export class Sources {
     for (const scope of object.key === undefined || owner === root ? [owner] : [owner, root]) {
       const found = this.around(scope)
         .sharingWith(object)
+        .filter((part) => this.counts(part))
         .filter(
           ({ level }) =>
             likeness(object, level) === wanted &&
@@ -190,6 +205,10 @@ export class Sources {
       list.level.rows.forEach((row, at) => addTo(positions!, row, at));
     }
     return positions;
+  }
+
+  private counts(part: Part | undefined): part is Part {
+    return !!part && (!this.knowsOnlySent || (!part.level.isList && !!this.outcome.placeOf(part)));
   }
 
   private around(owner: Part): Surroundings {

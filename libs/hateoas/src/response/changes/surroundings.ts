@@ -15,7 +15,7 @@ export class Surroundings {
   private byValue: Map<string, Part[]> | undefined;
 
   constructor(
-    owner: Part,
+    private readonly owner: Part,
     private readonly result: HandlerResult,
   ) {
     let generation = [owner];
@@ -23,7 +23,8 @@ export class Surroundings {
       generation = generation.flatMap((part) => {
         if (this.near.has(part.value)) return [];
         this.near.set(part.value, part);
-        (part.level.isList ? this.lists : this.objects).push(part);
+        if (!part.level.isList) this.objects.push(part);
+        else if (depth <= 1 || this.isOwn(part)) this.lists.push(part);
         return !part.level.isList || part.isTuple ? part.children : [];
       });
     }
@@ -43,18 +44,25 @@ export class Surroundings {
     return [...new Set(found)];
   }
 
+  /** Rows may share an object that leads to all of them. Only the first goes into its lists, which keeps the work linear. */
+  private isOwn(part: Part): boolean {
+    return (
+      part === this.owner ||
+      (this.result.isFirstFoundIn(part.value, part.parent!.value) && this.isOwn(part.parent!))
+    );
+  }
+
   private index(): Map<string, Part[]> {
+    const own = [this.owner];
+    for (const part of own)
+      for (const child of part.children)
+        if (this.result.isFirstFoundIn(child.value, part.value)) own.push(child);
     const byValue = new Map<string, Part[]>();
-    const parts = [...this.near.values()];
-    for (const part of parts) {
+    for (const part of new Set([...this.objects, ...own])) {
       const { key, isList } = part.level;
       for (const [, text] of isList ? [] : tellingValues(part.level))
         for (const entry of key === undefined ? [`any ${text}`] : [`any ${text}`, `key ${key} ${text}`])
           if ((byValue.get(entry)?.length ?? 0) < MAX_CANDIDATES) addTo(byValue, entry, part);
-      // Following only the first way to each object keeps the work linear where rows share them.
-      for (const child of part.children)
-        if (!this.near.has(child.value) && this.result.isFirstFoundIn(child.value, part.value))
-          parts.push(child);
     }
     return byValue;
   }

@@ -30,7 +30,7 @@ export class Handling {
 
   /** Set while the interceptors see payloads whose models wait. */
   watcher: PayloadWatcher | undefined = undefined;
-  /** Whether the handler has given a result for interceptors that see payloads. */
+  /** Whether the handler or a cache has given a result for interceptors that see payloads. */
   wasReached = false;
   /** Set once Fastify's response schema has filtered the data that the models stand for. */
   hasAppliedSchema = false;

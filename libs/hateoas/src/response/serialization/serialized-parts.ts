@@ -8,7 +8,6 @@ import type { RepresentationModel } from '../../core/model/representation-model.
 import { filteredValues } from '../changes/beside-payload.js';
 import { Changes } from '../changes/changes.js';
 import { HandlerResult } from '../changes/handler-result.js';
-import { GONE } from '../changes/merge-fields.js';
 import { Outcome } from '../changes/outcome.js';
 
 /** An embedded object that is in the payload too shows what the serializer left of it there. */
@@ -28,13 +27,13 @@ export function serializedEmbeddings(
     const changes = new Changes(outcome, {
       serializers: [serializer],
       byOwnClass: serializer.byOwnClass && ownClass,
+      mayMoveParts: true,
     });
     const value = changes.shown(replaceModels(each.value, open), {
       owner: outcome.result.root,
       name: each.rel,
     });
-    // Excluding a field and embedding it is how a handler moves it.
-    return { ...each, value: value === GONE ? ownClass(each.value) : value };
+    return { ...each, value };
   });
 }
 
@@ -56,5 +55,5 @@ export function serializedValues(
 }
 
 function outcomeOf(data: object, serialized: object): Outcome {
-  return new Outcome(new HandlerResult(data), serialized, new Map([[serialized, data]]));
+  return new Outcome(new HandlerResult(data, true, serialized), serialized, new Map([[serialized, data]]));
 }
