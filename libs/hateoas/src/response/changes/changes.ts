@@ -177,12 +177,12 @@ export class Changes implements Walk {
     const traced = known ?? this.sources.same(model[DETAILS]?.source, at);
     const row = traced?.level.isList === false ? traced : undefined;
     const within = row ? { owner: row } : at;
-    const level = Level.of(payload);
-    const isOfRow =
-      row && level && (level.key === undefined ? likeness(level, row.level) : level.key === row.level.key);
-    const found =
-      this.sources.same(payload, within) ??
-      (isOfRow || !level ? undefined : this.sources.copied(level, within));
+    const copied = (level: Level | undefined): Part | undefined => {
+      const isOfRow =
+        row && level && (level.key === undefined ? likeness(level, row.level) : level.key === row.level.key);
+      return isOfRow || !level ? undefined : this.sources.copied(level, within);
+    };
+    const found = this.sources.same(payload, within) ?? copied(Level.of(payload));
     return found?.level.isList === false ? found : row;
   }
 

@@ -3,6 +3,8 @@ import { isModel } from '../../core/model/model-state.js';
 import { type Fields, plainName, textOf, viewOf } from '../../core/model/plain-data.js';
 import { isPlainObject, setField } from '../../core/model/type.js';
 
+const FEW_NAMES = 16;
+
 /** The fields of one object, or the rows of one list, as they were when this was made. */
 export class Level {
   private knownNames: string[] | undefined;
@@ -65,6 +67,11 @@ export class Level {
    */
   nameFor(name: string, origin?: Level): string | undefined {
     if (this.get(name) !== undefined) return name;
+    // An index is worth its memory only for a dictionary.
+    if (this.names.length <= FEW_NAMES) {
+      const plain = plainName(name);
+      return this.names.find((each) => plainName(each) === plain && origin?.get(each) === undefined);
+    }
     if (!this.byPlainName) {
       this.byPlainName = new Map();
       for (const each of this.names) addTo(this.byPlainName, plainName(each), each);

@@ -11,6 +11,8 @@ import { matchRows, type Positions, withoutLinks } from './match-rows.js';
 import type { Outcome } from './outcome.js';
 import { Surroundings } from './surroundings.js';
 
+const KEPT_OWNERS = 64;
+
 /** Where a value stands in a model: the part that the model was made from, and the value's field or rel. */
 export interface Position {
   readonly owner: Part;
@@ -28,6 +30,7 @@ export interface ListSource {
 /** Finds the part of the handler's result that a value in a model is, or was made from. */
 export class Sources {
   private readonly surroundings = new Map<Part, Surroundings>();
+  private aroundRoot: Surroundings | undefined;
   private readonly rowPositions = new Map<Part, Map<unknown, number[]>>();
 
   private readonly result: HandlerResult;
@@ -211,9 +214,14 @@ export class Sources {
     return !!part && (!this.knowsOnlySent || (!part.level.isList && !!this.outcome.placeOf(part)));
   }
 
+  /** Rows are dealt with one after the other, so only the latest are kept. */
   private around(owner: Part): Surroundings {
-    let found = this.surroundings.get(owner);
-    if (!found) this.surroundings.set(owner, (found = new Surroundings(owner, this.result)));
+    if (owner === this.result.root) return (this.aroundRoot ??= new Surroundings(owner, this.result));
+    const found = this.surroundings.get(owner) ?? new Surroundings(owner, this.result);
+    this.surroundings.delete(owner);
+    this.surroundings.set(owner, found);
+    if (this.surroundings.size > KEPT_OWNERS)
+      this.surroundings.delete(this.surroundings.keys().next().value!);
     return found;
   }
 }
