@@ -88,6 +88,11 @@ export class Level {
   }
 }
 
+/** A list of simple values is changed as a whole, like one of them. */
+export function isSimpleValue(level: Level | undefined): boolean {
+  return !level || (level.isList && !level.rows.some((row) => isModel(row) || Level.of(row)));
+}
+
 export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
   if (!groups.get(key)?.push(value)) groups.set(key, [value]);
 }

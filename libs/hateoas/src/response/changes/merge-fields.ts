@@ -8,7 +8,7 @@ import { attempt, transformationOf } from '../../schema/transformer-metadata.js'
 import { warnOfConflict } from './conflict-warning.js';
 import { excerptOf } from './excerpts.js';
 import type { Part } from './handler-result.js';
-import { Level } from './level.js';
+import { isSimpleValue, Level } from './level.js';
 import type { Outcome } from './outcome.js';
 import type { Position, Sources } from './sources.js';
 
@@ -187,11 +187,6 @@ class Merge {
     if (mine === undefined) return [name, GONE];
     return passesOn(mine, was) || is === null ? [given, is] : isSameData(is, was) ? undefined : [name, GONE];
   }
-}
-
-/** A list of simple values is changed as a whole, like one of them. */
-export function isSimpleValue(level: Level | undefined): boolean {
-  return !level || (level.isList && !level.rows.some((row) => isModel(row) || Level.of(row)));
 }
 
 /** The payload keeps its class where it can, for its name and for a serializer that is still to come. */

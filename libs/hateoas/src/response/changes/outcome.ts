@@ -1,9 +1,8 @@
 import { isSearchable } from '../../core/model/model-search.js';
-import { isModel } from '../../core/model/model-state.js';
 import { isSameData, textOf } from '../../core/model/plain-data.js';
 import { Doubt } from './doubt.js';
 import type { HandlerResult, Part } from './handler-result.js';
-import { Level } from './level.js';
+import { isSimpleValue, Level } from './level.js';
 import { locateList } from './locate-list.js';
 import { tellingValues } from './likeness.js';
 import { isOutsideRows, locateMoved } from './locate-moved.js';
@@ -12,7 +11,7 @@ import { matchRows, type Positions, type RowLinks, withoutLinks } from './match-
 import { type Place, placesIn } from './places.js';
 
 /** Copies whose originals are certain, because code that keeps the order made them. */
-export type Originals = ReadonlyMap<unknown, unknown>;
+type Originals = ReadonlyMap<unknown, unknown>;
 
 /** What the interceptors made of a handler's result: where each of its parts now stands. */
 export class Outcome {
@@ -132,9 +131,8 @@ export class Outcome {
     const level = this.levelOf(value);
     if (level?.isList !== part.level.isList) return undefined;
     // Rows that became names or keys are no longer those rows.
-    const holdsObjects = ({ rows }: Level): boolean => rows.some((row) => isModel(row) || !!Level.of(row));
     const isReduced =
-      level.isList && level.rows.length > 0 && !holdsObjects(level) && holdsObjects(part.level);
+      level.isList && level.rows.length > 0 && isSimpleValue(level) && !isSimpleValue(part.level);
     return isReduced ? undefined : { value: value as object, parent, name };
   }
 

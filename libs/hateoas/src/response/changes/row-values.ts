@@ -10,7 +10,7 @@ const BLANK = /^(?:0|false|\W*)$/;
 type Leaves = Map<string, string>;
 
 /** For each row, its values in the columns that came through unchanged, as one text. */
-export interface Signatures {
+interface Signatures {
   readonly before: readonly string[];
   readonly after: readonly string[];
   /** Whether one of those columns holds words, and not only numbers. */

@@ -63,7 +63,8 @@ export class WaitingModels implements PayloadWatcher {
   }
 
   sawCopy(given: unknown, copy: unknown, isDeep = false): void {
-    const view = viewOf(given);
+    // A class serializer calls no `toJSON`, which may be as costly as the serializer itself.
+    const view = isDeep ? viewOf(given) : given;
     if (!isSearchable(view) || !isSearchable(copy) || given === copy) return;
     this.originals.set(copy, this.originals.get(given) ?? given);
     if (!isDeep && !(Array.isArray(view) && Array.isArray(copy))) return;

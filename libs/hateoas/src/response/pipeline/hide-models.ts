@@ -7,7 +7,7 @@ import { Doubt } from '../changes/doubt.js';
 import type { Endpoint } from '../handling/endpoints.js';
 import type { Handling } from '../handling/handling.js';
 import { WaitingModels } from '../payloads/waiting-models.js';
-import { responseSchemaOf } from '../serialization/response-schema.js';
+import { dataSchemaOf } from '../serialization/response-schema.js';
 import { pipelineOf } from './pipeline.js';
 
 /** For each handler that has given models. */
@@ -28,7 +28,7 @@ export function hideModels(result: unknown, handling: Handling): unknown {
 
   const processing = pipelineOf(request.application).newProcessing(request);
   const models = isPlain ? represent(endpoint.representation!, result, request) : result;
-  if (handling.interceptors.length === 0 && !(isPlain && (dataSchemaOf(handling) || hasToJson(result))))
+  if (handling.interceptors.length === 0 && !(isPlain && (dataSchemaOf(request) || hasToJson(result))))
     return models;
   // Processors run first, so that the interceptors also filter a payload that one of them replaced.
   return after(
@@ -68,7 +68,7 @@ export function showModels(result: unknown, handling: Handling): unknown {
 /** Under `@Represent`, Fastify's schema was written for the plain answer, so it filters that as a last interceptor would. */
 export function withDataSchema(result: unknown, handling: Handling): unknown {
   const waiting = waitingOf(handling);
-  const schema = waiting && handling.represents ? dataSchemaOf(handling) : undefined;
+  const schema = waiting && handling.represents ? dataSchemaOf(handling.request) : undefined;
   if (!schema || !isData(result) || holdsModel(result)) return result;
   try {
     const filtered = schema.filter(result);
@@ -80,11 +80,6 @@ export function withDataSchema(result: unknown, handling: Handling): unknown {
     if (handling.endpoint.representation!.always && result === waiting!.data) return result;
     throw error;
   }
-}
-
-function dataSchemaOf({ request }: Handling): ReturnType<typeof responseSchemaOf> {
-  const schema = responseSchemaOf(request.response);
-  return schema?.describesDocument ? undefined : schema;
 }
 
 /** An interceptor with a cache of its own answers with payloads whose models are gone. */

@@ -35,10 +35,16 @@ export function responseSchemaOf(response: unknown, status?: number): ResponseSc
   return undefined;
 }
 
+/** The route's response schema, if it was written for the data and not for the document. */
+export function dataSchemaOf(request: RequestContext): ResponseSchema | undefined {
+  const schema = responseSchemaOf(request.response);
+  return schema?.describesDocument ? undefined : schema;
+}
+
 /** Makes the route's response schema the last serializer of the value's payloads. */
 export function withResponseSchema(value: unknown, request: RequestContext): unknown {
-  const schema = responseSchemaOf(request.response);
-  if (!schema || schema.describesDocument || handlingOf(request)?.hasAppliedSchema) return value;
+  const schema = dataSchemaOf(request);
+  if (!schema || handlingOf(request)?.hasAppliedSchema) return value;
   return deferSerializer(value as object, { interceptor: schema, described: schema.filter });
 }
 

@@ -17,6 +17,7 @@ import { enter, pathOf, type Trail } from '../../core/model/trail.js';
 import { setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
 import type { Route } from '../changes/changes.js';
+import { hasForms } from '../changes/item-links.js';
 import { checkItems, graft } from './graft.js';
 import { serializedEmbeddings, serializedValues } from './serialized-parts.js';
 
@@ -76,7 +77,7 @@ function settle(
   }
   if (!(model instanceof CollectionModel))
     detailsOf(settled).payloadType = details?.payloadType ?? namingTypeOf(model);
-  if (model[LINKS].some((link) => link.affordances.length > 0)) {
+  if (hasForms(model)) {
     const { payload = mainPayloadOf(model), serializers = [], filtered } = details?.unserialized ?? {};
     detailsOf(settled).unserialized = {
       payload,
