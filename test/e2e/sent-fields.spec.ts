@@ -139,6 +139,28 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     expect(logs).toEqual([expect.stringMatching(/Api\.read both change the field "salary"/)]);
   });
 
+  class Staff {
+    id = 1;
+    roles = new Set(['reader', 'secret']);
+    get pay() {
+      return 5000;
+    }
+  }
+  it.each<[string, (row: any) => object, (row: any) => object]>([
+    ['pay', (row) => ({ pay: `$${row.pay}` }), ({ id }) => ({ id, pay: '***' })],
+    ['roles', (row) => ({ roles: [...row.roles] }), (row) => (row.roles.delete('secret'), row)],
+  ])('so is %s, which is a getter or a Set', async (name, fields, change) => {
+    const { hal, logs } = await serveRows(adapter, {
+      handler: () => new Staff(),
+      toModel: (row) => linked({ id: row.id, ...fields(row) }),
+      interceptors: [change],
+    });
+    expect([fieldsOf(await hal()), logs]).toEqual([
+      { id: 1 },
+      [expect.stringContaining(`both change the field "${name}"`)],
+    ]);
+  });
+
   it("the assembler's own class is serialised too, and once", async () => {
     class View {
       @Exclude() hash!: string;

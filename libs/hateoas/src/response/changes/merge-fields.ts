@@ -129,7 +129,9 @@ class Merge {
     const is = after.get(given);
     if (is === undefined) return [name, GONE];
     // JSON makes `{}` of a Set or a Map, which is why the assembler converted it.
-    const isEmptied = (was instanceof Set || was instanceof Map) && (is === was || isSameData(is, {}));
+    const isEmptied =
+      (was instanceof Set || was instanceof Map) &&
+      (is === was ? isSameData(this.asItWas(was), [...was]) : isSameData(is, {}));
     if (isEmptied && mine !== was) return [sentName, isStructure ? walk.shown(mine, { owner: part }) : mine];
     // An interceptor may have changed only the type, as from a BigInt to text.
     if (isPassedOn && (mine === was || isStructure) && !child) return [sentName, is];
@@ -185,7 +187,10 @@ class Merge {
     const [mine, is] = [this.mine.get(name), after.get(given)];
     const was = attempt(() => (part.value as Fields)[name]);
     if (mine === undefined) return [name, GONE];
-    return passesOn(mine, was) || is === null ? [given, is] : isSameData(is, was) ? undefined : [name, GONE];
+    if (passesOn(mine, was) || is === null) return [given, is];
+    if (isSameData(is, was)) return undefined;
+    warnOfConflict(name);
+    return [name, GONE];
   }
 }
 
