@@ -6,7 +6,13 @@ import { expect, it } from 'vitest';
 /** From the top down. A folder imports only itself and the rows below it. */
 const LAYERS = [
   ['typeorm'],
-  ['explorer', 'profile', 'repository', 'testing'],
+  ['repository/controller'],
+  ['repository/writing'],
+  ['repository/reading'],
+  ['repository/associations', 'repository/http'],
+  ['repository/shape'],
+  ['repository/store'],
+  ['explorer', 'profile', 'testing'],
   ['swagger', 'xml'],
   ['client'],
   ['.'],

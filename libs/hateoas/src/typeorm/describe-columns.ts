@@ -1,6 +1,6 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import type { Type } from '../core/model/type.js';
-import type { Column } from '../repository/store.js';
+import type { Column } from '../repository/store/store.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];

@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import type { Relation, Store } from '../repository/store.js';
+import type { Relation, Store } from '../repository/store/store.js';
 import type { RelationMetadata } from './describe-columns.js';
 
 export interface OrmRelation extends Relation {

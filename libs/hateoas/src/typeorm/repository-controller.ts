@@ -1,8 +1,8 @@
 import type { Type } from '@nestjs/common';
 import type { EntityManager, FindOptionsWhere } from 'typeorm';
-import { defineController } from '../repository/define-controller.js';
-import { define, type Definition, type OptionsOf } from '../repository/repository-options.js';
-import { type ChangeOf, RoutesOf } from '../repository/repository-routes.js';
+import { defineController } from '../repository/controller/define-controller.js';
+import { define, type Definition, type OptionsOf } from '../repository/shape/repository-options.js';
+import { type ChangeOf, RoutesOf } from '../repository/controller/route-handlers.js';
 import { TYPE_ORM } from './type-orm.js';
 
 type Where<T> = FindOptionsWhere<T> | FindOptionsWhere<T>[];

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { pick } from '../repository/item-address.js';
-import type { Row, Selection } from '../repository/store.js';
+import { pick } from '../repository/shape/item-address.js';
+import type { Row, Selection } from '../repository/store/store.js';
 import { type ColumnMetadata, isSqlite, type RelationMetadata } from './describe-columns.js';
 import { type CheckedWhere, copyWhere } from './where-checks.js';
 

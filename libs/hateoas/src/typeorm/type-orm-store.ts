@@ -1,8 +1,8 @@
 import { type DataSource, type EntityManager, type EntityMetadata, InstanceChecker } from 'typeorm';
 import { isSearchable } from '../core/model/model-search.js';
 import { copyInstance, type Type } from '../core/model/type.js';
-import { keyText, pick } from '../repository/item-address.js';
-import type { Column, Condition, Row, Selection, Store } from '../repository/store.js';
+import { keyText, pick } from '../repository/shape/item-address.js';
+import type { Column, Condition, Row, Selection, Store } from '../repository/store/store.js';
 import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
 import { type ColumnMetadata, describeColumns, isSqlite } from './describe-columns.js';

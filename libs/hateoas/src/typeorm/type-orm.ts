@@ -1,6 +1,6 @@
 import { DataSource, getMetadataArgsStorage } from 'typeorm';
 import { isSameOrSubclass, type Type } from '../core/model/type.js';
-import type { Orm } from '../repository/store.js';
+import type { Orm } from '../repository/store/store.js';
 import { attempt } from '../schema/transformer-metadata.js';
 import { TypeOrmStore } from './type-orm-store.js';
 

@@ -2,7 +2,7 @@ import { type EntityMetadata, type FindOperator, InstanceChecker, IsNull } from 
 import { describeValue } from '../core/link/describe-value.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { copyInstance, isPlainObject } from '../core/model/type.js';
-import type { Row } from '../repository/store.js';
+import type { Row } from '../repository/store/store.js';
 
 /** A scope or a search that means to TypeORM what it says. */
 export interface CheckedWhere {

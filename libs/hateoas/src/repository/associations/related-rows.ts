@@ -1,0 +1,55 @@
+import type { SortOrder } from '../../core/paging/pageable.js';
+import type { RequestContext } from '../../request/request-context.js';
+import { requestedExpansions } from '../../response/expansion/expansions.js';
+import type { Association } from './association-target.js';
+import type { Column, Row, Store } from '../store/store.js';
+
+interface Batch {
+  readonly owners: Row[];
+  loading?: Promise<Row[][]>;
+}
+
+/** Loads an association for all the items of a request at once, so that a page's queries do not grow with its size. */
+export class RelatedRows {
+  readonly mayBeExpanded: boolean;
+  private readonly batches = new Map<Association, Batch>();
+
+  constructor(
+    readonly store: Store,
+    private readonly request: RequestContext,
+  ) {
+    this.mayBeExpanded = requestedExpansions(request.query).length > 0;
+  }
+
+  static of(store: Store, request: RequestContext): RelatedRows {
+    return request.noteOf(store, () => new RelatedRows(store, request));
+  }
+
+  /** Notes the owner, and loads nothing until the function is called. Rows that the caller may not read are left out. */
+  enlist(owner: Row, association: Association): () => Promise<Row[] | undefined> {
+    let batch = this.batches.get(association);
+    if (!batch || batch.loading) this.batches.set(association, (batch = { owners: [] }));
+    const index = batch.owners.push(owner) - 1;
+    return async () => (await (batch.loading ??= this.load(batch.owners, association)))[index];
+  }
+
+  private async load(owners: readonly Row[], { relation, target }: Association): Promise<Row[][]> {
+    const { verdict, scope } = await target.reach(this.request, relation.isMany);
+    if (verdict === 'none') return [];
+    const groups = await this.store.findRelated(relation, owners, {
+      conditions: [scope],
+      ...(relation.isMany && {
+        order: totalOrder(target.limits.defaultSort!, target.key),
+        limit: target.limits.defaultSize,
+      }),
+    });
+    const readable = new Set(await target.readable(groups.flat(), this.request));
+    return groups.map((rows) => rows.filter((row) => readable.has(row)));
+  }
+}
+
+/** The key ends every ordering, so that no row is on two pages. */
+export function totalOrder(sort: readonly SortOrder[], key: readonly Column[]): SortOrder[] {
+  const rest = key.filter(({ name }) => !sort.some(({ property }) => property === name));
+  return [...sort, ...rest.map(({ name }): SortOrder => ({ property: name, direction: 'asc' }))];
+}

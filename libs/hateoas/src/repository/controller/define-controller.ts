@@ -1,0 +1,105 @@
+import { Delete, Get, HttpCode, Inject, Optional, Patch, Post, Put } from '@nestjs/common';
+import type { Type } from '../../core/model/type.js';
+import { exposeByDefault } from '../../linking/exposed-resources.js';
+import { PARAMTYPES_METADATA, PATH_METADATA } from '../../nest/nest-internals.js';
+import { declarePayload } from '../../openapi/known-payloads.js';
+import { describeForEachApplication } from '../../request/api-descriptions.js';
+import { APPLICATION, type HateoasApplication } from '../../request/hateoas-application.js';
+import { DEFINITION, targetOf } from './declared-target.js';
+import { describeRoute } from './describe-route.js';
+import { routeSpecsOf } from './generated-routes.js';
+import { memberVariable } from '../shape/handler-names.js';
+import { inheritMetadata, keepEnhancersVisible, settleOverrides } from './overrides.js';
+import { Repositories } from './repository-registry.js';
+import type { Definition } from '../shape/repository-options.js';
+import { OWN_APPLICATION, repositoryOf, serve } from './route-handlers.js';
+import type { RouteSpec } from './route-spec.js';
+
+const DATABASE = Symbol('database');
+const MAPPINGS = { GET: Get, POST: Post, PUT: Put, PATCH: Patch, DELETE: Delete };
+
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+/** Makes the class that a repository's controller extends. Nest finds its routes as it finds any inherited ones. */
+export function defineController(base: Type<object>, definition: Definition): Type {
+  const { type, options, orm } = definition;
+  class Generated extends base {
+    // Nest injects this before `main.ts` can ask for the OpenAPI document, which needs the columns.
+    set [DATABASE](database: unknown) {
+      repositoryOf(this).connect(database);
+    }
+  }
+  const { prototype } = Generated;
+  Inject(APPLICATION)(prototype, OWN_APPLICATION);
+  Inject(options.dataSource ?? orm.defaultToken)(prototype, DATABASE);
+  Optional()(prototype, DATABASE);
+  Reflect.defineMetadata(DEFINITION, definition, Generated);
+  exposeByDefault(Generated, type);
+  declarePayload(type);
+
+  const specs = routeSpecsOf(definition);
+  describeForEachApplication(Generated, (application) => {
+    if (application) completeMemberPaths(specs, prototype as unknown as Methods, definition, application);
+  });
+  for (const spec of specs) addRoute(spec, prototype, definition);
+  const names = specs.map(({ name }) => name);
+  keepEnhancersVisible(prototype, names);
+  describeForEachApplication(Generated, (application, controller) => {
+    if (!application) return;
+    settleOverrides(controller, Generated, names);
+    application.routes.reset();
+    Repositories.of(application).add(controller, definition);
+  });
+  return Generated;
+}
+
+function addRoute(spec: RouteSpec, prototype: object, definition: Definition): void {
+  const { name, method, path, group, parameters, run, answer } = spec;
+  const inherited = (prototype as Methods)[name];
+  // Nest keeps a route's metadata on its function, so each controller needs functions of its own.
+  const { [name]: value } = {
+    [name](this: object, ...args: never[]): unknown {
+      return run ? serve(this, (call) => run(call, ...args)) : inherited!.apply(this, args);
+    },
+  };
+  let descriptor: PropertyDescriptor = { value, writable: true, configurable: true };
+  Object.defineProperty(prototype, name, descriptor);
+  Reflect.defineMetadata(
+    PARAMTYPES_METADATA,
+    parameters.map(() => Object),
+    prototype,
+    name,
+  );
+  parameters.forEach((decorator, index) => decorator(prototype, name, index));
+  MAPPINGS[method](path)(prototype, name, descriptor);
+  if (!answer) HttpCode(204)(prototype, name, descriptor);
+  describeRoute(spec, definition, prototype, descriptor);
+
+  const { decorators = {} } = definition.options;
+  const own = [
+    ...(decorators[method === 'GET' ? 'read' : 'write'] ?? []),
+    ...((group && decorators[group]) ?? []),
+  ];
+  for (const decorator of own) {
+    const before = descriptor.value as Function;
+    descriptor = decorator(prototype, name, descriptor) ?? descriptor;
+    // A decorator that wraps the function would leave the route, and the guards so far, behind.
+    if (descriptor.value !== before) inheritMetadata(descriptor.value as Function, before);
+  }
+  Object.defineProperty(prototype, name, descriptor);
+}
+
+/** How many variables a member's key has depends on which controller serves it in this application. */
+function completeMemberPaths(
+  specs: readonly RouteSpec[],
+  handlers: Methods,
+  definition: Definition,
+  application: HateoasApplication,
+): void {
+  for (const { name, path, memberOf: association } of specs) {
+    if (!association) continue;
+    const { keyLength: length } = targetOf(definition, association, application);
+    const variables = Array.from({ length }, (_, index) => `/:${memberVariable(association, index)}`);
+    Reflect.defineMetadata(PATH_METADATA, path + variables.join(''), handlers[name]!);
+  }
+}

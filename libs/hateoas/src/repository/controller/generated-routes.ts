@@ -1,0 +1,147 @@
+import { Param } from '@nestjs/common';
+import type { Type } from '../../core/model/type.js';
+import type { Pageable } from '../../core/paging/pageable.js';
+import type { ModelDocs } from '../../openapi/hal-schema.js';
+import { PageParam } from '../../paging/page-param.decorator.js';
+import type { JsonSchema } from '../../schema/json-schema.js';
+import { readInput } from '../../schema/validated-class.js';
+import { associationSpecs } from './association-routes.js';
+import type { Writing } from '../shape/entity-shape.js';
+import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
+import { knownShapeOf } from '../shape/known-shapes.js';
+import { listSearches, search } from '../reading/reading.js';
+import type { Definition } from '../shape/repository-options.js';
+import type { Call } from '../reading/served-entity.js';
+import { readJsonBody } from '../http/request-body.js';
+import { openParameters, PROJECTION } from '../http/request-query.js';
+import { generated, type RouteSpec } from './route-spec.js';
+
+/** In the order in which they must be bound: `search` would pass for a key. */
+export function routeSpecsOf(definition: Definition): RouteSpec[] {
+  const { type, options, key, limits } = definition;
+  const { searches, create, update, remove, associations = {}, projections } = options;
+  const path = key.map((name) => `:${name}`).join('/');
+  const keyParameter = key.length === 1 ? Param(key[0]!) : Param();
+  const page = PageParam({ ...limits, ...(limits.sortable!.length === 0 && { sortParam: false }) });
+  const item = { kind: 'entity', type, docs: itemDocsOf(definition) } as const;
+  const withProjection = (schema: JsonSchema = {}): JsonSchema => ({
+    ...schema,
+    type: 'object',
+    properties: {
+      ...schema.properties,
+      ...(projections && { [PROJECTION]: { type: 'string', enum: Object.keys(projections) } }),
+    },
+  });
+  const listing = (
+    describe: () => JsonSchema | undefined,
+    links: Record<string, string>,
+  ): Pick<RouteSpec, 'method' | 'parameters' | 'answer' | 'query'> => {
+    const query = (): JsonSchema => withProjection(describe());
+    const docs = { links, expandable: item.docs.expandable };
+    return {
+      method: 'GET',
+      query,
+      parameters: [generated('query', openParameters, query), page],
+      answer: { kind: options.paging?.count === false ? 'slice' : 'page', type, docs },
+    };
+  };
+  const writing = (
+    body: Writing,
+    ...before: ParameterDecorator[]
+  ): Pick<RouteSpec, 'name' | 'body' | 'parameters' | 'answer' | 'group'> => ({
+    name: body,
+    body,
+    group: body === 'create' ? 'create' : 'update',
+    answer: item,
+    parameters: [
+      ...before,
+      generated('body', readJsonBody, () => knownShapeOf(definition)?.bodySchema(body) ?? {}),
+    ],
+  });
+
+  const specs: (RouteSpec | false | undefined)[] = [
+    {
+      name: 'list',
+      path: '/',
+      summary: `Lists each ${type.name}`,
+      ...listing(() => knownShapeOf(definition)?.filterSchema, {
+        ...(searches && { search: 'The searches' }),
+        profile: 'What its items hold, where the API has profiles',
+      }),
+    },
+    searches && {
+      name: SEARCH_LINKS,
+      method: 'GET',
+      path: 'search',
+      summary: `Links to the searches for a ${type.name}`,
+      parameters: [],
+      run: listSearches,
+      answer: {
+        kind: 'entity',
+        type: 'searches',
+        docs: {
+          links: {
+            self: 'This list',
+            ...Object.fromEntries(Object.keys(searches).map((name) => [name, 'A search'])),
+          },
+        },
+      },
+    },
+    ...Object.entries(searches ?? {}).map(([name, { query }]) => ({
+      name: searchHandler(name),
+      path: `search/${name}`,
+      summary: `Searches for each ${type.name} by "${name}"`,
+      ...listing(() => query && readInput(query), {}),
+      run: (call: Call, given: Record<string, string[]>, pageable: Pageable) =>
+        search(call, name, given, pageable),
+    })),
+    create && { method: 'POST', path: '/', summary: `Creates one ${type.name}`, ...writing('create') },
+    {
+      name: 'findOne',
+      method: 'GET',
+      path,
+      summary: `Gets one ${type.name}`,
+      parameters: [keyParameter],
+      answer: item,
+      query: withProjection,
+    },
+    update && {
+      method: 'PUT',
+      path,
+      summary: `Replaces one ${type.name}`,
+      ...writing('replace', keyParameter),
+    },
+    update && {
+      method: 'PATCH',
+      path,
+      summary: `Changes some fields of one ${type.name}`,
+      ...writing('patch', keyParameter),
+    },
+    remove && {
+      name: 'remove',
+      method: 'DELETE',
+      path,
+      summary: `Deletes one ${type.name}`,
+      group: 'remove',
+      parameters: [keyParameter],
+    },
+    ...Object.keys(associations).flatMap((name) =>
+      associationSpecs(definition, name, `${path}/${name}`, keyParameter),
+    ),
+  ];
+  return specs.filter((spec) => !!spec);
+}
+
+function itemDocsOf({ type, options, orm }: Definition): ModelDocs {
+  const names = Object.keys(options.associations ?? {});
+  const embedded = names.flatMap((name): [string, Type | [Type]][] => {
+    const relation = orm.declaredRelation(type, name)!;
+    const target = relation.target();
+    return target ? [[name, relation.isMany ? [target] : target]] : [];
+  });
+  return {
+    links: { self: `This ${type.name}`, ...Object.fromEntries(names.map((name) => [name, `Its ${name}`])) },
+    embedded: Object.fromEntries(embedded),
+    expandable: names,
+  };
+}

@@ -1,0 +1,104 @@
+import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
+import type { CollectionModel } from '../../core/model/collection-model.js';
+import type { EntityModel } from '../../core/model/entity-model.js';
+import type { Pageable } from '../../core/paging/pageable.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { currentRequest } from '../../request/request-context.js';
+import { listItems, readItem } from '../reading/reading.js';
+import { answerTo } from '../http/refusals.js';
+import { Repositories } from './repository-registry.js';
+import type { Call, Hooks, Repository } from '../reading/served-entity.js';
+import { Refusal } from '../store/store.js';
+import { createItem, removeItem, updateItem } from '../writing/writing.js';
+
+/** @internal The property that Nest injects the application into. */
+export const OWN_APPLICATION = Symbol('application');
+
+/** One write, as the hooks see it. */
+export interface ChangeOf<T, Manager> {
+  kind: 'create' | 'update' | 'remove' | 'link' | 'unlink';
+  /** `beforeWrite` may change it, to set an owner, say. */
+  entity: T;
+  previous?: Readonly<T>;
+  /** The association of a `link` or an `unlink`. */
+  association?: string;
+  /** Use it for writes that belong to the same transaction. */
+  manager: Manager;
+  // oxlint-disable-next-line typescript/no-explicit-any -- the request type of the application's adapter
+  request: any;
+}
+
+/** The handlers of a repository's controller. They can be linked to and overridden. */
+export class RoutesOf<T, Where, Manager> {
+  /** @param filter a value, or a list of them, for each `filterable` field */
+  list(filter?: object, pageable?: Pageable): Promise<CollectionModel<EntityModel<T>>> {
+    return serve(this, (call) => listItems(call, filter, pageable)) as Promise<
+      CollectionModel<EntityModel<T>>
+    >;
+  }
+
+  /** @param key a value, or for a composite key an object with a field for each column */
+  findOne(key: unknown): Promise<EntityModel<T>> {
+    return serve(this, (call) => readItem(call, key)) as Promise<EntityModel<T>>;
+  }
+
+  create(body: unknown): Promise<EntityModel<T>> {
+    return serve(this, (call) => createItem(call, body), 'create') as Promise<EntityModel<T>>;
+  }
+
+  replace(key: unknown, body: unknown): Promise<EntityModel<T>> {
+    return serve(this, (call) => updateItem(call, key, body, 'replace'), 'update') as Promise<EntityModel<T>>;
+  }
+
+  patch(key: unknown, body: unknown): Promise<EntityModel<T>> {
+    return serve(this, (call) => updateItem(call, key, body, 'patch'), 'update') as Promise<EntityModel<T>>;
+  }
+
+  remove(key: unknown): Promise<void> {
+    return serve(this, (call) => removeItem(call, key));
+  }
+
+  /** The rows that this caller may reach, on every path. All of them by default. */
+  // oxlint-disable-next-line typescript/no-explicit-any -- lets an override declare the request type of its adapter
+  protected scope(_request: any): Where | undefined | Promise<Where | undefined> {
+    return undefined;
+  }
+
+  /** Runs inside the write's transaction. Throwing undoes the write. */
+  protected beforeWrite(_change: ChangeOf<T, Manager>): void | Promise<void> {}
+
+  /** Runs inside the write's transaction, when the row has been written. */
+  protected afterWrite(_change: ChangeOf<T, Manager>): void | Promise<void> {}
+}
+
+/** @internal */
+export function repositoryOf(controller: object): Repository {
+  const application = (controller as { [OWN_APPLICATION]?: HateoasApplication })[OWN_APPLICATION];
+  if (application) return Repositories.of(application).get(controller.constructor);
+  throw new Error(
+    `${controller.constructor.name} must be made by Nest, in an application that imports HateoasModule.`,
+  );
+}
+
+/** @internal Runs one operation within the caller's scope. */
+export async function serve<R>(
+  controller: object,
+  operation: (call: Call) => MaybePromise<R>,
+  needs?: 'create' | 'update',
+): Promise<R> {
+  const repository = repositoryOf(controller);
+  const { checks, options } = repository.definition;
+  if (needs && !options[needs]) throw checks.error(needs, 'must name what may be written');
+  const request = currentRequest();
+  if (!request)
+    throw new Error(
+      `The handlers of ${controller.constructor.name} run only within a request, whose caller decides their scope.`,
+    );
+  const hooks = controller as Hooks;
+  const scope = repository.store.condition(await hooks.scope(request.http), 'scope');
+  try {
+    return await operation({ repository, hooks, request, scope });
+  } catch (error) {
+    throw error instanceof Refusal ? answerTo(error, repository.shape, request.http.method) : error;
+  }
+}

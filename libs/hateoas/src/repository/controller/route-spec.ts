@@ -1,0 +1,41 @@
+import { createParamDecorator } from '@nestjs/common';
+import type { Type } from '../../core/model/type.js';
+import type { ModelDocs, ModelKind } from '../../openapi/hal-schema.js';
+import { currentRequest, type RequestContext } from '../../request/request-context.js';
+import { GENERATED_PARAMETER } from '../../routes/route-parameters.js';
+import type { JsonSchema } from '../../schema/json-schema.js';
+import type { Writing } from '../shape/entity-shape.js';
+import type { Definition } from '../shape/repository-options.js';
+import type { Call } from '../reading/served-entity.js';
+
+type Group = keyof NonNullable<Definition['options']['decorators']>;
+
+/** One generated route. */
+export interface RouteSpec {
+  readonly name: string;
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  readonly path: string;
+  readonly summary: string;
+  /** Whose `decorators` apply, beside those of `read` or `write`. */
+  readonly group?: Group;
+  readonly parameters: readonly ParameterDecorator[];
+  /** None where `RoutesOf` has a method of this name. */
+  readonly run?: (call: Call, ...args: never[]) => unknown;
+  /** None for a 204. */
+  readonly answer?: { readonly kind: ModelKind; readonly type: Type | string; readonly docs: ModelDocs };
+  readonly query?: () => JsonSchema;
+  readonly body?: Writing | 'uris';
+  /** The association whose target decides the paging, or the rest of the path. */
+  readonly pageOf?: string;
+  readonly memberOf?: string;
+}
+
+/** A parameter that the application's pipes leave alone, and that links and forms can describe. */
+export function generated(
+  source: 'query' | 'body',
+  read: (request: RequestContext) => unknown,
+  describe: () => JsonSchema,
+): ParameterDecorator {
+  const factory = (): unknown => read(currentRequest()!);
+  return createParamDecorator(Object.assign(factory, { [GENERATED_PARAMETER]: { source, describe } }))();
+}

@@ -1,0 +1,31 @@
+import { BadRequestException, ConflictException, type HttpException } from '@nestjs/common';
+import type { EntityShape } from '../shape/entity-shape.js';
+import type { Refusal } from '../store/store.js';
+
+/** The answer to what the database refused. It names fields, and never SQL, a table or a hidden column. */
+export function answerTo(refusal: Refusal, shape: EntityShape, method: string): unknown {
+  const { reason, cause } = refusal;
+  const fields = refusal.fields.filter((name) => shape.isPublic(name)).join(', ');
+  const type = shape.store.type.name;
+  const conflict = (message: string): HttpException =>
+    new ConflictException(message, { cause, description: 'Conflict' });
+  const bad = (message: string): HttpException =>
+    new BadRequestException([message], { cause, description: 'Bad Request' });
+  switch (reason) {
+    case 'unique':
+      return conflict(`Another ${type} has the same ${fields || 'value in a field that must be unique'}.`);
+    case 'reference':
+      return conflict(
+        method === 'DELETE'
+          ? `Other resources still refer to this ${type}.`
+          : `This change of ${fields || `the ${type}`} would break a reference between resources.`,
+      );
+    case 'contention':
+      return conflict('Another request was changing the same data. Try again.');
+    case 'value':
+      return bad(`${fields || 'a field or parameter'} has a value that the database cannot take`);
+    default:
+      // No client can mend the lack of a column that it does not know.
+      return fields ? bad(`${fields} must have a value`) : cause;
+  }
+}

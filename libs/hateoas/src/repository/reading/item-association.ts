@@ -1,0 +1,53 @@
+import type { Link } from '../../core/link/link.js';
+import type { Expandable } from '../../core/model/model-state.js';
+import { currentRequest } from '../../request/request-context.js';
+import type { Association } from '../associations/association-target.js';
+import { RelatedRows } from '../associations/related-rows.js';
+import type { Row } from '../store/store.js';
+
+/** One association of one item. Its rows are loaded with those of the other items, or not at all. */
+export class ItemAssociation implements Expandable {
+  private enlisted: (() => Promise<Row[] | undefined>) | undefined = undefined;
+
+  constructor(
+    readonly link: Link,
+    private readonly owner: Row,
+    private readonly association: Association,
+    private readonly isEmbedded: boolean,
+    private readonly related: RelatedRows,
+  ) {}
+
+  get isOptional(): boolean {
+    return !this.association.relation.isMany && !this.association.write;
+  }
+
+  /** Joins the request's next query for this association. */
+  enlist(): void {
+    this.enlisted = this.related.enlist(this.owner, this.association);
+  }
+
+  /** A cache may hand a model to another request, which must load with its own caller's rights. */
+  rows(): Promise<Row[] | undefined> {
+    const { enlisted, related, owner, association } = this;
+    const current = RelatedRows.of(related.store, currentRequest()!);
+    return enlisted && current === related ? enlisted() : current.enlist(owner, association)();
+  }
+
+  /** What `?expand=` adds. */
+  async load(): Promise<unknown> {
+    return this.isEmbedded ? undefined : this.models(await this.rows());
+  }
+
+  models(rows: Row[] | undefined): unknown {
+    return this.shaped(rows, (row) => this.association.target.model(row));
+  }
+
+  payloads(rows: Row[] | undefined): unknown {
+    const { relation, target } = this.association;
+    return this.shaped(rows, (row) => target.payload(row)) ?? (relation.isMany ? [] : null);
+  }
+
+  private shaped(rows: Row[] | undefined, show: (row: Row) => object): unknown {
+    return this.association.relation.isMany ? rows?.map(show) : rows?.[0] && show(rows[0]);
+  }
+}

@@ -1,0 +1,72 @@
+import type { Link } from '../../core/link/link.js';
+import { uriText } from '../../core/link/uri-value.js';
+import { keyNamesOf } from '../../linking/exposed-resources.js';
+import { RouteLinkBuilder } from '../../linking/link-builder.js';
+import { scopeOf } from '../../linking/link-scope.js';
+import { readOwnUri } from '../../linking/own-uri.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { Route } from '../../routes/route.js';
+import { parseColumnValue, toColumnValue, Unfit } from '../store/column-values.js';
+import type { Column, Row } from '../store/store.js';
+
+/** Where the items of a controller are, and how their keys are spelled. */
+export class ItemAddress {
+  private readonly variables: readonly string[];
+  private readonly takesArgument: boolean;
+
+  constructor(
+    readonly route: Route,
+    readonly key: readonly Column[],
+    private readonly application: HateoasApplication,
+  ) {
+    this.variables = keyNamesOf(route);
+    this.takesArgument = key.length === 1 && route.pathArguments.get(this.variables[0]!) === 0;
+  }
+
+  link(row: Row, rel = 'self'): Link {
+    const scope = scopeOf(this.application);
+    const { route, key, variables } = this;
+    if (this.takesArgument) return new RouteLinkBuilder(scope, route, [row[key[0]!.name]]).build(rel, 'uri');
+    const named = Object.fromEntries(variables.map((name, index) => [name, row[key[index]!.name]]));
+    return new RouteLinkBuilder(scope, route, [], { named }).build(rel, 'uri');
+  }
+
+  /** The key in a URI, if it names such an item of this application. */
+  keyIn(uri: string): Row | undefined {
+    const found = readOwnUri(uri, this.route, this.application);
+    return (
+      found &&
+      parseKey(
+        this.variables.map((name) => found.variables[name]),
+        this.key,
+      )
+    );
+  }
+}
+
+/** `undefined` if the columns cannot hold these values, so that no row has them. */
+export function parseKey(values: readonly unknown[], columns: readonly Column[]): Row | undefined {
+  try {
+    return Object.fromEntries(
+      columns.map((column, index) => {
+        const value = values[index];
+        return [
+          column.name,
+          typeof value === 'string' ? parseColumnValue(value, column) : toColumnValue(value, column),
+        ];
+      }),
+    );
+  } catch (error) {
+    if (error instanceof Unfit) return undefined;
+    throw error;
+  }
+}
+
+/** The same text for the same key, whether a driver gives a number or text. */
+export function keyText(row: Row, names: readonly string[]): string {
+  return JSON.stringify(names.map((name) => (row[name] == null ? null : uriText(row[name]))));
+}
+
+export function pick(row: Row, names: readonly string[]): Row {
+  return Object.fromEntries(names.map((name) => [name, row[name]]));
+}

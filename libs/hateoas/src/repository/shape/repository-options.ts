@@ -1,0 +1,107 @@
+import type { InjectionToken, Type } from '@nestjs/common';
+import { describeValue } from '../../core/link/describe-value.js';
+import { isPlainObject } from '../../core/model/type.js';
+import { type Check, OptionChecks } from '../../core/options/option-checks.js';
+import type { SortOrder } from '../../core/paging/pageable.js';
+import { toLimits } from '../../paging/page-param.decorator.js';
+import type { PageLimits } from '../../paging/parse-pageable.js';
+import { isStandardSchema } from '../../schema/standard-schema.js';
+import type { Orm, Row } from '../store/store.js';
+
+type Field<T> = keyof T & string;
+/** A class with class-validator rules, or a Standard Schema. */
+type Input = Type | object;
+
+/** Nothing is written, filtered, sorted or followed unless it is listed here. */
+export interface OptionsOf<T, Where> {
+  /** The token of the `DataSource`. By default it is that class, as in `@nestjs/typeorm`. */
+  dataSource?: InjectionToken;
+  /** The columns in an item's path, `['id']` by default. Together they must be unique. */
+  key?: Field<T>[];
+  /** Turns on POST, and names what it may write. */
+  create?: Input;
+  /** Turns on PUT and PATCH, and names what they may write. */
+  update?: Input;
+  /** Turns on DELETE. */
+  remove?: boolean;
+  /** Answers 428 to a change of an item that has no `If-Match`. */
+  requireIfMatch?: boolean;
+  filterable?: Field<T>[];
+  sortable?: Field<T>[];
+  /** `count: false` gives slices, which have no total. */
+  paging?: { defaultSize?: number; maxSize?: number; defaultSort?: SortOrder[]; count?: boolean };
+  associations?: { [K in Field<T>]?: { write?: boolean; embed?: boolean } };
+  // oxlint-disable-next-line typescript/no-explicit-any -- its type is that of `query`, which may be any schema
+  searches?: Record<string, { query?: Input; where(query: any): Where }>;
+  projections?: Record<string, Field<T>[]>;
+  /** `write` is every route that changes something, and `read` all the others. `update` covers associations too. */
+  decorators?: { [K in 'read' | 'write' | 'create' | 'update' | 'remove']?: MethodDecorator[] };
+}
+
+/** @internal What one call of `RepositoryController` says. */
+export interface Definition {
+  readonly type: Type;
+  readonly options: OptionsOf<Row, unknown>;
+  readonly key: readonly string[];
+  readonly limits: PageLimits;
+  readonly orm: Orm;
+  /** Their errors name the entity. */
+  readonly checks: OptionChecks;
+}
+
+/** @internal Checks all that can be checked without a database. */
+export function define(type: Type, options: Definition['options'], orm: Orm): Definition {
+  if (typeof type !== 'function')
+    throw new TypeError(`RepositoryController takes an entity class, but got ${describeValue(type)}.`);
+  const checks = new OptionChecks(`RepositoryController(${type.name})`);
+  const flag = checks.boolean();
+  const names = checks.listOf(checks.text());
+  const anything: Check = () => undefined;
+  const isFunction = checks.must('a function', (value) => typeof value === 'function');
+  const input = checks.must(
+    'a class or a Standard Schema',
+    (value) => typeof value === 'function' || isStandardSchema(value),
+  );
+  const group =
+    (fields: Record<string, Check>): Check =>
+    (value, name) => {
+      checks.must('an object', isPlainObject)(value, name);
+      checks.checkFields(value as object, fields, name);
+    };
+  const decorators = checks.listOf(isFunction);
+  checks.checkFields(options, {
+    dataSource: anything,
+    key: names,
+    create: input,
+    update: input,
+    remove: flag,
+    requireIfMatch: flag,
+    filterable: names,
+    sortable: names,
+    paging: group({ defaultSize: anything, maxSize: anything, defaultSort: anything, count: flag }),
+    associations: checks.recordOf(group({ write: flag, embed: flag })),
+    searches: checks.recordOf(group({ query: input, where: anything })),
+    projections: checks.recordOf(names),
+    decorators: group({
+      read: decorators,
+      write: decorators,
+      create: decorators,
+      update: decorators,
+      remove: decorators,
+    }),
+  });
+  const { key = ['id'], searches = {}, associations = {}, sortable = [] } = options;
+  if (key.length === 0) throw checks.error('key', 'must name at least one column');
+  for (const [name, search] of Object.entries(searches)) {
+    isFunction((search as { where?: unknown }).where, `searches.${name}.where`);
+    if (!/^[\w-]+$/.test(name) || name === 'self')
+      throw checks.error(
+        `searches.${name}`,
+        'needs a name of letters, digits, "_" and "-", other than "self"',
+      );
+  }
+  for (const name of Object.keys(associations))
+    if (!orm.declaredRelation(type, name))
+      throw checks.error(`associations.${name}`, `is no relation that a decorator of ${type.name} declares`);
+  return { type, options, key, limits: toLimits({ ...options.paging, sortable }), orm, checks };
+}
