@@ -3,6 +3,9 @@ import { DataSource } from 'typeorm';
 import { afterAll, beforeAll, inject } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
 
+// Behind UTC, by no whole hour, and with summer time.
+process.env.TZ = 'America/St_Johns';
+
 const ports: Record<string, number> | undefined = inject('ports' as never);
 
 /** `npm test` runs these tests on sql.js, and `npm run test:databases` on servers. */
@@ -33,9 +36,10 @@ export function useDatabase(type: string, entities: Function[]) {
   const database = {
     queries,
     source: undefined as unknown as DataSource,
+    tables: (): string[] => [...new Set(database.source.entityMetadatas.map(({ tableName }) => tableName))],
     async empty() {
       const { source } = database;
-      const tables = source.entityMetadatas.map(({ tableName }) => source.driver.escape(tableName));
+      const tables = database.tables().map((name) => source.driver.escape(name));
       if (type === 'sqljs') return source.synchronize(true);
       if (type === 'postgres') return source.query(`TRUNCATE ${tables.join()} RESTART IDENTITY`);
       await source.transaction(async (manager) => {
@@ -44,11 +48,16 @@ export function useDatabase(type: string, entities: Function[]) {
         await manager.query('SET FOREIGN_KEY_CHECKS = 1');
       });
     },
+    /** Runs SQL whose names stand in double quotes. */
+    sql: (text: string): Promise<any[]> =>
+      database.source.query(
+        type === 'mariadb' ? text.replace(/"(\w+)"(?=(?:[^']*'[^']*')*[^']*$)/g, '`$1`') : text,
+      ),
     /** Every row of every table, to show that a request changed nothing. */
     async dump() {
       const { source } = database;
       const rows = [];
-      for (const { tableName } of source.entityMetadatas)
+      for (const tableName of database.tables())
         rows.push(
           (await source.query(`SELECT * FROM ${source.driver.escape(tableName)}`))
             .map((row: object) => JSON.stringify(row))

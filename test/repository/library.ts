@@ -1,3 +1,4 @@
+import { Controller, UseGuards } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { beforeEach, expect } from 'vitest';
 import { startApp } from '../support/app.js';
@@ -59,25 +60,55 @@ export function useLibrary(type: string, adapter: string) {
     await seedLibrary(database.source);
   });
   /** A controller that is given takes the place of the usual one with its path. */
-  const start = async ({ controllers = [], imports = [], ...setup }: any = {}) => {
+  const start = ({ controllers = [], ...setup }: any = {}) => {
     const pathOf = (controller: object) => Reflect.getMetadata('path', controller);
     const usual = CONTROLLERS.filter((each) => !controllers.map(pathOf).includes(pathOf(each)));
-    const api = await startApp(adapter, {
-      ...setup,
-      controllers: [...usual, ...controllers],
-      imports: [provideDatabase(database.source), ...imports],
-    });
-    /** Checks the status and that nothing changed, and gives the body. */
-    const refused = async (status: number, ...request: Parameters<typeof api.send>) => {
-      const before = await database.dump();
-      const { status: given, text } = await api.send(...request);
-      expect(`${given} ${text}`).toMatch(new RegExp(`^${status} `));
-      expect(text).not.toMatch(/hidden|SELECT|constraint|UQ_|FK_|IDX_/i);
-      expect(await database.dump()).toEqual(before);
-      return text as string;
-    };
-    const ids = async (path: string, headers?: any) => idsOf(await api.json(path, headers));
-    return { ...api, refused, ids };
+    return serve(database, adapter, { ...setup, controllers: [...usual, ...controllers] });
   };
   return { database, start };
 }
+
+export async function serve(
+  database: ReturnType<typeof useDatabase>,
+  adapter: string,
+  { imports = [], ...setup }: any,
+) {
+  const api = await startApp(adapter, { ...setup, imports: [provideDatabase(database.source), ...imports] });
+  /** Checks the status and that nothing changed, and gives the body. */
+  const refused = async (status: number, ...request: Parameters<typeof api.send>) => {
+    const before = await database.dump();
+    const { status: given, text } = await api.send(...request);
+    expect(`${given} ${text}`).toMatch(new RegExp(`^${status} `));
+    expect(text).not.toMatch(/hidden|SELECT|constraint|UQ_|FK_|IDX_/i);
+    expect(await database.dump()).toEqual(before);
+    return text as string;
+  };
+  /** Checks that the request succeeds, and gives the body. */
+  const accepted = async (...request: Parameters<typeof api.send>) => {
+    const { status, text, body } = await api.send(...request);
+    expect(`${status} ${text} ${api.logs.join()}`).toMatch(/^20\d /);
+    return body;
+  };
+  const ids = async (path: string, headers?: any) => idsOf(await api.json(path, headers));
+  return { ...api, refused, accepted, ids };
+}
+
+/** A controller at a path, with these methods. */
+export function controllerAt(
+  path: string,
+  base: any,
+  methods: object = {},
+  ...decorators: ClassDecorator[]
+): any {
+  const name = `${path[0]!.toUpperCase()}${path.slice(1)}Controller`;
+  const { [name]: type } = { [name]: class extends base {} };
+  // So that `super` works in them.
+  Object.setPrototypeOf(methods, base.prototype);
+  Object.defineProperties(type!.prototype, Object.getOwnPropertyDescriptors(methods));
+  for (const decorator of [Controller(path), ...decorators]) decorator(type!);
+  return type;
+}
+
+/** A guard that lets a request through where the function says so. */
+export const guardedBy = (allows: (request: any) => unknown) =>
+  UseGuards({ canActivate: (context: any) => allows(context.switchToHttp().getRequest()) as boolean });

@@ -114,7 +114,7 @@ describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) 
     expect((await send('PUT', '/books/1', { title: 'Bare' })).body).toMatchObject({
       isbn: null,
       year: null,
-      meta: null,
+      meta: { x: 1, y: 2 },
       genre: 'novel',
     });
     expect([await passwordOf(1), (await json('/books/1/author')).id]).toEqual(['hidden word', 1]);

@@ -26,6 +26,8 @@ export { STATIC_CONTEXT } from '@nestjs/core/injector/constants.js';
 export { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
 export { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
 
+export { MiddlewareBuilder } from '@nestjs/core/middleware/builder.js';
+export { RouteParamsFactory } from '@nestjs/core/router/route-params-factory.js';
 export { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 
 export const FASTIFY_ROUTE_CONFIG = '__fastify_route_config__';

@@ -1,8 +1,10 @@
 import { type ContextId, ContextIdFactory, ModuleRef } from '@nestjs/core';
 import type { InstanceWrapper } from './nest-internals.js';
 
+export type ContextSource = (moduleRef: ModuleRef) => ContextId;
+
 /** Gives a provider's instance. It calls `contextFor` only if the provider is request-scoped or transient. */
-export type InstanceSource<T> = (contextFor: (moduleRef: ModuleRef) => ContextId) => T | Promise<T>;
+export type InstanceSource<T> = (contextFor: ContextSource) => T | Promise<T>;
 
 export function instanceSourceOf<T>(wrapper: InstanceWrapper): InstanceSource<T> {
   if (wrapper.isDependencyTreeStatic() && !wrapper.isTransient) return () => wrapper.instance as T;

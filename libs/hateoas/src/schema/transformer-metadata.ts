@@ -9,6 +9,7 @@ interface TransformerStorage {
   findExposeMetadata(type: Type, property: string): Decoration | undefined;
   findExcludeMetadata(type: Type, property: string): Decoration | undefined;
   findTransformMetadatas(type: Type, property: string, direction: number): unknown[];
+  getExposedProperties(type: Type, direction: number): string[];
   findTypeMetadata(type: Type, property: string): { typeFunction?(context: object): Type } | undefined;
 }
 
@@ -56,6 +57,11 @@ export function transformationOf(owner: Type, property: string, direction: 'in' 
     isTransformed: !!storage?.findTransformMetadatas(owner, property, direction === 'in' ? 0 : 1).length,
     type: attempt(() => typed?.typeFunction?.({ newObject: {}, object: {}, property })),
   };
+}
+
+/** The properties that `@Expose()` sends. */
+export function exposedPropertiesOf(owner: Type): string[] {
+  return storage?.getExposedProperties(owner, 1) ?? [];
 }
 
 /** Constructors, conditions and type functions are the user's, and may refuse a probe. */

@@ -1,6 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { DataSource, EntityManager } from 'typeorm';
-import { isSqlite } from './describe-columns.js';
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import { currentRequest } from '../request/request-context.js';
+import { dialectOf } from './dialect.js';
+
+type Work<T> = (manager: EntityManager) => Promise<T>;
 
 interface Transaction {
   readonly manager: EntityManager;
@@ -15,9 +18,11 @@ export class Connection {
   private readonly current = new AsyncLocalStorage<Transaction>();
   private last: Promise<unknown> = Promise.resolve();
   private readonly isShared: boolean;
+  private readonly hasReplicas: boolean;
 
   private constructor(private readonly source: DataSource) {
-    this.isShared = isSqlite(source);
+    this.isShared = dialectOf(source) === 'sqlite';
+    this.hasReplicas = !!(source.options as { replication?: object }).replication;
   }
 
   static of(source: DataSource): Connection {
@@ -25,13 +30,21 @@ export class Connection {
     return connections.get(source)!;
   }
 
-  run<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    const transaction = this.current.getStore();
-    return transaction?.isOpen ? work(transaction.manager) : this.inTurn(() => work(this.source.manager));
+  get isInTransaction(): boolean {
+    return !!(this.own ?? this.ambient);
   }
 
-  transaction<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
-    if (this.current.getStore()?.isOpen) return this.run(work);
+  run<T>(work: Work<T>): Promise<T> {
+    const { own } = this;
+    if (own) return work(own);
+    // A replica may lag, and a write must see the latest.
+    if (this.hasReplicas && !this.ambient && currentRequest()?.isRead === false) return this.onPrimary(work);
+    const { manager } = this.source;
+    return this.inTurn(() => work(manager));
+  }
+
+  /** Inside another transaction it is a savepoint, so that a refused write is undone even if its error is caught. */
+  transaction<T>(work: Work<T>, given?: EntityManager): Promise<T> {
     const within = async (manager: EntityManager): Promise<T> => {
       const transaction = { manager, isOpen: true };
       try {
@@ -40,10 +53,34 @@ export class Connection {
         transaction.isOpen = false;
       }
     };
+    const { own } = this;
+    const outer = given ?? own ?? this.source.manager;
     // At a stricter level, a read after the lock could still give the row as it was before.
-    return this.inTurn(() =>
-      this.isShared ? this.source.transaction(within) : this.source.transaction('READ COMMITTED', within),
-    );
+    const begin = (): Promise<T> =>
+      this.isShared || outer.queryRunner?.isTransactionActive
+        ? outer.transaction(within)
+        : outer.transaction('READ COMMITTED', within);
+    return own ? begin() : this.inTurn(begin);
+  }
+
+  private get own(): EntityManager | undefined {
+    const transaction = this.current.getStore();
+    return transaction?.isOpen ? transaction.manager : undefined;
+  }
+
+  /** `typeorm-transactional` makes the DataSource give the manager of its transaction. */
+  private get ambient(): EntityManager | undefined {
+    const { manager } = this.source;
+    return manager.queryRunner?.isTransactionActive ? manager : undefined;
+  }
+
+  private async onPrimary<T>(work: Work<T>): Promise<T> {
+    const runner = this.source.createQueryRunner('master');
+    try {
+      return await work(runner.manager);
+    } finally {
+      await runner.release();
+    }
   }
 
   /** SQLite's drivers have one connection, on which overlapping transactions would see and undo each other. */
@@ -55,5 +92,19 @@ export class Connection {
       () => undefined,
     );
     return result;
+  }
+}
+
+/** Only the manager of a transaction has a runner of its own. Any other is for reading. */
+export async function withRunner<T>(
+  source: DataSource,
+  { queryRunner }: EntityManager,
+  work: (runner: QueryRunner) => Promise<T>,
+): Promise<T> {
+  const runner = queryRunner ?? source.createQueryRunner(source.defaultReplicationModeForReads());
+  try {
+    return await work(runner);
+  } finally {
+    if (!queryRunner) await runner.release();
   }
 }

@@ -1,6 +1,9 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import type { Type } from '../core/model/type.js';
-import type { Column } from '../repository/store/store.js';
+import { bytesOf } from '../repository/store/column-values.js';
+import { type Column, DEFAULT } from '../repository/store/store.js';
+import { dialectOf } from './dialect.js';
+import { FROM_OBJECT } from './object-values.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
@@ -26,12 +29,9 @@ const KINDS: [RegExp, Column['kind']][] = [
   [/^date$/, 'date'],
   [/^time(?: without time zone)?$/, 'time'],
   [/^(?:timestamp|datetime)/, 'datetime'],
+  [/blob|binary|^bytea$/, 'binary'],
   [/char|text|clob|^simple-array$/, 'text'],
 ];
-
-export function isSqlite({ options }: DataSource): boolean {
-  return /sqlite|sqljs|capacitor|cordova|expo|nativescript|react-native/.test(options.type);
-}
 
 /** The columns that are properties, with an embedded class as a group. */
 export function describeColumns(holder: Holder, owner: Type, source: DataSource): Column[] {
@@ -57,6 +57,7 @@ export function describeColumns(holder: Holder, owner: Type, source: DataSource)
 
 function describeColumn(column: ColumnMetadata, owner: Type, source: DataSource): Column {
   const { isVersion, isUpdateDate, transformer } = column;
+  const steps = [transformer ?? []].flat();
   const isAutomatic =
     isVersion ||
     isUpdateDate ||
@@ -74,11 +75,23 @@ function describeColumn(column: ColumnMetadata, owner: Type, source: DataSource)
     canInsert:
       column.isInsert && !isAutomatic && (!column.isGenerated || column.generationStrategy === 'uuid'),
     canUpdate: column.isUpdate && !isAutomatic && !column.isPrimary && !column.isGenerated,
-    defaultValue: typeof column.default === 'function' ? undefined : column.default,
+    defaultValue: column.default == null ? undefined : isPlainDefault(column) ? column.default : DEFAULT,
     role: isVersion ? 'version' : isUpdateDate ? 'updated' : undefined,
-    toStored:
-      transformer && ((value) => [transformer].flat().reduce((each, step): unknown => step.to(each), value)),
+    transformer: transformer && {
+      to: (value) => steps.reduce((each, step): unknown => step.to(each), value),
+      from: (stored) => steps.reduceRight((each, step): unknown => step.from(each), stored),
+    },
   };
+}
+
+/** Any other is written as the database spells it, not as the entity does. */
+function isPlainDefault({ default: value, transformer, isArray, type }: ColumnMetadata): boolean {
+  return (
+    typeof value !== 'function' &&
+    !transformer &&
+    !isArray &&
+    !/json|array|time|date/i.test(typeof type === 'string' ? type : type.name)
+  );
 }
 
 function valueRules(column: ColumnMetadata, source: DataSource): Pick<Column, 'kind'> & Partial<Column> {
@@ -89,10 +102,12 @@ function valueRules(column: ColumnMetadata, source: DataSource): Pick<Column, 'k
       : column.type === Boolean
         ? 'boolean'
         : source.driver.normalizeType(column);
-  const list = type === 'simple-array' ? 'joined' : column.isArray || type === 'set' ? 'native' : undefined;
+  const list = type === 'simple-array' || type === 'set' ? 'joined' : column.isArray ? 'native' : undefined;
   if (column.enum) return { kind: 'enum', list, choices: column.enum };
   if (column.generationStrategy === 'uuid') return { kind: 'uuid' };
-  const readsAsText = !isSqlite(source);
+  const dialect = dialectOf(source);
+  const readsAsText = dialect !== 'sqlite';
+  if (type === 'bit' && dialect === 'mysql') return { kind: 'other', fromObject: bytesOf };
   const bits = INTEGER_BITS[type];
   if (bits) {
     const isWide = bits === 64 && readsAsText;
@@ -106,7 +121,13 @@ function valueRules(column: ColumnMetadata, source: DataSource): Pick<Column, 'k
     return { kind: isWide ? 'bigint' : 'integer', list, range, readsAsText: isWide };
   }
   const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
+  if (kind === 'time' || kind === 'datetime') {
+    const scale =
+      dialect === 'sqlite' ? undefined : (column.precision ?? (dialect === 'mysql' ? 0 : undefined));
+    return { kind, list, scale, isElapsed: readsAsText };
+  }
+  if (kind === 'other') return { kind, list, fromObject: FROM_OBJECT[type] };
   if (kind !== 'decimal') return { kind, list, length: Number(column.length) || undefined };
-  const precision = column.precision ?? (/mysql|mariadb/.test(source.options.type) ? 10 : undefined);
+  const precision = column.precision ?? (dialect === 'mysql' ? 10 : undefined);
   return { kind, list, precision, scale: column.scale ?? (precision && 0), readsAsText };
 }

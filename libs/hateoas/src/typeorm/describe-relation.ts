@@ -27,6 +27,11 @@ export function describeRelation(
     keyColumns: Object.fromEntries(
       properties.map(({ propertyName, referencedColumn }) => [propertyName, referencedColumn!.propertyName]),
     ),
+    isEager: relation.isEager,
+    idFields: owner.relationIds.filter((each) => each.relation === relation).map((each) => each.propertyName),
+    get inverse(): Relation | undefined {
+      return this.target.relations.find(({ name }) => name === relation.inverseRelation?.propertyPath);
+    },
     get target(): Store {
       return storeOf(relation.inverseEntityMetadata);
     },

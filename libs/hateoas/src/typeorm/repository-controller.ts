@@ -1,14 +1,24 @@
 import type { Type } from '@nestjs/common';
 import type { EntityManager, FindOptionsWhere } from 'typeorm';
 import { defineController } from '../repository/controller/define-controller.js';
-import { define, type Definition, type OptionsOf } from '../repository/shape/repository-options.js';
+import {
+  type AssociationOptions,
+  define,
+  type Definition,
+  type OptionsOf,
+  type TargetOf,
+} from '../repository/shape/repository-options.js';
 import { type ChangeOf, RoutesOf } from '../repository/controller/route-handlers.js';
 import { TYPE_ORM } from './type-orm.js';
 
 type Where<T> = FindOptionsWhere<T> | FindOptionsWhere<T>[];
 
 /** Nothing is written, filtered, sorted or followed unless it is listed here. */
-export type RepositoryOptions<T> = OptionsOf<T, Where<T>>;
+export type RepositoryOptions<T> = OptionsOf<
+  T,
+  Where<T>,
+  { [K in keyof T & string]?: AssociationOptions<Where<TargetOf<T[K]>>> }
+>;
 
 /** One write, as `beforeWrite` and `afterWrite` see it. */
 export type Change<T> = ChangeOf<T, EntityManager>;

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { pick } from '../repository/shape/item-address.js';
 import type { Row, Selection } from '../repository/store/store.js';
-import { type ColumnMetadata, isSqlite, type RelationMetadata } from './describe-columns.js';
+import type { ColumnMetadata } from './describe-columns.js';
+import type { OrmRelation } from './describe-relation.js';
+import { junctionOf } from './junctions.js';
+import { anyOfTests, referencedBy, Sql, valuesOf } from './sql.js';
 import { type CheckedWhere, copyWhere } from './where-checks.js';
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
-type Raw = Record<string, unknown>;
 
 const MAIN = 'item';
 const PAIRS = 'pairs';
@@ -14,6 +15,7 @@ const PAIRS = 'pairs';
 /** One SELECT of an entity. It never gives a row twice for one owner, so LIMIT and COUNT need no second query. */
 export class SelectQuery {
   private readonly builder: Builder;
+  private readonly sql: Sql;
   private readonly rawParameters = new Map<string, unknown>();
   private names = 0;
 
@@ -22,67 +24,75 @@ export class SelectQuery {
     manager: EntityManager,
     private readonly metadata: EntityMetadata,
   ) {
+    this.sql = new Sql(source);
     this.builder = manager
       .createQueryBuilder<ObjectLiteral>(metadata.target, MAIN)
       .cache(false)
       .setOption('disable-global-order');
   }
 
-  where({ conditions = [], oneOf, filters = {} }: Selection): this {
-    const { builder, metadata } = this;
+  where({ conditions = [], oneOf, filters = {}, relatedTo }: Selection): this {
+    const { builder, sql } = this;
     const checked = this.checked(conditions);
     // A builder takes one set of find options, and their joins would multiply its rows.
     const flat = checked.find(({ hasJoins, anyOf }) => !hasJoins && anyOf.length > 0);
     if (flat) builder.setFindOptions({ where: copyWhere([...flat.anyOf]), loadEagerRelations: false });
     for (const each of checked) if (each !== flat) builder.andWhere(this.satisfies(MAIN, each));
-    if (oneOf) builder.andWhere(this.isOneOf(MAIN, metadata, oneOf));
-    for (const [name, values] of Object.entries(filters))
+    if (oneOf) {
+      const names = Object.keys(oneOf[0] ?? {});
+      const rows = oneOf.map((row) => names.map((name) => row[name]));
       builder.andWhere(
-        this.isOneOf(
+        sql.isOneOf(
+          names.map((name) => this.named(name)),
+          rows,
           MAIN,
-          metadata,
-          values.map((value) => ({ [name]: value })),
         ),
       );
+    }
+    for (const [name, values] of Object.entries(filters))
+      builder.andWhere(
+        sql.isOneOf(
+          [this.named(name)],
+          values.map((value) => [value]),
+          MAIN,
+        ),
+      );
+    if (relatedTo) this.ofOwner(relatedTo.relation as OrmRelation, relatedTo.owner);
     return this;
   }
 
   /** Keeps the rows that a relation of these owners leads to. The selection's `limit` counts for each owner. */
-  relatedTo(
-    relation: RelationMetadata,
-    owner: EntityMetadata,
+  ofOwners(
+    { metadata: relation, owner }: OrmRelation,
     owners: readonly Row[],
     { conditions = [], order = [], limit }: Selection = {},
   ): this {
-    const { builder, metadata } = this;
-    const ownerKey = owner.primaryColumns.map(({ propertyName }) => propertyName);
+    const { builder, metadata, sql } = this;
     const pairs = this.subQuery()
+      .withDeleted()
       .from(owner.target, 'owner')
       .innerJoin(`owner.${relation.propertyPath}`, 'member')
-      .select([]);
-    pairs.where(
-      this.isOneOf(
-        'owner',
-        owner,
-        owners.map((row) => pick(row, ownerKey)),
-      ),
-    );
+      .select([])
+      .where(sql.hasKeyOf(owner, owners, 'owner'));
+    if (metadata.deleteDateColumn)
+      pairs.andWhere(`${sql.column(metadata.deleteDateColumn, 'member')} IS NULL`);
     for (const each of this.checked(conditions)) pairs.andWhere(this.satisfies('member', each));
-    owner.primaryColumns.forEach((column, index) =>
-      pairs.addSelect(this.column('owner', column), `owner${index}`),
-    );
+    const ownerKey = owner.primaryColumns.map((column) => sql.column(column, 'owner'));
+    ownerKey.forEach((column, index) => pairs.addSelect(column, `owner${index}`));
     metadata.primaryColumns.forEach((column, index) =>
-      pairs.addSelect(this.column('member', column), `member${index}`),
+      pairs.addSelect(sql.column(column, 'member'), `member${index}`),
     );
     if (limit !== undefined) {
-      const partition = owner.primaryColumns.map((column) => this.column('owner', column)).join(', ');
       const sort = order
-        .map(({ property, direction }) => `${this.field('member', property)} ${direction.toUpperCase()}`)
+        .map(
+          ({ property, direction }) =>
+            `${sql.column(this.named(property), 'member')} ${direction.toUpperCase()}`,
+        )
         .join(', ');
-      pairs.addSelect(`ROW_NUMBER() OVER (PARTITION BY ${partition} ORDER BY ${sort})`, 'place');
+      pairs.addSelect(`ROW_NUMBER() OVER (PARTITION BY ${ownerKey.join(', ')} ORDER BY ${sort})`, 'place');
     }
     const matches = metadata.primaryColumns.map(
-      (column, index) => `${this.paired(`member${index}`)} = ${this.column(MAIN, column)}`,
+      (column, index) => `${this.paired(`member${index}`)} = ${sql.column(column, MAIN)}`,
     );
     builder.innerJoin(pairs.getQuery(), PAIRS, matches.join(' AND '));
     if (limit !== undefined)
@@ -90,65 +100,74 @@ export class SelectQuery {
     return this;
   }
 
-  page({ order = [], offset, limit, lock }: Selection): this {
-    const { builder } = this;
-    for (const { property, direction } of order)
-      builder.addOrderBy(this.field(MAIN, property), direction === 'asc' ? 'ASC' : 'DESC');
-    builder.offset(offset || undefined).limit(limit);
-    if (lock && !isSqlite(this.source)) builder.setLock('pessimistic_write');
+  /** Keeps this one row, even if it is soft-deleted. */
+  ofKey(row: Row): this {
+    this.builder.withDeleted().andWhere(this.sql.hasKeyOf(this.metadata, [row], MAIN));
     return this;
   }
 
-  async count(): Promise<number> {
-    return Number((await this.builder.select('COUNT(*)', 'total').getRawOne<{ total: unknown }>())!.total);
+  page({ order = [], offset, limit, lock }: Selection): this {
+    const { builder, sql } = this;
+    for (const { property, direction } of order)
+      builder.addOrderBy(sql.column(this.named(property), MAIN), direction === 'asc' ? 'ASC' : 'DESC');
+    builder.offset(offset || undefined).limit(limit);
+    if (lock && sql.dialect !== 'sqlite') builder.setLock('pessimistic_write');
+    return this;
   }
 
-  /** The entities, and for each its values of further columns, which need not be properties. */
-  async rows(further: readonly ColumnMetadata[]): Promise<{ rows: Row[]; values: unknown[][] }> {
-    const aliases = this.aliasesOf(further);
-    const { raw, entities } = await this.builder.getRawAndEntities<Raw>();
-    return { rows: entities, values: further.length > 0 ? raw.map((each) => valuesIn(each, aliases)) : [] };
+  /** One row of aggregates. @param select is given the primary key's columns */
+  async aggregate(select: (key: string[]) => string): Promise<Row> {
+    const key = this.metadata.primaryColumns.map((column) => this.sql.column(column, MAIN));
+    return (await this.builder.select(select(key)).setParameters(this.sql.parameters).getRawOne<Row>())!;
   }
 
-  /** After `relatedTo`: each row once for each of its owners, with that owner's primary key. */
-  async pairs(
-    further: readonly ColumnMetadata[],
-    owner: EntityMetadata,
-  ): Promise<{ row: Row; values: unknown[]; ownerKey: Row }[]> {
-    const { primaryColumns } = this.metadata;
-    owner.primaryColumns.forEach((_, index) =>
-      this.builder.addSelect(this.paired(`owner${index}`), `owner${index}`),
-    );
-    const keyAliases = primaryColumns.map((_, index) => `member${index}`);
-    for (const alias of keyAliases) this.builder.addSelect(this.paired(alias), alias);
-    const aliases = this.aliasesOf(further);
-    const { raw, entities } = await this.builder.getRawAndEntities<Raw>();
-    // TypeORM gives one entity for each primary key, in the order of their first rows.
-    const byKey = new Map<string, Row>();
-    return raw.map((each) => {
-      const key = JSON.stringify(valuesIn(each, keyAliases));
-      if (!byKey.has(key)) byKey.set(key, entities[byKey.size]!);
-      const ownerKey = owner.primaryColumns.map((column, index): [string, unknown] => [
-        column.propertyName,
-        this.source.driver.prepareHydratedValue(each[`owner${index}`], column),
-      ]);
-      return {
-        row: byKey.get(key)!,
-        values: valuesIn(each, aliases),
-        ownerKey: Object.fromEntries(ownerKey),
-      };
-    });
-  }
-
-  /** The names of these columns in a raw row. TypeORM selects most by itself, but hashes a name that is too long. */
-  private aliasesOf(columns: readonly ColumnMetadata[]): string[] {
+  /** The rows as the driver gives them, and the name that each of these columns has there. */
+  async raw(columns: readonly ColumnMetadata[]): Promise<{ raws: Row[]; aliases: string[] }> {
     const longest = this.source.driver.maxAliasLength || Infinity;
-    return columns.map((column, index) => {
+    // TypeORM selects most by itself, but hashes a name that is too long.
+    const aliases = columns.map((column, index) => {
       const usual = `${MAIN}_${column.databaseName}`;
       if (column.isSelect && Buffer.byteLength(usual) <= longest) return usual;
-      this.builder.addSelect(this.column(MAIN, column), `further${index}`);
+      this.builder.addSelect(this.sql.column(column, MAIN), `further${index}`);
       return `further${index}`;
     });
+    return { raws: await this.builder.setParameters(this.sql.parameters).getRawMany<Row>(), aliases };
+  }
+
+  /** After `ofOwners`: makes each raw row hold its owner's primary key, under the names that this gives. */
+  selectOwners({ primaryColumns }: EntityMetadata): string[] {
+    const aliases = primaryColumns.map((_, index) => `owner${index}`);
+    for (const alias of aliases) this.builder.addSelect(this.paired(alias), alias);
+    return aliases;
+  }
+
+  /** These rows as TypeORM itself makes them, but with no listener run. */
+  entities(rows: readonly Row[], loadEagerRelations: boolean): Promise<Row[]> {
+    return this.builder
+      .setFindOptions({ loadEagerRelations, relationLoadStrategy: 'join' })
+      .andWhere(this.sql.hasKeyOf(this.metadata, rows, MAIN))
+      .setParameters(this.sql.parameters)
+      .callListeners(false)
+      .getMany();
+  }
+
+  /** One owner's key goes straight into the query, which spares the database a join and lets it choose an index. */
+  private ofOwner(relation: OrmRelation, owner: Row): void {
+    const { builder, sql } = this;
+    const own = directColumnsOf(relation, owner);
+    if (!own) this.ofOwners(relation, [owner]);
+    else if (relation.holder === 'target') builder.andWhere(sql.refersTo(own, [owner], MAIN));
+    else {
+      const { table, toMember } = junctionOf(relation.metadata);
+      const matches = toMember.map(
+        (column) => `${sql.column(column, PAIRS)} = ${sql.column(column.referencedColumn!, MAIN)}`,
+      );
+      builder.innerJoin(
+        table.tablePath,
+        PAIRS,
+        [...matches, sql.refersTo(own, [owner], PAIRS)].join(' AND '),
+      );
+    }
   }
 
   private checked(conditions: NonNullable<Selection['conditions']>): CheckedWhere[] {
@@ -173,56 +192,28 @@ export class SelectQuery {
         .from(target, inner)
         .setFindOptions({ where: copyWhere(where), loadEagerRelations: false });
       for (const column of primaryColumns)
-        query.andWhere(`${this.column(inner, column)} = ${this.column(alias, column)}`);
+        query.andWhere(`${this.sql.column(column, inner)} = ${this.sql.column(column, alias)}`);
       return `EXISTS ${query.getQuery()}`;
     });
     return anyOfTests(tests);
-  }
-
-  private isOneOf(alias: string, metadata: EntityMetadata, rows: readonly Row[]): string {
-    if (rows.length === 0) return '1 = 0';
-    const columns = Object.keys(rows[0]!).map((name) => metadata.findColumnWithPropertyPathStrict(name)!);
-    const stored = (row: Row, column: ColumnMetadata): unknown =>
-      this.source.driver.preparePersistentValue(row[column.propertyName], column);
-    const [first] = columns;
-    if (columns.length === 1 && rows.length > 1 && rows.every((row) => row[first!.propertyName] !== null))
-      return `${this.column(alias, first!)} IN (:...${this.parameter(rows.map((row) => stored(row, first!)))})`;
-    const equals = (row: Row, column: ColumnMetadata): string =>
-      `${this.column(alias, column)} ${row[column.propertyName] == null ? 'IS NULL' : `= :${this.parameter(stored(row, column))}`}`;
-    return anyOfTests(rows.map((row) => columns.map((column) => equals(row, column)).join(' AND ')));
-  }
-
-  private parameter(value: unknown): string {
-    const name = `hateoas_${this.names++}`;
-    this.builder.setParameter(name, value);
-    return name;
   }
 
   private subQuery(): Builder {
     return this.builder.subQuery().setOption('disable-global-order') as Builder;
   }
 
-  private field(alias: string, name: string): string {
-    return this.column(alias, this.metadata.findColumnWithPropertyPathStrict(name)!);
-  }
-
-  private column(alias: string, { databaseName, isVirtualProperty, query }: ColumnMetadata): string {
-    const table = this.builder.escape(alias);
-    return isVirtualProperty && query ? `(${query(table)})` : `${table}.${this.builder.escape(databaseName)}`;
+  private named(name: string): ColumnMetadata {
+    return this.metadata.findColumnWithPropertyPathStrict(name)!;
   }
 
   private paired(name: string): string {
-    return `${this.builder.escape(PAIRS)}.${this.builder.escape(name)}`;
+    return `${this.sql.name(PAIRS)}.${this.sql.name(name)}`;
   }
 }
 
-function valuesIn(raw: Raw, aliases: readonly string[]): unknown[] {
-  return aliases.map((alias) => raw[alias]);
-}
-
-/** A balanced tree, because SQLite limits the depth of an expression. */
-function anyOfTests(tests: readonly string[]): string {
-  if (tests.length === 1) return `(${tests[0]})`;
-  const half = tests.length >> 1;
-  return `(${anyOfTests(tests.slice(0, half))} OR ${anyOfTests(tests.slice(half))})`;
+/** The columns of other rows that name this owner, if it holds the values that they refer to. */
+export function directColumnsOf({ holder, metadata }: OrmRelation, owner: Row): ColumnMetadata[] | undefined {
+  if (holder === 'self') return undefined;
+  const columns = holder === 'target' ? metadata.inverseRelation!.joinColumns : junctionOf(metadata).toOwner;
+  return valuesOf(referencedBy(columns), owner).some((value) => value == null) ? undefined : columns;
 }

@@ -1,18 +1,23 @@
 import { type DataSource, type EntityManager, type EntityMetadata, InstanceChecker } from 'typeorm';
 import { isSearchable } from '../core/model/model-search.js';
-import { copyInstance, type Type } from '../core/model/type.js';
-import { keyText, pick } from '../repository/shape/item-address.js';
-import type { Column, Condition, Row, Selection, Store } from '../repository/store/store.js';
+import type { Type } from '../core/model/type.js';
+import { identityOf, keyText } from '../repository/store/row-keys.js';
+import type { Column, Condition, Draft, Row, Selection, Store } from '../repository/store/store.js';
 import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
-import { type ColumnMetadata, describeColumns, isSqlite } from './describe-columns.js';
+import { describeColumns } from './describe-columns.js';
 import { describeRelation, type OrmRelation } from './describe-relation.js';
-import { RowReferences } from './row-references.js';
+import { dialectOf } from './dialect.js';
+import { hasListeners, metadataFor } from './entity-code.js';
+import { Junctions } from './junctions.js';
+import { RowDraft } from './row-draft.js';
+import { RowNotes } from './row-notes.js';
+import { RowReader } from './row-reader.js';
+import { RowWriter } from './row-writer.js';
 import { SelectQuery } from './select-query.js';
+import { Sql } from './sql.js';
+import { hasOnlyMembers, summarize } from './summaries.js';
 import { type CheckedWhere, checkWhere } from './where-checks.js';
-
-// TypeORM joins composite keys by OR, and SQLite limits the depth of an expression.
-const KEYS_A_STATEMENT = 200;
 
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
 
@@ -23,7 +28,7 @@ export class TypeOrmStore implements Store {
   readonly primaryKey: readonly string[];
   readonly hasSoftDelete: boolean;
   private readonly connection: Connection;
-  private readonly foreignKeys: readonly ColumnMetadata[];
+  private readonly reader: RowReader;
 
   private constructor(
     private readonly source: DataSource,
@@ -34,18 +39,31 @@ export class TypeOrmStore implements Store {
     this.primaryKey = metadata.primaryColumns.map(({ propertyName }) => propertyName);
     this.hasSoftDelete = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
-    const relations = metadata.relations.filter(({ embeddedMetadata }) => !embeddedMetadata);
-    this.relations = relations.map((relation) =>
-      describeRelation(relation, metadata, (target) => TypeOrmStore.of(source, target)),
-    );
-    this.foreignKeys = relations.flatMap((relation) =>
-      relation.isWithJoinColumn ? relation.joinColumns : [],
-    );
+    this.reader = new RowReader(source, metadata);
+    this.relations = metadata.relations
+      .filter(({ embeddedMetadata }) => !embeddedMetadata)
+      .map((relation) => describeRelation(relation, metadata, (target) => TypeOrmStore.of(source, target)));
   }
 
   static of(source: DataSource, metadata: EntityMetadata): TypeOrmStore {
     if (!stores.has(metadata)) stores.set(metadata, new TypeOrmStore(source, metadata));
     return stores.get(metadata)!;
+  }
+
+  get subtypes(): Store[] {
+    return this.metadata.childEntityMetadatas.map((child) => TypeOrmStore.of(this.source, child));
+  }
+
+  get readsOtherRows(): boolean {
+    return this.reader.readsOtherRows;
+  }
+
+  get isInTransaction(): boolean {
+    return this.connection.isInTransaction;
+  }
+
+  hasListeners(write: 'update' | 'remove'): boolean {
+    return hasListeners(this.source, this.metadata, write);
   }
 
   isUnique(fields: readonly string[]): boolean {
@@ -58,165 +76,145 @@ export class TypeOrmStore implements Store {
   }
 
   condition(where: unknown, purpose: 'scope' | 'search'): Condition | undefined {
-    return checkWhere(where, this.metadata, purpose);
+    return checkWhere(where, this.metadata, purpose, dialectOf(this.source));
   }
 
   valuesFixedBy(condition: Condition): Row {
     const { anyOf } = condition as CheckedWhere;
-    const fixed = this.metadata.create() as Row;
     const values: Row = {};
-    if (anyOf.length !== 1) return values;
-    for (const [name, value] of Object.entries(anyOf[0]!)) {
-      const relation = this.relations.find((each) => each.name === name);
-      if (!relation) {
-        if (isPlainValue(value)) values[name] = value;
-      } else if (
-        relation.holder === 'self' &&
-        relation.metadata.joinColumns.every((column) =>
-          isPlainValue(column.referencedColumn!.getEntityValue(value as Row)),
-        )
-      ) {
-        this.point(fixed, relation, value as Row);
-        Object.assign(
-          values,
-          pick(
-            fixed,
-            Object.keys(relation.keyColumns).length > 0 ? Object.keys(relation.keyColumns) : [name],
-          ),
-        );
-      }
+    for (const [name, value] of Object.entries(anyOf.length === 1 ? anyOf[0]! : {})) {
+      const relation = this.metadata.findRelationWithPropertyPath(name);
+      if (!relation && isPlainValue(value)) values[name] = value;
+      if (!relation?.isWithJoinColumn) continue;
+      const key = relation.joinColumns.map((column): unknown =>
+        column.referencedColumn!.getEntityValue(value as Row),
+      );
+      if (!key.every(isPlainValue)) continue;
+      if (relation.joinColumns.some(({ propertyName }) => propertyName === name))
+        values[name] = { ...(value as Row) };
+      else relation.joinColumns.forEach(({ propertyName }, at) => (values[propertyName] = key[at]));
     }
     return values;
   }
 
   find(selection: Selection): Promise<Row[]> {
     return this.run(async (manager) => {
-      const { rows, values } = await this.select(manager, selection).page(selection).rows(this.foreignKeys);
-      values.forEach((each, index) => RowReferences.set(rows[index]!, each));
+      const { rows } = await this.reader.read(this.select(manager).where(selection).page(selection), manager);
+      if (!selection.isBare) await this.reader.complete(rows, manager);
       return rows;
     });
   }
 
-  count(selection: Selection): Promise<number> {
-    return this.run((manager) => this.select(manager, selection).count());
+  complete(rows: readonly Row[]): Promise<void> {
+    return this.run((manager) => this.reader.complete(rows, manager));
+  }
+
+  async count(selection: Selection): Promise<number> {
+    return (await this.summarize(selection, false)).count;
+  }
+
+  summarize(selection: Selection, withDigest = true): Promise<{ count: number; digest: string }> {
+    return this.run((manager) => {
+      const query = (): SelectQuery => this.select(manager).where(selection);
+      return summarize(
+        { source: this.source, manager, query },
+        this.metadata.primaryColumns,
+        selection,
+        withDigest,
+      );
+    });
   }
 
   findRelated(relation: OrmRelation, owners: readonly Row[], selection: Selection): Promise<Row[][]> {
     const target = relation.target as TypeOrmStore;
+    const { metadata, primaryKey, source } = this;
     return this.run(async (manager) => {
-      const query = new SelectQuery(this.source, manager, target.metadata).relatedTo(
-        relation.metadata,
-        this.metadata,
-        owners,
-        selection,
-      );
-      const groups = new Map(owners.map((owner): [string, Row[]] => [keyText(owner, this.primaryKey), []]));
-      for (const { row, values, ownerKey } of await query.pairs(target.foreignKeys, this.metadata)) {
-        RowReferences.set(row, values);
-        groups.get(keyText(ownerKey, this.primaryKey))?.push(row);
-      }
-      return owners.map((owner) => groups.get(keyText(owner, this.primaryKey))!);
+      const query = target.select(manager).ofOwners(relation, owners, selection);
+      const aliases = query.selectOwners(metadata);
+      const { rows, raws } = await target.reader.read(query, manager);
+      const groups = new Map(owners.map((owner): [string, Row[]] => [identityOf(owner, this), []]));
+      const distinct = new Map<string, Row>();
+      rows.forEach((row, index) => {
+        const owner = metadata.primaryColumns.map((column, at): [string, unknown] => [
+          column.propertyName,
+          source.driver.prepareHydratedValue(raws[index]![aliases[at]!], column),
+        ]);
+        const identity = identityOf(row, target);
+        if (!distinct.has(identity)) distinct.set(identity, row);
+        groups.get(keyText(Object.fromEntries(owner), primaryKey))?.push(distinct.get(identity)!);
+      });
+      if (!selection.isBare) await target.reader.complete([...distinct.values()], manager);
+      return owners.map((owner) => groups.get(identityOf(owner, this))!);
     });
   }
 
-  referenceOf(row: Row, { holder, metadata }: OrmRelation): readonly unknown[] | null | undefined {
-    const values = holder === 'self' ? RowReferences.of(row) : undefined;
-    const key = values && metadata.joinColumns.map((column) => values[this.foreignKeys.indexOf(column)]);
-    return key?.includes(null) ? null : key;
+  storedOf(row: Row): Row {
+    return RowNotes.storedOf(row);
   }
 
-  async transaction<T>(work: (manager: unknown) => Promise<T>): Promise<T> {
+  referenceOf(row: Row, { holder, metadata }: OrmRelation): readonly unknown[] | null | undefined {
+    return holder === 'self' ? this.reader.referenceOf(row, metadata) : undefined;
+  }
+
+  async transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
     let isDone = false;
+    const noted = async (manager: EntityManager): Promise<T> => {
+      const result = await work(manager);
+      isDone = true;
+      return result;
+    };
     try {
-      return await this.connection.transaction(async (manager) => {
-        const result = await work(manager);
-        isDone = true;
-        return result;
-      });
+      return await this.connection.transaction(noted, outer as EntityManager | undefined);
     } catch (error) {
       // A deferred constraint fails at the commit. What a hook's own query throws is not the client's fault.
       throw isDone ? this.refusalFor(error) : error;
     }
   }
 
-  newRow(): Row {
-    return this.metadata.create() as Row;
+  draft(row?: Row): Draft {
+    const entity = row ?? (this.metadata.create() as Row);
+    return new RowDraft(entity, !row, metadataFor(entity, this.metadata), (work) =>
+      this.run((manager) => work(this.writerFor(entity, manager), manager)),
+    );
   }
 
-  point(row: Row, { metadata, keyColumns, target }: OrmRelation, other: Row | null): void {
-    // Its keys alone, so that a cascade has nothing to overwrite.
-    const referenced = metadata.joinColumns.map(({ referencedColumn }) => referencedColumn!.propertyName);
-    row[metadata.propertyName] =
-      other &&
-      Object.assign(
-        Object.create(target.type.prototype as object) as Row,
-        pick(other, [...target.primaryKey, ...referenced]),
+  remove(row: Row): Promise<void> {
+    return this.run((manager) => this.writerFor(row, manager).remove(row));
+  }
+
+  relink(row: Row, { metadata }: OrmRelation, added: readonly Row[], removed: readonly Row[]): Promise<void> {
+    return this.run(async (manager) => {
+      const junctions = new Junctions(this.source, manager);
+      await junctions.remove(metadata, row, removed);
+      await junctions.add(metadata, row, added);
+    });
+  }
+
+  canUnlinkUnseen(relation: OrmRelation): boolean {
+    const { holder, target, isNullable, metadata } = relation;
+    const isPlain = isNullable && !target.hasListeners('update') && !metadata.inverseRelation?.isTreeParent;
+    return hasOnlyMembers(relation) && (holder === 'junction' || (holder === 'target' && isPlain));
+  }
+
+  unlinkAllBut(row: Row, { holder, metadata }: OrmRelation, kept: readonly Row[]): Promise<boolean> {
+    return this.run(async (manager) => {
+      if (holder === 'junction') return new Junctions(this.source, manager).removeAllBut(metadata, row, kept);
+      const { inverseEntityMetadata: target, inverseRelation: inverse } = metadata;
+      const sql = new Sql(this.source);
+      const cells = new Map(inverse!.joinColumns.map((column) => [column, null]));
+      const where = `${sql.refersTo(inverse!.joinColumns, [row])} AND NOT (${sql.hasKeyOf(target, kept)})`;
+      return (
+        (await new RowWriter(this.source, manager, target, this.reader).updateWhere(cells, sql, where)) !== 0
       );
-    for (const [own, theirs] of Object.entries(keyColumns)) row[own] = other && other[theirs];
-  }
-
-  async insert(row: Row): Promise<void> {
-    // Given a primary key, `save` would overwrite the row that has it.
-    await this.run<unknown>((manager) =>
-      this.metadata.hasId(row) ? manager.insert(this.type, row) : manager.save(this.type, row),
-    );
-  }
-
-  update(row: Row, touch: boolean): Promise<void> {
-    const { versionColumn, updateDateColumn } = this.metadata;
-    const version: unknown = versionColumn?.getEntityValue(row);
-    return this.run(async (manager) => {
-      await manager.save(this.type, row);
-      if (touch && (versionColumn ?? updateDateColumn) && version === versionColumn?.getEntityValue(row))
-        await manager
-          .createQueryBuilder()
-          .update(this.type)
-          .set({})
-          .whereInIds(pick(row, this.primaryKey))
-          .execute();
     });
   }
 
-  async remove(row: Row): Promise<void> {
-    // TypeORM clears the key of what it removes, and the hooks still need it.
-    const copy = copyInstance(row);
-    await this.run((manager) =>
-      this.hasSoftDelete ? manager.softRemove(this.type, copy) : manager.remove(this.type, copy),
-    );
+  private select(manager: EntityManager): SelectQuery {
+    return new SelectQuery(this.source, manager, this.metadata);
   }
 
-  relink(
-    row: Row,
-    { metadata, holder, target }: OrmRelation,
-    added: readonly Row[],
-    removed: readonly Row[],
-  ): Promise<void> {
-    const write = (manager: EntityManager, members: Row[], isAdded: boolean): Promise<unknown> => {
-      const builder = manager.createQueryBuilder();
-      if (holder === 'junction')
-        return builder
-          .relation(this.type, metadata.propertyPath)
-          .of(row)
-          [isAdded ? 'add' : 'remove'](members);
-      const keys = members.map((member) => pick(member, target.primaryKey));
-      return builder
-        .update(target.type)
-        .set({ [metadata.inverseRelation!.propertyName]: isAdded ? row : null })
-        .whereInIds(keys)
-        .execute();
-    };
-    return this.run(async (manager) => {
-      for (const members of [removed, added])
-        for (let start = 0; start < members.length; start += KEYS_A_STATEMENT)
-          await write(manager, members.slice(start, start + KEYS_A_STATEMENT), members === added);
-    });
-  }
-
-  private select(manager: EntityManager, selection: Selection): SelectQuery {
-    const query = new SelectQuery(this.source, manager, this.metadata).where(selection);
-    if (!selection.relatedTo) return query;
-    const { metadata, owner } = selection.relatedTo.relation as OrmRelation;
-    return query.relatedTo(metadata, owner, [selection.relatedTo.owner]);
+  private writerFor(row: Row, manager: EntityManager): RowWriter {
+    return new RowWriter(this.source, manager, metadataFor(row, this.metadata), this.reader);
   }
 
   private run<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
@@ -226,7 +224,7 @@ export class TypeOrmStore implements Store {
   }
 
   private refusalFor(error: unknown): unknown {
-    return toRefusal(error, this.metadata, isSqlite(this.source));
+    return toRefusal(error, this.metadata, dialectOf(this.source) === 'sqlite');
   }
 }
 

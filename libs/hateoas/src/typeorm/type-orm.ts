@@ -1,8 +1,12 @@
+import { Logger } from '@nestjs/common';
 import { DataSource, getMetadataArgsStorage } from 'typeorm';
 import { isSameOrSubclass, type Type } from '../core/model/type.js';
 import type { Orm } from '../repository/store/store.js';
 import { attempt } from '../schema/transformer-metadata.js';
+import { isTested } from './dialect.js';
 import { TypeOrmStore } from './type-orm-store.js';
+
+const warned = new WeakSet<DataSource>();
 
 export const TYPE_ORM: Orm = {
   defaultToken: DataSource,
@@ -37,12 +41,21 @@ export const TYPE_ORM: Orm = {
         `RepositoryController(${type.name}): the option "dataSource" must be the token of a DataSource.`,
       );
     if (!source.isInitialized) return undefined;
+    warnIfUntested(source);
     if (source.hasMetadata(type)) return TypeOrmStore.of(source, source.getMetadata(type));
     throw new Error(
       `RepositoryController(${type.name}): the DataSource does not know this entity. Add it to its entities.`,
     );
   },
 };
+
+function warnIfUntested(source: DataSource): void {
+  if (isTested(source) || warned.has(source)) return;
+  warned.add(source);
+  new Logger('RepositoryController').warn(
+    `The driver "${source.options.type}" is untested: repositories are tested on PostgreSQL, MariaDB and SQLite. A conflict may get 500, and some values may not be stored exactly.`,
+  );
+}
 
 function isDeclaredBy(type: Type, target: Function | string): boolean {
   return typeof target === 'function' && isSameOrSubclass(type, target);

@@ -3,6 +3,8 @@ import { describeValue } from '../core/link/describe-value.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { copyInstance, isPlainObject } from '../core/model/type.js';
 import type { Row } from '../repository/store/store.js';
+import type { Dialect } from './dialect.js';
+import { searchedValue } from './stored-spellings.js';
 
 /** A scope or a search that means to TypeORM what it says. */
 export interface CheckedWhere {
@@ -22,6 +24,7 @@ export function checkWhere(
   where: unknown,
   metadata: EntityMetadata,
   purpose: 'scope' | 'search',
+  dialect: Dialect,
 ): CheckedWhere | undefined {
   if (where === undefined) return undefined;
   const anyOf: Row[] = [];
@@ -54,7 +57,8 @@ export function checkWhere(
       // TypeORM adds a count of a to-many with AND, also to a list of alternatives.
       if (relation && !relation.isManyToOne && !relation.isOneToOneOwner)
         refuse(path, 'an operator in place of conditions');
-      return value;
+      const column = relation ? undefined : owner.findColumnWithPropertyPathStrict(property);
+      return column && purpose === 'search' ? searchedValue(value, column, dialect) : value;
     }
     checked.hasJoins ||= !!relation;
     const inner = [value]

@@ -81,6 +81,8 @@ export interface ModelDetails {
   adopted?: boolean;
   /** Whether the processors have run on it. */
   processed?: boolean;
+  /** Whether its payload is as another route's serializers left it, so that this route's do not apply. */
+  isSerialized?: boolean;
   /** Whether it was read from a cache entry of format 1, to which the class serializer had been applied. */
   revived?: boolean;
 }

@@ -1,63 +1,49 @@
-import { ForbiddenException } from '@nestjs/common';
+import { HttpException, Logger, NotFoundException } from '@nestjs/common';
 import type { Assemblers } from '../../assemblers/assemblers.js';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { mainPayloadOf } from '../../core/model/model-payload.js';
+import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
 import type { Type } from '../../core/model/type.js';
 import { collectionRouteOf, itemRoutesOf, keyNamesOf } from '../../linking/exposed-resources.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
-import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
-import type { EntityShape } from '../shape/entity-shape.js';
 import { EntityView } from '../shape/entity-view.js';
-import type { associationHandlers } from '../shape/handler-names.js';
 import { ItemAddress } from '../shape/item-address.js';
-import type { Admission, ReadGuards } from './read-guards.js';
-import type { Definition } from '../shape/repository-options.js';
-import type { Column, Condition, Relation, Row, Store } from '../store/store.js';
-
-export interface Association {
-  readonly name: string;
-  readonly relation: Relation;
-  readonly target: AssociationTarget;
-  readonly write: boolean;
-  readonly embed: boolean;
-  readonly handlers: ReturnType<typeof associationHandlers>;
-}
-
-export interface Presentation {
-  /** Whether the associations marked `embed` are embedded. */
-  readonly embeds: boolean;
-  /** A projection's fields. */
-  readonly fields?: readonly string[];
-}
-
-/** What the repositories of one application share. */
-export interface Surroundings {
-  readonly application: HateoasApplication;
-  readonly guards: ReadGuards;
-  assemblers(): Assemblers;
-  targetFor(store: Store): AssociationTarget;
-}
-
-/** What an association needs of the repository that it leads to. */
-export interface TargetRepository {
-  readonly definition: Definition;
-  readonly shape: EntityShape;
-  readonly address: ItemAddress;
-  readonly hasScope: boolean;
-  readonly items: { model(row: Row, presentation: Presentation): object };
-  scopeFor(request: RequestContext, http: HttpRequest): Promise<Condition | undefined>;
-}
+import type { Column, Condition, Row, Store } from '../store/store.js';
+import type { Presentation } from './asking.js';
+import { outOfScope } from './in-scope.js';
+import { type Outcome, valueOf, type Visit } from './route-inquiry.js';
+import { RouteSerializers } from './route-serializers.js';
+import type { Answer, Shared, TargetRepository } from './target-repository.js';
 
 /** How far one caller may reach into a target's rows. */
 export interface Reach {
-  readonly verdict: Admission['verdict'];
-  readonly scope: Condition | undefined;
+  /** With `each`, the rows that fit the conditions have yet to pass `readable`. */
+  readonly verdict: 'all' | 'none' | 'each';
+  readonly conditions: readonly Condition[];
 }
+
+/** What is worked out once for each request. */
+interface Known {
+  isOpen?: boolean;
+  reach?: Promise<Reach>;
+  listing?: Promise<Outcome<Condition | undefined>[]>;
+  /** Set where the guards had to be cut short, so that each row has its own scope. */
+  isScopedByRow?: boolean;
+  serializers?: RouteSerializers;
+  assembler?: [ReturnType<Assemblers['findIfAny']>];
+  /** What an overridden `findOne` gave for a row, or threw. */
+  readonly answers: Map<Row, Outcome<Answer>>;
+}
+
+// Two entities may embed each other.
+const UNEMBEDDED: Presentation = { embeds: false };
+const NONE: Reach = { verdict: 'none', conditions: [] };
 
 /** The far side of an association: a repository, a controller written by hand, or an entity with no controller. */
 export class AssociationTarget {
@@ -72,12 +58,12 @@ export class AssociationTarget {
     readonly store: Store,
     controller: Type | undefined,
     readonly repository: TargetRepository | undefined,
-    private readonly surroundings: Surroundings,
+    private readonly shared: Shared,
   ) {
-    const { application } = surroundings;
+    const { application, hiddenOf } = shared;
     const { routes } = application.routes;
     const [route] = controller ? itemRoutesOf(controller, routes) : [];
-    this.view = repository?.shape.view ?? new EntityView(store);
+    this.view = repository?.shape.view ?? new EntityView(store, hiddenOf);
     this.key = repository?.shape.key ?? keyOf(store, route);
     this.address = repository?.address ?? (route && new ItemAddress(route, this.key, application));
     this.collectionRoute = controller && collectionRouteOf(controller, routes);
@@ -86,74 +72,137 @@ export class AssociationTarget {
 
   /** Whether a foreign key alone proves that the caller can read the row. */
   isOpen(request: RequestContext): boolean {
+    const { address, repository, store, shared } = this;
     return (this.knownTo(request).isOpen ??=
-      !(this.address && this.surroundings.guards.has(this.address.route, request)) &&
-      !this.store.hasSoftDelete &&
-      !this.repository?.hasScope);
+      !(address && shared.inquiry.hasGuards(address.route, request)) &&
+      !store.hasSoftDelete &&
+      !repository?.overrides('scope') &&
+      !repository?.overrides('findOne'));
   }
 
   /** @param asList whether the rows are read as a list, which also needs the guards of their collection */
-  async reach(request: RequestContext, asList = false): Promise<Reach> {
-    if (asList && !(await this.mayList(request))) return { verdict: 'none', scope: undefined };
-    return (this.knownTo(request).reach ??= this.findReach(request));
+  async reach(request: RequestContext, asList: boolean): Promise<Reach> {
+    const known = this.knownTo(request);
+    const reach = await (known.reach ??= this.findReach(request, known));
+    const route = this.collectionRoute;
+    if (!asList || !route || reach === NONE) return reach;
+    const step = known.isScopedByRow ? this.scopeStep(request) : undefined;
+    const link = new RouteLinkBuilder(request, route, []).withSelfRel();
+    const [outcome] = await (known.listing ??= this.shared.inquiry.each({ route, request, step }, [link]));
+    // The list's scope only spares pages of rows that would all be refused, so its failure is no verdict.
+    if (!('value' in outcome!)) return outcome!.error === undefined ? NONE : reach;
+    return outcome.value ? { ...reach, conditions: [outcome.value] } : reach;
   }
 
-  /** The rows, or keys, that the guards let the caller read. */
-  async readable(rows: readonly Row[], request: RequestContext): Promise<Row[]> {
-    const { verdict } = await this.reach(request);
+  /** The rows that the target's own route would give this caller. */
+  async readable(rows: readonly Row[], request: RequestContext, presentation = UNEMBEDDED): Promise<Row[]> {
+    const { verdict } = await this.reach(request, false);
     if (verdict !== 'each') return verdict === 'all' ? [...rows] : [];
-    const { address } = this;
-    const verdicts = await this.surroundings.guards.ask(
-      address!.route,
-      rows.map((row) => address!.link(row)),
-      request,
-    );
-    return rows.filter((_, index) => verdicts[index]);
+    const { address, repository, store } = this;
+    const { answers, isScopedByRow } = this.knownTo(request);
+    const distinct = [...new Set(rows)];
+    const step = async (visit: Visit, index: number): Promise<Condition | undefined> => {
+      const scope = isScopedByRow ? await this.scopeStep(request)?.(visit) : undefined;
+      if (repository?.overrides('findOne'))
+        answers.set(distinct[index]!, await ask(repository, visit, presentation));
+      return scope;
+    };
+    const links = distinct.map((row) => address!.link(row));
+    const outcomes = await this.shared.inquiry.each({ route: address!.route, request, step }, links);
+    const admitted = distinct.flatMap((row, index) => {
+      const scope = valueOf(outcomes[index]!);
+      return scope && !('error' in (answers.get(row) ?? {})) ? [{ row, scope: scope.value }] : [];
+    });
+    const outside = await outOfScope(store, admitted);
+    const readable = new Set(admitted.map(({ row }) => row).filter((row) => !outside.has(row)));
+    return rows.filter((row) => readable.has(row));
   }
 
-  /** As its own controller would show it. By default nothing is embedded, since two entities may embed each other. */
-  model(row: Row, presentation: Presentation = { embeds: false }): object {
-    if (this.repository) return this.repository.items.model(row, presentation);
-    const payload = this.view.payload(row);
-    // Where there is none, each search would go through all providers.
-    const [assembler] = (this.knownTo(currentRequest()!).assembler ??= [
-      this.surroundings.assemblers().findIfAny(this.store.type),
-    ]);
-    return assembler?.toModel(payload) ?? new EntityModel(payload, this.address && [this.address.link(row)]);
+  /** What an overridden `findOne` threw for a row that is not readable. */
+  errorFor(row: Row, request: RequestContext): unknown {
+    const answer = this.knownTo(request).answers.get(row);
+    return answer && 'error' in answer ? answer.error : undefined;
+  }
+
+  /** A readable row, as its own route would show it. */
+  model(row: Row, presentation = UNEMBEDDED): object {
+    const known = this.knownTo(currentRequest()!);
+    const model = this.unserialized(row, presentation, known);
+    return known.serializers?.model(model) ?? model;
   }
 
   /** Its data alone, for a projection. */
   payload(row: Row): object {
-    return this.repository ? this.view.payload(row) : (mainPayloadOf(asModel(this.model(row))) ?? {});
+    const known = this.knownTo(currentRequest()!);
+    const isPlain = this.repository && !known.answers.has(row);
+    const payload = isPlain
+      ? this.view.payload(row)
+      : (mainPayloadOf(asModel(this.unserialized(row, UNEMBEDDED, known))) ?? {});
+    return known.serializers?.data(payload) ?? payload;
   }
 
-  private async findReach(request: RequestContext): Promise<Reach> {
-    const { address, repository, surroundings } = this;
-    if (!address) return { verdict: 'all', scope: undefined };
-    const { verdict, http } = await surroundings.guards.admit(address.route, request);
-    return { verdict, scope: verdict === 'none' ? undefined : await repository?.scopeFor(request, http) };
+  private unserialized(row: Row, presentation: Presentation, known: Known): object {
+    const answer = known.answers.get(row);
+    if (answer && 'value' in answer) {
+      const result = answer.value.result as object;
+      answer.value.start();
+      return isModel(result) ? result : new EntityModel(result, [this.address!.link(row)]);
+    }
+    if (this.repository) return this.repository.items.model(row, presentation);
+    const payload = this.view.payload(row);
+    // Where there is none, each search would go through all providers.
+    const [assembler] = (known.assembler ??= [this.shared.assemblers().findIfAny(this.store.type)]);
+    return assembler?.toModel(payload) ?? new EntityModel(payload, this.address && [this.address.link(row)]);
   }
 
-  private async mayList(request: RequestContext): Promise<boolean> {
-    const route = this.collectionRoute;
-    if (!route) return true;
-    const known = this.knownTo(request);
-    known.listing ??= this.surroundings.guards.ask(
-      route,
-      [new RouteLinkBuilder(request, route, []).withSelfRel()],
-      request,
-    );
-    return (await known.listing)[0]!;
+  private async findReach(request: RequestContext, known: Known): Promise<Reach> {
+    const { address, repository, shared } = this;
+    if (!address) return { verdict: 'all', conditions: [] };
+    const { route } = address;
+    const scopeOf = this.scopeStep(request);
+    let http: HttpRequest = request.http;
+    const step = (visit: Visit): ReturnType<NonNullable<typeof scopeOf>> | undefined => {
+      http = visit.http;
+      return scopeOf?.(visit);
+    };
+    const isAsked = scopeOf ?? shared.inquiry.hasGuards(route, request);
+    const outcome = isAsked ? await shared.inquiry.once({ route, request, step }) : { value: undefined };
+    if (outcome && !valueOf(outcome)) return NONE;
+    known.isScopedByRow = !outcome;
+    known.serializers = await RouteSerializers.of(route, request, outcome ? http : request.http);
+    const scope = outcome && valueOf(outcome)!.value;
+    return {
+      verdict: !outcome || repository?.overrides('findOne') ? 'each' : 'all',
+      conditions: scope ? [scope] : [],
+    };
   }
 
-  /** What is worked out once for each request. */
-  private knownTo(request: RequestContext): {
-    isOpen?: boolean;
-    reach?: Promise<Reach>;
-    listing?: Promise<boolean[]>;
-    assembler?: [ReturnType<Assemblers['findIfAny']>];
-  } {
-    return request.noteOf(this, () => ({}));
+  private scopeStep(request: RequestContext): ((visit: Visit) => Promise<Condition | undefined>) | undefined {
+    const { repository } = this;
+    return repository?.overrides('scope') ? (visit) => repository.scopeFor(visit, request) : undefined;
+  }
+
+  private knownTo(request: RequestContext): Known {
+    return request.noteOf(this, () => ({ answers: new Map() }));
+  }
+}
+
+/** A row for which the method fails is not shown. An exception filter may be what makes its error a 404. */
+async function ask(
+  repository: TargetRepository,
+  visit: Visit,
+  presentation: Presentation,
+): Promise<Outcome<Answer>> {
+  try {
+    const value = await repository.askFindOne(visit, presentation);
+    if (isSearchable(value.result) && !Array.isArray(value.result)) return { value };
+    return { error: new NotFoundException(`There is no such ${repository.definition.type.name}.`) };
+  } catch (error) {
+    if (!(error instanceof HttpException))
+      new Logger('RepositoryController').error(
+        `${repository.address.route.name} failed, so its row is left out of an association: ${String(error)}`,
+      );
+    return { error };
   }
 }
 
@@ -166,8 +215,4 @@ function keyOf(store: Store, route: Route | undefined): Column[] {
   throw new Error(
     `An association leads to ${route!.name}, whose path does not say which row is meant. Name its variables after the columns ${store.primaryKey.join(', ')}.`,
   );
-}
-
-export function refuseReach(association: string): ForbiddenException {
-  return new ForbiddenException(`You may not read what "${association}" leads to.`);
 }

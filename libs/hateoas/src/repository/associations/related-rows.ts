@@ -1,7 +1,7 @@
 import type { SortOrder } from '../../core/paging/pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { requestedExpansions } from '../../response/expansion/expansions.js';
-import type { Association } from './association-target.js';
+import type { Association } from './association.js';
 import type { Column, Row, Store } from '../store/store.js';
 
 interface Batch {
@@ -12,7 +12,7 @@ interface Batch {
 /** Loads an association for all the items of a request at once, so that a page's queries do not grow with its size. */
 export class RelatedRows {
   readonly mayBeExpanded: boolean;
-  private readonly batches = new Map<Association, Batch>();
+  private readonly batches = new Map<object, Batch>();
 
   constructor(
     readonly store: Store,
@@ -25,23 +25,30 @@ export class RelatedRows {
     return request.noteOf(store, () => new RelatedRows(store, request));
   }
 
-  /** Notes the owner, and loads nothing until the function is called. Rows that the caller may not read are left out. */
-  enlist(owner: Row, association: Association): () => Promise<Row[] | undefined> {
-    let batch = this.batches.get(association);
-    if (!batch || batch.loading) this.batches.set(association, (batch = { owners: [] }));
+  /**
+   * Notes the owner, and loads nothing until the function is called. Rows that the caller may not read are left out.
+   * @param forKeys gives all the rows, bare, in place of their first page
+   */
+  enlist(owner: Row, association: Association, forKeys = false): () => Promise<Row[] | undefined> {
+    const key = forKeys ? association.handlers : association;
+    let batch = this.batches.get(key);
+    if (!batch || batch.loading) this.batches.set(key, (batch = { owners: [] }));
     const index = batch.owners.push(owner) - 1;
-    return async () => (await (batch.loading ??= this.load(batch.owners, association)))[index];
+    return async () => (await (batch.loading ??= this.load(batch.owners, association, forKeys)))[index];
   }
 
-  private async load(owners: readonly Row[], { relation, target }: Association): Promise<Row[][]> {
-    const { verdict, scope } = await target.reach(this.request, relation.isMany);
+  private async load(owners: readonly Row[], association: Association, forKeys: boolean): Promise<Row[][]> {
+    const { relation, target } = association;
+    const { verdict, conditions } = await association.reach(this.request, relation.isMany);
     if (verdict === 'none') return [];
     const groups = await this.store.findRelated(relation, owners, {
-      conditions: [scope],
-      ...(relation.isMany && {
-        order: totalOrder(target.limits.defaultSort!, target.key),
-        limit: target.limits.defaultSize,
-      }),
+      conditions,
+      isBare: forKeys,
+      ...(relation.isMany &&
+        !forKeys && {
+          order: totalOrder(target.limits.defaultSort!, target.key),
+          limit: target.limits.defaultSize,
+        }),
     });
     const readable = new Set(await target.readable(groups.flat(), this.request));
     return groups.map((rows) => rows.filter((row) => readable.has(row)));

@@ -1,8 +1,8 @@
 import { Param } from '@nestjs/common';
 import type { JsonSchema } from '../../schema/json-schema.js';
-import type { Association } from '../associations/association-target.js';
+import type { Association } from '../associations/association.js';
 import { associationHandlers } from '../shape/handler-names.js';
-import { readAssociation, readMember } from '../reading/reading.js';
+import { readAssociation, readMember } from '../reading/read-association.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Call } from '../reading/served-entity.js';
 import { readUris } from '../http/request-body.js';
@@ -17,7 +17,7 @@ export function associationSpecs(
   key: ParameterDecorator,
 ): (RouteSpec | false)[] {
   const { isMany, target } = orm.declaredRelation(type, name)!;
-  const { write = false } = options.associations![name]!;
+  const write = !!options.associations![name]!.write;
   const handlers = associationHandlers(name);
   const of = (call: Call): Association => call.repository.associations.get(name)!;
   const whose = `the ${name} of one ${type.name}`;
@@ -46,7 +46,7 @@ export function associationSpecs(
       path,
       summary: `Gets ${whose}`,
       parameters: [key],
-      ...(isMany ? { pageOf: name, answer: { ...one, kind: 'page' } } : { answer: one }),
+      ...(isMany ? { pageOf: name, answer: { ...one, kind: 'page' } } : { answer: one, mayBeEmpty: true }),
       run: (call: Call, owner: unknown) => readAssociation(call, owner, of(call)),
     },
     write && { name: handlers.set, method: 'PUT', summary: `Replaces ${whose}`, ...taking('replace') },

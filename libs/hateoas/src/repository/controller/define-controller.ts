@@ -8,12 +8,12 @@ import { APPLICATION, type HateoasApplication } from '../../request/hateoas-appl
 import { DEFINITION, targetOf } from './declared-target.js';
 import { describeRoute } from './describe-route.js';
 import { routeSpecsOf } from './generated-routes.js';
-import { memberVariable } from '../shape/handler-names.js';
+import { memberVariable, UPDATE_GUARDS } from '../shape/handler-names.js';
 import { inheritMetadata, keepEnhancersVisible, settleOverrides } from './overrides.js';
 import { Repositories } from './repository-registry.js';
 import type { Definition } from '../shape/repository-options.js';
 import { OWN_APPLICATION, repositoryOf, serve } from './route-handlers.js';
-import type { RouteSpec } from './route-spec.js';
+import type { Group, RouteSpec } from './route-spec.js';
 
 const DATABASE = Symbol('database');
 const MAPPINGS = { GET: Get, POST: Post, PUT: Put, PATCH: Patch, DELETE: Delete };
@@ -43,12 +43,17 @@ export function defineController(base: Type<object>, definition: Definition): Ty
   });
   for (const spec of specs) addRoute(spec, prototype, definition);
   const names = specs.map(({ name }) => name);
+  const carrier = { value: (): void => undefined, writable: true, configurable: true };
+  if (!options.update) {
+    Reflect.defineMetadata(PARAMTYPES_METADATA, [], prototype, UPDATE_GUARDS);
+    decorate(prototype, UPDATE_GUARDS, carrier, ['write', 'update'], definition);
+  }
   keepEnhancersVisible(prototype, names);
   describeForEachApplication(Generated, (application, controller) => {
     if (!application) return;
     settleOverrides(controller, Generated, names);
     application.routes.reset();
-    Repositories.of(application).add(controller, definition);
+    Repositories.of(application).add(controller, prototype, definition);
   });
   return Generated;
 }
@@ -62,7 +67,7 @@ function addRoute(spec: RouteSpec, prototype: object, definition: Definition): v
       return run ? serve(this, (call) => run(call, ...args)) : inherited!.apply(this, args);
     },
   };
-  let descriptor: PropertyDescriptor = { value, writable: true, configurable: true };
+  const descriptor: PropertyDescriptor = { value, writable: true, configurable: true };
   Object.defineProperty(prototype, name, descriptor);
   Reflect.defineMetadata(
     PARAMTYPES_METADATA,
@@ -74,13 +79,25 @@ function addRoute(spec: RouteSpec, prototype: object, definition: Definition): v
   MAPPINGS[method](path)(prototype, name, descriptor);
   if (!answer) HttpCode(204)(prototype, name, descriptor);
   describeRoute(spec, definition, prototype, descriptor);
+  decorate(
+    prototype,
+    name,
+    descriptor,
+    [method === 'GET' ? 'read' : 'write', ...(group ? [group] : [])],
+    definition,
+  );
+}
 
-  const { decorators = {} } = definition.options;
-  const own = [
-    ...(decorators[method === 'GET' ? 'read' : 'write'] ?? []),
-    ...((group && decorators[group]) ?? []),
-  ];
-  for (const decorator of own) {
+function decorate(
+  prototype: object,
+  name: string,
+  given: PropertyDescriptor,
+  groups: readonly Group[],
+  { options }: Definition,
+): void {
+  let descriptor = given;
+  Object.defineProperty(prototype, name, descriptor);
+  for (const decorator of groups.flatMap((group) => options.decorators?.[group] ?? [])) {
     const before = descriptor.value as Function;
     descriptor = decorator(prototype, name, descriptor) ?? descriptor;
     // A decorator that wraps the function would leave the route, and the guards so far, behind.

@@ -28,6 +28,8 @@ export function describeRoute(
   const { name, summary, answer, body, method } = spec;
   const handler = descriptor.value as Function;
   Reflect.defineMetadata(SWAGGER_OPERATION, { summary }, handler);
+  if (spec.mayBeEmpty)
+    Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'There is none' } }, handler);
   if (answer) describeModel(answer.kind, answer.type, answer.docs)(prototype, name, descriptor);
   else Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'Done' } }, handler);
   if (body === 'uris' || body === 'patch')
@@ -82,7 +84,8 @@ function keySchema(definition: Definition, variable: string): JsonSchema {
 }
 
 function ifMatchHeader({ options }: Definition): object {
-  const description = 'The ETag of the item. If the item has changed since, the answer is 412';
+  const description =
+    'The ETag that a GET of this URI gave. If the resource has changed since, the answer is 412';
   return {
     name: 'If-Match',
     in: 'header',

@@ -1,25 +1,28 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { Assemblers, registerAssembler } from '../../assemblers/assemblers.js';
-import type { Type } from '../../core/model/type.js';
+import { recordMiddleware } from '../../nest/middleware-records.js';
+import { isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
-import { AssociationTarget, type Surroundings } from '../associations/association-target.js';
+import { AssociationTarget } from '../associations/association-target.js';
 import { controllerOf } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
-import { ReadGuards } from '../associations/read-guards.js';
+import { RouteInquiry } from '../associations/route-inquiry.js';
 import type { Definition } from '../shape/repository-options.js';
-import { Repository } from '../reading/served-entity.js';
+import { warnOfUnasked } from './unasked.js';
+import { Repository, type Surroundings } from '../reading/served-entity.js';
 import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { reservedParameters } from '../http/request-query.js';
 import type { Store } from '../store/store.js';
 
 /** The repository controllers of one application. */
 export class Repositories implements Feature, Surroundings {
-  readonly guards: ReadGuards;
+  readonly inquiry: RouteInquiry;
   private readonly byController = new Map<unknown, Repository>();
   private readonly targets = new Map<Store, AssociationTarget>();
 
   private constructor(readonly application: HateoasApplication) {
-    this.guards = new ReadGuards(application);
+    this.inquiry = new RouteInquiry(application);
+    recordMiddleware();
   }
 
   static of(application: HateoasApplication): Repositories {
@@ -28,8 +31,8 @@ export class Repositories implements Feature, Surroundings {
     return features.get(Repositories) as Repositories;
   }
 
-  add(controller: Type, definition: Definition): void {
-    const repository = new Repository(controller, definition, this);
+  add(controller: Type, generated: object, definition: Definition): void {
+    const repository = new Repository(controller, generated, definition, this);
     this.byController.set(controller, repository);
     if (controllerOf(definition.type, this.application.routes) === controller)
       registerAssembler(this.application.modules, repository.items);
@@ -42,6 +45,13 @@ export class Repositories implements Feature, Surroundings {
       `${controller.name} is not registered. Add it to the controllers of a module that is not loaded lazily.`,
     );
   }
+
+  readonly hiddenOf = (type: Type): ReadonlySet<string> =>
+    new Set(
+      [...this.byController.values()].flatMap(({ definition }) =>
+        isSameOrSubclass(type, definition.type) ? (definition.options.hidden ?? []) : [],
+      ),
+    );
 
   assemblers(): Assemblers {
     const modules = [...this.application.modules.values()];
@@ -62,7 +72,11 @@ export class Repositories implements Feature, Surroundings {
   }
 
   start(adapter: AbstractHttpAdapter | undefined): void {
-    for (const repository of this.byController.values()) if (repository.connect()) this.check(repository);
+    for (const repository of this.byController.values()) {
+      if (!repository.connect()) continue;
+      this.check(repository);
+      warnOfUnasked(repository, adapter);
+    }
     if (adapter)
       answerOtherMethods(adapter, this.application.routes, (controller) => this.byController.has(controller));
   }
@@ -70,10 +84,14 @@ export class Repositories implements Feature, Surroundings {
   parseAs(contentType: string, { method, path }: { method: string; path: string }): string | undefined {
     const label =
       contentType === MERGE_PATCH ? 'application/json' : contentType === URI_LIST ? 'text/plain' : undefined;
-    const isOurs = (): boolean =>
-      this.application.routes
-        .match(path, method)
-        .some(({ route }) => this.byController.has(route.controller));
+    const { routes } = this.application;
+    // A method that is off gets our 405, unless the adapter refuses its body first.
+    const isOurs = (): boolean => {
+      const own = routes.match(path, method);
+      return (own.length > 0 ? own : routes.match(path)).some(({ route }) =>
+        this.byController.has(route.controller),
+      );
+    };
     return label && isOurs() ? label : undefined;
   }
 

@@ -7,7 +7,9 @@ import { currentRequest } from '../../request/request-context.js';
 import { listItems, readItem } from '../reading/reading.js';
 import { answerTo } from '../http/refusals.js';
 import { Repositories } from './repository-registry.js';
-import type { Call, Hooks, Repository } from '../reading/served-entity.js';
+import { asking } from '../associations/asking.js';
+import type { Hooks } from '../associations/target-repository.js';
+import type { Call, Repository } from '../reading/served-entity.js';
 import { Refusal } from '../store/store.js';
 import { createItem, removeItem, updateItem } from '../writing/writing.js';
 
@@ -69,6 +71,11 @@ export class RoutesOf<T, Where, Manager> {
 
   /** Runs inside the write's transaction, when the row has been written. */
   protected afterWrite(_change: ChangeOf<T, Manager>): void | Promise<void> {}
+
+  /** Every write runs in this. Override it to use the application's own transactions. */
+  protected transaction<R>(work: (manager: Manager) => Promise<R>): Promise<R> {
+    return repositoryOf(this).store.transaction(work as (manager: unknown) => Promise<R>);
+  }
 }
 
 /** @internal */
@@ -95,7 +102,10 @@ export async function serve<R>(
       `The handlers of ${controller.constructor.name} run only within a request, whose caller decides their scope.`,
     );
   const hooks = controller as Hooks;
-  const scope = repository.store.condition(await hooks.scope(request.http), 'scope');
+  const scope = repository.store.condition(
+    await hooks.scope(asking.getStore()?.http ?? request.http),
+    'scope',
+  );
   try {
     return await operation({ repository, hooks, request, scope });
   } catch (error) {

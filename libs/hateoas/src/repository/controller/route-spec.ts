@@ -8,7 +8,7 @@ import type { Writing } from '../shape/entity-shape.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Call } from '../reading/served-entity.js';
 
-type Group = keyof NonNullable<Definition['options']['decorators']>;
+export type Group = keyof NonNullable<Definition['options']['decorators']>;
 
 /** One generated route. */
 export interface RouteSpec {
@@ -23,6 +23,8 @@ export interface RouteSpec {
   readonly run?: (call: Call, ...args: never[]) => unknown;
   /** None for a 204. */
   readonly answer?: { readonly kind: ModelKind; readonly type: Type | string; readonly docs: ModelDocs };
+  /** Whether it gives 204 where there is no row. */
+  readonly mayBeEmpty?: boolean;
   readonly query?: () => JsonSchema;
   readonly body?: Writing | 'uris';
   /** The association whose target decides the paging, or the rest of the path. */

@@ -22,6 +22,16 @@ export function answerTo(refusal: Refusal, shape: EntityShape, method: string): 
       );
     case 'contention':
       return conflict('Another request was changing the same data. Try again.');
+    case 'ambiguous':
+      return conflict(`More than one ${type} has this key, to the millisecond.`);
+    case 'inexact':
+      return conflict(`${fields || 'A field'} holds a number with more digits than a write could keep.`);
+    case 'key':
+      return bad(`${fields || 'the key'} cannot be changed, because it is the key of a ${type}`);
+    case 'cycle':
+      return bad(`${fields || 'the parent'} would make a ${type} its own ancestor`);
+    case 'root':
+      return bad(`${fields || 'the parent'} must have a value, because this tree has its root already`);
     case 'value':
       return bad(`${fields || 'a field or parameter'} has a value that the database cannot take`);
     default:

@@ -8,7 +8,8 @@ import { handlingOf } from '../../response/handling/handling.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { normalizeFields } from '../../schema/normalize.js';
 import { queryVariablesOf } from '../../schema/query-variables.js';
-import { coerceText, parseColumnValue, toColumnValue, Unfit } from '../store/column-values.js';
+import { instant, Unfit } from '../store/column-values.js';
+import { coerceText, parseColumnValue, toColumnValue } from '../store/entity-values.js';
 import type { Column, Row } from '../store/store.js';
 import { validate } from './validate.js';
 
@@ -88,12 +89,19 @@ export async function toSearchQuery(
     const isList = member.type === 'array';
     if (values.length > (isList ? MAX_VALUES : 1))
       throw badParameter(name, isList ? `takes at most ${MAX_VALUES} values` : 'must be given only once');
-    const typed = member.isTransformed
-      ? values
-      : values.map((text) => coerceText(text, (member.items ?? member).type));
+    const { type, format } = member.items ?? member;
+    const texts = format === 'date-time' ? values.map(withZone) : values;
+    const typed = member.isTransformed ? texts : texts.map((text) => coerceText(text, type));
     return [name, isList ? typed : typed[0]];
   });
   return input ? validate(input, schema, normalizeFields(Object.fromEntries(data), schema)) : {};
+}
+
+/** A DTO would read a time that has no zone in the server's. */
+function withZone(text: string): string {
+  return (
+    (text.includes(':') && !/(?:Z|\d[+-]\d\d:?\d\d)$/.test(text.slice(10)) && instant(text)?.toJSON()) || text
+  );
 }
 
 /** The fields of the projection that the request names. */

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { BadRequestException } from '@nestjs/common';
 import type { ValidationError } from 'class-validator';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
@@ -7,98 +8,165 @@ import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { isStandardSchema } from '../../schema/standard-schema.js';
 import type { Row } from '../store/store.js';
 
-interface Issue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { key: PropertyKey })[];
+interface Schema {
+  '~standard': {
+    validate(value: unknown): MaybePromise<{
+      value?: unknown;
+      issues?: readonly { message: string; path?: readonly (PropertyKey | { key: PropertyKey })[] }[];
+    }>;
+  };
+  // Zod's own.
+  shape?: Record<string, Schema | undefined>;
+  safeExtend?(shape: object): Schema;
+  unwrap?(): Schema;
+  optional(): Schema;
+  catch(value: unknown): Schema;
 }
 
-interface Schema {
-  '~standard': { validate(value: unknown): MaybePromise<{ value?: unknown; issues?: readonly Issue[] }> };
-  // Zod's own.
-  shape?: Record<string, { optional(): unknown }>;
-  safeExtend?(shape: object): Schema;
+interface Problem {
+  /** By the names on the wire. */
+  readonly path: readonly string[];
+  readonly message: string;
 }
+
+type Check = (data: Row) => Promise<{ value: Row | undefined; problems: Problem[] }>;
 
 /**
  * Validates and converts data whose fields are all known, and gives it by property name.
- * @param excused fields that may be missing though the rules require them
+ * @param stored the same data before a write. An error that it has too, in a field that stays, is not the client's
  */
-export async function validate(
-  input: object,
-  described: JsonSchema,
-  data: Row,
-  excused: readonly string[] = [],
-): Promise<Row> {
+export async function validate(input: object, described: JsonSchema, data: Row, stored?: Row): Promise<Row> {
   // A DTO of nestjs-zod is a class with a static schema.
   const schema = [input, (input as { schema?: unknown }).schema].find(isStandardSchema) as Schema | undefined;
-  return schema ? bySchema(schema, data, excused) : byRules(input as Type<Row>, described, data, excused);
+  const stays = (path: readonly string[]): boolean =>
+    !!stored && path.length > 0 && isDeepStrictEqual(valueAt(data, path), valueAt(stored, path));
+  const run = async (check: Check): ReturnType<Check> => {
+    const result = await check(data);
+    const old = result.problems.some(({ path }) => stays(path)) ? (await check(stored!)).problems : [];
+    refuse(
+      result.problems.filter((each) => !stays(each.path) || !old.some((had) => isDeepStrictEqual(had, each))),
+    );
+    return result;
+  };
+  const first = await run(schema ? bySchema(schema) : await byRules(input as Type<Row>, described));
+  if (first.value) return first.value;
+
+  // A schema gives no value beside an error, and the error may have kept it from checking the fields together.
+  if (!schema!.safeExtend) {
+    const rest = Object.entries(data).filter(
+      ([name]) => !(first.problems.some(({ path }) => path[0] === name) && stays([name])),
+    );
+    return (await bySchema(schema!)(Object.fromEntries(rest))).value ?? refuse(first.problems)!;
+  }
+  const lenient = first.problems.reduce((each, { path }) => tolerating(each, path, 0, data, stays), schema!);
+  const second = await run(bySchema(lenient));
+  if (second.value) return second.value;
+  const fields: Row = {};
+  for (const [name, member] of Object.entries(lenient.shape!).filter(([each]) => !stays([each]))) {
+    const { value, issues } = await member!['~standard'].validate(data[name]);
+    fields[name] = issues ? refuse(second.problems) : value;
+  }
+  return fields;
 }
 
-async function bySchema(schema: Schema, data: Row, excused: readonly string[]): Promise<Row> {
-  const optional = excused.flatMap((name) =>
-    schema.shape?.[name] ? [[name, schema.shape[name].optional()] as const] : [],
-  );
-  const lenient = (optional.length > 0 && schema.safeExtend?.(Object.fromEntries(optional))) || schema;
-  const { value, issues } = await lenient['~standard'].validate(data);
-  if (!issues) return value as Row;
-  throw new BadRequestException(
-    issues.map(({ message, path = [] }) => {
-      const field = path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.');
-      return field ? `${field}: ${message}` : message;
-    }),
-  );
+function refuse(problems: readonly Problem[]): undefined {
+  if (problems.length > 0) throw new BadRequestException(problems.map(({ message }) => message));
+  return undefined;
 }
 
-async function byRules(
-  type: Type<Row>,
-  described: JsonSchema,
+/** A Zod object that lets the outermost field on the path that stays be as it is. */
+function tolerating(
+  schema: Schema,
+  path: readonly string[],
+  depth: number,
   data: Row,
-  excused: readonly string[],
-): Promise<Row> {
+  stays: (path: readonly string[]) => boolean,
+): Schema {
+  const object = schema.shape ? schema : schema.unwrap?.();
+  if (!object?.shape) return object ? tolerating(object, path, depth, data, stays) : schema;
+  const [name = '', own] = [path[depth], path.slice(0, depth + 1)];
+  const member = Object.hasOwn(object.shape, name) ? object.shape[name] : undefined;
+  if (!member || !object.safeExtend) return schema;
+  const lenient = stays(own)
+    ? member.optional().catch(valueAt(data, own))
+    : tolerating(member, path, depth + 1, data, stays);
+  const extended = object.safeExtend({ [name]: lenient });
+  return object === schema ? extended : extended.optional();
+}
+
+function bySchema(schema: Schema): Check {
+  return async (data) => {
+    const { value, issues } = await schema['~standard'].validate(data);
+    const problems = (issues ?? []).map(({ message, path: steps = [] }) => {
+      const path = steps.map((step) => String(typeof step === 'object' ? step.key : step));
+      return { path, message: path.length > 0 ? `${path.join('.')}: ${message}` : message };
+    });
+    return { value: issues ? undefined : (value as Row), problems };
+  };
+}
+
+async function byRules(type: Type<Row>, described: JsonSchema): Promise<Check> {
   const [transformer, validator] = await Promise.all([
     import('class-transformer'),
     import('class-validator'),
   ]).catch((cause: unknown) => {
     throw new Error(`To validate ${type.name}, install class-validator and class-transformer.`, { cause });
   });
-  const propertyOf = (name: string): string => memberOf(described, name)?.property ?? name;
-  // class-transformer drops such keys, or takes them for the object's class.
-  const verbatim = Object.keys(data).filter((name) => holdsSpecialKey(data[name]));
-  for (const name of verbatim) {
-    const member = memberOf(described, name) ?? {};
-    if (member.isTransformed || Object.keys((member.items ?? member).properties ?? {}).length > 0)
-      throw new BadRequestException([
-        `${name} must not hold a key that every object has, such as "constructor"`,
-      ]);
-  }
-  const rest = Object.fromEntries(Object.entries(data).filter(([name]) => !verbatim.includes(name)));
-  const instance = transformer.plainToInstance(type, rest);
-  for (const name of verbatim) instance[propertyOf(name)] = data[name];
-  // A field that only `@FormField` declares has no rule, and is known all the same.
-  const errors = (
-    await validator.validate(instance, {
+  return async (data) => {
+    const problems: Problem[] = [];
+    // class-transformer drops such keys, or takes them for the object's class.
+    const verbatim = Object.keys(data).filter((name) => holdsSpecialKey(data[name]));
+    const rest = Object.fromEntries(Object.entries(data).filter(([name]) => !verbatim.includes(name)));
+    const instance = transformer.plainToInstance(type, rest);
+    for (const name of verbatim) {
+      const member = memberOf(described, name) ?? {};
+      instance[member.property ?? name] = data[name];
+      if (member.isTransformed || Object.keys((member.items ?? member).properties ?? {}).length > 0)
+        problems.push({
+          path: [name],
+          message: `${name} must not hold a key that every object has, such as "constructor"`,
+        });
+    }
+    if (problems.length > 0) return { value: instance, problems };
+    const errors = await validator.validate(instance, {
       whitelist: true,
       forbidNonWhitelisted: true,
       forbidUnknownValues: false,
-    })
-  ).filter(
-    ({ property, constraints }) =>
-      !excused.map(propertyOf).includes(property) && !constraints?.whitelistValidation,
-  );
-  if (errors.length > 0) throw new BadRequestException(messagesOf(errors, ''));
-  return instance;
+    });
+    // A field that only `@FormField` declares has no rule, and is known all the same.
+    const own = errors.filter(({ constraints }) => !constraints?.whitelistValidation);
+    return { value: instance, problems: problemsOf(own, described, [], '') };
+  };
 }
 
 /** Worded as `ValidationPipe` words them. */
-function messagesOf(errors: readonly ValidationError[], parent: string): string[] {
-  return errors.flatMap(({ property, constraints = {}, children = [] }) => [
-    ...Object.entries(constraints).map(([rule, message]) =>
-      rule === 'whitelistValidation'
-        ? `${parent}${property} is not a field that can be written`
-        : parent + message,
-    ),
-    ...messagesOf(children, `${parent}${property}.`),
-  ]);
+function problemsOf(
+  errors: readonly ValidationError[],
+  schema: JsonSchema,
+  parents: readonly string[],
+  prefix: string,
+): Problem[] {
+  return errors.flatMap(({ property, constraints = {}, children = [] }) => {
+    const [name, member] = Object.entries(schema.properties ?? {}).find(
+      ([key, each]) => (each.property ?? key) === property,
+    ) ?? [property, schema.items ?? {}];
+    const path = [...parents, name];
+    const own = Object.entries(constraints).map(([rule, message]) => ({
+      path,
+      message:
+        rule === 'whitelistValidation'
+          ? `${prefix}${property} is not a field that can be written`
+          : prefix + message,
+    }));
+    return [...own, ...problemsOf(children, member, path, `${prefix}${property}.`)];
+  });
+}
+
+function valueAt(data: unknown, path: readonly string[]): unknown {
+  return path.reduce(
+    (value, key) => (isSearchable(value) && Object.hasOwn(value, key) ? (value as Row)[key] : undefined),
+    data,
+  );
 }
 
 function holdsSpecialKey(value: unknown): boolean {

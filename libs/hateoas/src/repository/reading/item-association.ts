@@ -1,7 +1,7 @@
 import type { Link } from '../../core/link/link.js';
 import type { Expandable } from '../../core/model/model-state.js';
 import { currentRequest } from '../../request/request-context.js';
-import type { Association } from '../associations/association-target.js';
+import type { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import type { Row } from '../store/store.js';
 

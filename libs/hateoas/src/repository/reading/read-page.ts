@@ -6,7 +6,9 @@ import { PagedModel } from '../../paging/paged-model.js';
 import { type PageLimits, parsePageable } from '../../paging/parse-pageable.js';
 import { SlicedModel } from '../../paging/sliced-model.js';
 import type { RequestContext } from '../../request/request-context.js';
-import type { AssociationTarget, TargetRepository } from '../associations/association-target.js';
+import type { Presentation } from '../associations/asking.js';
+import type { AssociationTarget } from '../associations/association-target.js';
+import type { TargetRepository } from '../associations/target-repository.js';
 import { totalOrder } from '../associations/related-rows.js';
 import type { Repository } from './served-entity.js';
 import { requestedFields } from '../http/request-query.js';
@@ -16,6 +18,12 @@ import type { Row, Selection } from '../store/store.js';
 type Source = Pick<AssociationTarget, 'store' | 'key' | 'limits' | 'model'> & {
   readonly repository: Pick<TargetRepository, 'definition' | 'shape'> | undefined;
 };
+
+interface PageExtras {
+  /** For rows that must be judged one by one. A total would count those that are refused, so the page is a slice. */
+  readonly readable?: (rows: Row[], presentation: Presentation) => Promise<Row[]>;
+  readonly total?: number;
+}
 
 export function sourceOf(repository: Repository): Source {
   const { shape, store, definition, items } = repository;
@@ -33,7 +41,7 @@ export async function readPage(
   selection: Selection,
   given: Pageable | undefined,
   request: RequestContext,
-  readable?: (rows: Row[]) => Promise<Row[]>,
+  { readable, total: known }: PageExtras = {},
 ): Promise<CollectionModel<object>> {
   const { store, key, limits, repository } = source;
   const pageable = given ?? parsePageable('', request.paging, limits);
@@ -48,12 +56,12 @@ export async function readPage(
   const show = (shown: Row[]): object[] => shown.map((row) => source.model(row, presentation));
   if (isSlice)
     return SlicedModel.forSlice(
-      show((await readable?.(rows)) ?? rows),
+      show((await readable?.(rows, presentation)) ?? rows),
       pageable,
       found.length > size,
     ).withType(store.type);
   const isLast = rows.length < size && (rows.length > 0 || offset === 0);
-  const total = isLast ? offset + rows.length : await store.count(selection);
+  const total = isLast ? offset + rows.length : (known ?? (await store.count(selection)));
   return PagedModel.forPage(show(rows), pageable, total).withType(store.type);
 }
 

@@ -6,7 +6,9 @@ import { setField } from '../../core/model/type.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
-import type { Association, Presentation } from '../associations/association-target.js';
+import { asking, type Presentation } from '../associations/asking.js';
+import type { Association } from '../associations/association.js';
+import { visibleIds } from '../associations/visible-ids.js';
 import type { EntityShape } from '../shape/entity-shape.js';
 import { ItemAssociation } from './item-association.js';
 import { RelatedRows } from '../associations/related-rows.js';
@@ -83,7 +85,7 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     association: Association,
     { embeds, fields }: Presentation,
   ): void {
-    const { name, relation, target, write } = association;
+    const { name, relation, write } = association;
     const link = this.repository.linkTo(association.handlers.get, row, name);
     const request = currentRequest();
     const mayBeAbsent = !relation.isMany && !write;
@@ -93,10 +95,12 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
 
     const isEmbedded = embeds && association.embed;
     const isInline = fields?.includes(name) ?? false;
-    const isInDoubt = mayBeAbsent && reference !== null && !(reference && target.isOpen(request));
+    const isInDoubt = mayBeAbsent && reference !== null && !(reference && association.isOpen(request));
     const related = RelatedRows.of(this.repository.store, request);
     const item = new ItemAssociation(link, row, association, isEmbedded, related);
     detailsOf(model).expandables.push(item);
+    if (relation.idFields.length > 0 && !association.isOpen(request))
+      hideIds(model, row, association, related, request);
     const isNeeded = isEmbedded || isInline || isInDoubt;
     // The request keeps an enlisted row alive, which costs the garbage collector time.
     if (isNeeded || related.mayBeExpanded) item.enlist();
@@ -111,7 +115,30 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
   }
 }
 
+/** The keys wait until it is known which of their rows the caller may read. */
+function hideIds(
+  model: EntityModel<Row>,
+  row: Row,
+  association: Association,
+  related: RelatedRows,
+  request: RequestContext,
+): void {
+  const shown = association.relation.idFields.filter((name) =>
+    Object.prototype.propertyIsEnumerable.call(model.content, name),
+  );
+  if (shown.length === 0) return;
+  for (const name of shown) model.content[name] = undefined;
+  const load = visibleIds(row, association, related, request);
+  completeLater(request, async () => {
+    const ids = await load();
+    // An override or a serializer may have taken the field away.
+    for (const name of shown) if (Object.hasOwn(model.content, name)) model.content[name] ??= ids[name];
+  });
+}
+
 function completeLater(request: RequestContext, task: () => Promise<void>): void {
+  const asked = asking.getStore();
+  if (asked) return void asked.tasks.push(() => completeLater(request, task));
   const tasks = request.noteOf(completeLater, (): (typeof task)[] => []);
   tasks.push(task);
   if (request.completeModels) return;

@@ -1,27 +1,29 @@
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
 import type { Link } from '../../core/link/link.js';
-import { prototypeChain, type Type } from '../../core/model/type.js';
-import type { HttpRequest } from '../../nest/http-request.js';
-import { contextIdOf, instanceSourceOf } from '../../nest/provider-instances.js';
+import type { Type } from '../../core/model/type.js';
+import { callHandler } from '../../nest/call-handler.js';
+import { instanceSourceOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { RouteKey } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
-import type { Association, Surroundings, TargetRepository } from '../associations/association-target.js';
+import { asking, type Presentation } from '../associations/asking.js';
+import type { AssociationTarget } from '../associations/association-target.js';
+import { Association } from '../associations/association.js';
+import type { Visit } from '../associations/route-inquiry.js';
+import type { Answer, Hooks, Shared, TargetRepository } from '../associations/target-repository.js';
 import { EntityShape } from '../shape/entity-shape.js';
-import { associationHandlers } from '../shape/handler-names.js';
+import { UPDATE_GUARDS } from '../shape/handler-names.js';
 import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
-import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Condition, Row, Store } from '../store/store.js';
+import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
 
 type NestModuleRecord = NonNullable<ReturnType<ModulesContainer['get']>>;
+type Methods = Record<string, unknown>;
 
-/** The methods that a controller may override. */
-export interface Hooks {
-  scope(request: HttpRequest): unknown;
-  beforeWrite(change: object): unknown;
-  afterWrite(change: object): unknown;
+export interface Surroundings extends Shared {
+  targetFor(store: Store): AssociationTarget;
 }
 
 /** One request to a repository's controller. */
@@ -38,11 +40,14 @@ export class Repository implements TargetRepository, ItemSource {
   private knownShape: EntityShape | undefined;
   private knownAssociations: Map<string, Association> | undefined;
   private knownModule: NestModuleRecord | undefined;
+  private knownUpdateRoute: Route | undefined;
   private readonly routes = new Map<string, RouteKey>();
   private readonly addresses = new WeakMap<Route, ItemAddress>();
 
   constructor(
     readonly controller: Type,
+    /** The prototype with the methods that the controller has not overridden. */
+    private readonly generated: object,
     readonly definition: Definition,
     readonly surroundings: Surroundings,
   ) {
@@ -64,31 +69,32 @@ export class Repository implements TargetRepository, ItemSource {
 
   get associations(): ReadonlyMap<string, Association> {
     return (this.knownAssociations ??= new Map(
-      [...this.shape.associations].map(([name, relation]) => {
-        const { write = false, embed = false } = this.definition.options.associations![name]!;
-        return [
-          name,
-          {
-            name,
-            relation,
-            target: this.surroundings.targetFor(relation.target),
-            write,
-            embed,
-            handlers: associationHandlers(name),
-          },
-        ];
-      }),
+      [...this.shape.associations].map(([name, relation]) => [
+        name,
+        new Association(
+          relation,
+          this.surroundings.targetFor(relation.target),
+          this.definition.options.associations![name],
+        ),
+      ]),
     ));
   }
 
-  /** A scope may also be a field of the instance, and only a request-scoped controller has none to look at. */
-  get hasScope(): boolean {
-    const wrapper = this.module.controllers.get(this.controller)!;
-    return !wrapper.isDependencyTreeStatic() || this.overrides(wrapper.instance as Hooks, 'scope');
+  get updateRoute(): Route {
+    if (this.definition.options.update) return this.route('patch');
+    return (this.knownUpdateRoute ??= Object.create(this.route('findOne'), {
+      handler: { value: (this.generated as Methods)[UPDATE_GUARDS] },
+      httpMethod: { value: 'PATCH' },
+    }) as Route);
   }
 
-  overrides(hooks: Hooks, name: keyof Hooks): boolean {
-    return hooks[name] !== (prototypeChain(hooks).at(-2) as Hooks)[name];
+  /** A hook may also be a field of the instance, and only a request-scoped controller has none to look at. */
+  overrides(name: Parameters<TargetRepository['overrides']>[0], instance?: object): boolean {
+    const wrapper = this.module.controllers.get(this.controller)!;
+    const own = instance ?? (wrapper.isDependencyTreeStatic() ? (wrapper.instance as object) : undefined);
+    const isHandler = name === 'findOne' || name === 'replace' || name === 'patch';
+    const methods = (isHandler ? this.controller.prototype : own) as Methods | undefined;
+    return methods?.[name] !== (this.generated as Methods)[name];
   }
 
   /** Reads the entity's metadata, and says whether the database was open. */
@@ -96,7 +102,11 @@ export class Repository implements TargetRepository, ItemSource {
     if (this.knownShape) return true;
     const { orm, type } = this.definition;
     const store = orm.open(database, type);
-    if (store) noteShape(this.definition, (this.knownShape = new EntityShape(this.definition, store)));
+    if (store)
+      noteShape(
+        this.definition,
+        (this.knownShape = new EntityShape(this.definition, store, this.surroundings.hiddenOf)),
+      );
     return !!store;
   }
 
@@ -111,15 +121,28 @@ export class Repository implements TargetRepository, ItemSource {
     return this.addressOf(method).link(row, rel);
   }
 
-  /** The scope of this controller, for a request that another controller handles. */
-  async scopeFor(request: RequestContext, http: HttpRequest): Promise<Condition | undefined> {
-    const instance = await instanceSourceOf<Hooks>(this.module.controllers.get(this.controller)!)(
-      (moduleRef) => contextIdOf(request.http, moduleRef),
-    );
-    return this.store.condition(await instance.scope(http), 'scope');
+  async hooksFor({ contextFor }: Pick<Visit, 'contextFor'>): Promise<Hooks> {
+    return instanceSourceOf<Hooks>(this.module.controllers.get(this.controller)!)(contextFor);
   }
 
-  private addressOf(method: string): ItemAddress {
+  async scopeFor(visit: Visit, request: RequestContext): Promise<Condition | undefined> {
+    // The caller could send the same query to this controller.
+    Reflect.set(visit.http, 'query', Reflect.get(request.http, 'query'));
+    return this.store.condition(await (await this.hooksFor(visit)).scope(visit.http), 'scope');
+  }
+
+  async askFindOne(visit: Visit, presentation: Presentation): Promise<Answer> {
+    const { http, context, contextFor } = visit;
+    const { moduleRef } = this;
+    const instance = await this.hooksFor(visit);
+    const tasks: (() => void)[] = [];
+    const result = await asking.run({ http, presentation, tasks }, () =>
+      callHandler(instance, 'findOne', context, moduleRef, contextFor(moduleRef)),
+    );
+    return { result, start: () => tasks.splice(0).forEach((task) => task()) };
+  }
+
+  addressOf(method: string): ItemAddress {
     const route = this.route(method);
     let address = this.addresses.get(route);
     if (!address)
@@ -137,10 +160,12 @@ export class Repository implements TargetRepository, ItemSource {
     )!);
   }
 
+  private get moduleRef(): ModuleRef {
+    return this.module.getProviderByKey<ModuleRef>(ModuleRef).instance;
+  }
+
   private findDatabase(): unknown {
     const { options, orm } = this.definition;
-    return this.module
-      .getProviderByKey<ModuleRef>(ModuleRef)
-      .instance.get(options.dataSource ?? orm.defaultToken, { strict: false });
+    return this.moduleRef.get(options.dataSource ?? orm.defaultToken, { strict: false });
   }
 }

@@ -1,5 +1,5 @@
 import type { JsonSchema } from '../../schema/json-schema.js';
-import { designSchemaOf } from '../store/column-values.js';
+import { designSchemaOf } from '../store/entity-values.js';
 import type { Column } from '../store/store.js';
 
 const SCHEMAS: Record<Column['kind'], JsonSchema> = {
@@ -15,6 +15,7 @@ const SCHEMAS: Record<Column['kind'], JsonSchema> = {
   datetime: { type: 'string', format: 'date-time' },
   enum: {},
   json: {},
+  binary: {},
   group: { type: 'object' },
   other: {},
 };
@@ -22,7 +23,7 @@ const SCHEMAS: Record<Column['kind'], JsonSchema> = {
 /** A column's value as JSON has it. */
 export function columnSchema(column: Column): JsonSchema {
   const { kind, choices, length, isNullable: nullable } = column;
-  if (column.toStored) return { ...designSchemaOf(column), nullable };
+  if (column.transformer) return { ...designSchemaOf(column), nullable };
   const one: JsonSchema = {
     ...(column.readsAsText ? SCHEMAS.text : SCHEMAS[kind]),
     ...(choices && {

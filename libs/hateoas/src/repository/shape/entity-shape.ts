@@ -1,7 +1,9 @@
 import type { JsonSchema } from '../../schema/json-schema.js';
+import { exposedPropertiesOf } from '../../schema/transformer-metadata.js';
 import { readInput } from '../../schema/validated-class.js';
 import { columnSchema } from './column-schema.js';
-import { EntityView, isShownColumn } from './entity-view.js';
+import { EntityView, type HiddenNames } from './entity-view.js';
+import { isShownColumn } from './row-view.js';
 import type { Definition } from './repository-options.js';
 import type { Column, Relation, Store } from '../store/store.js';
 
@@ -39,9 +41,12 @@ export class EntityShape {
   constructor(
     private readonly definition: Definition,
     readonly store: Store,
+    hiddenOf: HiddenNames,
   ) {
     const { options, key, checks, limits } = definition;
-    this.view = new EntityView(store);
+    const listed = Object.keys(options.associations ?? {});
+    this.view = new EntityView(store, hiddenOf, listed);
+    for (const name of options.hidden ?? []) this.checkHidden(name, listed);
     this.key = key.map((name) => this.comparable('key', name));
     if (!store.isUnique(key) || this.key.some(({ isNullable }) => isNullable))
       throw checks.error(
@@ -51,12 +56,13 @@ export class EntityShape {
     this.filters = new Map(options.filterable?.map((name) => [name, this.comparable('filterable', name)]));
     for (const name of limits.sortable!) this.comparable('sortable', name);
     for (const { property } of limits.defaultSort!) this.comparable('paging.defaultSort', property);
-    const listed = Object.keys(options.associations ?? {});
     this.associations = new Map(
       listed.map((name) => [name, store.relations.find((each) => each.name === name)!]),
     );
     for (const [name, fields] of Object.entries(options.projections ?? {}))
-      for (const field of fields) if (!this.associations.has(field)) this.shown(`projections.${name}`, field);
+      for (const field of fields)
+        if (!this.associations.has(field) && !this.view.isDerived(field))
+          this.shown(`projections.${name}`, field);
     this.searches = new Map(
       Object.entries(options.searches ?? {}).map(([name, { query }]) => [name, readInput(query)]),
     );
@@ -64,8 +70,13 @@ export class EntityShape {
     this.update = options.update && this.bodyShape('update', options.update);
   }
 
-  /** A field that is omitted from a PUT or a PATCH, and then stays as it is. */
-  isKeptIfOmitted({ column }: BodyField): boolean {
+  /** Whether the row's ETag changes with each write, also of an association. */
+  get hasVersion(): boolean {
+    return this.store.columns.some(({ role, isSelected }) => role === 'version' && isSelected);
+  }
+
+  /** A field that a PUT may omit. */
+  private isKeptIfOmitted({ column }: BodyField): boolean {
     return !column || !this.view.column(column.name) || !column.canUpdate;
   }
 
@@ -85,10 +96,18 @@ export class EntityShape {
   /** What forms and OpenAPI offer. */
   bodySchema(writing: Writing): JsonSchema {
     const { schema, fields } = (writing === 'create' ? this.create : this.update)!;
-    const properties = [...fields.values()].map(({ name, schema: own, relation }): [string, JsonSchema] => {
-      const uri = { type: 'string', description: `The URI of one ${relation?.target.type.name}` };
-      return [name, relation ? { ...(relation.isMany ? { type: 'array', items: uri } : uri), ...own } : own!];
-    });
+    const properties = [...fields.values()].map(
+      ({ name, schema: own, relation, column }): [string, JsonSchema] => {
+        const uri = { type: 'string', description: `The URI of one ${relation?.target.type.name}` };
+        const member = relation
+          ? { ...(relation.isMany ? { type: 'array', items: uri } : uri), ...own }
+          : own!;
+        // In a merge patch, null clears a field.
+        const isClearable =
+          writing === 'patch' && (column ?? relation)!.isNullable && !schema.required?.includes(name);
+        return [name, isClearable ? { ...member, nullable: true } : member];
+      },
+    );
     const isRequired = (name: string): boolean =>
       writing === 'create' || (writing === 'replace' && !this.isKeptIfOmitted(fields.get(name)!));
     return {
@@ -104,6 +123,18 @@ export class EntityShape {
       { type: 'array', items: { ...columnSchema(column), nullable: false } },
     ]);
     return { type: 'object', properties: Object.fromEntries(properties) };
+  }
+
+  private checkHidden(name: string, listed: readonly string[]): void {
+    const { store, definition } = this;
+    const isKnown =
+      store.columns.some((each) => each.name === name) ||
+      store.relations.some((each) => each.name === name || each.idFields.includes(name)) ||
+      exposedPropertiesOf(store.type).includes(name);
+    if (listed.includes(name))
+      throw definition.checks.error('hidden', `names "${name}", which is a listed association`);
+    if (!isKnown)
+      throw definition.checks.error('hidden', `names "${name}", which is no column of ${store.type.name}`);
   }
 
   private shown(option: string, name: string): Column {

@@ -1,98 +1,101 @@
-import { prototypeChain } from '../../core/model/type.js';
+import { prototypeChain, type Type } from '../../core/model/type.js';
 import { SWAGGER_PROPERTY } from '../../nest/nest-internals.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
-import { columnSchema } from './column-schema.js';
 import type { Column, Row, Store } from '../store/store.js';
+import { columnSchema } from './column-schema.js';
+import { conceal, isShownColumn, type Member, RowView } from './row-view.js';
 
-interface Member {
-  readonly column: Column;
-  readonly members: readonly Member[] | undefined;
-}
+/** The names that the option `hidden` gives for a class, in any of the application's controllers. */
+export type HiddenNames = (type: Type) => ReadonlySet<string>;
 
-/** What clients may see of an entity: its columns, less those that are not selected or that the serializer hides. */
+/** What clients may see of an entity. Where a table holds several classes, each row follows its own. */
 export class EntityView {
-  private readonly shown: readonly Member[];
-  private readonly shownByName: ReadonlyMap<string, Member>;
-  /** Not even a serializer may read these. */
-  private readonly dropped: ReadonlySet<string>;
+  /** It shows only what no subclass hides, since filters and schemas go by it. */
+  private readonly own: RowView;
+  private readonly ofSubtypes: ReadonlyMap<unknown, RowView>;
 
-  constructor(readonly store: Store) {
-    this.shown = shownOf(store.columns);
-    this.shownByName = new Map(this.shown.map((member) => [member.column.name, member]));
-    const unselected = store.columns.filter(({ isSelected }) => !isSelected);
-    this.dropped = new Set([...unselected, ...store.relations].map(({ name }) => name));
+  /** @param associations the names of those that are listed */
+  constructor(
+    readonly store: Store,
+    hiddenOf: HiddenNames,
+    associations: readonly string[] = [],
+  ) {
+    const { type, subtypes, primaryKey } = store;
+    const idFields = store.relations.flatMap((each) =>
+      associations.includes(each.name) ? each.idFields : [],
+    );
+    // class-transformer does not let a subclass inherit the `@Exclude()` of a whole class.
+    const isShownInSubtype = (column: Column): boolean =>
+      isShownColumn(column) &&
+      (!transformationOf(type, column.name, 'out').isExcluded ||
+        transformationOf(column.owner, column.name, 'out').isExposed);
+    this.ofSubtypes = new Map(
+      subtypes.map((each) => [
+        each.type.prototype,
+        new RowView(each, isShownInSubtype, hiddenOf(each.type), idFields),
+      ]),
+    );
+    const isHiddenBelow = (name: string): boolean =>
+      subtypes.some(
+        (each) =>
+          each.columns.some((column) => column.name === name) &&
+          !this.ofSubtypes.get(each.type.prototype)!.column(name),
+      );
+    const isShown = (column: Column): boolean =>
+      isShownColumn(column) && (primaryKey.includes(column.name) || !isHiddenBelow(column.name));
+    this.own = new RowView(store, isShown, hiddenOf(type), idFields);
   }
 
   /** The column of that name, if it is shown. */
   column(name: string): Column | undefined {
-    return this.shownByName.get(name)?.column;
+    return this.own.column(name);
   }
 
-  /** An entity that lists only what is shown. Its getters and the processors can still read the rest. */
+  /** Whether it is shown, and is no column. */
+  isDerived(name: string): boolean {
+    return this.own.derived.has(name);
+  }
+
   payload(row: Row): Row {
-    const payload = Object.create(Reflect.getPrototypeOf(row)) as Row;
-    for (const { column, members } of this.shown) {
-      const value = row[column.name];
-      if (value !== undefined) payload[column.name] = members ? groupOf(value, members, true) : value;
-    }
-    let next = 0;
-    for (const name in row) {
-      // Most fields are the shown columns in their order, and need no look-up.
-      if (name === this.shown[next]?.column.name) next++;
-      else if (Object.hasOwn(row, name) && !this.shownByName.has(name) && !this.dropped.has(name))
-        conceal(payload, name, row[name]);
-    }
-    return payload;
+    return this.viewOf(row).payload(row);
   }
 
   /** A payload with these fields alone. */
   projection(row: Row, fields: readonly string[]): Row {
     const payload = this.payload(row);
+    const type = row.constructor as Type;
     const inherited = prototypeChain(payload)
       .slice(0, -1)
       .flatMap((each) => Object.getOwnPropertyNames(each));
     for (const name of new Set(inherited)) {
       if (fields.includes(name)) continue;
-      if (transformationOf(this.store.type, name, 'out').isExposed) conceal(payload, name, undefined);
-      else if (Object.hasOwn(payload, name)) conceal(payload, name, payload[name]);
+      if (transformationOf(type, name, 'out').isExposed) conceal(payload, name, undefined);
+      else if (Object.hasOwn(payload, name)) Object.defineProperty(payload, name, { enumerable: false });
     }
     return payload;
   }
 
-  /** What is shown, as plain data with nothing behind it. */
   values(row: Row): Row {
-    return groupOf(row, this.shown, false) as Row;
+    return this.viewOf(row).values(row);
   }
 
   get schema(): JsonSchema {
-    return schemaOf(this.shown);
+    const { type, subtypes, relations } = this.store;
+    const schema = schemaOf(this.own.shown);
+    const isInAll = (name: string): boolean =>
+      subtypes.every(({ columns }) =>
+        columns.some((column) => column.name === schema.properties![name]!.property),
+      );
+    const required = schema.required!.filter(isInAll);
+    for (const name of relations.flatMap(({ idFields }) => idFields).filter((each) => this.isDerived(each)))
+      schema.properties![transformationOf(type, name, 'out').wireName] = { property: name };
+    return { ...schema, required };
   }
-}
 
-export function isShownColumn({ owner, name, isSelected }: Column): boolean {
-  const { isExcluded, hasGroups } = transformationOf(owner, name, 'out');
-  return isSelected && !isExcluded && !hasGroups;
-}
-
-function shownOf(columns: readonly Column[]): Member[] {
-  return columns
-    .filter(isShownColumn)
-    .map((column) => ({ column, members: column.members && shownOf(column.members) }));
-}
-
-function groupOf(value: unknown, members: readonly Member[], keepsClass: boolean): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  const group = (keepsClass ? Object.create(Reflect.getPrototypeOf(value)) : {}) as Row;
-  for (const { column, members: inner } of members) {
-    const member = (value as Row)[column.name];
-    if (member !== undefined) group[column.name] = inner ? groupOf(member, inner, keepsClass) : member;
+  private viewOf(row: Row): RowView {
+    return (this.ofSubtypes.size > 0 && this.ofSubtypes.get(Reflect.getPrototypeOf(row))) || this.own;
   }
-  return group;
-}
-
-function conceal(payload: Row, name: string, value: unknown): void {
-  Object.defineProperty(payload, name, { value, enumerable: false, writable: true, configurable: true });
 }
 
 function schemaOf(members: readonly Member[]): JsonSchema {

@@ -2,6 +2,9 @@
 
 export const SEARCH_LINKS = 'searches_get';
 
+/** No route: it carries the decorators of `update`, also where that is off. */
+export const UPDATE_GUARDS = 'update_guards';
+
 export function searchHandler(search: string): string {
   return `search_${search}`;
 }

@@ -1,12 +1,12 @@
 import type { Link } from '../../core/link/link.js';
-import { uriText } from '../../core/link/uri-value.js';
 import { keyNamesOf } from '../../linking/exposed-resources.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import { scopeOf } from '../../linking/link-scope.js';
 import { readOwnUri } from '../../linking/own-uri.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
-import { parseColumnValue, toColumnValue, Unfit } from '../store/column-values.js';
+import { Unfit } from '../store/column-values.js';
+import { parseColumnValue, toColumnValue } from '../store/entity-values.js';
 import type { Column, Row } from '../store/store.js';
 
 /** Where the items of a controller are, and how their keys are spelled. */
@@ -20,14 +20,16 @@ export class ItemAddress {
     private readonly application: HateoasApplication,
   ) {
     this.variables = keyNamesOf(route);
-    this.takesArgument = key.length === 1 && route.pathArguments.get(this.variables[0]!) === 0;
+    this.takesArgument = this.variables.length === 1 && route.pathArguments.get(this.variables[0]!) === 0;
   }
 
-  link(row: Row, rel = 'self'): Link {
+  /** @param further the values of the variables that follow the key */
+  link(row: Row, rel = 'self', further?: readonly unknown[]): Link {
     const scope = scopeOf(this.application);
     const { route, key, variables } = this;
     if (this.takesArgument) return new RouteLinkBuilder(scope, route, [row[key[0]!.name]]).build(rel, 'uri');
-    const named = Object.fromEntries(variables.map((name, index) => [name, row[key[index]!.name]]));
+    const values = [...key.map(({ name }) => row[name]), ...(further ?? [])];
+    const named = Object.fromEntries(variables.map((name, index) => [name, values[index]]));
     return new RouteLinkBuilder(scope, route, [], { named }).build(rel, 'uri');
   }
 
@@ -60,13 +62,4 @@ export function parseKey(values: readonly unknown[], columns: readonly Column[])
     if (error instanceof Unfit) return undefined;
     throw error;
   }
-}
-
-/** The same text for the same key, whether a driver gives a number or text. */
-export function keyText(row: Row, names: readonly string[]): string {
-  return JSON.stringify(names.map((name) => (row[name] == null ? null : uriText(row[name]))));
-}
-
-export function pick(row: Row, names: readonly string[]): Row {
-  return Object.fromEntries(names.map((name) => [name, row[name]]));
 }

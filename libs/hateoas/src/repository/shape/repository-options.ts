@@ -12,8 +12,22 @@ type Field<T> = keyof T & string;
 /** A class with class-validator rules, or a Standard Schema. */
 type Input = Type | object;
 
+/** The entity behind a relation's property, which may hold a list or a promise. */
+export type TargetOf<V> =
+  Awaited<V> extends infer One ? (One extends readonly (infer Member)[] ? Member : NonNullable<One>) : never;
+
+export interface AssociationOptions<Where> {
+  /** Turns on its PUT, POST and DELETE. With `oneSided`, the target's update guards and hooks are not asked. */
+  write?: boolean | 'oneSided';
+  /** Always embeds its rows. */
+  embed?: boolean;
+  /** The targets that this caller may reach this way, on top of the target's own rules. */
+  // oxlint-disable-next-line typescript/no-explicit-any -- lets the function declare the request type of its adapter
+  scope?(request: any): Where | undefined | Promise<Where | undefined>;
+}
+
 /** Nothing is written, filtered, sorted or followed unless it is listed here. */
-export interface OptionsOf<T, Where> {
+export interface OptionsOf<T, Where, Associations> {
   /** The token of the `DataSource`. By default it is that class, as in `@nestjs/typeorm`. */
   dataSource?: InjectionToken;
   /** The columns in an item's path, `['id']` by default. Together they must be unique. */
@@ -26,11 +40,13 @@ export interface OptionsOf<T, Where> {
   remove?: boolean;
   /** Answers 428 to a change of an item that has no `If-Match`. */
   requireIfMatch?: boolean;
+  /** Columns that are never shown, on any path to this entity. */
+  hidden?: Field<T>[];
   filterable?: Field<T>[];
   sortable?: Field<T>[];
   /** `count: false` gives slices, which have no total. */
   paging?: { defaultSize?: number; maxSize?: number; defaultSort?: SortOrder[]; count?: boolean };
-  associations?: { [K in Field<T>]?: { write?: boolean; embed?: boolean } };
+  associations?: Associations;
   // oxlint-disable-next-line typescript/no-explicit-any -- its type is that of `query`, which may be any schema
   searches?: Record<string, { query?: Input; where(query: any): Where }>;
   projections?: Record<string, Field<T>[]>;
@@ -41,7 +57,7 @@ export interface OptionsOf<T, Where> {
 /** @internal What one call of `RepositoryController` says. */
 export interface Definition {
   readonly type: Type;
-  readonly options: OptionsOf<Row, unknown>;
+  readonly options: OptionsOf<Row, unknown, Record<string, AssociationOptions<unknown> | undefined>>;
   readonly key: readonly string[];
   readonly limits: PageLimits;
   readonly orm: Orm;
@@ -68,6 +84,10 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
       checks.must('an object', isPlainObject)(value, name);
       checks.checkFields(value as object, fields, name);
     };
+  const write = checks.must(
+    `true, false or 'oneSided'`,
+    (value) => typeof value === 'boolean' || value === 'oneSided',
+  );
   const decorators = checks.listOf(isFunction);
   checks.checkFields(options, {
     dataSource: anything,
@@ -76,10 +96,11 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     update: input,
     remove: flag,
     requireIfMatch: flag,
+    hidden: names,
     filterable: names,
     sortable: names,
     paging: group({ defaultSize: anything, maxSize: anything, defaultSort: anything, count: flag }),
-    associations: checks.recordOf(group({ write: flag, embed: flag })),
+    associations: checks.recordOf(group({ write, embed: flag, scope: isFunction })),
     searches: checks.recordOf(group({ query: input, where: anything })),
     projections: checks.recordOf(names),
     decorators: group({

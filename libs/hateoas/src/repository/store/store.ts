@@ -7,6 +7,9 @@ export type Row = Record<string, unknown>;
 /** A scope or a search in the ORM's own terms, checked by `Store.condition`. */
 export type Condition = object;
 
+/** As a column's value: the default that the database has for it. */
+export const DEFAULT = Symbol('default');
+
 export interface Column {
   readonly name: string;
   /** `group` is an embedded class, and `other` a type that only the database can check. */
@@ -23,6 +26,7 @@ export interface Column {
     | 'datetime'
     | 'enum'
     | 'json'
+    | 'binary'
     | 'group'
     | 'other';
   readonly members?: readonly Column[];
@@ -34,18 +38,23 @@ export interface Column {
   readonly isNullable: boolean;
   readonly canInsert: boolean;
   readonly canUpdate: boolean;
-  /** A default that is a plain value. */
+  /** `DEFAULT` where only the database knows it. */
   readonly defaultValue?: unknown;
   readonly role?: 'version' | 'updated';
   readonly range?: readonly [least: bigint, most: bigint];
   readonly length?: number;
   readonly precision?: number;
+  /** The digits after the point, of a decimal or of seconds. */
   readonly scale?: number;
   readonly choices?: readonly (string | number)[];
   /** Whether the driver reads this number as text. */
   readonly readsAsText?: boolean;
+  /** Whether a time may be a duration, whose limits the database checks. */
+  readonly isElapsed?: boolean;
+  /** For an `other` type that JSON shows as an object: what the driver takes for it, if it is such a value. */
+  readonly fromObject?: (value: object) => unknown;
   /** Where the entity's value is not the stored one, `kind` describes the latter. */
-  readonly toStored?: (value: unknown) => unknown;
+  readonly transformer?: { to(value: unknown): unknown; from(stored: unknown): unknown };
 }
 
 export interface Relation {
@@ -58,6 +67,12 @@ export interface Relation {
   readonly isNullable: boolean;
   /** The columns of this entity that are also its foreign key, each with the target's column that it names. */
   readonly keyColumns: Readonly<Record<string, string>>;
+  /** The same relation from the other end, if the target declares it. */
+  readonly inverse: Relation | undefined;
+  /** Whether the ORM loads it with each row, for the entity's own code. */
+  readonly isEager: boolean;
+  /** The properties in which the ORM puts the keys of its rows. */
+  readonly idFields: readonly string[];
 }
 
 export interface Selection {
@@ -71,6 +86,23 @@ export interface Selection {
   readonly limit?: number;
   /** Keeps other writers away until the transaction ends. */
   readonly lock?: boolean;
+  /** The columns alone, for rows that none of the application's code will see. */
+  readonly isBare?: boolean;
+}
+
+/** A row on its way to the database. Only what is set on it from now on is written. */
+export interface Draft {
+  readonly entity: Row;
+  /** None for a new row. */
+  readonly previous: Row | undefined;
+  /** By column. An embedded class keeps the members that the values do not name. */
+  set(values: Row): void;
+  /** Sets a relation whose key the row holds. */
+  point(relation: Relation, target: Row | null): void;
+  /** Shows the entity's listeners a change of members that others save. */
+  foresee(relation: Relation, added: readonly Row[], removed: readonly Row[]): void;
+  /** A new row never overwrites one. With `touch`, the version and the update date move even if nothing else does. */
+  save(touch?: boolean): Promise<void>;
 }
 
 /** One entity type in one database. It never gives a row that is soft-deleted. Its methods may throw a `Refusal`. */
@@ -79,41 +111,67 @@ export interface Store {
   readonly columns: readonly Column[];
   readonly relations: readonly Relation[];
   readonly primaryKey: readonly string[];
+  /** The subclasses whose rows it also gives. */
+  readonly subtypes: readonly Store[];
   readonly hasSoftDelete: boolean;
+  /** Whether a complete row holds what was read from other rows. */
+  readonly readsOtherRows: boolean;
+  /** Whether the application's listeners hear of such a write, and so need a complete row. */
+  hasListeners(write: 'update' | 'remove'): boolean;
   isUnique(fields: readonly string[]): boolean;
   /** A search drops what is `undefined`, and a scope throws. */
   condition(where: unknown, purpose: 'scope' | 'search'): Condition | undefined;
   /** The values that every row under this condition has. */
   valuesFixedBy(condition: Condition): Row;
   find(selection: Selection): Promise<Row[]>;
+  /** Gives bare rows all that the application's own queries would give them. It passes over the others. */
+  complete(rows: readonly Row[]): Promise<void>;
   count(selection: Selection): Promise<number>;
+  /** The count, and a text that changes when other rows are selected. */
+  summarize(selection: Selection): Promise<{ count: number; digest: string }>;
   /** For each owner, its rows of the relation's target. `limit` counts for each. */
   findRelated(relation: Relation, owners: readonly Row[], selection: Selection): Promise<Row[][]>;
+  /** The row as it was read, before a listener could change it. */
+  storedOf(row: Row): Row;
   /** The foreign key that a row from `find` holds; `undefined` for any other row. */
   referenceOf(row: Row, relation: Relation): readonly unknown[] | null | undefined;
-  /** All that the stores of this database do inside `work` is part of it. */
-  transaction<T>(work: (manager: unknown) => Promise<T>): Promise<T>;
-  newRow(): Row;
-  /** Sets a relation whose key the row holds. `insert` or `update` saves it. */
-  point(row: Row, relation: Relation, target: Row | null): void;
-  /** Never overwrites. */
-  insert(row: Row): Promise<void>;
-  /** Sets the columns that changed. With `touch`, the version and the update date move even if none did. */
-  update(row: Row, touch: boolean): Promise<void>;
+  /** Whether this code runs in a transaction already. */
+  readonly isInTransaction: boolean;
+  /**
+   * All that the stores of this database do inside `work` is part of it.
+   * @param outer the manager of a transaction of the application's, to join
+   */
+  transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T>;
+  /** @param row a locked one, or none for a new row */
+  draft(row?: Row): Draft;
   remove(row: Row): Promise<void>;
-  /** Saves a relation whose key other rows hold. */
+  /** Saves a relation that has a junction. */
   relink(row: Row, relation: Relation, added: readonly Row[], removed: readonly Row[]): Promise<void>;
+  /** Whether `unlinkAllBut` does all that unlinking each member would. */
+  canUnlinkUnseen(relation: Relation): boolean;
+  /** Loads no member, and says whether there was one to unlink. */
+  unlinkAllBut(row: Row, relation: Relation, kept: readonly Row[]): Promise<boolean>;
 }
 
-/** An error of the database that the input has caused. */
+/** What the database, or the store on its behalf, refuses because of the input. */
 export class Refusal extends Error {
   /** @param fields empty if the database did not say */
   constructor(
-    readonly reason: 'unique' | 'reference' | 'missing' | 'value' | 'contention',
+    readonly reason:
+      | 'unique'
+      | 'reference'
+      | 'missing'
+      | 'value'
+      | 'contention'
+      | 'key'
+      | 'ambiguous'
+      | 'inexact'
+      | 'cycle'
+      | 'root',
     readonly fields: readonly string[],
-    cause: Error,
+    cause?: Error,
   ) {
-    super(cause.message, { cause });
+    super(cause?.message ?? reason, { cause });
   }
 }
 

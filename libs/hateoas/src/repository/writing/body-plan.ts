@@ -3,16 +3,15 @@ import { BadRequestException } from '@nestjs/common';
 import { RESERVED_KEYS } from '../../core/media/resource.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isPlainObject } from '../../core/model/type.js';
-import type { RequestContext } from '../../request/request-context.js';
-import { handlingOf } from '../../response/handling/handling.js';
-import type { JsonSchema } from '../../schema/json-schema.js';
-import { coerceText, jsonText, toColumnValue, Unfit } from '../store/column-values.js';
-import type { BodyField, BodyShape, EntityShape, Writing } from '../shape/entity-shape.js';
-import { isShownColumn } from '../shape/entity-view.js';
-import { mergePatch } from './merge-patch.js';
+import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
+import { transformationOf } from '../../schema/transformer-metadata.js';
 import { toUris } from '../http/request-body.js';
-import type { Column, Row } from '../store/store.js';
 import { validate } from '../http/validate.js';
+import type { BodyShape, EntityShape, Writing } from '../shape/entity-shape.js';
+import { asJson, Unfit } from '../store/column-values.js';
+import { toColumnValue } from '../store/entity-values.js';
+import { DEFAULT, type Row } from '../store/store.js';
+import { editOf, type FieldEdit, fieldOf, inputOf } from './field-edit.js';
 
 /** What a body asks for. */
 export interface BodyPlan {
@@ -29,15 +28,6 @@ export interface Current {
   readonly shown: Row;
 }
 
-export function currentOf(row: Row, { view }: EntityShape, request: RequestContext): Current {
-  const serializers = handlingOf(request)?.pendingSerializers ?? [];
-  const shown = serializers.reduceRight(
-    (payload, serializer) => serializer.described(payload, true) as Row,
-    view.payload(row),
-  );
-  return { row, shown: asJson(shown) as Row };
-}
-
 /** Checks a body against the DTO and the columns. It throws a 400 that names each bad field. */
 export async function planBody(
   writing: Writing,
@@ -47,59 +37,43 @@ export async function planBody(
 ): Promise<BodyPlan> {
   const { input, schema, fields } = (current ? shape.update : shape.create)!;
   const echoes = checkOtherFields(body, fields, shape, current);
-  const stored = current && (asJson(shape.view.values(current.row)) as Row);
-  const data: Row = {};
-  const excused: string[] = [];
+  const held = current && (asJson(shape.view.values(current.row)) as Row);
   const uris = new Map<string, string[]>();
-  const written: BodyField[] = [];
-  const isUnchanged = (field: BodyField, sent: unknown, storedValue: unknown): boolean =>
-    sent === undefined
-      ? writing === 'patch' || shape.isKeptIfOmitted(field)
-      : isDeepStrictEqual(sent, shownValue(field, current!, storedValue));
-  for (const field of fields.values()) {
-    const { name, column, relation } = field;
-    const sent = Object.hasOwn(body, name) ? body[name] : undefined;
-    const storedValue = column && stored?.[column.name];
-    let value = sent;
+  const edits = new Map<string, FieldEdit>();
+  const links: [string, unknown][] = [];
+  for (const { name, column, relation, schema: own } of fields.values()) {
+    const sent = fieldOf(body, name);
     if (relation) {
       if (sent !== undefined) uris.set(relation.name, sent === null ? [] : toUris(sent, name));
-      if (sent != null) value = relation.isMany ? uris.get(relation.name) : uris.get(relation.name)![0];
-    } else if (storedValue !== undefined && isUnchanged(field, sent, storedValue)) {
-      const { isTransformed } = field.schema!;
-      value = asInput(isTransformed ? shownValue(field, current!, storedValue) : storedValue, field.schema!);
-    } else if (sent !== undefined || !current || !shape.isKeptIfOmitted(field)) {
-      if (writing === 'patch') value = patched(field, storedValue, sent);
-      written.push(field);
+      const given = uris.get(relation.name);
+      if (own) links.push([name, sent == null ? sent : relation.isMany ? given : given![0]]);
+      continue;
     }
-    if (current && value === undefined && shape.isKeptIfOmitted(field)) excused.push(name);
-    // Rules say "optional" and "nullable" in different ways, and a column knows only null.
-    if (field.schema && value !== undefined && (value !== null || schema.required?.includes(name)))
-      data[name] = value;
+    const { wireName } = transformationOf(shape.store.type, column!.name, 'out');
+    const shownName = [name, wireName, column!.name].find(
+      (each) => fieldOf(current?.shown, each) !== undefined,
+    );
+    const versions = {
+      sent,
+      seen: fieldOf(current?.shown, shownName ?? name),
+      held: fieldOf(held, column!.name),
+    };
+    // A serializer's group may show a column that counts as hidden.
+    if (versions.held === undefined) versions.seen = undefined;
+    edits.set(name, editOf(name, column!, own, versions, writing));
   }
-  const valid = await validate(input, schema, data, excused);
+  const after = [...edits].map(([name, { value }]) => [name, value] as const);
+  const before = [...edits].map(([name, edit]) => [name, edit.before] as const);
+  const valid = await validate(
+    input,
+    schema,
+    inputOf([...after, ...links], schema),
+    current && inputOf(before, schema),
+  );
   const problems: string[] = [];
-  const values: Row = {};
-  for (const { name, column, schema: member } of written) {
-    const value = body[name] === null ? null : valid[member!.property ?? name];
-    const fitted = fitValue(value, column!, {
-      name,
-      problems,
-      writing,
-      before: current?.row[column!.name],
-      schema: member,
-    });
-    if (fitted !== undefined) values[column!.name] = fitted;
-  }
+  const values = valuesOf(edits, valid, { writing, problems });
   if (problems.length > 0) throw new BadRequestException(problems);
   return { values, uris, echoes };
-}
-
-function patched({ name, column }: BodyField, stored: unknown, sent: unknown): unknown {
-  if (stored === undefined && isPlainObject(sent) && column!.kind === 'json')
-    throw new BadRequestException([
-      `${name} cannot be read, so it cannot be patched. Send all of it with PUT`,
-    ]);
-  return mergePatch(stored, sent);
 }
 
 function checkOtherFields(
@@ -122,27 +96,34 @@ function checkOtherFields(
   return echoes;
 }
 
-interface Place {
-  readonly name: string;
-  readonly problems: string[];
+interface Fitting {
   readonly writing: Writing;
-  readonly before: unknown;
-  readonly schema: JsonSchema | undefined;
+  readonly problems: string[];
+}
+
+/** What the DTO made of the fields that are written, as their columns take it. */
+function valuesOf(edits: ReadonlyMap<string, FieldEdit>, valid: unknown, fitting: Fitting): Row {
+  const values: Row = {};
+  for (const [key, edit] of edits) {
+    if (!edit.isWritten) continue;
+    const given =
+      edit.value === null ? null : (valid as Row | null | undefined)?.[edit.schema?.property ?? key];
+    const value = edit.members ? valuesOf(edit.members, given, fitting) : fitValue(given, edit, fitting);
+    if (value !== undefined) values[edit.column.name] = value;
+  }
+  return values;
 }
 
 /** `undefined` leaves the column alone. */
-function fitValue(value: unknown, column: Column, place: Place): unknown {
-  const { name, problems, writing, before } = place;
-  if (value === undefined && writing === 'create') return undefined;
-  if (column.members && (value == null || (isSearchable(value) && !Array.isArray(value))))
-    return fitGroup((value ?? {}) as Row, column, place);
+function fitValue(valid: unknown, edit: FieldEdit, { writing, problems }: Fitting): unknown {
+  const { name, column, schema, patch, before } = edit;
+  if (valid === undefined && writing === 'create') return undefined;
+  const given = patch && column.kind === 'json' ? withPatched(edit.value, valid, patch, schema) : valid;
+  const value = given === undefined && !column.isNullable ? column.defaultValue : (given ?? null);
   try {
-    const fitted = toColumnValue(
-      value === undefined && !column.isNullable ? column.defaultValue : (value ?? null),
-      column,
-    );
+    const fitted = value === DEFAULT ? value : toColumnValue(value, column);
     if (writing === 'create' ? column.canInsert : column.canUpdate) return fitted;
-    if (!isDeepStrictEqual(asJson(fitted), asJson(before)))
+    if (!isDeepStrictEqual(asJson(fitted), before))
       problems.push(`${name} cannot be ${writing === 'create' ? 'set' : 'changed'}`);
   } catch (error) {
     if (!(error instanceof Unfit)) throw error;
@@ -151,38 +132,21 @@ function fitValue(value: unknown, column: Column, place: Place): unknown {
   return undefined;
 }
 
-/** An embedded class. Only the members that its DTO names are written. */
-function fitGroup(value: Row, group: Column, place: Place): Row {
-  const named = Object.entries(place.schema?.properties ?? {}).map(
-    ([name, member]) => [member.property ?? name, member] as const,
-  );
-  const schemas = new Map(named);
-  const fitted: Row = {};
-  for (const key of new Set([...Object.keys(value), ...schemas.keys()])) {
-    const column = group.members!.find(({ name }) => name === key);
-    const name = `${place.name}.${key}`;
-    const isShown = column && isShownColumn(column);
-    if (!column || (!isShown && !schemas.has(key))) {
-      if (value[key] !== undefined) place.problems.push(`${name} is not a field that can be written`);
-    } else if (isShown || value[key] !== undefined) {
-      const before = (place.before as Row | undefined)?.[key];
-      const member = fitValue(value[key], column, { ...place, name, before, schema: schemas.get(key) });
-      if (member !== undefined) fitted[key] = member;
-    }
-  }
-  return fitted;
-}
-
-function shownValue({ name }: BodyField, { shown }: Current, stored: unknown): unknown {
-  return Object.hasOwn(shown, name) ? shown[name] : stored;
-}
-
-/** A stored value as a client would send it. A driver may give a decimal as text where the DTO wants a number, or the reverse. */
-function asInput(value: unknown, schema: JsonSchema): unknown {
-  if (typeof value === 'string') return schema.type === 'boolean' ? value : coerceText(value, schema.type);
-  return typeof value === 'number' && schema.type === 'string' ? String(value) : value;
-}
-
-function asJson(value: unknown): unknown {
-  return value === undefined ? undefined : JSON.parse(jsonText(value));
+/** A DTO may drop, convert or add keys of a JSON value. That holds only for those that the patch names. */
+function withPatched(
+  merged: unknown,
+  valid: unknown,
+  patch: unknown,
+  schema: JsonSchema | undefined,
+): unknown {
+  if (!isPlainObject(patch) || !isPlainObject(merged) || !isSearchable(valid) || schema?.isTransformed)
+    return valid;
+  if (Object.values(schema?.properties ?? {}).some(({ property }) => property)) return valid;
+  const members = Object.entries(merged).map(([key, each]): [string, unknown] => [
+    key,
+    Object.hasOwn(patch, key)
+      ? withPatched(each, fieldOf(valid, key), patch[key], schema && memberOf(schema, key))
+      : each,
+  ]);
+  return Object.fromEntries(members.filter(([, each]) => each !== undefined));
 }

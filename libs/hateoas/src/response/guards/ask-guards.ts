@@ -1,10 +1,11 @@
-import { HttpException, Logger } from '@nestjs/common';
+import { type CanActivate, HttpException, Logger } from '@nestjs/common';
 import { type ContextId, ContextIdFactory, type ModuleRef, ModulesContainer } from '@nestjs/core';
 import { type AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { ExecutionContextHost } from '../../nest/nest-internals.js';
+import type { InstanceSource } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import { GuardWrites } from './guard-writes.js';
@@ -81,15 +82,28 @@ export class GuardInquiry {
     let contextId: ContextId | undefined;
     const contextFor = (moduleRef: ModuleRef): ContextId =>
       (contextId ??= openContext(request, moduleRef, target.route));
-    const runFrom = (index: number): MaybePromise<boolean> => {
-      const source = target.guards[index];
-      if (!source) return true;
+    const askOne = (source: InstanceSource<CanActivate>): MaybePromise<unknown> => {
       const answer = after(source(contextFor), (guard) => (writes.guard = guard).canActivate(context));
-      if (typeof answer === 'boolean') return answer && runFrom(index + 1);
-      const settled = after(answer, (each) =>
+      if (typeof answer === 'boolean') return answer;
+      return after(answer, (each) =>
         isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,
       );
-      return after(settled, (allowed) => Boolean(allowed) && runFrom(index + 1));
+    };
+    const { guards, passesOver, onAllowed } = target;
+    const askLeniently = async (source: InstanceSource<CanActivate>): Promise<unknown> => {
+      try {
+        return await askOne(source);
+      } catch (error) {
+        if (passesOver!(error)) return true;
+        throw error;
+      }
+    };
+    const runFrom = (index: number): MaybePromise<boolean> => {
+      const source = guards[index];
+      if (!source) return onAllowed ? after(onAllowed(context, contextFor), () => true) : true;
+      const answer = passesOver ? askLeniently(source) : askOne(source);
+      if (typeof answer === 'boolean') return answer && runFrom(index + 1);
+      return after(answer, (allowed) => Boolean(allowed) && runFrom(index + 1));
     };
     const adopt = (member: unknown): unknown =>
       member === caller.http ? request : member === caller.response ? response : snapshot.watch(member);

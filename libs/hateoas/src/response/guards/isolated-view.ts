@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
+import { RequestContext } from '../../request/request-context.js';
 import type { Snapshot } from './snapshot.js';
 import type { Members } from './target-request.js';
 
@@ -100,7 +101,7 @@ class View implements ProxyHandler<object> {
       return (...args: unknown[]) => this.onView((self) => Reflect.apply(value, self, args));
     }
     if (key !== 'raw' || !(value instanceof EventEmitter))
-      return MACHINERY.has(key) ? value : this.snapshot.watch(value);
+      return MACHINERY.has(key) || value instanceof RequestContext ? value : this.snapshot.watch(value);
     const raw = new View(value, this.snapshot, this.inert, NO_MEMBERS, undefined, this).proxy;
     this.set(raw, key, raw);
     return raw;

@@ -20,7 +20,7 @@ export class RouteGuards {
 
   constructor(
     private readonly application: HateoasApplication,
-    private readonly listed: readonly Type<CanActivate>[] | 'all',
+    private readonly listed: readonly Type<CanActivate>[] | ((type: unknown) => boolean),
   ) {}
 
   get storages(): readonly AsyncLocalStorage<unknown>[] {
@@ -69,7 +69,8 @@ export class RouteGuards {
   }
 
   private isListed(type: unknown): boolean {
-    return this.listed === 'all' || this.listed.some((listed) => isSameOrSubclass(type, listed));
+    const { listed } = this;
+    return typeof listed === 'function' ? listed(type) : listed.some((each) => isSameOrSubclass(type, each));
   }
 }
 

@@ -1,8 +1,9 @@
-import type { CanActivate } from '@nestjs/common';
+import type { CanActivate, ExecutionContext } from '@nestjs/common';
 import { parse } from 'node:querystring';
+import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { hostVariables } from '../../linking/host-expansion.js';
 import { FASTIFY_ROUTE_CONFIG, REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
-import type { InstanceSource } from '../../nest/provider-instances.js';
+import type { ContextSource, InstanceSource } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route, RouteVariant } from '../../routes/route.js';
 import { BARE_WILDCARD } from '../../routes/route-pattern.js';
@@ -19,6 +20,10 @@ export interface GuardedTarget {
   readonly guards: readonly InstanceSource<CanActivate>[];
   /** Takes what the guards write to the request, and is asked first about all that they read. */
   readonly written?: Map<string | symbol, unknown>;
+  /** Whether a guard that throws this has given no verdict, so that the next is asked. */
+  readonly passesOver?: (error: unknown) => boolean;
+  /** Runs once all have agreed, while what they wrote is still in place. */
+  readonly onAllowed?: (context: ExecutionContext, contextFor: ContextSource) => MaybePromise<void>;
 }
 
 export type Members = Record<string | symbol, unknown>;

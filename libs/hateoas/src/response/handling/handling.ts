@@ -38,8 +38,8 @@ export class Handling {
   given: unknown = undefined;
   /** Set where only the start of the result was searched for models. */
   unsearched: Unsearched | undefined = undefined;
-  /** Sees the finished document, and gives the body to send. */
-  beforeSending: ((body: string) => string) | undefined = undefined;
+  /** Sees the finished document, and gives the body to send, if any. */
+  beforeSending: ((body: string) => string | undefined) | undefined = undefined;
 
   /** @param represents whether `@Represent` is to answer this request with hypermedia */
   constructor(

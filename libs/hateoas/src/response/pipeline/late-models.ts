@@ -82,7 +82,7 @@ export function watchReplies(adapter: AbstractHttpAdapter): void {
     });
 }
 
-async function writeAgain(handling: Handling): Promise<string> {
+async function writeAgain(handling: Handling): Promise<string | undefined> {
   const { request, endpoint, unsearched } = handling;
   handling.unsearched = undefined;
   endpoint.givesModels = true;

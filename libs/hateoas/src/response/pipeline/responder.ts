@@ -36,14 +36,18 @@ class RequestRenderContext implements RenderContext {
 }
 
 /** Answers a request whose result holds models: it chooses the media type, sets the headers and gives the body. */
-export function respond(result: unknown, request: RequestContext): MaybePromise<string> {
+export function respond(result: unknown, request: RequestContext): MaybePromise<string | undefined> {
   const pipeline = pipelineOf(request.application);
   return isModel(result)
     ? respondWithModel(result, request, pipeline)
     : respondWithEnvelope(result, request, pipeline);
 }
 
-function respondWithModel(model: object, request: RequestContext, pipeline: Pipeline): MaybePromise<string> {
+function respondWithModel(
+  model: object,
+  request: RequestContext,
+  pipeline: Pipeline,
+): MaybePromise<string | undefined> {
   const candidates = candidatesFor(request, pipeline.negotiation);
   const withForms = mayShowForms(candidates[0]);
   const added = featureLinks(model, request);
@@ -77,7 +81,7 @@ function respondWithEnvelope(
   envelope: unknown,
   request: RequestContext,
   pipeline: Pipeline,
-): MaybePromise<string> {
+): MaybePromise<string | undefined> {
   return after(pipeline.prepare(envelope, request, false), ({ value, verdicts }) => {
     const toDocument = (model: object): InlineResource =>
       new InlineResource(pipeline.builder(request, verdicts, false).document(model));
@@ -113,7 +117,7 @@ function write(
   resource: Resource,
   request: RequestContext,
   pipeline: Pipeline,
-): string {
+): string | undefined {
   const { stringify, escape } = jsonSettingsOf(request.http);
   const rendered = renderer.render(
     resource,
@@ -132,5 +136,6 @@ function write(
   if (versioning?.type === VersioningType.HEADER) addVary(response, versioning.header);
   if (request.application.options.messages) addVary(response, 'Accept-Language');
   const text = renderer.mediaType.endsWith('json') ? escape(body) : body;
-  return handlingOf(request)?.beforeSending?.(text) ?? text;
+  const beforeSending = handlingOf(request)?.beforeSending;
+  return beforeSending ? beforeSending(text) : text;
 }

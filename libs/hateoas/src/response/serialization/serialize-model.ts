@@ -55,7 +55,12 @@ function settle(
   const settled =
     model instanceof CollectionModel
       ? settleCollection(model, serialized, serializer, trail)
-      : settleEntity(model, serialized, serializer, trail);
+      : settleEntity(
+          model,
+          model[DETAILS]?.isSerialized ? mainPayloadOf(model) : serialized,
+          serializer,
+          trail,
+        );
   settled[LINKS] = model[LINKS];
 
   const details = model[DETAILS];

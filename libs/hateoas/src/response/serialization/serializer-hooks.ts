@@ -2,7 +2,7 @@ import * as nest from '@nestjs/common';
 import { after } from '../../core/concurrency/maybe-async.js';
 import { holdsModel } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
-import { isPromiseLike } from '../../core/model/type.js';
+import { isPromiseLike, isSameOrSubclass } from '../../core/model/type.js';
 import { currentRequest } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
 import { deferSerializer } from './defer-serializer.js';
@@ -37,6 +37,35 @@ export function hookSerializers(): void {
   // Nest 11 has no schema serializer.
   const { StandardSchemaSerializerInterceptor } = nest as Partial<typeof nest>;
   if (StandardSchemaSerializerInterceptor) hook(StandardSchemaSerializerInterceptor, schemaSerializer);
+}
+
+/** What one of Nest's serializers would do on a route, with the settings that decide it. None for another interceptor. */
+export function serializerFor(
+  instance: object,
+  context: nest.ExecutionContext,
+): { serializer: PayloadSerializer; settings: unknown[] } | undefined {
+  if (!isSerializerClass(instance.constructor)) return undefined;
+  const interceptor = instance as Interceptor;
+  const options: { schema?: unknown; validateOptions?: unknown } = {
+    ...interceptor.defaultOptions,
+    ...interceptor.getContextOptions(context),
+  };
+  const byClass = instance instanceof nest.ClassSerializerInterceptor;
+  if (!byClass && !options.schema) return undefined;
+  const settings = byClass ? [options] : [options.schema, options.validateOptions];
+  const serializer = (byClass ? classSerializer : schemaSerializer)(
+    interceptor,
+    interceptor.serialize,
+    settings,
+  );
+  return { serializer, settings: [instance.constructor, ...settings] };
+}
+
+export function isSerializerClass(type: unknown): boolean {
+  const { ClassSerializerInterceptor, StandardSchemaSerializerInterceptor } = nest as Partial<typeof nest>;
+  return [ClassSerializerInterceptor, StandardSchemaSerializerInterceptor].some(
+    (each) => each && isSameOrSubclass(type, each),
+  );
 }
 
 function hook(type: nest.Type, describe: Describe): void {

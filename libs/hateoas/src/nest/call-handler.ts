@@ -1,0 +1,34 @@
+import type { ExecutionContext } from '@nestjs/common';
+import { type ContextId, ExternalContextCreator, type ModuleRef } from '@nestjs/core';
+import { ROUTE_ARGS_METADATA, RouteParamsFactory } from './nest-internals.js';
+
+const ALONE = { guards: false, interceptors: false, filters: false };
+
+/** Calls a controller's method as its route would, with its parameters and pipes, but with no guard or interceptor. */
+export function callHandler(
+  controller: object,
+  method: string,
+  context: ExecutionContext,
+  moduleRef: ModuleRef,
+  contextId: ContextId | undefined,
+): Promise<unknown> {
+  const factory = new RouteParamsFactory();
+  const parameters = {
+    exchangeKeyForValue: (type: number, data: string, [req, res, next]: [never, never, never]): unknown =>
+      factory.exchangeKeyForValue(type, data, { req, res, next }),
+  };
+  const handler = (controller as Record<string, (...args: unknown[]) => unknown>)[method]!;
+  const call = moduleRef
+    .get(ExternalContextCreator, { strict: false })
+    .create(
+      controller as never,
+      handler,
+      method,
+      ROUTE_ARGS_METADATA,
+      parameters,
+      contextId,
+      undefined,
+      ALONE,
+    );
+  return call(...context.getArgs<unknown[]>());
+}

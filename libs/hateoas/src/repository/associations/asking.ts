@@ -1,0 +1,20 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { HttpRequest } from '../../nest/http-request.js';
+
+export interface Presentation {
+  /** Whether the associations marked `embed` are embedded. */
+  readonly embeds: boolean;
+  /** A projection's fields. */
+  readonly fields?: readonly string[];
+}
+
+/** A call of an overridden `findOne` that no client made: another route wants to know what it would show. */
+export interface Asking {
+  /** The request as that `findOne` would get it. */
+  readonly http: HttpRequest;
+  readonly presentation: Presentation;
+  /** What its model has yet to load. That waits until the model is shown, since two entities may lead to each other. */
+  readonly tasks: (() => void)[];
+}
+
+export const asking = new AsyncLocalStorage<Asking>();

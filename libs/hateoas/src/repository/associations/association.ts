@@ -1,0 +1,53 @@
+import { ForbiddenException } from '@nestjs/common';
+import type { RequestContext } from '../../request/request-context.js';
+import { associationHandlers } from '../shape/handler-names.js';
+import type { AssociationOptions } from '../shape/repository-options.js';
+import type { Condition, Relation } from '../store/store.js';
+import type { AssociationTarget, Reach } from './association-target.js';
+
+/** A relation, with what one controller allows for it. */
+export class Association {
+  readonly name: string;
+  readonly write: boolean;
+  readonly embed: boolean;
+  readonly handlers: ReturnType<typeof associationHandlers>;
+
+  constructor(
+    readonly relation: Relation,
+    readonly target: AssociationTarget,
+    readonly options: AssociationOptions<unknown> = {},
+  ) {
+    this.name = relation.name;
+    this.write = !!options.write;
+    this.embed = !!options.embed;
+    this.handlers = associationHandlers(relation.name);
+  }
+
+  /** Whether a foreign key alone proves that the caller can read the row. */
+  isOpen(request: RequestContext): boolean {
+    return !this.options.scope && this.target.isOpen(request);
+  }
+
+  /** The target's own rules, and this association's scope on top of them. */
+  async reach(request: RequestContext, asList = false): Promise<Reach> {
+    const reach = await this.target.reach(request, asList);
+    if (!this.options.scope || reach.verdict === 'none') return reach;
+    const own = await request.noteOf(this, () => this.scopeFor(request));
+    return own ? { ...reach, conditions: [...reach.conditions, own] } : reach;
+  }
+
+  /** The same, but it refuses a caller who may read none of its rows. */
+  async entry(request: RequestContext, asList = false): Promise<Reach> {
+    const reach = await this.reach(request, asList);
+    if (reach.verdict === 'none') throw this.refusal();
+    return reach;
+  }
+
+  refusal(): ForbiddenException {
+    return new ForbiddenException(`You may not read what "${this.name}" leads to.`);
+  }
+
+  private async scopeFor({ http }: RequestContext): Promise<Condition | undefined> {
+    return this.target.store.condition(await this.options.scope!(http), 'scope');
+  }
+}

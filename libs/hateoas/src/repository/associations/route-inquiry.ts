@@ -1,0 +1,139 @@
+import { type ExecutionContext, ForbiddenException, HttpException, HttpStatus } from '@nestjs/common';
+import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
+import type { Link } from '../../core/link/link.js';
+import { prototypeChain } from '../../core/model/type.js';
+import type { RouteOrigin } from '../../linking/route-origin.js';
+import type { HttpRequest } from '../../nest/http-request.js';
+import type { ContextSource } from '../../nest/provider-instances.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { RequestContext } from '../../request/request-context.js';
+import { GuardInquiry } from '../../response/guards/ask-guards.js';
+import { RouteGuards } from '../../response/guards/route-guards.js';
+import type { GuardedTarget } from '../../response/guards/target-request.js';
+import type { Route } from '../../routes/route.js';
+
+const ADDRESS = new Set<unknown>(['url', 'originalUrl', 'path']);
+
+/** The caller's request as another route would get it, once that route's guards have agreed. */
+export interface Visit {
+  readonly http: HttpRequest;
+  readonly context: ExecutionContext;
+  readonly contextFor: ContextSource;
+}
+
+/** With no `value`, a guard has refused or the step has thrown `error`. */
+export type Outcome<T> = { readonly value: T } | { readonly error: unknown };
+
+interface Question<T> {
+  readonly route: Route;
+  readonly request: RequestContext;
+  readonly body?: unknown;
+  /** Works out more from what the guards have learnt. */
+  readonly step?: (visit: Visit, index: number) => MaybePromise<T>;
+}
+
+/** What guards write to a request for no item in particular. It notes code that asks which one is meant. */
+class Probe extends Map<string | symbol, unknown> {
+  needsItem = false;
+
+  /** @param known the path variables that are not the item's */
+  constructor(known: Record<string, unknown>, unknown: readonly string[]) {
+    super();
+    // With no key, a guard would look up a row by `undefined`.
+    const cutShort = (): never => {
+      this.needsItem = true;
+      throw new ForbiddenException();
+    };
+    const checked = (key: string | symbol): string =>
+      unknown.includes(key as string) ? cutShort() : (key as string);
+    this.set(
+      'params',
+      new Proxy(known, {
+        get: (_, key) => known[checked(key)],
+        has: (_, key) => checked(key) in known,
+        getOwnPropertyDescriptor: cutShort,
+        ownKeys: cutShort,
+      }),
+    );
+  }
+
+  override has(key: string | symbol): boolean {
+    this.needsItem ||= ADDRESS.has(key);
+    return super.has(key);
+  }
+}
+
+/** Asks all the guards of another controller's routes, for rows that are reached through an association. */
+export class RouteInquiry {
+  private readonly guards: RouteGuards;
+
+  constructor(application: HateoasApplication) {
+    // Asking a rate limiter would use up the caller's allowance. Its package is optional, so it goes by name.
+    const isThrottler = (each: object): boolean => (each as Function).name === 'ThrottlerGuard';
+    this.guards = new RouteGuards(application, (type) => !prototypeChain(type).some(isThrottler));
+  }
+
+  hasGuards(route: Route, request: RequestContext): boolean {
+    return this.guards.of(route, request).length > 0;
+  }
+
+  /** Most guards look only at the caller, and are asked once. `undefined` where they must be asked about each item. */
+  async once<T>(question: Question<T>): Promise<Outcome<T> | undefined> {
+    const { route, request, step } = question;
+    const variant = route.variants[0]!;
+    const own = (request.http as { params?: Record<string, unknown> }).params ?? {};
+    const outer = variant.controllerPattern.variables.map(({ name }) => name).filter((name) => name in own);
+    const probe = new Probe(
+      Object.fromEntries(outer.map((name) => [name, own[name]])),
+      variant.pattern.variables.map(({ name }) => name).filter((name) => !outer.includes(name)),
+    );
+    // A guard may have caught the error that cut it short, and gone on with less.
+    const whole =
+      step && ((visit: Visit) => (probe.needsItem ? undefined : step(visit, 0)) as MaybePromise<T>);
+    const [outcome] = await this.ask({ ...question, step: whole }, [{ variant, path: '/', written: probe }]);
+    return probe.needsItem ? undefined : outcome;
+  }
+
+  each<T>(question: Question<T>, links: readonly Link[]): Promise<Outcome<T>[]> {
+    const places = links.map(({ href, origin }) => {
+      const { base, variant = question.route.variants[0]! } = origin as RouteOrigin;
+      return { variant, base, path: href.slice(base.length), written: new Map<string | symbol, unknown>() };
+    });
+    return this.ask(question, places);
+  }
+
+  private async ask<T>(
+    { route, request, body, step }: Question<T>,
+    places: readonly (Pick<GuardedTarget, 'variant' | 'base' | 'path'> &
+      Required<Pick<GuardedTarget, 'written'>>)[],
+  ): Promise<Outcome<T>[]> {
+    const guards = this.guards.of(route, request);
+    if (guards.length === 0 && !step) return places.map(() => ({ value: undefined as T }));
+    const outcomes = places.map((): Outcome<T> => ({ error: undefined }));
+    const targets = places.map((place, index): GuardedTarget => {
+      place.written.set('body', body);
+      const onAllowed = async (context: ExecutionContext, contextFor: ContextSource): Promise<void> => {
+        const http = context.switchToHttp().getRequest<HttpRequest>();
+        try {
+          outcomes[index] = { value: (await step?.({ http, context, contextFor }, index)) as T };
+        } catch (error) {
+          outcomes[index] = { error };
+        }
+      };
+      return { ...place, route, query: '', guards, passesOver: isRateLimit, onAllowed };
+    });
+    await new GuardInquiry(request, this.guards.storages).ask(targets);
+    return outcomes;
+  }
+}
+
+/** An error that is no answer to the caller is the application's fault, and must not pass for a refusal. */
+export function valueOf<T>(outcome: Outcome<T>): { value: T } | undefined {
+  if ('value' in outcome) return outcome;
+  if (outcome.error === undefined || outcome.error instanceof HttpException) return undefined;
+  throw outcome.error;
+}
+
+function isRateLimit(error: unknown): boolean {
+  return error instanceof HttpException && error.getStatus() === (HttpStatus.TOO_MANY_REQUESTS as number);
+}

@@ -1,0 +1,119 @@
+import { isDeepStrictEqual } from 'node:util';
+import { asModel, EntityModel } from '../../core/model/entity-model.js';
+import { jsonView } from '../../core/model/model-search.js';
+import { DETAILS, type PayloadSerializer } from '../../core/model/model-state.js';
+import { detailsOf } from '../../core/model/representation-model.js';
+import { setField } from '../../core/model/type.js';
+import type { HttpRequest } from '../../nest/http-request.js';
+import {
+  ExecutionContextHost,
+  INTERCEPTORS_METADATA,
+  type InstanceWrapper,
+} from '../../nest/nest-internals.js';
+import { contextIdOf, type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { RequestContext } from '../../request/request-context.js';
+import { handlingOf } from '../../response/handling/handling.js';
+import { noteSerializer } from '../../response/serialization/defer-serializer.js';
+import { openModel } from '../../response/serialization/serialize-model.js';
+import { isSerializerClass, serializerFor } from '../../response/serialization/serializer-hooks.js';
+import type { Route } from '../../routes/route.js';
+import { conceal } from '../shape/row-view.js';
+import type { Row } from '../store/store.js';
+
+type Handler = Pick<Route, 'controller' | 'handler'>;
+
+const sourcesByRoute = new WeakMap<Handler, InstanceSource<object>[]>();
+
+/** What Nest's serializers would do to a payload on another route than the one that is answering. */
+export class RouteSerializers {
+  private constructor(
+    /** Innermost first. */
+    private readonly serializers: readonly PayloadSerializer[],
+    /** Whether the route that is answering does the same by itself. */
+    readonly areCurrent: boolean,
+    private readonly request: RequestContext,
+  ) {}
+
+  /** @param http the request as that route's guards left it */
+  static async of(route: Route, request: RequestContext, http: HttpRequest): Promise<RouteSerializers> {
+    const describe = (
+      interceptors: readonly object[],
+      { controller, handler }: Handler,
+      seen: HttpRequest,
+    ) => {
+      const context = new ExecutionContextHost([seen, request.response], controller, handler);
+      return interceptors.flatMap((each) => serializerFor(each, context) ?? []).reverse();
+    };
+    const instances: object[] = [];
+    for (const source of sourcesOf(route, request.application))
+      instances.push(await source((moduleRef) => contextIdOf(request.http, moduleRef)));
+    const handling = handlingOf(request);
+    const own = describe(instances, route, http);
+    const current = handling ? describe(handling.interceptors, handling.endpoint, request.http) : [];
+    const [ownSettings, currentSettings] = [own, current].map((all) => all.map(({ settings }) => settings));
+    const serializers = own.map(({ serializer }) => serializer);
+    return new RouteSerializers(serializers, isDeepStrictEqual(ownSettings, currentSettings), request);
+  }
+
+  /** Plain data, on which the current route's serializers find no class that could show more. */
+  data(payload: object): Row {
+    const handling = handlingOf(this.request);
+    const watcher = handling?.watcher;
+    // These are not serializers of the route that it watches.
+    if (handling) handling.watcher = undefined;
+    try {
+      const serialized = this.serializers.reduce(
+        (each, serializer) => serializer.described(each, true) as object,
+        payload,
+      );
+      return { ...(jsonView(serialized) as Row) };
+    } finally {
+      if (handling) handling.watcher = watcher;
+    }
+  }
+
+  /** Makes the model show what it would on that route. It changes an `EntityModel` in place, whose rows may yet come. */
+  model(given: object): object {
+    const model = asModel(given);
+    if (this.areCurrent || model[DETAILS]?.isSerialized) return given;
+    if (model.constructor !== EntityModel) return openModel(this.serializers.reduce(noteSerializer, model));
+    const payload = (model as EntityModel<Row>).content;
+    const shown = Object.setPrototypeOf(this.data(payload), Reflect.getPrototypeOf(payload)) as Row;
+    // Processors still get the entity. To class-transformer and JSON it is plain data.
+    for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(payload)))
+      if (!Object.hasOwn(shown, name)) Object.defineProperty(shown, name, { ...member, enumerable: false });
+    conceal(shown, 'constructor', Object);
+    conceal(shown, 'toJSON', undefined);
+    setField(model, 'content', shown);
+    const details = detailsOf(model);
+    details.isSerialized = true;
+    details.source ??= payload;
+    return model;
+  }
+}
+
+/** The interceptors that a controller and its handler declare. */
+export function declaredInterceptors({ controller, handler }: Handler): object[] {
+  return [controller, handler!].flatMap(
+    (each) => (Reflect.getMetadata(INTERCEPTORS_METADATA, each) ?? []) as object[],
+  );
+}
+
+function sourcesOf(route: Handler, { config, modules }: HateoasApplication): InstanceSource<object>[] {
+  if (!sourcesByRoute.has(route)) {
+    const module = [...modules.values()].find(({ controllers }) => controllers.has(route.controller));
+    const fromInstance = (each: object): InstanceSource<object>[] =>
+      isSerializerClass(each.constructor) ? [() => each] : [];
+    const fromWrapper = (wrapper: InstanceWrapper | undefined): InstanceSource<object>[] =>
+      wrapper && (wrapper.inject || isSerializerClass(wrapper.metatype)) ? [instanceSourceOf(wrapper)] : [];
+    sourcesByRoute.set(route, [
+      ...config.getGlobalInterceptors().flatMap(fromInstance),
+      ...config.getGlobalRequestInterceptors().flatMap(fromWrapper),
+      ...declaredInterceptors(route).flatMap((each) =>
+        typeof each === 'function' ? fromWrapper(module?.injectables.get(each)) : fromInstance(each),
+      ),
+    ]);
+  }
+  return sourcesByRoute.get(route)!;
+}

@@ -1,0 +1,50 @@
+import type { Assemblers } from '../../assemblers/assemblers.js';
+import type { HttpRequest } from '../../nest/http-request.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { Route } from '../../routes/route.js';
+import type { EntityShape } from '../shape/entity-shape.js';
+import type { HiddenNames } from '../shape/entity-view.js';
+import type { ItemAddress } from '../shape/item-address.js';
+import type { Definition } from '../shape/repository-options.js';
+import type { Condition, Row } from '../store/store.js';
+import type { Presentation } from './asking.js';
+import type { RouteInquiry, Visit } from './route-inquiry.js';
+
+/** The methods that a controller may override. */
+export interface Hooks {
+  scope(request: HttpRequest): unknown;
+  beforeWrite(change: object): unknown;
+  afterWrite(change: object): unknown;
+  transaction<R>(work: (manager: unknown) => Promise<R>): Promise<R>;
+}
+
+/** What the repositories of one application share. */
+export interface Shared {
+  readonly application: HateoasApplication;
+  readonly inquiry: RouteInquiry;
+  readonly hiddenOf: HiddenNames;
+  assemblers(): Assemblers;
+}
+
+/** What an association needs of the repository that it leads to. */
+export interface TargetRepository {
+  readonly definition: Definition;
+  readonly shape: EntityShape;
+  readonly address: ItemAddress;
+  readonly items: { model(row: Row, presentation: Presentation): object };
+  /** Whether the controller has, or may have, a method of its own by this name. */
+  overrides(name: keyof Hooks | 'findOne' | 'replace' | 'patch'): boolean;
+  addressOf(method: string): ItemAddress;
+  /** The route whose guards decide who may change an item, also where none is open for that. */
+  readonly updateRoute: Route;
+  hooksFor(visit: Visit): Promise<Hooks>;
+  scopeFor(visit: Visit, request: RequestContext): Promise<Condition | undefined>;
+  /** What the controller's own `findOne` gives. Call `start` before it is shown. */
+  askFindOne(visit: Visit, presentation: Presentation): Promise<Answer>;
+}
+
+export interface Answer {
+  readonly result: unknown;
+  start(): void;
+}

@@ -1,0 +1,34 @@
+import { uriText } from '../../core/link/uri-value.js';
+import { jsonText } from './column-values.js';
+import type { Row, Store } from './store.js';
+
+/** The same text for the same key, whether a driver gives a number or text. */
+export function keyText(row: Row, names: readonly string[]): string {
+  const textOf = (value: unknown): string =>
+    value instanceof Uint8Array ? Buffer.from(value).toString('hex') : (uriText(value) ?? jsonText(value));
+  return JSON.stringify(names.map((name) => (row[name] == null ? null : textOf(row[name]))));
+}
+
+export function pick(row: Row, names: readonly string[]): Row {
+  return Object.fromEntries(names.map((name) => [name, row[name]]));
+}
+
+export function primaryKeyOf(row: Row, store: Store): Row {
+  return pick(store.storedOf(row), store.primaryKey);
+}
+
+export function identityOf(row: Row, store: Store): string {
+  return keyText(store.storedOf(row), store.primaryKey);
+}
+
+export function without(rows: readonly Row[], others: readonly Row[], store: Store): Row[] {
+  const known = new Set(others.map((row) => identityOf(row, store)));
+  return rows.filter((row) => !known.has(identityOf(row, store)));
+}
+
+/** Databases limit the parameters of a statement. */
+export function inBatches<T>(items: readonly T[], size = 1000): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

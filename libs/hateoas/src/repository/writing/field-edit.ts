@@ -1,0 +1,176 @@
+import { isDeepStrictEqual } from 'node:util';
+import { BadRequestException } from '@nestjs/common';
+import { isSearchable } from '../../core/model/model-search.js';
+import { isPlainObject } from '../../core/model/type.js';
+import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
+import { isSecret } from '../../schema/secret-fields.js';
+import { transformationOf } from '../../schema/transformer-metadata.js';
+import type { Writing } from '../shape/entity-shape.js';
+import { isShownColumn } from '../shape/row-view.js';
+import { coerceText } from '../store/entity-values.js';
+import type { Column, Row } from '../store/store.js';
+import { mergePatch } from './merge-patch.js';
+
+/** One field in three forms, each as JSON, and `undefined` where it is not there. */
+export interface Versions {
+  readonly sent: unknown;
+  /** What a GET gives. */
+  readonly seen: unknown;
+  /** What the row has, unless the column is hidden. */
+  readonly held: unknown;
+}
+
+/** What a body means for one column. */
+export interface FieldEdit {
+  /** With the names of the embedded classes around it. */
+  readonly name: string;
+  readonly column: Column;
+  /** None for a member of an embedded class that the DTO takes whole. */
+  readonly schema: JsonSchema | undefined;
+  /** What the DTO is to see, after the write and before it. */
+  readonly value: unknown;
+  readonly before: unknown;
+  readonly isWritten: boolean;
+  /** The merge patch that led to `value`. */
+  readonly patch?: Row;
+  /** By their names on the wire. */
+  readonly members?: ReadonlyMap<string, FieldEdit>;
+}
+
+export function editOf(
+  name: string,
+  column: Column,
+  schema: JsonSchema | undefined,
+  versions: Versions,
+  writing: Writing,
+): FieldEdit {
+  const { sent, seen } = versions;
+  if (column.members && (sent == null || isSearchable(sent)) && !Array.isArray(sent))
+    return groupEditOf(name, column, schema, versions, writing);
+  // A DTO that converts its input takes what a client sees.
+  const held = schema?.isTransformed && versions.held !== undefined ? (seen ?? versions.held) : versions.held;
+  const before = asInput(held, schema);
+  const edit = { name, column, schema, before };
+  const kept = { ...edit, value: before, isWritten: false };
+  if (writing === 'create') return { ...edit, value: sent, isWritten: true };
+  if (sent === undefined && (writing === 'patch' || seen === undefined || !column.canUpdate)) return kept;
+
+  const meant = unmasked(sent, seen, held);
+  const isMerged =
+    writing === 'patch' && isPlainObject(meant) && (column.kind === 'json' || !!column.transformer);
+  if (isMerged && held === undefined && column.kind === 'json')
+    throw new BadRequestException([
+      `${name} cannot be read, so it cannot be patched. Send all of it with PUT`,
+    ]);
+  const value = isMerged
+    ? mergePatch(held, meant)
+    : writing === 'patch'
+      ? meant
+      : completed(name, meant, seen, held, schema);
+  if (held !== undefined && isDeepStrictEqual(value, held)) return kept;
+  return { ...edit, value, isWritten: true, patch: isMerged ? meant : undefined };
+}
+
+/** The data for a DTO. Rules say "optional" and "nullable" in different ways, and a column knows only null. */
+export function inputOf(values: Iterable<readonly [string, unknown]>, schema: JsonSchema | undefined): Row {
+  const isGiven = ([name, value]: readonly [string, unknown]): boolean =>
+    value !== undefined && (value !== null || !!schema?.required?.includes(name));
+  return Object.fromEntries([...values].filter(isGiven));
+}
+
+/** An embedded class. Each member is a column of its own, and only those that the DTO names are written. */
+function groupEditOf(
+  name: string,
+  column: Column,
+  schema: JsonSchema | undefined,
+  { sent, seen, held }: Versions,
+  writing: Writing,
+): FieldEdit {
+  const named = Object.keys(schema?.properties ?? {});
+  const members = new Map<string, FieldEdit>();
+  const keys = named.length > 0 || writing === 'create' ? named : Object.keys(held ?? {});
+  for (const key of new Set([...keys, ...Object.keys(sent ?? {})])) {
+    const own = schema && memberOf(schema, key);
+    const member = column.members!.find((each) => each.name === (own?.property ?? key));
+    const wireName = member && transformationOf(member.owner, member.name, 'out').wireName;
+    const shown = fieldOf(seen, wireName ?? key);
+    const cleared = sent === null && shown !== undefined && member?.isNullable ? null : undefined;
+    const versions = {
+      sent: sent === null ? cleared : fieldOf(sent, key),
+      seen: shown,
+      held: member && fieldOf(held, member.name),
+    };
+    if (member && (own ?? (named.length === 0 && isShownColumn(member)))) {
+      const manner =
+        sent === null && writing === 'patch'
+          ? 'replace'
+          : !own && writing === 'replace' && sent !== null
+            ? 'patch'
+            : writing;
+      members.set(key, editOf(`${name}.${key}`, member, own, versions, manner));
+    } else if (versions.sent !== undefined && !isDeepStrictEqual(versions.sent, shown))
+      throw new BadRequestException([`${name}.${key} is not a field that can be written`]);
+  }
+  // An embedded class that is all NULL is one that was left out.
+  const inputBy = (pick: (member: FieldEdit) => unknown, isThere: boolean): Row | undefined => {
+    const values = [...members].map(([key, member]) => [key, pick(member)] as const);
+    return isThere || values.some(([, value]) => value != null) ? inputOf(values, schema) : undefined;
+  };
+  const isWritten = [...members.values()].some((member) => member.isWritten);
+  const before = inputBy((member) => member.before, false);
+  const value =
+    sent === null ? null : isWritten ? inputBy((member) => member.value, sent !== undefined) : before;
+  return { name, column, schema, value: writing === 'create' ? sent : value, before, isWritten, members };
+}
+
+/** What a client sends back as a serializer has shown it stands for what the row has. */
+function unmasked(sent: unknown, seen: unknown, held: unknown): unknown {
+  if (sent !== undefined && held !== undefined && isDeepStrictEqual(sent, seen)) return held;
+  if (!isPlainObject(sent) || !isPlainObject(seen) || !isPlainObject(held)) return sent;
+  return Object.fromEntries(
+    Object.entries(sent).map(([key, each]) => [key, unmasked(each, fieldOf(seen, key), fieldOf(held, key))]),
+  );
+}
+
+/** A PUT keeps what it omits, where a GET did not show it or its form could not offer it. */
+function completed(
+  name: string,
+  sent: unknown,
+  seen: unknown,
+  held: unknown,
+  schema: JsonSchema | undefined,
+): unknown {
+  const hasFields = Object.keys(schema?.properties ?? {}).length > 0;
+  if (sent === undefined && (seen === undefined || (!hasFields && !isOffered(name, held, schema))))
+    return held;
+  if (!isPlainObject(held) || !isPlainObject(seen) || (sent !== undefined && !isPlainObject(sent)))
+    return sent;
+  const members = Object.keys(held).flatMap((key): [string, unknown][] => {
+    const own = schema && memberOf(schema, key);
+    const [given, shown] = [fieldOf(sent, key), fieldOf(seen, key)];
+    // Inside an object that is sent whole, a client that omits a key means it.
+    if (!hasFields && given === undefined && shown !== undefined) return [];
+    const value = completed(key, given, hasFields && !own ? undefined : shown, held[key], own);
+    return value === undefined ? [] : [[key, value]];
+  });
+  return sent === undefined && members.length === 0 ? undefined : { ...sent, ...Object.fromEntries(members) };
+}
+
+/** Whether a form has a field that holds this value. */
+function isOffered(name: string, value: unknown, schema: JsonSchema | undefined): boolean {
+  const type = schema?.details?.type ?? (schema?.format === 'password' ? 'password' : undefined);
+  if (isSecret(name, type)) return false;
+  return Array.isArray(value)
+    ? value.every((each) => typeof each !== 'object') && schema?.type === 'array'
+    : !isSearchable(value);
+}
+
+/** A stored value as a client would send it. A driver may give a decimal as text where the DTO wants a number, or the reverse. */
+function asInput(value: unknown, { type }: JsonSchema = {}): unknown {
+  if (typeof value === 'string') return type === 'boolean' ? value : coerceText(value, type);
+  return typeof value === 'number' && type === 'string' ? String(value) : value;
+}
+
+export function fieldOf(object: unknown, key: string): unknown {
+  return isSearchable(object) && Object.hasOwn(object, key) ? (object as Row)[key] : undefined;
+}

@@ -1,0 +1,140 @@
+import { ConflictException } from '@nestjs/common';
+import type { Association } from '../associations/association.js';
+import type { Call } from '../reading/served-entity.js';
+import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.js';
+import type { Condition, Row } from '../store/store.js';
+import { type Consent, OtherEnd, type Pair } from './other-end.js';
+import type { Relinking } from './relinking.js';
+
+/** A row at another end of a link, whose controller's guards have agreed. */
+export interface Party extends Consent {
+  readonly end: OtherEnd;
+  readonly row: Row;
+  readonly isAdded: boolean;
+}
+
+/** What a relinking comes to, as the database is now. */
+interface Difference {
+  readonly added: readonly Row[];
+  readonly removed: readonly Row[];
+  /** The rows that lose an added member. */
+  readonly losers: readonly Pair[];
+}
+
+/** A change of one association that all its ends have agreed to. */
+export interface LinkPlan extends Relinking {
+  readonly conditions: readonly Condition[];
+  readonly added: readonly Row[];
+  readonly removed: readonly Row[];
+  /** Whether the members that it does not name go without being read. */
+  readonly removesUnseen: boolean;
+  readonly parties: readonly Party[];
+  /** Whether the database is still as the plan found it. */
+  isCurrent(owner: Row | undefined): Promise<boolean>;
+}
+
+/** @param owner none for a row that is being created */
+export async function planLinks(relinking: Relinking, owner: Row | undefined, call: Call): Promise<LinkPlan> {
+  const { association, mode } = relinking;
+  const { name, relation, target } = association;
+  const { repository, request } = call;
+  const { verdict, conditions } = await association.reach(request);
+  const end = OtherEnd.ofTarget(association, call);
+  const removesUnseen =
+    !!owner &&
+    mode === 'replace' &&
+    relation.isMany &&
+    !relation.isEager &&
+    verdict === 'all' &&
+    conditions.length === 0 &&
+    repository.store.canUnlinkUnseen(relation) &&
+    (await (end?.isIndifferent() ?? true));
+  const find = (row: Row | undefined): Promise<Difference> =>
+    relation.holder === 'self'
+      ? differenceOfKey(relinking, row, !!end)
+      : differenceOfMembers(relinking, row, conditions, removesUnseen);
+  const found = await find(owner);
+  const { added, losers } = found;
+  // Members that the caller cannot see are not theirs to remove.
+  const removed =
+    mode === 'replace' && relation.holder !== 'self'
+      ? await target.readable(found.removed, request)
+      : found.removed;
+  if (removed.length > 0 && relation.holder === 'target' && !relation.isNullable)
+    throw new ConflictException(
+      `A ${target.store.type.name} cannot be taken out of "${name}", because it must belong somewhere. Move or delete it.`,
+    );
+  const withOwner = (rows: readonly Row[]): Pair[] => rows.map((row) => ({ row, member: owner }));
+  const parties = [
+    ...(await partiesOf(end, withOwner(removed), false, name)),
+    ...(await partiesOf(
+      losers.length > 0 ? OtherEnd.ofOwner(association, call) : undefined,
+      losers,
+      false,
+      name,
+    )),
+    ...(await partiesOf(end, withOwner(added), true, name)),
+  ];
+  const textOf = (difference: Difference): string => signatureOf(difference, association, call);
+  const isCurrent = async (row: Row | undefined): Promise<boolean> =>
+    textOf(await find(row)) === textOf(found);
+  return { ...relinking, conditions, added, removed, removesUnseen, parties, isCurrent };
+}
+
+async function partiesOf(
+  end: OtherEnd | undefined,
+  pairs: readonly Pair[],
+  isAdded: boolean,
+  name: string,
+): Promise<Party[]> {
+  const consents = (await end?.admit(pairs, isAdded, name)) ?? [];
+  return consents.map((consent, index) => ({ ...consent, end: end!, row: pairs[index]!.row, isAdded }));
+}
+
+/** The row that the owner points to now matters only if its controller is to be asked. */
+async function differenceOfKey(
+  { association, rows }: Relinking,
+  owner: Row | undefined,
+  isAsked: boolean,
+): Promise<Difference> {
+  const { relation, target } = association;
+  const current =
+    owner && isAsked ? await target.store.find({ relatedTo: { relation, owner }, isBare: true }) : [];
+  return {
+    added: without(rows, current, target.store),
+    removed: without(current, rows, target.store),
+    losers: [],
+  };
+}
+
+async function differenceOfMembers(
+  { association, mode, rows }: Relinking,
+  owner: Row | undefined,
+  conditions: readonly Condition[],
+  removesUnseen: boolean,
+): Promise<Difference> {
+  const { relation } = association;
+  const { store } = association.target;
+  const oneOf =
+    mode === 'replace' && !removesUnseen ? undefined : rows.map((row) => primaryKeyOf(row, store));
+  const members = owner
+    ? await store.find({ conditions, relatedTo: { relation, owner }, oneOf, isBare: true })
+    : [];
+  const added = mode === 'remove' ? [] : without(rows, members, store);
+  const removed = mode === 'add' ? [] : mode === 'remove' ? members : without(members, rows, store);
+  const losers: Pair[] = [];
+  for (const batch of relation.holder === 'target' ? inBatches(added) : []) {
+    const owners = await store.findRelated(relation.inverse!, batch, { isBare: true });
+    batch.forEach((member, index) => losers.push(...owners[index]!.map((row) => ({ row, member }))));
+  }
+  return { added, removed, losers };
+}
+
+function signatureOf(
+  { added, removed, losers }: Difference,
+  { target }: Association,
+  { repository }: Call,
+): string {
+  const keys = [added, removed].map((rows) => rows.map((row) => identityOf(row, target.store)).sort());
+  return JSON.stringify([keys, losers.map(({ row }) => identityOf(row, repository.store))]);
+}

@@ -1,0 +1,142 @@
+import { ConflictException, ForbiddenException } from '@nestjs/common';
+import { outOfScope } from '../associations/in-scope.js';
+import type { Call } from '../reading/served-entity.js';
+import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.js';
+import type { Draft, Row, Store } from '../store/store.js';
+import type { LinkPlan, Party } from './link-plan.js';
+
+/** Carries out the plan of one association, inside the write's transaction. */
+export class LinkWrites {
+  /** The rows at the other ends as they are under a lock, by the rows in the plan. */
+  private readonly locked = new Map<Row, Row>();
+  private readonly keyHolders: ReadonlySet<Row>;
+  private readonly announced: { party: Party; change: object; draft: Draft }[] = [];
+
+  constructor(
+    private readonly plan: LinkPlan,
+    private readonly call: Call,
+    private readonly manager: unknown,
+  ) {
+    this.keyHolders = new Set(
+      plan.association.relation.holder === 'target' ? [...plan.added, ...plan.removed] : [],
+    );
+  }
+
+  /** Locks the other rows that it changes or whose hooks it runs, and says whether the plan still holds. Writes nothing. */
+  async lock(owner: Row | undefined): Promise<boolean> {
+    const { association, added, parties, conditions } = this.plan;
+    const { name, relation, target } = association;
+    const isComplete = parties.some(({ hooks }) => hooks);
+    await this.lockRows(
+      [...this.keyHolders],
+      target.store,
+      isComplete || target.store.hasListeners('update'),
+    );
+    for (const end of new Set(parties.map((party) => party.end))) {
+      const own = parties.filter((party) => party.end === end);
+      if (end.hasHooks || end.isTouched)
+        await this.lockRows(
+          own.map(({ row }) => row),
+          end.store,
+          isComplete,
+        );
+      if ((await outOfScope(end.store, own)).size > 0) end.refuse(name);
+    }
+    const oneOf = added.map((row) => primaryKeyOf(row, target.store));
+    if (
+      relation.holder !== 'self' &&
+      added.length > 0 &&
+      (await target.store.count({ conditions, oneOf })) < added.length
+    )
+      throw new ConflictException(
+        `A ${target.store.type.name} for "${name}" was changed meanwhile. Try again.`,
+      );
+    return this.plan.isCurrent(owner);
+  }
+
+  /** Shows the change on the owner's entity, which saves it if it holds the key. */
+  show(owner: Draft): void {
+    const { association, rows, added, removed, isByColumn } = this.plan;
+    const { name, relation } = association;
+    if (relation.holder !== 'self') return owner.foresee(relation, added, removed);
+    if (rows.length === 0 && !relation.isNullable && !isByColumn)
+      throw new ConflictException(`"${name}" must have a value. Put another in its place.`);
+    // A null in one column of a composite key leaves the others alone.
+    if (rows.length > 0 || !isByColumn || Object.keys(relation.keyColumns).length === 1)
+      owner.point(relation, rows[0] ?? null);
+  }
+
+  /** Runs the first hook of the other ends that do not hold the key, while they still see the link as it was. */
+  async announce(owner: Row): Promise<void> {
+    const { store } = this.call.repository;
+    for (const party of this.plan.parties) {
+      const row = this.locked.get(party.row);
+      const isOwner = party.end.store === store && identityOf(party.row, store) === identityOf(owner, store);
+      if (row && !isOwner && !this.keyHolders.has(party.row))
+        await this.before(party, party.end.store.draft(row));
+    }
+  }
+
+  /** Says whether the members changed. */
+  async save(owner: Row): Promise<boolean> {
+    const { association, rows, added, removed, removesUnseen, parties } = this.plan;
+    const { relation, target } = association;
+    const { store } = this.call.repository;
+    const drafts = [...this.announced];
+    const hadOthers = removesUnseen && (await store.unlinkAllBut(owner, relation, rows));
+    if (relation.holder === 'junction') await store.relink(owner, relation, added, removed);
+    const partyOf = new Map(parties.map((party) => [party.row, party]));
+    for (const members of relation.holder === 'target' ? [removed, added] : [])
+      for (const member of members) {
+        const draft = target.store.draft(this.locked.get(member));
+        draft.point(relation.inverse!, members === added ? owner : null);
+        if (partyOf.has(member)) await this.before(partyOf.get(member)!, draft);
+        await draft.save();
+      }
+    for (const { party, draft } of drafts) await draft.save(party.end.isTouched);
+    return relation.holder !== 'self' && (hadOthers || added.length + removed.length > 0);
+  }
+
+  /** Checks that no row has left the caller's reach, and runs the other ends' last hook. */
+  async conclude(): Promise<void> {
+    const { association, added, removed, parties } = this.plan;
+    const { name, relation, target } = association;
+    // An association's own scope may well depend on the link that is gone.
+    const scopes = (await target.reach(this.call.request, false)).conditions;
+    const changed = relation.holder === 'self' ? [] : [...added, ...removed];
+    const checks = [
+      ...scopes.map((scope) => [target.store, changed.map((row) => ({ row, scope }))] as const),
+      ...[...new Set(parties.map(({ end }) => end))].map(
+        (end) => [end.store, parties.filter((party) => party.end === end)] as const,
+      ),
+    ];
+    for (const [store, rows] of checks)
+      if ((await outOfScope(store, rows)).size > 0)
+        throw new ForbiddenException(
+          `This change of "${name}" would put a ${store.type.name} beyond your reach.`,
+        );
+    for (const { party, change } of this.announced) await party.hooks?.afterWrite(change);
+  }
+
+  private async before(party: Party, draft: Draft): Promise<void> {
+    const association = party.end.association?.name;
+    const kind = association ? (party.isAdded ? 'link' : 'unlink') : 'update';
+    const { entity, previous } = draft;
+    const change = { kind, association, entity, previous, manager: this.manager, request: party.http };
+    this.announced.push({ party, change, draft });
+    await party.hooks?.beforeWrite(change);
+  }
+
+  private async lockRows(rows: readonly Row[], store: Store, isComplete: boolean): Promise<void> {
+    for (const batch of inBatches(rows.filter((row) => !this.locked.has(row)))) {
+      const oneOf = batch.map((row) => primaryKeyOf(row, store));
+      const found = await store.find({ oneOf, lock: true, isBare: !isComplete });
+      if (without(batch, found, store).length > 0)
+        throw new ConflictException(
+          `A ${store.type.name} for "${this.plan.association.name}" was changed meanwhile. Try again.`,
+        );
+      const byIdentity = new Map(found.map((row) => [identityOf(row, store), row]));
+      for (const row of batch) this.locked.set(row, byIdentity.get(identityOf(row, store))!);
+    }
+  }
+}

@@ -1,0 +1,164 @@
+import { ForbiddenException } from '@nestjs/common';
+import type { Link } from '../../core/link/link.js';
+import type { HttpRequest } from '../../nest/http-request.js';
+import { copyInstance } from '../../core/model/type.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { Route } from '../../routes/route.js';
+import type { Association } from '../associations/association.js';
+import { type Outcome, valueOf, type Visit } from '../associations/route-inquiry.js';
+import type { Hooks } from '../associations/target-repository.js';
+import { type Call, Repository } from '../reading/served-entity.js';
+import type { ItemAddress } from '../shape/item-address.js';
+import type { Condition, Relation, Row, Store } from '../store/store.js';
+
+/** What a controller's guards have left for the rest of a write. */
+export interface Consent {
+  readonly http: HttpRequest;
+  readonly hooks: Hooks | undefined;
+  readonly scope: Condition | undefined;
+}
+
+/** One link, from the side of the row whose controller is asked. */
+export interface Pair {
+  readonly row: Row;
+  /** None for a row that is being created. */
+  readonly member: Row | undefined;
+}
+
+/** The controller at one end of a link, when the request came to another. It is asked as if the request were its own. */
+export class OtherEnd {
+  private constructor(
+    readonly store: Store,
+    private readonly address: ItemAddress,
+    private readonly repository: Repository | undefined,
+    private readonly relation: Relation | undefined,
+    /** Where it has routes for the link. Else the request would be a PATCH. */
+    readonly association: Association | undefined,
+    private readonly call: Call,
+  ) {}
+
+  /** The target's end, if its rows change or its controller can write the same link. */
+  static ofTarget({ relation, target, options }: Association, call: Call): OtherEnd | undefined {
+    const { store, address } = target;
+    const repository = target.repository instanceof Repository ? target.repository : undefined;
+    if (options.write === 'oneSided' || !address) return undefined;
+    const { inverse } = relation;
+    const listed = inverse && repository?.associations.get(inverse.name);
+    const isInBody = [...(repository?.shape.update?.fields.values() ?? [])].some(
+      (field) => inverse && field.relation?.name === inverse.name,
+    );
+    if (relation.holder !== 'target' && !listed?.write && !isInBody) return undefined;
+    return new OtherEnd(store, address, repository, inverse, listed?.write ? listed : undefined, call);
+  }
+
+  /** This controller's own end, for the row that loses a member to the one in the request. */
+  static ofOwner(association: Association, call: Call): OtherEnd | undefined {
+    const { repository } = call;
+    if (association.options.write === 'oneSided') return undefined;
+    const routed = association.write ? association : undefined;
+    return new OtherEnd(repository.store, repository.address, repository, association.relation, routed, call);
+  }
+
+  get hasHooks(): boolean {
+    return (
+      !!this.repository &&
+      (this.repository.overrides('beforeWrite') || this.repository.overrides('afterWrite'))
+    );
+  }
+
+  /** Whether its items' ETags promise to change with this link. */
+  get isTouched(): boolean {
+    return !!this.association && this.repository!.shape.hasVersion;
+  }
+
+  /** Whether it lets the caller unlink any row, and needs to hear of none. */
+  async isIndifferent(): Promise<boolean> {
+    const route = this.routeFor(false);
+    if (this.hasHooks || (this.isTouched && this.relation?.holder === 'junction')) return false;
+    const outcome = route && (await this.inquiry.once(this.question(route, false, undefined)));
+    return !route || (!!outcome && 'value' in outcome && !outcome.value.scope);
+  }
+
+  /** Throws a 403 unless the guards agree to each. @param name of the association in the request */
+  async admit(pairs: readonly Pair[], isAdded: boolean, name: string): Promise<Consent[]> {
+    const route = this.routeFor(isAdded);
+    if (!route || pairs.length === 0)
+      return pairs.map(() => ({ http: this.call.request.http, hooks: undefined, scope: undefined }));
+    const question = this.question(route, isAdded, pairs[0]!.member);
+    const forAll = await this.inquiry.once(question);
+    const outcomes: Outcome<Consent>[] = forAll
+      ? pairs.map(() => forAll)
+      : await this.inquiry.each(
+          question,
+          pairs.map((pair) => this.linkTo(route, pair)),
+        );
+    return outcomes.map((outcome) => valueOf(outcome)?.value ?? this.refuse(name));
+  }
+
+  refuse(name: string): never {
+    throw new ForbiddenException(
+      `This change of "${name}" changes a ${this.store.type.name} that you may not change.`,
+    );
+  }
+
+  private get inquiry(): Repository['surroundings']['inquiry'] {
+    return this.call.repository.surroundings.inquiry;
+  }
+
+  private routeFor(isAdded: boolean): Route | undefined {
+    const { association, repository } = this;
+    if (!association)
+      return repository?.updateRoute ?? handWrittenUpdateOf(this.address.route, this.call.request);
+    const { handlers, relation } = association;
+    if (relation.isMany) return repository!.route(isAdded ? handlers.add : handlers.removeMember);
+    return repository!.route(isAdded ? handlers.set : handlers.clear);
+  }
+
+  private linkTo(route: Route, { row, member }: Pair): Link {
+    const { association, repository, address } = this;
+    if (!association)
+      return (route.methodName === 'patch' && repository ? repository.addressOf('patch') : address).link(row);
+    const further = association.target.key.map(({ name }) => member?.[name]);
+    return repository!.addressOf(route.methodName!).link(row, 'self', further);
+  }
+
+  private question(
+    route: Route,
+    isAdded: boolean,
+    member: Row | undefined,
+  ): { route: Route; request: RequestContext; body: unknown; step: (visit: Visit) => Promise<Consent> } {
+    const { repository, association, relation, call } = this;
+    const { request } = call;
+    const uri = isAdded && member ? call.repository.address.link(member).href : null;
+    const keys = Object.entries(relation?.keyColumns ?? {}).map(([own, theirs]) => [
+      own,
+      (isAdded && member?.[theirs]) || null,
+    ]);
+    const patch = relation && { ...(Object.fromEntries(keys) as Row), [relation.name]: uri };
+    const caller = { ...(Reflect.get(request.http, 'user') as object | undefined) };
+    const step = async (visit: Visit): Promise<Consent> => {
+      const scope = repository?.overrides('scope') ? await repository.scopeFor(visit, request) : undefined;
+      // What a guard has put into the user is taken back before the hooks run.
+      const user = Reflect.get(visit.http, 'user') as Row | undefined;
+      if (
+        user &&
+        Object.entries(user).some(([key, value]) => (caller as Row)[key] !== value) &&
+        user === Reflect.get(request.http, 'user')
+      )
+        Reflect.set(visit.http, 'user', copyInstance(user));
+      return {
+        http: visit.http,
+        hooks: this.hasHooks ? await repository!.hooksFor(visit) : undefined,
+        scope,
+      };
+    };
+    return { route, request, step, body: association ? (uri ? [uri] : undefined) : patch };
+  }
+}
+
+/** The PATCH or the PUT at the path of a hand-written item. */
+function handWrittenUpdateOf(item: Route, { routes }: RequestContext): Route | undefined {
+  const pathOf = (route: Route): string => route.variants[0]!.pattern.source.replace(/:\w+/g, ':');
+  const there = routes.routes.filter((route) => pathOf(route) === pathOf(item));
+  return there.find((route) => route.answers('PATCH')) ?? there.find((route) => route.answers('PUT'));
+}

@@ -1,0 +1,41 @@
+import { asModel } from '../../core/model/entity-model.js';
+import { mainPayloadOf } from '../../core/model/model-payload.js';
+import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
+import { RelatedRows } from '../associations/related-rows.js';
+import type { Visit } from '../associations/route-inquiry.js';
+import { RouteSerializers } from '../associations/route-serializers.js';
+import { visibleIds } from '../associations/visible-ids.js';
+import type { Call } from '../reading/served-entity.js';
+import { asJson } from '../store/column-values.js';
+import type { Row } from '../store/store.js';
+
+/** The fields that a GET of this row gives its caller. A write must not take their absence or a mask for a change. */
+export async function shownOf(row: Row, call: Call): Promise<Row> {
+  const { repository, request } = call;
+  const payload = repository.overrides('findOne')
+    ? await answerFor(row, call)
+    : repository.shape.view.payload(row);
+  if (!payload) return {};
+  for (const association of repository.associations.values()) {
+    const names = association.relation.idFields.filter((name) => Object.keys(payload).includes(name));
+    if (names.length === 0) continue;
+    const ids = await visibleIds(row, association, new RelatedRows(repository.store, request), request)();
+    for (const name of names) payload[name] = ids[name];
+  }
+  const serializers = await RouteSerializers.of(repository.address.route, request, request.http);
+  return asJson(serializers.data(payload)) as Row;
+}
+
+/** None for a caller who may write the row and may not read it. */
+async function answerFor(row: Row, { repository, request }: Call): Promise<Row | undefined> {
+  const { address, surroundings } = repository;
+  const step = (visit: Visit): ReturnType<typeof repository.askFindOne> =>
+    repository.askFindOne(visit, { embeds: false });
+  const [outcome] = await surroundings.inquiry.each({ route: address.route, request, step }, [
+    address.link(row),
+  ]);
+  const result = 'value' in outcome! ? outcome.value.result : undefined;
+  return (isModel(result) ? mainPayloadOf(asModel(result)) : isSearchable(result) ? result : undefined) as
+    Row | undefined;
+}
