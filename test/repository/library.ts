@@ -1,4 +1,3 @@
-import { Controller, UseGuards } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { beforeEach, expect } from 'vitest';
 import { startApp } from '../support/app.js';
@@ -92,23 +91,3 @@ export async function serve(
   const ids = async (path: string, headers?: any) => idsOf(await api.json(path, headers));
   return { ...api, refused, accepted, ids };
 }
-
-/** A controller at a path, with these methods. */
-export function controllerAt(
-  path: string,
-  base: any,
-  methods: object = {},
-  ...decorators: ClassDecorator[]
-): any {
-  const name = `${path[0]!.toUpperCase()}${path.slice(1)}Controller`;
-  const { [name]: type } = { [name]: class extends base {} };
-  // So that `super` works in them.
-  Object.setPrototypeOf(methods, base.prototype);
-  Object.defineProperties(type!.prototype, Object.getOwnPropertyDescriptors(methods));
-  for (const decorator of [Controller(path), ...decorators]) decorator(type!);
-  return type;
-}
-
-/** A guard that lets a request through where the function says so. */
-export const guardedBy = (allows: (request: any) => unknown) =>
-  UseGuards({ canActivate: (context: any) => allows(context.switchToHttp().getRequest()) as boolean });

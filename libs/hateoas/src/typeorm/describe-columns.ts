@@ -21,7 +21,7 @@ const INTEGER_BITS: Record<string, number | undefined> = {
   int8: 64,
 };
 const KINDS: [RegExp, Column['kind']][] = [
-  [/^(?:simple-)?json/, 'json'],
+  [/^(?:simple-)?jsonb?$/, 'json'],
   [/^bool/, 'boolean'],
   [/^(?:dec|decimal|numeric|fixed)$/, 'decimal'],
   [/^(?:float|double|real)/, 'float'],

@@ -15,7 +15,7 @@ export async function checkJsonNumbers(
   cells: ReadonlyMap<ColumnMetadata, unknown>,
 ): Promise<void> {
   for (const [column, value] of cells) {
-    if (!/json/.test(String(column.type)) || column.isArray || typeof value !== 'object') continue;
+    if (!/jsonb?$/.test(String(column.type)) || column.isArray || typeof value !== 'object') continue;
     const written = new Set(numbersIn(jsonText(value)).map(Number));
     const sql = new Sql(source);
     if (written.size === 0 || sql.dialect === 'unknown') continue;

@@ -69,11 +69,12 @@ export class RowDraft implements Draft {
   foresee(
     { metadata: relation, isEager, isMany, target }: OrmRelation,
     added: readonly Row[],
-    removed: readonly Row[],
+    removed: readonly Row[] | 'all',
   ): void {
     const loaded: unknown = relation.getEntityValue(this.entity);
     if (!isEager || (loaded === undefined && !this.isNew)) return;
-    const members = [...without([loaded ?? []].flat() as Row[], [...added, ...removed], target), ...added];
+    const kept = removed === 'all' ? [] : without([loaded ?? []].flat() as Row[], [...added, ...removed], target);
+    const members = [...kept, ...added];
     this.entity[relation.propertyName] = isMany ? members : (members[0] ?? null);
     this.edits.accept(this.metadata.findRelationWithPropertyPath(relation.propertyPath) ?? relation);
   }

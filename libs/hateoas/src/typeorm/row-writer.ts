@@ -163,7 +163,12 @@ export class RowWriter {
     if (value === DEFAULT)
       return () =>
         sql.dialect === 'sqlite' ? `(${this.source.driver.normalizeDefault(column)})` : 'DEFAULT';
-    if (!column.isArray || column.transformer || !Array.isArray(value) || !/^json/.test(String(column.type)))
+    if (
+      !column.isArray ||
+      column.transformer ||
+      !Array.isArray(value) ||
+      !/^jsonb?$/.test(String(column.type))
+    )
       return undefined;
     const parameter = sql.parameter(value.map((each) => (each === null ? null : jsonText(each))));
     return () => parameter;

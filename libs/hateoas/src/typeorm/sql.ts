@@ -103,6 +103,8 @@ export class Sql {
     if (this.dialect === 'postgres' && UNEQUATABLE.test(type))
       return `CAST(${own} AS text) = CAST(CAST(${this.parameter(stored)} AS ${type}) AS text)`;
     if (this.dialect !== 'mysql') return undefined;
+    if (type === 'bit' && stored instanceof Uint8Array)
+      return `${own} = ${BigInt(`0x0${Buffer.from(stored).toString('hex')}`)}`;
     if (type === 'float') return `CAST(${own} AS CHAR) + 0 = ${this.parameter(stored)}`;
     return this.source.driver.spatialTypes.includes(type)
       ? `ST_AsText(${own}) = ${this.parameter(stored)}`

@@ -88,7 +88,7 @@ export class RouteSerializers {
     setField(model, 'content', shown);
     const details = detailsOf(model);
     details.isSerialized = true;
-    details.source ??= payload;
+    details.unserialized = { payload, serializers: [] };
     return model;
   }
 }

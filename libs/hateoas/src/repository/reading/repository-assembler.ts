@@ -34,6 +34,8 @@ class ItemForm implements RouteAffordance {
     readonly method: string,
     private readonly repository: ItemSource,
     private readonly row: Row,
+    /** An override or a processor may yet mask a field of it. */
+    private readonly payload: Row,
   ) {}
 
   get route(): Route {
@@ -45,7 +47,7 @@ class ItemForm implements RouteAffordance {
   }
 
   get details(): RouteAffordance['details'] {
-    return this.name === 'remove' ? {} : { values: this.repository.shape.view.values(this.row) };
+    return this.name === 'remove' ? {} : { values: this.repository.shape.view.values(this.payload) };
   }
 }
 
@@ -68,10 +70,12 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     const { repository, forms } = this;
     const { view } = repository.shape;
     const self = repository.linkTo('findOne', row, 'self');
+    const { fields } = presentation;
+    const payload = fields ? view.projection(row, fields) : view.payload(row);
     const model = EntityModel.of(
-      presentation.fields ? view.projection(row, presentation.fields) : view.payload(row),
+      payload,
       forms.length > 0
-        ? self.withAffordances(forms.map(([name, method]) => new ItemForm(name, method, repository, row)))
+        ? self.withAffordances(forms.map(([name, method]) => new ItemForm(name, method, repository, row, fields ? row : payload)))
         : self,
     );
     for (const association of repository.associations.values())

@@ -100,7 +100,7 @@ export interface Draft {
   /** Sets a relation whose key the row holds. */
   point(relation: Relation, target: Row | null): void;
   /** Shows the entity's listeners a change of members that others save. */
-  foresee(relation: Relation, added: readonly Row[], removed: readonly Row[]): void;
+  foresee(relation: Relation, added: readonly Row[], removed: readonly Row[] | 'all'): void;
   /** A new row never overwrites one. With `touch`, the version and the update date move even if nothing else does. */
   save(touch?: boolean): Promise<void>;
 }

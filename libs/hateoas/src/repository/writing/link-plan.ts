@@ -44,7 +44,6 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     !!owner &&
     mode === 'replace' &&
     relation.isMany &&
-    !relation.isEager &&
     verdict === 'all' &&
     conditions.length === 0 &&
     repository.store.canUnlinkUnseen(relation) &&

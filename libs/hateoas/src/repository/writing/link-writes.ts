@@ -56,9 +56,9 @@ export class LinkWrites {
 
   /** Shows the change on the owner's entity, which saves it if it holds the key. */
   show(owner: Draft): void {
-    const { association, rows, added, removed, isByColumn } = this.plan;
+    const { association, rows, added, removed, removesUnseen, isByColumn } = this.plan;
     const { name, relation } = association;
-    if (relation.holder !== 'self') return owner.foresee(relation, added, removed);
+    if (relation.holder !== 'self') return removesUnseen ? owner.foresee(relation, rows, 'all') : owner.foresee(relation, added, removed);
     if (rows.length === 0 && !relation.isNullable && !isByColumn)
       throw new ConflictException(`"${name}" must have a value. Put another in its place.`);
     // A null in one column of a composite key leaves the others alone.

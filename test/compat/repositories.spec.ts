@@ -1,0 +1,110 @@
+import {
+  ClsPluginTransactional,
+  Transactional as ClsTransactional,
+  TransactionHost,
+} from '@nestjs-cls/transactional';
+import { TransactionalAdapterTypeOrm } from '@nestjs-cls/transactional-adapter-typeorm';
+import { ConflictException, Controller } from '@nestjs/common';
+import { APP_GUARD } from '@nestjs/core';
+import { ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
+import { ClsModule } from 'nestjs-cls';
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
+import {
+  addTransactionalDataSource,
+  deleteDataSourceByName,
+  initializeTransactionalContext,
+  StorageDriver,
+  Transactional,
+} from 'typeorm-transactional';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { z } from 'zod';
+import { startApp } from '../support/app.js';
+import { startPostgres } from '../support/database-servers.js';
+import { Author, Book, ENTITIES } from '../repository/entities.js';
+import { itemsOf, provideDatabase, seedLibrary } from '../repository/library.js';
+
+const options = { create: z.object({ title: z.string() }), associations: { author: { write: true } } };
+
+@Controller('authors')
+class Authors extends RepositoryController(Author) {}
+
+describe('repositories beside other libraries', () => {
+  // With SQLite's one connection, a write would be inside the transaction whether it joined or not.
+  let server: Awaited<ReturnType<typeof startPostgres>>;
+  beforeAll(async () => void (server = await startPostgres()));
+  afterAll(() => server.stop());
+  const open = async () => {
+    const place = { host: '127.0.0.1', port: server.port, username: 'test', database: 'postgres' };
+    const source = await new DataSource({
+      type: 'postgres',
+      ...place,
+      entities: ENTITIES,
+      synchronize: true,
+      dropSchema: true,
+    }).initialize();
+    onTestFinished(() => source.destroy());
+    await seedLibrary(source);
+    return source;
+  };
+  /** Creates an author and a book that links to it, and fails at the end if the title says so. */
+  const createBoth = async (manager: EntityManager, body: any, create: (body: object) => Promise<any>) => {
+    const { id } = await manager.save(Author, { name: 'New' });
+    const model = await create({ ...body, author: `/authors/${id}` });
+    if (body.title === 'fail') throw new ConflictException();
+    return model;
+  };
+  const expectAllOrNone = async (source: DataSource, setup: object) => {
+    const { send } = await startApp('express', setup);
+    const counts = async () => [await source.manager.count(Author), await source.manager.count(Book)];
+    expect([(await send('POST', '/books', { title: 'fail' })).status, await counts()]).toEqual([409, [2, 2]]);
+    expect([(await send('POST', '/books', { title: 'fine' })).status, await counts()]).toEqual([201, [3, 3]]);
+  };
+
+  it('joins a transaction of typeorm-transactional', async () => {
+    initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
+    const source = addTransactionalDataSource(await open());
+    onTestFinished(() => void deleteDataSourceByName('default'));
+    @Controller('books')
+    class Books extends RepositoryController(Book, options) {
+      @Transactional()
+      override create(body: unknown) {
+        return createBoth(source.manager, body, (whole) => super.create(whole));
+      }
+    }
+    await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source)] });
+  });
+
+  it('joins a transaction of @nestjs-cls/transactional', async () => {
+    const source = await open();
+    @Controller('books')
+    class Books extends RepositoryController(Book, options) {
+      constructor(private readonly host: TransactionHost<TransactionalAdapterTypeOrm>) {
+        super();
+      }
+      protected override transaction<R>(work: (manager: EntityManager) => Promise<R>) {
+        return this.host.withTransaction(() => work(this.host.tx));
+      }
+      @ClsTransactional()
+      override create(body: unknown) {
+        return createBoth(this.host.tx, body, (whole) => super.create(whole));
+      }
+    }
+    const adapter = new TransactionalAdapterTypeOrm({ dataSourceToken: DataSource });
+    const cls = ClsModule.forRoot({ global: true, plugins: [new ClsPluginTransactional({ adapter })] });
+    await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source), cls] });
+  });
+
+  it('does not ask a ThrottlerGuard', async () => {
+    @Controller('books')
+    class Books extends RepositoryController(Book, { associations: { author: { embed: true } } }) {}
+    const { json, get } = await startApp('express', {
+      controllers: [Books, Authors],
+      imports: [provideDatabase(await open()), ThrottlerModule.forRoot([{ ttl: 600_000, limit: 3 }])],
+      providers: [{ provide: APP_GUARD, useClass: ThrottlerGuard }],
+    });
+    for (const path of ['/books', '/books', '/books?size=1'])
+      expect(itemsOf(await json(path))[0]._embedded.author.name).toBe('Ann');
+    expect([(await get('/authors/1')).status, (await get('/books')).status]).toEqual([200, 429]);
+  });
+});

@@ -1,0 +1,145 @@
+import { ForbiddenException } from '@nestjs/common';
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { beforeEach, describe, expect, it } from 'vitest';
+import { z } from 'zod';
+import { controllerAt, guardedBy } from './controller-at.js';
+import { DATABASES, useDatabase } from './databases.js';
+import { serve } from './library.js';
+import { Club, LINKED, Post, User } from './real-entities.js';
+
+const admins = guardedBy(({ headers }) => headers['x-role'] === 'admin');
+const ADMIN = { 'x-role': 'admin' };
+const input = z.object({ team: z.number().optional() });
+
+describe.each(DATABASES)('both ends of a link on %s', (type) => {
+  const database = useDatabase(type, Object.values(LINKED));
+  beforeEach(async () => {
+    await database.empty();
+    const { manager } = database.source;
+    for (const entity of [User, User, Club, Club]) await manager.save(entity, {});
+    for (const authorId of [1, 2]) await manager.save(Post, { authorId });
+  });
+  const start = ({ users = {}, posts = {}, clubs = {}, hooks = {}, write = true as any }: any) =>
+    serve(database, 'fastify', {
+      controllers: [
+        controllerAt(
+          'users',
+          RepositoryController(User, {
+            create: input,
+            update: input,
+            associations: { posts: { write }, clubs: { write } },
+            ...users,
+          }),
+          hooks.users,
+        ),
+        controllerAt('posts', RepositoryController(Post, posts), hooks.posts),
+        controllerAt('clubs', RepositoryController(Club, clubs), hooks.clubs),
+      ],
+    });
+  const ownPosts = {
+    beforeWrite({ previous }: any) {
+      if (previous.authorId !== 1) throw new ForbiddenException();
+    },
+  };
+
+  it('asks the hooks of the rows that it changes, unless the association is one-sided', async () => {
+    const { refused } = await start({ posts: { update: input }, hooks: { posts: ownPosts } });
+    await refused(403, 'POST', '/users/1/posts', ['/posts/2']);
+    await refused(403, 'PUT', '/users/2/posts', []);
+    await refused(403, 'DELETE', '/users/2/posts/2');
+    await refused(403, 'PATCH', '/users/1', { posts: ['/posts/2'] });
+    await refused(403, 'POST', '/users', { posts: ['/posts/2'] });
+    const { accepted, ids } = await start({ hooks: { posts: ownPosts }, write: 'oneSided' });
+    await accepted('POST', '/users/1/posts', ['/posts/2']);
+    expect(await ids('/users/1/posts')).toEqual([1, 2]);
+  });
+
+  it("gives the other end's hooks their own change, and stores what they set", async () => {
+    const seen: unknown[] = [];
+    const posts = {
+      beforeWrite: ({ entity, request }: any) => void (entity.iban = request.user),
+      afterWrite: ({ kind, association, entity, previous }: any) =>
+        void seen.push([kind, association, previous.authorId, entity.authorId]),
+    };
+    const decorators = { update: [guardedBy((request) => (request.user = 'Ann'))] };
+    for (const associations of [{}, { author: { write: true } }]) {
+      const { accepted, json } = await start({ posts: { decorators, associations }, hooks: { posts } });
+      await accepted('POST', `/users/${seen.length + 1}/posts`, ['/posts/2']);
+      expect((await json('/posts/2')).iban).toBe('Ann');
+    }
+    expect(seen).toEqual([
+      ['update', undefined, 2, 1],
+      ['link', 'author', 1, 2],
+    ]);
+  });
+
+  it('asks the update guards of a controller that has no update', async () => {
+    const { refused, accepted } = await start({ posts: { decorators: { write: [admins] } } });
+    await refused(403, 'PUT', '/users/1/posts', []);
+    await accepted('PUT', '/users/1/posts', [], ADMIN);
+  });
+
+  it('asks a controller that can write the same link', async () => {
+    const clubs = { associations: { members: { write: true } }, decorators: { update: [admins] } };
+    const { refused, accepted } = await start({ clubs });
+    expect(await refused(403, 'POST', '/users/1/clubs', ['/clubs/1'])).toContain('Club');
+    await accepted('POST', '/users/1/clubs', ['/clubs/1'], ADMIN);
+    await accepted('PUT', '/users/1/clubs', ['/clubs/1']);
+    await refused(403, 'PUT', '/users/1/clubs', []);
+    await (
+      await start({ clubs: { ...clubs, associations: { members: {} } } })
+    ).accepted('PUT', '/users/1/clubs', []);
+  });
+
+  it('asks about a link that a column names, and about the row that loses it', async () => {
+    const users = { decorators: { update: [guardedBy(({ params }) => params.id === '1')] } };
+    const byColumn = z.object({ authorId: z.number() });
+    const { refused, accepted } = await start({ users, posts: { create: byColumn, update: byColumn } });
+    await refused(403, 'POST', '/posts', { authorId: 2 });
+    await refused(403, 'PATCH', '/posts/2', { authorId: 1 });
+    await refused(403, 'POST', '/users/1/posts', ['/posts/2']);
+    await accepted('POST', '/posts', { authorId: 1 });
+  });
+
+  it('needs the guards of update for an association that a POST sets and its DTO does not name', async () => {
+    const decorators = { update: [admins] };
+    const { refused, accepted } = await start({ users: { decorators } });
+    await refused(403, 'POST', '/users', { clubs: ['/clubs/1'] });
+    await accepted('POST', '/users', { clubs: [] });
+    await accepted('POST', '/users', { clubs: ['/clubs/1'] }, ADMIN);
+    const named = await start({ users: { decorators, create: z.object({ clubs: z.array(z.string()) }) } });
+    await named.accepted('POST', '/users', { clubs: ['/clubs/1'] });
+  });
+
+  it.each(['clubs', 'posts'])('gives the association %s an ETag of its own', async (name) => {
+    const { get, send, refused } = await start({});
+    const path = `/users/1/${name}`;
+    const put = (id: number, etag: string) => send('PUT', path, [`/${name}/${id}`], { 'if-match': etag });
+    await put(1, '*');
+    const { etag } = (await get(path)).headers;
+    expect((await get(path, { 'if-none-match': etag! })).status).toBe(304);
+    const both = await Promise.all([put(2, etag!), put(2, etag!)]);
+    expect(both.map(({ status }) => status).sort((a, b) => a! - b!)).toEqual([204, 412]);
+    const ofItem = { 'if-match': (await get('/users/1')).headers.etag! };
+    await refused(412, 'PUT', path, [], ofItem);
+    await refused(412, 'PATCH', '/users/1', { [name]: [] }, ofItem);
+    expect((await put(1, (await get(`${path}/2`)).headers.etag!)).status).toBe(204);
+  });
+
+  it("limits reads and writes by the association's scope", async () => {
+    await database.sql('UPDATE "club" SET "team" = "id"');
+    await database.sql('INSERT INTO "user_club" ("userId", "clubId") VALUES (1, 1), (1, 2)');
+    const scope = ({ headers }: any) => ({ team: Number(headers['x-team']) });
+    const { ids, refused, accepted } = await start({
+      users: { associations: { clubs: { write: true, scope } } },
+    });
+    const first = { 'x-team': '1' };
+    expect([await ids('/users/1/clubs', first), await ids('/users/1?expand=clubs', first)]).toEqual([
+      [1],
+      [1],
+    ]);
+    await refused(400, 'POST', '/users/2/clubs', ['/clubs/2'], first);
+    await accepted('PUT', '/users/1/clubs', [], first);
+    expect(await database.sql('SELECT "clubId" FROM "user_club"')).toEqual([{ clubId: 2 }]);
+  });
+});

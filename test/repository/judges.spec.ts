@@ -1,0 +1,31 @@
+import { describe, it } from 'vitest';
+import { samplesFor } from './column-samples.js';
+import { DATABASES } from './databases.js';
+import { judgeRows, judgeTree } from './judges/database-judge.js';
+import { judgeRoutes } from './judges/route-judge.js';
+import { judgeValues } from './judges/value-judge.js';
+import { LINKED, ROWS, TREES } from './real-entities.js';
+import { useWorld } from './type-orm-world.js';
+
+describe.each(DATABASES)('TypeORM on %s', { timeout: 300_000 }, (type) => {
+  describe('by the database', () => {
+    const world = useWorld(type, 'express', ROWS);
+    it('changes only the cells that a request names', () => judgeRows(world));
+  });
+
+  describe.each(Object.entries(TREES))('by the database, for the tree %s', (name, tree) => {
+    const world = useWorld(type, 'fastify', { [name]: tree });
+    it('keeps it whole', () => judgeTree(world, name));
+  });
+
+  describe('by its values', () => {
+    const { Sample, samples } = samplesFor(type);
+    const world = useWorld(type, 'fastify', { Sample });
+    it('stores and finds what a GET gave', () => judgeValues(world, samples));
+  });
+
+  describe("by the target's own route", () => {
+    const world = useWorld(type, 'express', LINKED);
+    it('shows and changes no more', () => judgeRoutes(world));
+  });
+});

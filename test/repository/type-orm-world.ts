@@ -1,0 +1,15 @@
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { useDatabase } from './databases.js';
+import type { World } from './judges/world.js';
+import { serve } from './library.js';
+
+export function useWorld(type: string, adapter: string, types: Record<string, any>): World {
+  const database = useDatabase(type, Object.values(types));
+  return {
+    ...database,
+    database: type,
+    RepositoryController,
+    types,
+    serve: (setup) => serve(database, adapter, setup),
+  };
+}
