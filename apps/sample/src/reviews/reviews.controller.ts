@@ -14,7 +14,8 @@ export class ReviewsController extends RepositoryController(Review, {
   remove: true,
   filterable: ['productId', 'customerId', 'stars'],
   sortable: ['id', 'stars'],
-  associations: { product: {}, customer: {} },
+  // Their hand-written handlers refuse no row.
+  associations: { product: { scope: () => undefined }, customer: { scope: () => undefined } },
   decorators: {
     write: [ApiBearerAuth()],
     create: [Roles(['customer'])],

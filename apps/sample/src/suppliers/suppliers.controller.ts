@@ -12,7 +12,8 @@ export class SuppliersController extends RepositoryController(Supplier, {
   remove: true,
   filterable: ['country'],
   sortable: ['name', 'country'],
-  associations: { products: { write: true } },
+  // Their hand-written handler refuses no row.
+  associations: { products: { write: true, scope: () => undefined } },
   searches: {
     supplying: {
       query: SupplyingQuery,
