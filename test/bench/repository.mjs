@@ -1,18 +1,6 @@
-import { fileURLToPath } from 'node:url';
-import { buildSync } from 'esbuild';
 import { onPostgres, openBooks } from './books.mjs';
+import { startPostgres } from './postgres.mjs';
 import { compareServers } from './server-cpu.mjs';
-
-// The tests' way to start a server is in TypeScript.
-const entryPoints = [fileURLToPath(new URL('../support/database-servers.ts', import.meta.url))];
-const [{ text }] = buildSync({
-  entryPoints,
-  bundle: true,
-  platform: 'node',
-  format: 'esm',
-  write: false,
-}).outputFiles;
-const { startPostgres } = await import(`data:text/javascript,${encodeURIComponent(text)}`);
 
 const { port, stop } = await startPostgres();
 try {

@@ -1,10 +1,19 @@
-// npm run bench [-- in-process shapes over-http no-model repository processes parsers]
+// npm run bench [-- in-process shapes over-http no-model repository associations processes parsers]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-const PARTS = ['in-process', 'shapes', 'over-http', 'no-model', 'repository', 'processes', 'parsers'];
+const PARTS = [
+  'in-process',
+  'shapes',
+  'over-http',
+  'no-model',
+  'repository',
+  'associations',
+  'processes',
+  'parsers',
+];
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (!wanted.every((part) => PARTS.includes(part))) throw new Error(`The parts are: ${PARTS.join(', ')}.`);

@@ -217,7 +217,10 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
       database.queries.length = 0;
     };
     // A query for the members that the request names has a WHERE.
-    const loads = () => database.queries.filter((text) => /^SELECT.*member_label/.test(text) && !/WHERE \(\W?item\W+id/.test(text));
+    const loads = () =>
+      database.queries.filter(
+        (text) => /^SELECT.*member_label/.test(text) && !/WHERE \(\W?item\W+id/.test(text),
+      );
     const { accepted } = await members({}, { associations: { labels: { write: true } } });
     await fill();
     await accepted('PUT', '/members/1/labels', ['/labels/2']);

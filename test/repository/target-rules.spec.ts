@@ -158,7 +158,10 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
   it('asks an overridden findOne about each row, with its own parameters', async () => {
     @Controller('people')
     @guardedBy((request) => (request.user = { id: 1 }))
-    class People extends RepositoryController(Person, { associations: { partner: {} }, update: z.object({ iban: z.string() }) }) {
+    class People extends RepositoryController(Person, {
+      associations: { partner: {} },
+      update: z.object({ iban: z.string() }),
+    }) {
       @Get(':id')
       override async findOne(@Param('id', ParseIntPipe) id: number, @Req() request?: any) {
         if (id === 2 && request.headers['x-all'] === undefined) throw new NotFoundException('Gone');
@@ -168,7 +171,9 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       }
     }
     const { json, get, logs } = await start([People, stories()], { options: { mediaTypes: [halForms()] } });
-    expect((await get('/people/1', { accept: 'application/prs.hal-forms+json' })).text).toContain('"value":"for 1"');
+    expect((await get('/people/1', { accept: 'application/prs.hal-forms+json' })).text).toContain(
+      '"value":"for 1"',
+    );
     expect(await authorsBy(json, 2)).toEqual([await json('/people/2'), undefined, null]);
     expect((await authorsBy(json)).map(({ iban }) => iban)).toEqual(['for 1', 'for 1', 'for 1']);
     expect(await json('/stories/1/author')).toEqual(await json('/people/1'));

@@ -10,7 +10,7 @@ export interface World {
   tables(): string[];
   empty(): Promise<unknown>;
   serve(setup: object): Promise<{
-    send(method: string, path: string, body?: unknown, headers?: any): Promise<any>;
+    send: (method: string, path: string, body?: unknown, headers?: any) => Promise<any>;
     logs: string[];
   }>;
 }

@@ -1,4 +1,10 @@
-import { BaseEntity, type DataSource, type EntityMetadata, type EntitySubscriberInterface } from 'typeorm';
+import {
+  BaseEntity,
+  type DataSource,
+  type EntityManager,
+  type EntityMetadata,
+  type EntitySubscriberInterface,
+} from 'typeorm';
 import { isSameOrSubclass, prototypeChain, type Type } from '../core/model/type.js';
 import { exposedPropertiesOf, transformationOf } from '../schema/transformer-metadata.js';
 
@@ -25,6 +31,16 @@ export function hasListeners(
         source.subscribers.some((subscriber) => name in subscriber && hears(subscriber, each)),
     ),
   );
+}
+
+/** Runs the listeners and subscribers of a write. TypeORM's types leave out the key that `save` gives them too. */
+export function announce(
+  { queryRunner }: EntityManager,
+  event: `${'Before' | 'After'}${'Insert' | 'Update' | 'Remove' | 'SoftRemove'}`,
+  metadata: EntityMetadata,
+  ...details: unknown[]
+): Promise<void> {
+  return queryRunner!.broadcaster.broadcast(event, metadata, ...(details as []));
 }
 
 /** Whether the entity has a method, a getter or a `@Transform`, any of which may read its relations. */

@@ -4,6 +4,7 @@ import { without } from '../repository/store/row-keys.js';
 import { DEFAULT, type Draft, Refusal, type Row } from '../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
+import { announce } from './entity-code.js';
 import { EntityEdits } from './entity-edits.js';
 import { copyRow } from './row-reader.js';
 import type { Cells, RowWriter } from './row-writer.js';
@@ -73,7 +74,8 @@ export class RowDraft implements Draft {
   ): void {
     const loaded: unknown = relation.getEntityValue(this.entity);
     if (!isEager || (loaded === undefined && !this.isNew)) return;
-    const kept = removed === 'all' ? [] : without([loaded ?? []].flat() as Row[], [...added, ...removed], target);
+    const kept =
+      removed === 'all' ? [] : without([loaded ?? []].flat() as Row[], [...added, ...removed], target);
     const members = [...kept, ...added];
     this.entity[relation.propertyName] = isMany ? members : (members[0] ?? null);
     this.edits.accept(this.metadata.findRelationWithPropertyPath(relation.propertyPath) ?? relation);
@@ -95,31 +97,25 @@ export class RowDraft implements Draft {
 
   private async insert(writer: RowWriter, manager: EntityManager): Promise<void> {
     const { entity, metadata } = this;
-    const { broadcaster } = manager.queryRunner!;
-    await broadcaster.broadcast('BeforeInsert', metadata, entity);
+    await announce(manager, 'BeforeInsert', metadata, entity);
     const columns = metadata.columns.filter(
       (each) => !each.isVirtual && this.edits.valueOf(each) !== undefined,
     );
     await writer.insert(entity, await this.cells(columns, manager));
-    await Reflect.apply(broadcaster.broadcast, broadcaster, [
-      'AfterInsert',
-      metadata,
-      entity,
-      metadata.getEntityIdMap(entity),
-    ]);
+    await announce(manager, 'AfterInsert', metadata, entity, metadata.getEntityIdMap(entity));
   }
 
   private async update(writer: RowWriter, manager: EntityManager, touch: boolean): Promise<void> {
     const { entity, metadata, previous } = this;
-    const { broadcaster } = manager.queryRunner!;
     const changes = async (): Promise<Cells> =>
       writer.changesIn(await this.cells(this.edits.columns, manager), entity);
-    const announce = (event: 'BeforeUpdate' | 'AfterUpdate', cells: Cells): Promise<void> => {
+    const tell = (event: 'BeforeUpdate' | 'AfterUpdate', cells: Cells): Promise<void> => {
       const columns = [...cells.keys()];
       const relations = metadata.relationsWithJoinColumns.filter(({ joinColumns }) =>
         joinColumns.some((column) => cells.has(column)),
       );
-      return broadcaster.broadcast(
+      return announce(
+        manager,
         event,
         metadata,
         entity,
@@ -130,11 +126,11 @@ export class RowDraft implements Draft {
     };
     const wanted = await changes();
     if (wanted.size === 0) return touch ? writer.touch(entity) : undefined;
-    await announce('BeforeUpdate', wanted);
+    await tell('BeforeUpdate', wanted);
     const cells = await changes();
     if (cells.size > 0) await writer.update(entity, cells);
     else if (touch) await writer.touch(entity);
-    await announce('AfterUpdate', cells);
+    await tell('AfterUpdate', cells);
   }
 
   private async cells(columns: readonly ColumnMetadata[], manager: EntityManager): Promise<Cells> {

@@ -1,8 +1,9 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { jsonText } from '../repository/store/column-values.js';
-import { keyText } from '../repository/store/row-keys.js';
+import { valuesText } from '../repository/store/row-keys.js';
 import { DEFAULT, Refusal, type Row } from '../repository/store/store.js';
 import type { ColumnMetadata } from './describe-columns.js';
+import { announce } from './entity-code.js';
 import { checkJsonNumbers } from './json-numbers.js';
 import { Junctions } from './junctions.js';
 import { RowNotes } from './row-notes.js';
@@ -36,7 +37,7 @@ export class RowWriter {
           key[relation!.joinColumns.indexOf(column)],
           referencedColumn!,
         );
-      return keyText({ held }, ['held']) === keyText({ value }, ['value']);
+      return valuesText([held]) === valuesText([value]);
     };
     return new Map([...cells].filter(([column, value]) => column.isUpdate && !isKept(column, value)));
   }
@@ -101,15 +102,10 @@ export class RowWriter {
 
   async remove(entity: Row): Promise<void> {
     const { metadata, manager, source } = this;
-    const { broadcaster } = manager.queryRunner!;
     const isSoft = !!metadata.deleteDateColumn;
-    const details = [metadata, entity, copyRow(entity, metadata), metadata.getEntityIdMap(entity)];
-    const announce = (moment: 'Before' | 'After'): unknown =>
-      Reflect.apply(broadcaster.broadcast, broadcaster, [
-        `${moment}${isSoft ? 'Soft' : ''}Remove`,
-        ...details,
-      ]);
-    await announce('Before');
+    const event = isSoft ? 'SoftRemove' : 'Remove';
+    const details = [entity, copyRow(entity, metadata), metadata.getEntityIdMap(entity)];
+    await announce(manager, `Before${event}`, metadata, ...details);
     if (!isSoft) {
       // The database's own cascade may be off, or the schema may not be TypeORM's.
       const junctions = new Junctions(source, manager);
@@ -130,7 +126,7 @@ export class RowWriter {
     if (metadata.primaryColumns.some((column) => column.getEntityValue(entity) instanceof Date))
       checkOne(affected);
     if (isSoft) await this.refresh(entity, isAutomatic);
-    await announce('After');
+    await announce(manager, `After${event}`, metadata, ...details);
   }
 
   /** What TypeORM's builders take. They read a foreign key from its relation, if that is there. */

@@ -67,11 +67,10 @@ export class Sql {
   async run<T = Row>(manager: EntityManager, text: string): Promise<{ records: T[]; affected?: number }> {
     const { driver } = this.source;
     // Before TypeORM 1 it takes a third argument.
-    const statement = Reflect.apply(driver.escapeQueryWithParameters, driver, [
-      text,
-      this.parameters,
-      {},
-    ]) as [string, unknown[]];
+    const escape = driver.escapeQueryWithParameters.bind(driver) as (
+      ...args: unknown[]
+    ) => [string, unknown[]];
+    const statement = escape(text, this.parameters, {});
     return withRunner(this.source, manager, (runner) => runner.query(...statement, true));
   }
 

@@ -1,5 +1,5 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
-import { keyText } from '../repository/store/row-keys.js';
+import { valuesText } from '../repository/store/row-keys.js';
 import { Refusal, type Row } from '../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import { Sql, valuesOf } from './sql.js';
@@ -121,8 +121,7 @@ export class Tree {
   }
 
   private identityOf(row: Row): string {
-    const values = valuesOf(this.metadata.primaryColumns, row);
-    return keyText({ ...values } as unknown as Row, Object.keys(values));
+    return valuesText(valuesOf(this.metadata.primaryColumns, row));
   }
 }
 

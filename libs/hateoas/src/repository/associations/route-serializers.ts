@@ -41,7 +41,7 @@ export class RouteSerializers {
       interceptors: readonly object[],
       { controller, handler }: Handler,
       seen: HttpRequest,
-    ) => {
+    ): NonNullable<ReturnType<typeof serializerFor>>[] => {
       const context = new ExecutionContextHost([seen, request.response], controller, handler);
       return interceptors.flatMap((each) => serializerFor(each, context) ?? []).reverse();
     };

@@ -75,7 +75,11 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     const model = EntityModel.of(
       payload,
       forms.length > 0
-        ? self.withAffordances(forms.map(([name, method]) => new ItemForm(name, method, repository, row, fields ? row : payload)))
+        ? self.withAffordances(
+            forms.map(
+              ([name, method]) => new ItemForm(name, method, repository, row, fields ? row : payload),
+            ),
+          )
         : self,
     );
     for (const association of repository.associations.values())

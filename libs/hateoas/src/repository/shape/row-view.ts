@@ -161,6 +161,7 @@ function sentCodeOf(type: Type, exposed: readonly string[]): [string, PropertyDe
     .flatMap((each) => Object.entries(Object.getOwnPropertyDescriptors(each)));
   return [...new Map(members)].filter(
     ([name, member]) =>
-      member.get ?? (typeof member.value === 'function' && (name === 'toJSON' || exposed.includes(name))),
+      member.get !== undefined ||
+      (typeof member.value === 'function' && (name === 'toJSON' || exposed.includes(name))),
   );
 }

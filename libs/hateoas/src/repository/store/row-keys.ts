@@ -2,11 +2,15 @@ import { uriText } from '../../core/link/uri-value.js';
 import { jsonText } from './column-values.js';
 import type { Row, Store } from './store.js';
 
-/** The same text for the same key, whether a driver gives a number or text. */
 export function keyText(row: Row, names: readonly string[]): string {
+  return valuesText(names.map((name) => row[name]));
+}
+
+/** The same text for the same key, whether a driver gives a number or text. */
+export function valuesText(values: readonly unknown[]): string {
   const textOf = (value: unknown): string =>
     value instanceof Uint8Array ? Buffer.from(value).toString('hex') : (uriText(value) ?? jsonText(value));
-  return JSON.stringify(names.map((name) => (row[name] == null ? null : textOf(row[name]))));
+  return JSON.stringify(values.map((value) => (value == null ? null : textOf(value))));
 }
 
 export function pick(row: Row, names: readonly string[]): Row {

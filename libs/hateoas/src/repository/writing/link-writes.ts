@@ -58,7 +58,8 @@ export class LinkWrites {
   show(owner: Draft): void {
     const { association, rows, added, removed, removesUnseen, isByColumn } = this.plan;
     const { name, relation } = association;
-    if (relation.holder !== 'self') return removesUnseen ? owner.foresee(relation, rows, 'all') : owner.foresee(relation, added, removed);
+    if (relation.holder !== 'self')
+      return removesUnseen ? owner.foresee(relation, rows, 'all') : owner.foresee(relation, added, removed);
     if (rows.length === 0 && !relation.isNullable && !isByColumn)
       throw new ConflictException(`"${name}" must have a value. Put another in its place.`);
     // A null in one column of a composite key leaves the others alone.
