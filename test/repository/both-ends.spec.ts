@@ -1,4 +1,5 @@
-import { ForbiddenException } from '@nestjs/common';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { ForbiddenException, Module, RequestMethod } from '@nestjs/common';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
@@ -19,8 +20,9 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
     for (const entity of [User, User, Club, Club]) await manager.save(entity, {});
     for (const authorId of [1, 2]) await manager.save(Post, { authorId });
   });
-  const start = ({ users = {}, posts = {}, clubs = {}, hooks = {}, write = true as any }: any) =>
-    serve(database, 'fastify', {
+  const start = ({ users = {}, posts = {}, clubs = {}, hooks = {}, write = true as any, setup }: any) =>
+    serve(database, 'express', {
+      ...setup,
       controllers: [
         controllerAt(
           'users',
@@ -109,6 +111,64 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
     await accepted('POST', '/users', { clubs: ['/clubs/1'] }, ADMIN);
     const named = await start({ users: { decorators, create: z.object({ clubs: z.array(z.string()) }) } });
     await named.accepted('POST', '/users', { clubs: ['/clubs/1'] });
+  });
+
+  it("shows the other end's guard the caller's query, and a link to a row that is new", async () => {
+    const ownTeam = guardedBy(({ query }) => (query.team ?? '1') === '1');
+    const keepsAuthor = guardedBy(({ body }) => !body?.author);
+    const hooks = { posts: { scope: ({ query }: any) => ({ team: Number(query.team ?? 1) }) } };
+    await database.sql('UPDATE "post" SET "team" = "id"');
+    const { refused } = await start({
+      posts: { decorators: { read: [ownTeam], update: [keepsAuthor] } },
+      hooks,
+    });
+    await refused(403, 'GET', '/users/2/posts?team=2');
+    await refused(403, 'POST', '/users', { posts: ['/posts/1'] });
+  });
+
+  it("keeps to the other end's scope for the same association", async () => {
+    await database.sql('UPDATE "user" SET "team" = "id"');
+    const { refused, accepted } = await start({
+      clubs: { associations: { members: { write: true, scope: () => ({ team: 1 }) } } },
+    });
+    await refused(403, 'POST', '/users/2/clubs', ['/clubs/1']);
+    await refused(403, 'POST', '/users', { team: 2, clubs: ['/clubs/1'] });
+    await accepted('POST', '/users/1/clubs', ['/clubs/1']);
+  });
+
+  it("runs the other end's hooks with the store that its guards filled", async () => {
+    const storage = new AsyncLocalStorage<any>();
+    const rights = (mayWrite: boolean) => ({
+      update: [guardedBy(() => Object.assign(storage.getStore(), { mayWrite }))],
+    });
+    const beforeWrite = () =>
+      storage.getStore().mayWrite ? undefined : Promise.reject(new ForbiddenException());
+    const { refused } = await start({
+      users: { decorators: rights(true) },
+      posts: { decorators: rights(false) },
+      hooks: { posts: { beforeWrite } },
+      setup: {
+        providers: [{ provide: AsyncLocalStorage, useValue: storage }],
+        configure: (app: any) =>
+          app.use((_request: any, _response: any, next: () => void) => storage.run({}, next)),
+      },
+    });
+    await refused(403, 'PUT', '/users/1/posts', []);
+  });
+
+  it("warns of middleware on the other end's writes", async () => {
+    @Module({})
+    class Routes {
+      configure(consumer: any) {
+        const login = (_request: any, _response: any, next: () => void) => next();
+        consumer.apply(login).forRoutes({ path: 'clubs/:id/members', method: RequestMethod.POST });
+      }
+    }
+    const { logs } = await start({
+      clubs: { associations: { members: { write: true } } },
+      setup: { imports: [Routes] },
+    });
+    expect(logs).toEqual([expect.stringMatching(/"clubs" links rows of Club without the middleware login/)]);
   });
 
   it.each(['clubs', 'posts'])('gives the association %s an ETag of its own', async (name) => {

@@ -180,6 +180,22 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
     expect((await accepted('PATCH', '/members/1', { name: 'Anne', lines: ['/lines/2'] })).total).toBe(20);
   });
 
+  it("shows the other end's hook its eager members as they will be", async () => {
+    const seen: unknown[] = [];
+    const associations = (name: string) => ({ associations: { [name]: { write: true } } });
+    const { accepted } = await serve(database, 'express', {
+      controllers: [
+        controllerAt('members', RepositoryController(Member, associations('labels')), {
+          beforeWrite: ({ entity }: any) => void seen.push(entity.labels.map(({ id }: any) => id)),
+        }),
+        controllerAt('labels', RepositoryController(Label, associations('members'))),
+      ],
+    });
+    await accepted('DELETE', '/labels/1/members/1');
+    await accepted('POST', '/labels/1/members', ['/members/1']);
+    expect(seen).toEqual([[2], [2, 1]]);
+  });
+
   it('tells subscribers what changed, as save does', async ({ onTestFinished }) => {
     const heard: unknown[] = [];
     database.source.subscribers.push({
@@ -321,6 +337,7 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
       b: 1,
       c: 'x',
     });
+    expect((await accepted('PUT', '/shops/1', { meta: {} })).meta).toEqual({ a: null, b: 1 });
   });
 
   it.each(['12345678901234567890', '0.12345678901234567890123'])(

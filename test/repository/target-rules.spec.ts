@@ -14,7 +14,7 @@ import {
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { Exclude, Expose, Transform } from 'class-transformer';
-import { ExposesResourceFor, halForms, Link } from 'nestjs-hateoas';
+import { ExposesResourceFor, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { AfterLoad, Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn, RelationId } from 'typeorm';
@@ -199,6 +199,70 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     expect((await json('/stories/2/author')).id).toBeUndefined();
   });
 
+  it('goes by the groups that a guard has chosen for each row', async () => {
+    class ByView extends ClassSerializerInterceptor {
+      override getContextOptions = (context: any) => context.switchToHttp().getRequest().view;
+    }
+    const serializer = UseInterceptors(new ByView(new Reflector()));
+    const view = (groups: (id: string) => string[]) =>
+      guardedBy((request) => (request.view = { groups: groups(request.params.id) }));
+    const { json } = await start([
+      people(
+        {},
+        {},
+        serializer,
+        view((id) => (id === '1' ? ['admin'] : [])),
+      ),
+      stories(
+        {},
+        {},
+        serializer,
+        view(() => ['admin']),
+      ),
+    ]);
+    const authors = [...(await authorsBy(json, 1)), ...(await authorsBy(json, 2))];
+    expect(authors.map((author) => 'wage' in author)).toEqual([true, true, true, false, false, false]);
+  });
+
+  it("asks a decorator that wraps the target's findOne", async () => {
+    const closed: MethodDecorator = (_target, _name, descriptor) => ({
+      ...descriptor,
+      value: (() => Promise.reject(new NotFoundException())) as any,
+    });
+    const { json } = await start([people({ decorators: { read: [closed] } }), stories()]);
+    expect(await authorsBy(json)).toEqual([await json('/people/1'), undefined, null]);
+  });
+
+  it("keeps a processor's mask in a projection, in its forms and in a PUT", async () => {
+    @ModelProcessor(Person)
+    class Mask {
+      process(model: any) {
+        model.content.iban = 'masked';
+        return model;
+      }
+    }
+    const options = {
+      update: z.object({ iban: z.string() }),
+      projections: { brief: ['team'] },
+      associations: { stories: {} },
+    };
+    const { json, get, accepted } = await start(
+      [people(options), stories({}, { scope: () => ({ id: 1 }) })],
+      {
+        providers: [Mask],
+        options: { mediaTypes: [halForms()] },
+      },
+    );
+    const [, , inline] = await authorsBy(json);
+    expect([inline.iban, inline.storyIds]).toEqual(['masked', undefined]);
+    expect(
+      (await get('/people/1?projection=brief', { accept: 'application/prs.hal-forms+json' })).text,
+    ).not.toMatch(/DE1|PUT/);
+    const before = await database.dump();
+    await accepted('PUT', '/people/1', await json('/people/1'));
+    expect(await database.dump()).toEqual(before);
+  });
+
   it('takes no verdict from a rate limiter, and still asks the next guard', async () => {
     const limiter = guardedBy(({ method }) => {
       if (method) throw new HttpException('Slow down', 429);
@@ -283,6 +347,14 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       const { logs } = await start([target(), stories()], setup);
       expect(logs).toEqual([expect.stringMatching(`StoriesController: the association "author".*${name}`)]);
       expect((await start([target(), stories({ scope: () => undefined })], setup)).logs).toEqual([]);
+    });
+
+    it("of a subclass's controller, where its parent has none", async () => {
+      const { logs } = await start([
+        controllerAt('guests', RepositoryController(Guest, { associations: { boss: {} } })),
+        controllerAt('staff', RepositoryController(Staff)),
+      ]);
+      expect(logs).toEqual([expect.stringMatching(/"boss" shows rows of Account without .*StaffController/)]);
     });
 
     it('of nothing that both routes have', async () => {

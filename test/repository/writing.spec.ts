@@ -215,6 +215,9 @@ describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) 
     expect((await send('PUT', '/books/1/shelf', first._links.self.href, URI_LIST)).status).toBe(204);
     expect((await json('/books/1/shelf'))._links.self).toEqual(first._links.self);
     expect(await ids('/shelves/a%2Fb/c%2Cd/books')).toEqual([1]);
+    await send('POST', '/shelves', { room: 'a/b', slot: 'e' });
+    await send('PUT', '/books/1/shelf', '/shelves/a%2Fb/e', URI_LIST);
+    expect(await ids('/shelves/a%2Fb/e/books')).toEqual([1]);
     expect((await send('DELETE', path)).status).toBe(204);
   });
 

@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Relation, Store } from '../repository/store/store.js';
 import type { RelationMetadata } from './describe-columns.js';
+import { ownColumnsOf } from './foreign-keys.js';
 
 export interface OrmRelation extends Relation {
   readonly metadata: RelationMetadata;
@@ -14,23 +15,29 @@ export function describeRelation(
   storeOf: (metadata: EntityMetadata) => Store,
 ): OrmRelation {
   const holder = relation.isManyToMany ? 'junction' : relation.isWithJoinColumn ? 'self' : 'target';
-  const key =
-    holder === 'junction' ? [] : (holder === 'self' ? relation : relation.inverseRelation!).joinColumns;
-  const properties = holder === 'self' ? key.filter(({ isVirtual }) => !isVirtual) : [];
+  const holding =
+    holder === 'junction' ? undefined : holder === 'self' ? relation : relation.inverseRelation!;
+  const properties = holder === 'self' ? relation.joinColumns.filter(({ isVirtual }) => !isVirtual) : [];
   return {
-    name: relation.propertyName,
+    name: relation.propertyPath,
     metadata: relation,
     owner,
     holder,
     isMany: relation.isManyToMany || relation.isOneToMany,
-    isNullable: key.every(({ isNullable }) => isNullable),
+    isNullable: (holding ? ownColumnsOf(holding) : []).every(({ isNullable }) => isNullable),
     keyColumns: Object.fromEntries(
-      properties.map(({ propertyName, referencedColumn }) => [propertyName, referencedColumn!.propertyName]),
+      properties.map(({ propertyPath, referencedColumn }) => [propertyPath, referencedColumn!.propertyName]),
     ),
     isEager: relation.isEager,
     idFields: owner.relationIds.filter((each) => each.relation === relation).map((each) => each.propertyName),
     get inverse(): Relation | undefined {
-      return this.target.relations.find(({ name }) => name === relation.inverseRelation?.propertyPath);
+      // Either side alone may name the other.
+      const isInverse = ({ metadata: other }: OrmRelation): boolean =>
+        relation.inverseRelation
+          ? other.propertyPath === relation.inverseRelation.propertyPath
+          : other.inverseRelation?.propertyPath === relation.propertyPath &&
+            other.inverseRelation.target === relation.target;
+      return ([...this.target.relations, ...this.target.foreignKeys] as OrmRelation[]).find(isInverse);
     },
     get target(): Store {
       return storeOf(relation.inverseEntityMetadata);

@@ -32,9 +32,16 @@ export class EntityEdits {
     }
   }
 
-  /** The column's own property. TypeORM would prefer a relation that shares the column. */
-  valueOf(column: ColumnMetadata): unknown {
-    return this.holderOf(column)?.[column.propertyName];
+  /** Its own property. For a column, TypeORM would prefer a relation that shares it. */
+  valueOf(member: Member): unknown {
+    return this.holderOf(member)?.[member.propertyName];
+  }
+
+  /** Shows the entity's code a relation's rows. That is no edit. */
+  show(relation: RelationMetadata, value: unknown): void {
+    const holder = this.holderOf(relation);
+    if (holder) holder[relation.propertyName] = value;
+    this.accept(relation);
   }
 
   get columns(): ColumnMetadata[] {
@@ -63,8 +70,7 @@ export class EntityEdits {
     );
   }
 
-  /** What the relation holds now is no edit. */
-  accept(relation: RelationMetadata): void {
+  private accept(relation: RelationMetadata): void {
     const value: unknown = relation.getEntityValue(this.entity);
     this.assigned.delete(relation);
     if (Array.isArray(value)) this.members.set(relation, [...(value as unknown[])]);

@@ -1,12 +1,14 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
 import { isSearchable } from '../core/model/model-search.js';
-import { without } from '../repository/store/row-keys.js';
+import { valuesText, without } from '../repository/store/row-keys.js';
 import { DEFAULT, type Draft, Refusal, type Row } from '../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
 import { announce } from './entity-code.js';
 import { EntityEdits } from './entity-edits.js';
-import { copyRow } from './row-reader.js';
+import { KeyEdits, ownColumnsOf } from './foreign-keys.js';
+import { type Collections, editedCollections, saveCollections } from './hooked-collections.js';
+import { copyRow, type RowReader } from './row-reader.js';
 import type { Cells, RowWriter } from './row-writer.js';
 import { referencedBy, valuesOf } from './sql.js';
 
@@ -18,17 +20,23 @@ export class RowDraft implements Draft {
   readonly previous: Row | undefined;
   private readonly edits: EntityEdits;
   private readonly defaults = new Set<ColumnMetadata>();
-  /** Foreign keys that are no property of the entity. */
-  private readonly keys: Cells = new Map();
+  private readonly keys: KeyEdits;
+  /** Members of a new row that its entity does not show. */
+  private readonly unshown = new Map<RelationMetadata, readonly Row[]>();
+  private collections: Collections = new Map();
 
   constructor(
     readonly entity: Row,
     private readonly isNew: boolean,
     private readonly metadata: EntityMetadata,
+    private readonly reader: RowReader,
     private readonly writing: Writing,
   ) {
     this.previous = isNew ? undefined : copyRow(entity, metadata);
     this.edits = new EntityEdits(entity, metadata);
+    this.keys = new KeyEdits(isNew, (column) =>
+      isProperty(column) && column.isSelect ? this.edits.valueOf(column) : reader.heldIn(entity, column),
+    );
     // For a new row, an initialiser is as good as an assignment.
     for (const relation of isNew ? metadata.relations : []) {
       const initial: unknown = relation.getEntityValue(entity);
@@ -57,42 +65,52 @@ export class RowDraft implements Draft {
   point({ name }: OrmRelation, target: Row | null): void {
     const relation = this.metadata.findRelationWithPropertyPath(name);
     if (!relation) throw new Refusal('value', [name]);
-    const key = target && valuesOf(referencedBy(relation.joinColumns), target);
-    this.entity[name] = target;
-    this.edits.accept(relation);
     // A hook may still put another value into a key's own property.
-    relation.joinColumns.forEach((column, at) => {
-      if (column.isVirtual || column.propertyName === name) this.keys.set(column, key && key[at]);
-      else column.setEntityValue(this.entity, key && key[at]);
-    });
+    for (const [column, value] of this.keys.point(relation, target))
+      if (isProperty(column)) column.setEntityValue(this.entity, value);
+    this.edits.show(relation, target);
   }
 
   foresee(
-    { metadata: relation, isEager, isMany, target }: OrmRelation,
+    { name, isEager, isMany, target }: OrmRelation,
     added: readonly Row[],
     removed: readonly Row[] | 'all',
   ): void {
+    const relation = this.metadata.findRelationWithPropertyPath(name);
+    if (!relation) throw new Refusal('value', [name]);
     const loaded: unknown = relation.getEntityValue(this.entity);
+    if (this.isNew && !isEager) this.unshown.set(relation, added);
     if (!isEager || (loaded === undefined && !this.isNew)) return;
     const kept =
       removed === 'all' ? [] : without([loaded ?? []].flat() as Row[], [...added, ...removed], target);
     const members = [...kept, ...added];
-    this.entity[relation.propertyName] = isMany ? members : (members[0] ?? null);
-    this.edits.accept(this.metadata.findRelationWithPropertyPath(relation.propertyPath) ?? relation);
+    this.edits.show(relation, isMany ? members : (members[0] ?? null));
   }
 
   save(touch = false): Promise<void> {
+    const { entity, metadata, edits, isNew, keys } = this;
     return this.writing(async (writer, manager) => {
+      if (keys.disturbed) throw new Refusal('reference', [keys.disturbed.propertyPath]);
       // As with `save`, what listeners do to collections is not stored.
-      const collections = await this.editedCollections();
-      if (this.isNew) await this.insert(writer, manager);
-      else await this.update(writer, manager, touch);
-      if (Object.keys(collections).length === 0) return;
-      await manager.save(this.metadata.target, {
-        ...this.metadata.getEntityIdMap(this.entity),
-        ...collections,
-      });
+      this.collections = await editedCollections(entity, metadata, edits, isNew);
+      return isNew ? this.insert(writer, manager) : this.update(writer, manager, touch);
     });
+  }
+
+  async saveCollections(): Promise<void> {
+    const { entity, metadata, collections } = this;
+    for (const [relation, members] of collections) {
+      const type = relation.inverseEntityMetadata;
+      const isNamed = (member: Row): boolean =>
+        (members as Row[]).some((each) => type.compareEntities(each, member));
+      const named = Array.isArray(members)
+        ? (this.unshown.get(relation) ?? []).filter((each) => !isNamed(each))
+        : [];
+      if (named.length > 0)
+        (members as unknown[]).push(...named.map((member) => type.getEntityIdMap(member)));
+    }
+    if (collections.size > 0)
+      await this.writing((_, manager) => saveCollections(entity, metadata, collections, manager));
   }
 
   private async insert(writer: RowWriter, manager: EntityManager): Promise<void> {
@@ -107,8 +125,12 @@ export class RowDraft implements Draft {
 
   private async update(writer: RowWriter, manager: EntityManager, touch: boolean): Promise<void> {
     const { entity, metadata, previous } = this;
+    const isChanged = ([column, value]: [ColumnMetadata, unknown]): boolean => {
+      const held = value === DEFAULT ? undefined : this.reader.heldIn(entity, column);
+      return column.isUpdate && (held === undefined || valuesText([held]) !== valuesText([value]));
+    };
     const changes = async (): Promise<Cells> =>
-      writer.changesIn(await this.cells(this.edits.columns, manager), entity);
+      new Map([...(await this.cells(this.edits.columns, manager))].filter(isChanged));
     const tell = (event: 'BeforeUpdate' | 'AfterUpdate', cells: Cells): Promise<void> => {
       const columns = [...cells.keys()];
       const relations = metadata.relationsWithJoinColumns.filter(({ joinColumns }) =>
@@ -134,18 +156,16 @@ export class RowDraft implements Draft {
   }
 
   private async cells(columns: readonly ColumnMetadata[], manager: EntityManager): Promise<Cells> {
-    const { entity, edits } = this;
+    const { edits } = this;
     const cells: Cells = new Map([...this.defaults].map((column) => [column, DEFAULT]));
-    // A property that is both a column and a relation may hold a row, and counts as the relation.
-    for (const column of columns)
-      if (column.propertyName !== column.relationMetadata?.propertyName)
-        cells.set(column, edits.valueOf(column));
-    for (const [column, value] of this.keys) cells.set(column, value);
+    for (const column of columns.filter(isProperty)) cells.set(column, edits.valueOf(column));
+    for (const [column, value] of this.keys.cells) if (!isProperty(column)) cells.set(column, value);
     for (const relation of this.metadata.relationsWithJoinColumns) {
       if (!edits.wasAssigned(relation) || !relation.persistenceEnabled) continue;
-      const target: unknown = await relation.getEntityValue(entity, true);
+      const target: unknown = await edits.valueOf(relation);
       if (target === undefined) continue;
-      const { inverseEntityMetadata: type, isCascadeInsert, joinColumns } = relation;
+      const { inverseEntityMetadata: type, isCascadeInsert } = relation;
+      const joinColumns = target === null ? ownColumnsOf(relation) : relation.joinColumns;
       const isRow = isSearchable(target);
       if (isRow && isCascadeInsert && !type.hasId(target)) await manager.save(type.target, target);
       const key = isRow ? valuesOf(referencedBy(joinColumns), target as Row) : joinColumns.map(() => target);
@@ -157,22 +177,9 @@ export class RowDraft implements Draft {
     }
     return cells;
   }
+}
 
-  /** The relations with their keys in other rows that a hook has set. TypeORM saves those, with nothing else beside them. */
-  private async editedCollections(): Promise<Row> {
-    const { entity, edits, metadata } = this;
-    const edited: Row = {};
-    const isStored = (relation: RelationMetadata): boolean =>
-      !relation.isWithJoinColumn && !relation.embeddedMetadata;
-    for (const relation of metadata.relations.filter(isStored)) {
-      const isAssigned = edits.wasAssigned(relation);
-      if (!isAssigned && !edits.wasEdited(relation)) continue;
-      if (!isAssigned && !this.isNew && !relation.isEager && !relation.isLazy)
-        throw new Error(
-          `A hook changed ${metadata.name}.${relation.propertyName} in place, but its members are not loaded. Assign all of them, or use change.manager.`,
-        );
-      edited[relation.propertyName] = await entity[relation.propertyName];
-    }
-    return edited;
-  }
+/** A property that is both a column and a relation may hold a row, and counts as the relation. */
+function isProperty({ isVirtual, propertyName, relationMetadata }: ColumnMetadata): boolean {
+  return !isVirtual && propertyName !== relationMetadata?.propertyName;
 }

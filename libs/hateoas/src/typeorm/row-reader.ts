@@ -74,14 +74,16 @@ export class RowReader {
     return { rows, raws };
   }
 
-  async complete(given: readonly Row[], manager: EntityManager): Promise<void> {
-    const { source, metadata, needsEager } = this;
+  async complete(given: readonly Row[], manager: EntityManager, forHooks = false): Promise<void> {
+    const { source, metadata } = this;
+    const needsEager = this.needsEager || (forHooks && this.eager.length > 0);
     const isHeard = needsEager || hasListeners(source, metadata, 'load');
     if (!isHeard && metadata.relationIds.length === 0) return;
     const rows = [...new Set(given)].filter((row) => RowNotes.isBare(row));
     if (rows.length === 0) return;
     for (const row of rows) RowNotes.markComplete(row, copyRow(row, metadata));
-    if (this.readsOtherRows) for (const batch of inBatches(rows)) await this.addRelations(batch, manager);
+    if (needsEager || this.readsOtherRows)
+      for (const batch of inBatches(rows)) await this.addRelations(batch, manager, needsEager);
     for (const { relation, propertyName } of metadata.relationIds)
       if (relation.isWithJoinColumn) for (const row of rows) row[propertyName] = this.idOf(row, relation);
     if (isHeard)
@@ -93,6 +95,14 @@ export class RowReader {
     const values = RowNotes.referencesOf(row);
     const key = values && joinColumns.map((column) => values[this.placeOf(column)]);
     return key?.includes(null) ? null : key;
+  }
+
+  /** What a row had in a column of a foreign key, as the target has it. `undefined` for any other column. */
+  heldIn(row: Row, column: ColumnMetadata): unknown {
+    const held = RowNotes.referencesOf(row)?.[this.placeOf(column)];
+    return held == null
+      ? held
+      : this.source.driver.prepareHydratedValue(held, column.referencedColumn ?? column);
   }
 
   private placeOf({ databaseName }: ColumnMetadata): number {
@@ -114,8 +124,12 @@ export class RowReader {
     return layouts.findLast(({ metadata }) => metadata.discriminatorValue === discriminator) ?? layouts[0]!;
   }
 
-  private async addRelations(rows: readonly Row[], manager: EntityManager): Promise<void> {
-    const { source, metadata, needsEager } = this;
+  private async addRelations(
+    rows: readonly Row[],
+    manager: EntityManager,
+    needsEager: boolean,
+  ): Promise<void> {
+    const { source, metadata } = this;
     const names = metadata.primaryColumns.map(({ propertyName }) => propertyName);
     const loaded = await new SelectQuery(source, manager, metadata).entities(rows, needsEager);
     const byKey = new Map(loaded.map((entity) => [keyText(entity, names), entity]));
@@ -134,11 +148,10 @@ export class RowReader {
   }
 
   private idOf(row: Row, relation: RelationMetadata): unknown {
-    const key = this.referenceOf(row, relation);
-    if (!key) return null;
-    const entries = relation.joinColumns.map(({ referencedColumn: column }, at): [string, unknown] => [
-      column!.propertyName,
-      this.source.driver.prepareHydratedValue(key[at], column!),
+    if (!this.referenceOf(row, relation)) return null;
+    const entries = relation.joinColumns.map((column): [string, unknown] => [
+      column.referencedColumn!.propertyName,
+      this.heldIn(row, column),
     ]);
     return entries.length === 1 ? entries[0]![1] : Object.fromEntries(entries);
   }

@@ -1,13 +1,12 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { jsonText } from '../repository/store/column-values.js';
-import { valuesText } from '../repository/store/row-keys.js';
 import { DEFAULT, Refusal, type Row } from '../repository/store/store.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import { announce } from './entity-code.js';
 import { checkJsonNumbers } from './json-numbers.js';
 import { Junctions } from './junctions.js';
 import { RowNotes } from './row-notes.js';
-import { copyRow, type RowReader } from './row-reader.js';
+import { copyRow } from './row-reader.js';
 import { SelectQuery } from './select-query.js';
 import { Sql } from './sql.js';
 import { Tree } from './tree.js';
@@ -22,25 +21,7 @@ export class RowWriter {
     private readonly manager: EntityManager,
     /** Of the row's own class. */
     private readonly metadata: EntityMetadata,
-    private readonly reader: RowReader,
   ) {}
-
-  /** Without the cells that cannot be updated, and the foreign keys that stay as they are. */
-  changesIn(cells: Cells, row: Row): Cells {
-    const isKept = (column: ColumnMetadata, value: unknown): boolean => {
-      const { relationMetadata: relation, referencedColumn } = column;
-      const key = relation && referencedColumn ? this.reader.referenceOf(row, relation) : undefined;
-      if (key === undefined || value === DEFAULT || (!key && relation!.joinColumns.length > 1)) return false;
-      const held: unknown =
-        key &&
-        this.source.driver.prepareHydratedValue(
-          key[relation!.joinColumns.indexOf(column)],
-          referencedColumn!,
-        );
-      return valuesText([held]) === valuesText([value]);
-    };
-    return new Map([...cells].filter(([column, value]) => column.isUpdate && !isKept(column, value)));
-  }
 
   async insert(entity: Row, cells: Cells): Promise<void> {
     const { metadata, manager, source } = this;
@@ -59,7 +40,10 @@ export class RowWriter {
       const given = cells.get(column);
       const made = (): unknown =>
         source.driver.prepareHydratedValue(column.getEntityValue(identifiers[0]!), column);
-      column.setEntityValue(entity, given === undefined || given === DEFAULT ? made() : given);
+      const value = given === undefined || given === DEFAULT ? made() : given;
+      // SQLite fills in a missing integer key unasked.
+      if (value == null) throw new Refusal('missing', [column.propertyPath]);
+      column.setEntityValue(entity, value);
     }
     await this.refresh(
       entity,
@@ -70,9 +54,9 @@ export class RowWriter {
 
   async update(entity: Row, cells: Cells): Promise<void> {
     const { metadata, manager, source } = this;
-    if (metadata.primaryColumns.some((column) => cells.has(column)))
+    if ([...cells.keys()].some(({ isPrimary }) => isPrimary))
       throw new Refusal(
-        'key',
+        'fixed',
         metadata.primaryColumns.map(({ propertyPath }) => propertyPath),
       );
     await checkJsonNumbers(source, manager, metadata, entity, cells);
@@ -143,12 +127,16 @@ export class RowWriter {
         holderOf(column)[column.propertyName] = this.expressionFor(given, column, sql) ?? given;
         continue;
       }
-      if (column.propertyName !== relation.propertyName) holderOf(column)[column.propertyName] = given;
+      if (!column.isVirtual && column.propertyName !== relation.propertyName)
+        holderOf(column)[column.propertyName] = given;
+      // A column that TypeORM has made for the key lacks the transformer of the one that it refers to.
+      const steps = column.isVirtual ? [column.referencedColumn!.transformer ?? []].flat() : [];
+      const stored = given === null ? null : steps.reduce((each, step): unknown => step.to(each), given);
       if (given === null) holderOf(column)[relation.propertyName] = null;
       else
         column.referencedColumn!.setEntityValue(
           (holderOf(column)[relation.propertyName] ??= {}) as Row,
-          given,
+          stored,
         );
     }
     return values;

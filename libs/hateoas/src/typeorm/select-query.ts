@@ -4,7 +4,8 @@ import type { Row, Selection } from '../repository/store/store.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
 import { junctionOf } from './junctions.js';
-import { anyOfTests, referencedBy, Sql, valuesOf } from './sql.js';
+import { directColumnsOf, joinedTables } from './relation-joins.js';
+import { anyOfTests, Sql } from './sql.js';
 import { type CheckedWhere, copyWhere } from './where-checks.js';
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
@@ -63,38 +64,39 @@ export class SelectQuery {
 
   /** Keeps the rows that a relation of these owners leads to. The selection's `limit` counts for each owner. */
   ofOwners(
-    { metadata: relation, owner }: OrmRelation,
+    relation: OrmRelation,
     owners: readonly Row[],
     { conditions = [], order = [], limit }: Selection = {},
   ): this {
     const { builder, metadata, sql } = this;
-    const pairs = this.subQuery()
-      .withDeleted()
-      .from(owner.target, 'owner')
-      .innerJoin(`owner.${relation.propertyPath}`, 'member')
-      .select([])
-      .where(sql.hasKeyOf(owner, owners, 'owner'));
-    if (metadata.deleteDateColumn)
-      pairs.andWhere(`${sql.column(metadata.deleteDateColumn, 'member')} IS NULL`);
-    for (const each of this.checked(conditions)) pairs.andWhere(this.satisfies('member', each));
+    const { owner } = relation;
+    const tests = [
+      sql.hasKeyOf(owner, owners, 'owner'),
+      ...(metadata.deleteDateColumn ? [`${sql.column(metadata.deleteDateColumn, 'member')} IS NULL`] : []),
+      ...this.checked(conditions).map((each) => this.satisfies('member', each)),
+    ];
     const ownerKey = owner.primaryColumns.map((column) => sql.column(column, 'owner'));
-    ownerKey.forEach((column, index) => pairs.addSelect(column, `owner${index}`));
-    metadata.primaryColumns.forEach((column, index) =>
-      pairs.addSelect(sql.column(column, 'member'), `member${index}`),
-    );
+    const selected = [
+      ...ownerKey.map((column, at) => `${column} AS ${sql.name(`owner${at}`)}`),
+      ...metadata.primaryColumns.map(
+        (column, at) => `${sql.column(column, 'member')} AS ${sql.name(`member${at}`)}`,
+      ),
+    ];
     if (limit !== undefined) {
-      const sort = order
-        .map(
-          ({ property, direction }) =>
-            `${sql.column(this.named(property), 'member')} ${direction.toUpperCase()}`,
-        )
-        .join(', ');
-      pairs.addSelect(`ROW_NUMBER() OVER (PARTITION BY ${ownerKey.join(', ')} ORDER BY ${sort})`, 'place');
+      const sort = order.map(
+        ({ property, direction }) =>
+          `${sql.column(this.named(property), 'member')} ${direction.toUpperCase()}`,
+      );
+      selected.push(
+        `ROW_NUMBER() OVER (PARTITION BY ${ownerKey.join(', ')} ORDER BY ${sort.join(', ')}) AS ${sql.name('place')}`,
+      );
     }
+    // By hand, since TypeORM has one parameter for the subclasses of all the tables in a query.
+    const pairs = `(SELECT ${selected.join(', ')} FROM ${joinedTables(relation, sql)} WHERE ${tests.join(' AND ')})`;
     const matches = metadata.primaryColumns.map(
       (column, index) => `${this.paired(`member${index}`)} = ${sql.column(column, MAIN)}`,
     );
-    builder.innerJoin(pairs.getQuery(), PAIRS, matches.join(' AND '));
+    builder.innerJoin(pairs, PAIRS, matches.join(' AND '));
     if (limit !== undefined)
       builder.andWhere(`${this.paired('place')} <= ${limit}`).orderBy(this.paired('place'));
     return this;
@@ -159,13 +161,10 @@ export class SelectQuery {
     else if (relation.holder === 'target') builder.andWhere(sql.refersTo(own, [owner], MAIN));
     else {
       const { table, toMember } = junctionOf(relation.metadata);
-      const matches = toMember.map(
-        (column) => `${sql.column(column, PAIRS)} = ${sql.column(column.referencedColumn!, MAIN)}`,
-      );
       builder.innerJoin(
         table.tablePath,
         PAIRS,
-        [...matches, sql.refersTo(own, [owner], PAIRS)].join(' AND '),
+        `${sql.joins(toMember, PAIRS, MAIN)} AND ${sql.refersTo(own, [owner], PAIRS)}`,
       );
     }
   }
@@ -209,11 +208,4 @@ export class SelectQuery {
   private paired(name: string): string {
     return `${this.sql.name(PAIRS)}.${this.sql.name(name)}`;
   }
-}
-
-/** The columns of other rows that name this owner, if it holds the values that they refer to. */
-export function directColumnsOf({ holder, metadata }: OrmRelation, owner: Row): ColumnMetadata[] | undefined {
-  if (holder === 'self') return undefined;
-  const columns = holder === 'target' ? metadata.inverseRelation!.joinColumns : junctionOf(metadata).toOwner;
-  return valuesOf(referencedBy(columns), owner).some((value) => value == null) ? undefined : columns;
 }

@@ -64,6 +64,13 @@ export class Sql {
     return this.isOneOf(columns, keys, alias);
   }
 
+  /** The condition that joins a foreign key to what it refers to. */
+  joins(columns: readonly ColumnMetadata[], holder: string, target: string): string {
+    return columns
+      .map((column) => `${this.column(column, holder)} = ${this.column(column.referencedColumn!, target)}`)
+      .join(' AND ');
+  }
+
   async run<T = Row>(manager: EntityManager, text: string): Promise<{ records: T[]; affected?: number }> {
     const { driver } = this.source;
     // Before TypeORM 1 it takes a third argument.

@@ -5,7 +5,8 @@ import type { ColumnMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
 import { type Dialect, dialectOf } from './dialect.js';
 import { junctionOf } from './junctions.js';
-import { directColumnsOf, type SelectQuery } from './select-query.js';
+import { directColumnsOf } from './relation-joins.js';
+import type { SelectQuery } from './select-query.js';
 import { Sql } from './sql.js';
 
 /** For each database, an aggregate that stands for a set of keys. */

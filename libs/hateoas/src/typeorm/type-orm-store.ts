@@ -1,14 +1,22 @@
-import { type DataSource, type EntityManager, type EntityMetadata, InstanceChecker } from 'typeorm';
-import { isSearchable } from '../core/model/model-search.js';
+import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Type } from '../core/model/type.js';
 import { identityOf, keyText } from '../repository/store/row-keys.js';
-import type { Column, Condition, Draft, Row, Selection, Store } from '../repository/store/store.js';
+import {
+  type Column,
+  type Condition,
+  type Draft,
+  Refusal,
+  type Row,
+  type Selection,
+  type Store,
+} from '../repository/store/store.js';
 import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
 import { describeColumns } from './describe-columns.js';
 import { describeRelation, type OrmRelation } from './describe-relation.js';
 import { dialectOf } from './dialect.js';
 import { hasListeners, metadataFor } from './entity-code.js';
+import { ownColumnsOf } from './foreign-keys.js';
 import { Junctions } from './junctions.js';
 import { RowDraft } from './row-draft.js';
 import { RowNotes } from './row-notes.js';
@@ -17,7 +25,7 @@ import { RowWriter } from './row-writer.js';
 import { SelectQuery } from './select-query.js';
 import { Sql } from './sql.js';
 import { hasOnlyMembers, summarize } from './summaries.js';
-import { type CheckedWhere, checkWhere } from './where-checks.js';
+import { type CheckedWhere, checkWhere, valuesFixedBy } from './where-checks.js';
 
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
 
@@ -25,6 +33,7 @@ export class TypeOrmStore implements Store {
   readonly type: Type;
   readonly columns: readonly Column[];
   readonly relations: readonly OrmRelation[];
+  readonly foreignKeys: readonly OrmRelation[];
   readonly primaryKey: readonly string[];
   readonly hasSoftDelete: boolean;
   private readonly connection: Connection;
@@ -40,9 +49,11 @@ export class TypeOrmStore implements Store {
     this.hasSoftDelete = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
     this.reader = new RowReader(source, metadata);
-    this.relations = metadata.relations
-      .filter(({ embeddedMetadata }) => !embeddedMetadata)
-      .map((relation) => describeRelation(relation, metadata, (target) => TypeOrmStore.of(source, target)));
+    const relations = metadata.relations.map((relation) =>
+      describeRelation(relation, metadata, (target) => TypeOrmStore.of(source, target)),
+    );
+    this.relations = relations.filter((each) => !each.metadata.embeddedMetadata);
+    this.foreignKeys = relations.filter(({ holder }) => holder === 'self');
   }
 
   static of(source: DataSource, metadata: EntityMetadata): TypeOrmStore {
@@ -80,21 +91,7 @@ export class TypeOrmStore implements Store {
   }
 
   valuesFixedBy(condition: Condition): Row {
-    const { anyOf } = condition as CheckedWhere;
-    const values: Row = {};
-    for (const [name, value] of Object.entries(anyOf.length === 1 ? anyOf[0]! : {})) {
-      const relation = this.metadata.findRelationWithPropertyPath(name);
-      if (!relation && isPlainValue(value)) values[name] = value;
-      if (!relation?.isWithJoinColumn) continue;
-      const key = relation.joinColumns.map((column): unknown =>
-        column.referencedColumn!.getEntityValue(value as Row),
-      );
-      if (!key.every(isPlainValue)) continue;
-      if (relation.joinColumns.some(({ propertyName }) => propertyName === name))
-        values[name] = { ...(value as Row) };
-      else relation.joinColumns.forEach(({ propertyName }, at) => (values[propertyName] = key[at]));
-    }
-    return values;
+    return valuesFixedBy(condition as CheckedWhere, this.metadata);
   }
 
   find(selection: Selection): Promise<Row[]> {
@@ -105,8 +102,8 @@ export class TypeOrmStore implements Store {
     });
   }
 
-  complete(rows: readonly Row[]): Promise<void> {
-    return this.run((manager) => this.reader.complete(rows, manager));
+  complete(rows: readonly Row[], forHooks?: boolean): Promise<void> {
+    return this.run((manager) => this.reader.complete(rows, manager, forHooks));
   }
 
   async count(selection: Selection): Promise<number> {
@@ -173,7 +170,7 @@ export class TypeOrmStore implements Store {
 
   draft(row?: Row): Draft {
     const entity = row ?? (this.metadata.create() as Row);
-    return new RowDraft(entity, !row, metadataFor(entity, this.metadata), (work) =>
+    return new RowDraft(entity, !row, metadataFor(entity, this.metadata), this.reader, (work) =>
       this.run((manager) => work(this.writerFor(entity, manager), manager)),
     );
   }
@@ -191,8 +188,13 @@ export class TypeOrmStore implements Store {
   }
 
   canUnlinkUnseen(relation: OrmRelation): boolean {
-    const { holder, target, isNullable, metadata } = relation;
-    const isPlain = isNullable && !target.hasListeners('update') && !metadata.inverseRelation?.isTreeParent;
+    const { holder, target, isNullable } = relation;
+    const inverse = relation.metadata.inverseRelation;
+    const isPlain =
+      isNullable &&
+      !target.hasListeners('update') &&
+      !inverse?.isTreeParent &&
+      inverse?.joinColumns.every(({ isUpdate }) => isUpdate) === true;
     return hasOnlyMembers(relation) && (holder === 'junction' || (holder === 'target' && isPlain));
   }
 
@@ -201,11 +203,9 @@ export class TypeOrmStore implements Store {
       if (holder === 'junction') return new Junctions(this.source, manager).removeAllBut(metadata, row, kept);
       const { inverseEntityMetadata: target, inverseRelation: inverse } = metadata;
       const sql = new Sql(this.source);
-      const cells = new Map(inverse!.joinColumns.map((column) => [column, null]));
+      const cells = new Map(ownColumnsOf(inverse!).map((column) => [column, null]));
       const where = `${sql.refersTo(inverse!.joinColumns, [row])} AND NOT (${sql.hasKeyOf(target, kept)})`;
-      return (
-        (await new RowWriter(this.source, manager, target, this.reader).updateWhere(cells, sql, where)) !== 0
-      );
+      return (await new RowWriter(this.source, manager, target).updateWhere(cells, sql, where)) !== 0;
     });
   }
 
@@ -214,7 +214,7 @@ export class TypeOrmStore implements Store {
   }
 
   private writerFor(row: Row, manager: EntityManager): RowWriter {
-    return new RowWriter(this.source, manager, metadataFor(row, this.metadata), this.reader);
+    return new RowWriter(this.source, manager, metadataFor(row, this.metadata));
   }
 
   private run<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {
@@ -224,10 +224,8 @@ export class TypeOrmStore implements Store {
   }
 
   private refusalFor(error: unknown): unknown {
-    return toRefusal(error, this.metadata, dialectOf(this.source) === 'sqlite');
+    const refusal = toRefusal(error, this.metadata, dialectOf(this.source) === 'sqlite');
+    if (refusal instanceof Refusal) refusal.type ??= this.type;
+    return refusal;
   }
-}
-
-function isPlainValue(value: unknown): boolean {
-  return value !== undefined && !InstanceChecker.isFindOperator(value) && !isSearchable(value);
 }

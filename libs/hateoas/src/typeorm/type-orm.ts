@@ -29,6 +29,9 @@ export const TYPE_ORM: Orm = {
     return { isMany: relation.relationType.endsWith('many'), target };
   },
 
+  hasOwnTable: (type) =>
+    getMetadataArgsStorage().tables.some((table) => table.target === type && table.type !== 'entity-child'),
+
   declaredPrimaryKey: (type) =>
     getMetadataArgsStorage()
       .columns.filter(({ target, options }) => options.primary && isDeclaredBy(type, target))

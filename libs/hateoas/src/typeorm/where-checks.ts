@@ -106,3 +106,25 @@ function operandsOf(value: unknown): unknown[] {
 function isEmpty(where: Row): boolean {
   return Object.keys(where).length === 0;
 }
+
+/** The values that every row under this condition has. */
+export function valuesFixedBy({ anyOf }: CheckedWhere, metadata: EntityMetadata): Row {
+  const values: Row = {};
+  for (const [name, value] of Object.entries(anyOf.length === 1 ? anyOf[0]! : {})) {
+    const relation = metadata.findRelationWithPropertyPath(name);
+    if (!relation && isPlainValue(value)) values[name] = value;
+    if (!relation?.isWithJoinColumn) continue;
+    const key = relation.joinColumns.map((column): unknown =>
+      column.referencedColumn!.getEntityValue(value as Row),
+    );
+    if (!key.every(isPlainValue)) continue;
+    if (relation.joinColumns.some(({ propertyName }) => propertyName === name))
+      values[name] = { ...(value as Row) };
+    else relation.joinColumns.forEach(({ propertyName }, at) => (values[propertyName] = key[at]));
+  }
+  return values;
+}
+
+function isPlainValue(value: unknown): boolean {
+  return value !== undefined && !InstanceChecker.isFindOperator(value) && !isSearchable(value);
+}

@@ -8,9 +8,12 @@ export interface Presentation {
   readonly fields?: readonly string[];
 }
 
-/** A call of an overridden `findOne` that no client made: another route wants to know what it would show. */
+/** Two entities may embed each other, so a row that is embedded embeds no more. */
+export const UNEMBEDDED: Presentation = { embeds: false };
+
+/** An item that no client has asked for: another route wants to know what it would show. */
 export interface Asking {
-  /** The request as that `findOne` would get it. */
+  /** The request as the item's own route would get it. */
   readonly http: HttpRequest;
   readonly presentation: Presentation;
   /** What its model has yet to load. That waits until the model is shown, since two entities may lead to each other. */

@@ -1,13 +1,6 @@
-import { HttpException, Logger, NotFoundException } from '@nestjs/common';
-import type { Assemblers } from '../../assemblers/assemblers.js';
-import { asModel, EntityModel } from '../../core/model/entity-model.js';
-import { mainPayloadOf } from '../../core/model/model-payload.js';
-import { isSearchable } from '../../core/model/model-search.js';
-import { isModel } from '../../core/model/model-state.js';
 import type { Type } from '../../core/model/type.js';
 import { collectionRouteOf, itemRoutesOf, keyNamesOf } from '../../linking/exposed-resources.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
-import type { HttpRequest } from '../../nest/http-request.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
@@ -15,11 +8,11 @@ import type { Route } from '../../routes/route.js';
 import { EntityView } from '../shape/entity-view.js';
 import { ItemAddress } from '../shape/item-address.js';
 import type { Column, Condition, Row, Store } from '../store/store.js';
-import type { Presentation } from './asking.js';
+import { UNEMBEDDED } from './asking.js';
 import { outOfScope } from './in-scope.js';
 import { type Outcome, valueOf, type Visit } from './route-inquiry.js';
-import { RouteSerializers } from './route-serializers.js';
-import type { Answer, Shared, TargetRepository } from './target-repository.js';
+import type { Shared, TargetRepository } from './target-repository.js';
+import { TargetRows } from './target-rows.js';
 
 /** How far one caller may reach into a target's rows. */
 export interface Reach {
@@ -35,14 +28,9 @@ interface Known {
   listing?: Promise<Outcome<Condition | undefined>[]>;
   /** Set where the guards had to be cut short, so that each row has its own scope. */
   isScopedByRow?: boolean;
-  serializers?: RouteSerializers;
-  assembler?: [ReturnType<Assemblers['findIfAny']>];
-  /** What an overridden `findOne` gave for a row, or threw. */
-  readonly answers: Map<Row, Outcome<Answer>>;
+  readonly rows: TargetRows;
 }
 
-// Two entities may embed each other.
-const UNEMBEDDED: Presentation = { embeds: false };
 const NONE: Reach = { verdict: 'none', conditions: [] };
 
 /** The far side of an association: a repository, a controller written by hand, or an entity with no controller. */
@@ -86,7 +74,7 @@ export class AssociationTarget {
     const reach = await (known.reach ??= this.findReach(request, known));
     const route = this.collectionRoute;
     if (!asList || !route || reach === NONE) return reach;
-    const step = known.isScopedByRow ? this.scopeStep(request) : undefined;
+    const step = known.isScopedByRow ? this.scopeStep : undefined;
     const link = new RouteLinkBuilder(request, route, []).withSelfRel();
     const [outcome] = await (known.listing ??= this.shared.inquiry.each({ route, request, step }, [link]));
     // The list's scope only spares pages of rows that would all be refused, so its failure is no verdict.
@@ -99,19 +87,19 @@ export class AssociationTarget {
     const { verdict } = await this.reach(request, false);
     if (verdict !== 'each') return verdict === 'all' ? [...rows] : [];
     const { address, repository, store } = this;
-    const { answers, isScopedByRow } = this.knownTo(request);
+    const { rows: shown, isScopedByRow } = this.knownTo(request);
     const distinct = [...new Set(rows)];
     const step = async (visit: Visit, index: number): Promise<Condition | undefined> => {
-      const scope = isScopedByRow ? await this.scopeStep(request)?.(visit) : undefined;
-      if (repository?.overrides('findOne'))
-        answers.set(distinct[index]!, await ask(repository, visit, presentation));
+      const scope = isScopedByRow ? await this.scopeStep?.(visit) : undefined;
+      if (isScopedByRow) await shown.noteSerializers(visit, distinct[index]);
+      if (repository?.overrides('findOne')) await shown.askFindOne(visit, distinct[index]!, presentation);
       return scope;
     };
     const links = distinct.map((row) => address!.link(row));
     const outcomes = await this.shared.inquiry.each({ route: address!.route, request, step }, links);
     const admitted = distinct.flatMap((row, index) => {
       const scope = valueOf(outcomes[index]!);
-      return scope && !('error' in (answers.get(row) ?? {})) ? [{ row, scope: scope.value }] : [];
+      return scope && shown.errorFor(row) === undefined ? [{ row, scope: scope.value }] : [];
     });
     const outside = await outOfScope(store, admitted);
     const readable = new Set(admitted.map(({ row }) => row).filter((row) => !outside.has(row)));
@@ -120,56 +108,33 @@ export class AssociationTarget {
 
   /** What an overridden `findOne` threw for a row that is not readable. */
   errorFor(row: Row, request: RequestContext): unknown {
-    const answer = this.knownTo(request).answers.get(row);
-    return answer && 'error' in answer ? answer.error : undefined;
+    return this.knownTo(request).rows.errorFor(row);
   }
 
   /** A readable row, as its own route would show it. */
   model(row: Row, presentation = UNEMBEDDED): object {
-    const known = this.knownTo(currentRequest()!);
-    const model = this.unserialized(row, presentation, known);
-    return known.serializers?.model(model) ?? model;
+    return this.knownTo(currentRequest()!).rows.model(row, presentation);
   }
 
   /** Its data alone, for a projection. */
-  payload(row: Row): object {
-    const known = this.knownTo(currentRequest()!);
-    const isPlain = this.repository && !known.answers.has(row);
-    const payload = isPlain
-      ? this.view.payload(row)
-      : (mainPayloadOf(asModel(this.unserialized(row, UNEMBEDDED, known))) ?? {});
-    return known.serializers?.data(payload) ?? payload;
-  }
-
-  private unserialized(row: Row, presentation: Presentation, known: Known): object {
-    const answer = known.answers.get(row);
-    if (answer && 'value' in answer) {
-      const result = answer.value.result as object;
-      answer.value.start();
-      return isModel(result) ? result : new EntityModel(result, [this.address!.link(row)]);
-    }
-    if (this.repository) return this.repository.items.model(row, presentation);
-    const payload = this.view.payload(row);
-    // Where there is none, each search would go through all providers.
-    const [assembler] = (known.assembler ??= [this.shared.assemblers().findIfAny(this.store.type)]);
-    return assembler?.toModel(payload) ?? new EntityModel(payload, this.address && [this.address.link(row)]);
+  payload(row: Row): Promise<object> {
+    return this.knownTo(currentRequest()!).rows.payload(row);
   }
 
   private async findReach(request: RequestContext, known: Known): Promise<Reach> {
     const { address, repository, shared } = this;
     if (!address) return { verdict: 'all', conditions: [] };
     const { route } = address;
-    const scopeOf = this.scopeStep(request);
-    let http: HttpRequest = request.http;
-    const step = (visit: Visit): ReturnType<NonNullable<typeof scopeOf>> | undefined => {
-      http = visit.http;
+    const scopeOf = this.scopeStep;
+    const step = async (visit: Visit): Promise<Condition | undefined> => {
+      await known.rows.noteSerializers(visit);
       return scopeOf?.(visit);
     };
     const isAsked = scopeOf ?? shared.inquiry.hasGuards(route, request);
+    if (!isAsked) await known.rows.noteSerializers(request);
     const outcome = isAsked ? await shared.inquiry.once({ route, request, step }) : { value: undefined };
     if (outcome && !valueOf(outcome)) return NONE;
     known.isScopedByRow = !outcome;
-    known.serializers = await RouteSerializers.of(route, request, outcome ? http : request.http);
     const scope = outcome && valueOf(outcome)!.value;
     return {
       verdict: !outcome || repository?.overrides('findOne') ? 'each' : 'all',
@@ -177,32 +142,13 @@ export class AssociationTarget {
     };
   }
 
-  private scopeStep(request: RequestContext): ((visit: Visit) => Promise<Condition | undefined>) | undefined {
+  private get scopeStep(): ((visit: Visit) => Promise<Condition | undefined>) | undefined {
     const { repository } = this;
-    return repository?.overrides('scope') ? (visit) => repository.scopeFor(visit, request) : undefined;
+    return repository?.overrides('scope') ? (visit) => repository.scopeFor(visit) : undefined;
   }
 
   private knownTo(request: RequestContext): Known {
-    return request.noteOf(this, () => ({ answers: new Map() }));
-  }
-}
-
-/** A row for which the method fails is not shown. An exception filter may be what makes its error a 404. */
-async function ask(
-  repository: TargetRepository,
-  visit: Visit,
-  presentation: Presentation,
-): Promise<Outcome<Answer>> {
-  try {
-    const value = await repository.askFindOne(visit, presentation);
-    if (isSearchable(value.result) && !Array.isArray(value.result)) return { value };
-    return { error: new NotFoundException(`There is no such ${repository.definition.type.name}.`) };
-  } catch (error) {
-    if (!(error instanceof HttpException))
-      new Logger('RepositoryController').error(
-        `${repository.address.route.name} failed, so its row is left out of an association: ${String(error)}`,
-      );
-    return { error };
+    return request.noteOf(this, () => ({ rows: new TargetRows(this, this.shared, request) }));
   }
 }
 

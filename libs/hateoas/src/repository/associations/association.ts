@@ -1,4 +1,5 @@
 import { ForbiddenException } from '@nestjs/common';
+import type { HttpRequest } from '../../nest/http-request.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { associationHandlers } from '../shape/handler-names.js';
 import type { AssociationOptions } from '../shape/repository-options.js';
@@ -32,7 +33,7 @@ export class Association {
   async reach(request: RequestContext, asList = false): Promise<Reach> {
     const reach = await this.target.reach(request, asList);
     if (!this.options.scope || reach.verdict === 'none') return reach;
-    const own = await request.noteOf(this, () => this.scopeFor(request));
+    const own = await request.noteOf(this, () => this.scopeFor(request.http));
     return own ? { ...reach, conditions: [...reach.conditions, own] } : reach;
   }
 
@@ -47,7 +48,7 @@ export class Association {
     return new ForbiddenException(`You may not read what "${this.name}" leads to.`);
   }
 
-  private async scopeFor({ http }: RequestContext): Promise<Condition | undefined> {
-    return this.target.store.condition(await this.options.scope!(http), 'scope');
+  async scopeFor(http: HttpRequest): Promise<Condition | undefined> {
+    return this.target.store.condition(await this.options.scope?.(http), 'scope');
   }
 }

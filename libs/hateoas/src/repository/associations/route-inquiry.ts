@@ -8,9 +8,11 @@ import type { ContextSource } from '../../nest/provider-instances.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { GuardInquiry } from '../../response/guards/ask-guards.js';
+import { capturedStores } from '../../response/guards/local-stores.js';
 import { RouteGuards } from '../../response/guards/route-guards.js';
 import type { GuardedTarget } from '../../response/guards/target-request.js';
 import type { Route } from '../../routes/route.js';
+import { reservedParameters } from '../http/request-query.js';
 
 const ADDRESS = new Set<unknown>(['url', 'originalUrl', 'path']);
 
@@ -19,6 +21,8 @@ export interface Visit {
   readonly http: HttpRequest;
   readonly context: ExecutionContext;
   readonly contextFor: ContextSource;
+  /** Runs later work with what the guards have put into `nestjs-cls` and the like. */
+  readonly resume: <T>(work: () => T) => T;
 }
 
 /** With no `value`, a guard has refused or the step has thrown `error`. */
@@ -110,17 +114,19 @@ export class RouteInquiry {
     const guards = this.guards.of(route, request);
     if (guards.length === 0 && !step) return places.map(() => ({ value: undefined as T }));
     const outcomes = places.map((): Outcome<T> => ({ error: undefined }));
+    const query = sharedQueryOf(request);
     const targets = places.map((place, index): GuardedTarget => {
       place.written.set('body', body);
       const onAllowed = async (context: ExecutionContext, contextFor: ContextSource): Promise<void> => {
         const http = context.switchToHttp().getRequest<HttpRequest>();
+        const resume = capturedStores(this.guards.storages);
         try {
-          outcomes[index] = { value: (await step?.({ http, context, contextFor }, index)) as T };
+          outcomes[index] = { value: (await step?.({ http, context, contextFor, resume }, index)) as T };
         } catch (error) {
           outcomes[index] = { error };
         }
       };
-      return { ...place, route, query: '', guards, passesOver: isRateLimit, onAllowed };
+      return { ...place, route, query, guards, passesOver: isRateLimit, onAllowed };
     });
     await new GuardInquiry(request, this.guards.storages).ask(targets);
     return outcomes;
@@ -132,6 +138,15 @@ export function valueOf<T>(outcome: Outcome<T>): { value: T } | undefined {
   if ('value' in outcome) return outcome;
   if (outcome.error === undefined || outcome.error instanceof HttpException) return undefined;
   throw outcome.error;
+}
+
+/** A token or a tenant may stand in the query. The caller could send the same one to the other route. */
+function sharedQueryOf({ query, paging }: RequestContext): string {
+  const reserved = reservedParameters(paging);
+  return query
+    .split('&')
+    .filter((pair) => pair !== '' && !reserved.includes(pair.split('=', 1)[0]!))
+    .join('&');
 }
 
 function isRateLimit(error: unknown): boolean {

@@ -1,7 +1,7 @@
-import type { Assemblers } from '../../assemblers/assemblers.js';
+import type { RepresentationModelAssembler } from '../../assemblers/representation-model-assembler.js';
+import type { Type } from '../../core/model/type.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
-import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import type { EntityShape } from '../shape/entity-shape.js';
 import type { HiddenNames } from '../shape/entity-view.js';
@@ -24,7 +24,7 @@ export interface Shared {
   readonly application: HateoasApplication;
   readonly inquiry: RouteInquiry;
   readonly hiddenOf: HiddenNames;
-  assemblers(): Assemblers;
+  assemblerFor(type: Type): RepresentationModelAssembler<unknown> | undefined;
 }
 
 /** What an association needs of the repository that it leads to. */
@@ -39,7 +39,7 @@ export interface TargetRepository {
   /** The route whose guards decide who may change an item, also where none is open for that. */
   readonly updateRoute: Route;
   hooksFor(visit: Visit): Promise<Hooks>;
-  scopeFor(visit: Visit, request: RequestContext): Promise<Condition | undefined>;
+  scopeFor(visit: Visit): Promise<Condition | undefined>;
   /** What the controller's own `findOne` gives. Call `start` before it is shown. */
   askFindOne(visit: Visit, presentation: Presentation): Promise<Answer>;
 }

@@ -5,12 +5,23 @@ import type { PageLimits } from '../../paging/parse-pageable.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import type { Definition } from '../shape/repository-options.js';
+import type { Orm } from '../store/store.js';
 
 export const DEFINITION = Symbol('repositoryDefinition');
 
-export function controllerOf(type: Type | undefined, routes: RouteTable): Type | undefined {
+/** A class goes by its parent's controller, unless their rows are apart. */
+export function controllerOf(type: Type | undefined, routes: RouteTable, orm: Orm): Type | undefined {
   const exposed = exposedControllers(routes);
-  return exposed.get((prototypeChain(type) as Type[]).find((each) => exposed.has(each))!);
+  const served = (prototypeChain(type) as Type[]).find((each) => exposed.has(each));
+  return served && !areApart(type!, served, orm) ? exposed.get(served) : undefined;
+}
+
+/** Whether a class and its ancestor each have a table, so that one key names two rows. */
+export function areApart(type: Type, ancestor: Type, orm: Orm): boolean {
+  const chain = prototypeChain(type) as Type[];
+  return (
+    orm.hasOwnTable(ancestor) && chain.slice(0, chain.indexOf(ancestor)).some((each) => orm.hasOwnTable(each))
+  );
 }
 
 /** What the decorators alone say about the far side of an association. */
@@ -20,7 +31,7 @@ export function targetOf(
   { routes }: HateoasApplication,
 ): { keyLength: number; limits: PageLimits } {
   const target = orm.declaredRelation(type, association)!.target();
-  const controller = controllerOf(target, routes);
+  const controller = controllerOf(target, routes, orm);
   const definition = controller && (Reflect.getMetadata(DEFINITION, controller) as Definition | undefined);
   if (definition) return { keyLength: definition.key.length, limits: definition.limits };
   const [route] = controller ? itemRoutesOf(controller, routes.routes) : [];

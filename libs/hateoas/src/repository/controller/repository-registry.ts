@@ -1,10 +1,14 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { Assemblers, registerAssembler } from '../../assemblers/assemblers.js';
+import {
+  ASSEMBLED,
+  type RepresentationModelAssembler,
+} from '../../assemblers/representation-model-assembler.js';
 import { recordMiddleware } from '../../nest/middleware-records.js';
 import { isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
 import { AssociationTarget } from '../associations/association-target.js';
-import { controllerOf } from './declared-target.js';
+import { areApart, controllerOf } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
 import type { Definition } from '../shape/repository-options.js';
@@ -12,7 +16,7 @@ import { warnOfUnasked } from './unasked.js';
 import { Repository, type Surroundings } from '../reading/served-entity.js';
 import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { reservedParameters } from '../http/request-query.js';
-import type { Store } from '../store/store.js';
+import type { Orm, Store } from '../store/store.js';
 
 /** The repository controllers of one application. */
 export class Repositories implements Feature, Surroundings {
@@ -34,7 +38,7 @@ export class Repositories implements Feature, Surroundings {
   add(controller: Type, generated: object, definition: Definition): void {
     const repository = new Repository(controller, generated, definition, this);
     this.byController.set(controller, repository);
-    if (controllerOf(definition.type, this.application.routes) === controller)
+    if (controllerOf(definition.type, this.application.routes, definition.orm) === controller)
       registerAssembler(this.application.modules, repository.items);
   }
 
@@ -53,16 +57,19 @@ export class Repositories implements Feature, Surroundings {
       ),
     );
 
-  assemblers(): Assemblers {
-    const modules = [...this.application.modules.values()];
-    return modules
+  assemblerFor(type: Type): RepresentationModelAssembler<unknown> | undefined {
+    const assembler = [...this.application.modules.values()]
       .find(({ providers }) => providers.has(APPLICATION))!
-      .getProviderByKey<Assemblers>(Assemblers).instance;
+      .getProviderByKey<Assemblers>(Assemblers)
+      .instance.findIfAny(type);
+    const isOthers = ({ definition }: Repository): boolean =>
+      areApart(type, assembler![ASSEMBLED] as Type, definition.orm);
+    return assembler && ![...this.byController.values()].some(isOthers) ? assembler : undefined;
   }
 
-  targetFor(store: Store): AssociationTarget {
+  targetFor(store: Store, orm: Orm): AssociationTarget {
     if (!this.targets.has(store)) {
-      const controller = controllerOf(store.type, this.application.routes);
+      const controller = controllerOf(store.type, this.application.routes, orm);
       this.targets.set(
         store,
         new AssociationTarget(store, controller, this.byController.get(controller), this),

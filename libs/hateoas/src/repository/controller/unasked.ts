@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { prototypeChain } from '../../core/model/type.js';
-import { itemRoutesOf } from '../../linking/exposed-resources.js';
+import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
 import { isPlaceOf, type MiddlewareRecord, middlewareOf } from '../../nest/middleware-records.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { isSerializerClass } from '../../response/serialization/serializer-hooks.js';
@@ -8,47 +8,78 @@ import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
 import { declaredInterceptors } from '../associations/route-serializers.js';
 import type { Repository } from '../reading/served-entity.js';
+import type { BodyShape } from '../shape/entity-shape.js';
+import { isWrapped } from '../shape/handler-names.js';
+import { OtherEnd } from '../writing/other-end.js';
 
 /** Warns of what protects an association's target on its own route, and cannot be asked from another. */
 export function warnOfUnasked(repository: Repository, adapter: object | undefined): void {
-  const logger = new Logger('RepositoryController');
   const middleware = adapter ? middlewareOf(adapter) : [];
-  const { application } = repository.surroundings;
   for (const association of repository.associations.values()) {
-    const { name, target, options, handlers, relation } = association;
-    const subject = `${repository.controller.name}: the association "${name}"`;
-    if (options.scope) continue;
-    const item = target.address?.route ?? likelyItemRoute(association, application);
-    if (!item) continue;
-    const own = ['list', 'findOne', handlers.get].map((method) => repository.route(method));
-    const handWritten = target.repository ? rivalOf(item, application) : item;
-    const reads = [
-      ...(handWritten ? [`the handler ${handWritten.name}`] : []),
-      ...lacked(item, own, middleware),
-    ];
-    if (reads.length > 0)
-      logger.warn(
-        `${subject} shows rows of ${target.store.type.name} without ${reads.join(' and ')}, which ${item.name} has. Give the association a scope that says which rows a caller may reach.`,
-      );
-    if (
-      options.write !== true ||
-      relation.holder !== 'target' ||
-      !target.repository?.definition.options.update
-    )
-      continue;
-    const { updateRoute } = target.repository;
-    const overridden = (['patch', 'replace'] as const).filter((method) =>
-      target.repository!.overrides(method),
+    if (association.options.scope) continue;
+    const reads = unaskedOnReads(association, repository, middleware);
+    const writes = unaskedOnWrites(association, repository, middleware).filter(
+      (each) => !reads.includes(each),
     );
-    const writes = [
-      ...overridden.map((method) => `the handler ${item.controller.name}.${method}`),
-      ...lacked(updateRoute, [repository.route(handlers.set)], middleware),
-    ].filter((each) => !reads.includes(each));
-    if (writes.length > 0)
-      logger.warn(
-        `${subject} changes rows of ${target.store.type.name} without ${writes.join(' and ')}. Move those checks into a guard or beforeWrite, and give the association a scope.`,
+    const warn = (verb: string, unasked: readonly string[], cure: string): void => {
+      if (unasked.length === 0) return;
+      new Logger('RepositoryController').warn(
+        `${repository.controller.name}: the association "${association.name}" ${verb} rows of ${association.target.store.type.name} without ${unasked.join(' and ')}, which their own routes have. ${cure}`,
       );
+    };
+    warn('shows', reads, 'Give the association a scope that says which rows a caller may reach.');
+    warn('links', writes, 'Move those checks into a guard or beforeWrite, or give the association a scope.');
   }
+}
+
+function unaskedOnReads(
+  association: Association,
+  repository: Repository,
+  middleware: readonly MiddlewareRecord[],
+): string[] {
+  const { target, handlers } = association;
+  const { application } = repository.surroundings;
+  const exposed = exposedControllers(application.routes);
+  const ofSubtypes = target.address
+    ? []
+    : target.store.subtypes.flatMap(({ type }) => exposed.get(type) ?? []);
+  const item = target.address?.route ?? likelyItemRoute(association, application);
+  const handWritten = item && target.repository ? rivalOf(item, application) : item;
+  const own = ['list', 'findOne', handlers.get].map((method) => repository.route(method));
+  return [
+    ...ofSubtypes.map(({ name }) => `the rules of ${name}`),
+    ...(handWritten ? [`the handler ${handWritten.name}`] : []),
+    ...(item ? lacked(item, own, middleware) : []),
+  ];
+}
+
+function unaskedOnWrites(
+  association: Association,
+  repository: Repository,
+  middleware: readonly MiddlewareRecord[],
+): string[] {
+  const { write, relation, target } = association;
+  const isIn = (body: BodyShape | undefined): boolean =>
+    [...(body?.fields.values() ?? [])].some((field) => field.relation === relation);
+  const [own, end] = [OtherEnd.ofOwner(association, repository), OtherEnd.ofTarget(association, repository)];
+  const bodies = [isIn(repository.shape.create) && 'create', isIn(repository.shape.update) && 'patch'];
+  const routes = [
+    ...(write ? [own?.routeFor(true), own?.routeFor(false)] : []),
+    ...bodies.map((method) => method && repository.route(method)),
+  ].filter((route) => !!route);
+  if (!end || routes.length === 0) return [];
+  const theirs = [end.routeFor(true), end.routeFor(false)].filter((route) => !!route);
+  const overridden = (['patch', 'replace'] as const).filter(
+    (method) => !end.association && target.repository?.overrides(method),
+  );
+  const unasked = [
+    ...overridden.map((method) => `the handler ${theirs[0]!.controller.name}.${method}`),
+    ...theirs
+      .filter(({ handler }) => end.association && isWrapped(handler!))
+      .map(({ name }) => `the decorator around ${name}`),
+    ...theirs.flatMap((route) => lacked(route, routes, middleware)),
+  ];
+  return [...new Set(unasked)];
 }
 
 /** The middleware and the interceptors of a route that one of the others does not have. */

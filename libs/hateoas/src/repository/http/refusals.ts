@@ -5,8 +5,9 @@ import type { Refusal } from '../store/store.js';
 /** The answer to what the database refused. It names fields, and never SQL, a table or a hidden column. */
 export function answerTo(refusal: Refusal, shape: EntityShape, method: string): unknown {
   const { reason, cause } = refusal;
-  const fields = refusal.fields.filter((name) => shape.isPublic(name)).join(', ');
-  const type = shape.store.type.name;
+  const { name: type } = refusal.type ?? shape.store.type;
+  const isOwn = type === shape.store.type.name;
+  const fields = refusal.fields.filter((name) => isOwn && shape.isPublic(name)).join(', ');
   const conflict = (message: string): HttpException =>
     new ConflictException(message, { cause, description: 'Conflict' });
   const bad = (message: string): HttpException =>
@@ -26,8 +27,8 @@ export function answerTo(refusal: Refusal, shape: EntityShape, method: string): 
       return conflict(`More than one ${type} has this key, to the millisecond.`);
     case 'inexact':
       return conflict(`${fields || 'A field'} holds a number with more digits than a write could keep.`);
-    case 'key':
-      return bad(`${fields || 'the key'} cannot be changed, because it is the key of a ${type}`);
+    case 'fixed':
+      return bad(`${fields || `that link of a ${type}`} cannot be changed`);
     case 'cycle':
       return bad(`${fields || 'the parent'} would make a ${type} its own ancestor`);
     case 'root':

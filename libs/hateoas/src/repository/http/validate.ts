@@ -6,6 +6,7 @@ import { isSearchable } from '../../core/model/model-search.js';
 import type { Type } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { isStandardSchema } from '../../schema/standard-schema.js';
+import { valueAt } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 
 interface Schema {
@@ -160,13 +161,6 @@ function problemsOf(
     }));
     return [...own, ...problemsOf(children, member, path, `${prefix}${property}.`)];
   });
-}
-
-function valueAt(data: unknown, path: readonly string[]): unknown {
-  return path.reduce(
-    (value, key) => (isSearchable(value) && Object.hasOwn(value, key) ? (value as Row)[key] : undefined),
-    data,
-  );
 }
 
 function holdsSpecialKey(value: unknown): boolean {

@@ -1,3 +1,4 @@
+import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import type { Link } from '../../core/link/link.js';
 import type { Expandable } from '../../core/model/model-state.js';
 import { currentRequest } from '../../request/request-context.js';
@@ -39,15 +40,14 @@ export class ItemAssociation implements Expandable {
   }
 
   models(rows: Row[] | undefined): unknown {
-    return this.shaped(rows, (row) => this.association.target.model(row));
-  }
-
-  payloads(rows: Row[] | undefined): unknown {
     const { relation, target } = this.association;
-    return this.shaped(rows, (row) => target.payload(row)) ?? (relation.isMany ? [] : null);
+    const models = rows?.map((row) => target.model(row));
+    return relation.isMany ? models : models?.[0];
   }
 
-  private shaped(rows: Row[] | undefined, show: (row: Row) => object): unknown {
-    return this.association.relation.isMany ? rows?.map(show) : rows?.[0] && show(rows[0]);
+  async payloads(rows: readonly Row[] = []): Promise<unknown> {
+    const { relation, target } = this.association;
+    const payloads = await mapBounded(rows, (row) => target.payload(row));
+    return relation.isMany ? payloads : (payloads[0] ?? null);
   }
 }

@@ -67,18 +67,18 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
   }
 
   model(row: Row, presentation: Presentation): EntityModel<Row> {
-    const { repository, forms } = this;
+    const { repository } = this;
     const { view } = repository.shape;
     const self = repository.linkTo('findOne', row, 'self');
     const { fields } = presentation;
+    // Its form would lack values, and a PUT clears what it omits.
+    const forms = fields ? this.forms.filter(([name]) => name !== 'replace') : this.forms;
     const payload = fields ? view.projection(row, fields) : view.payload(row);
     const model = EntityModel.of(
       payload,
       forms.length > 0
         ? self.withAffordances(
-            forms.map(
-              ([name, method]) => new ItemForm(name, method, repository, row, fields ? row : payload),
-            ),
+            forms.map(([name, method]) => new ItemForm(name, method, repository, row, payload)),
           )
         : self,
     );
@@ -118,7 +118,7 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
       const rows = await item.rows();
       if (isInDoubt && !rows?.length) model.removeLinks(name);
       if (isEmbedded) addEmbedding(model, name, item.models(rows), link);
-      if (isInline) setField(model.content, name, item.payloads(rows));
+      if (isInline) setField(model.content, name, await item.payloads(rows));
     });
   }
 }

@@ -12,18 +12,18 @@ import { Association } from '../associations/association.js';
 import type { Visit } from '../associations/route-inquiry.js';
 import type { Answer, Hooks, Shared, TargetRepository } from '../associations/target-repository.js';
 import { EntityShape } from '../shape/entity-shape.js';
-import { UPDATE_GUARDS } from '../shape/handler-names.js';
+import { isWrapped, UPDATE_GUARDS } from '../shape/handler-names.js';
 import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
-import type { Condition, Row, Store } from '../store/store.js';
+import type { Condition, Orm, Row, Store } from '../store/store.js';
 import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
 
 type NestModuleRecord = NonNullable<ReturnType<ModulesContainer['get']>>;
 type Methods = Record<string, unknown>;
 
 export interface Surroundings extends Shared {
-  targetFor(store: Store): AssociationTarget;
+  targetFor(store: Store, orm: Orm): AssociationTarget;
 }
 
 /** One request to a repository's controller. */
@@ -73,7 +73,7 @@ export class Repository implements TargetRepository, ItemSource {
         name,
         new Association(
           relation,
-          this.surroundings.targetFor(relation.target),
+          this.surroundings.targetFor(relation.target, this.definition.orm),
           this.definition.options.associations![name],
         ),
       ]),
@@ -94,7 +94,8 @@ export class Repository implements TargetRepository, ItemSource {
     const own = instance ?? (wrapper.isDependencyTreeStatic() ? (wrapper.instance as object) : undefined);
     const isHandler = name === 'findOne' || name === 'replace' || name === 'patch';
     const methods = (isHandler ? this.controller.prototype : own) as Methods | undefined;
-    return methods?.[name] !== (this.generated as Methods)[name];
+    const generated = (this.generated as Methods)[name];
+    return methods?.[name] !== generated || (isHandler && isWrapped(generated as Function));
   }
 
   /** Reads the entity's metadata, and says whether the database was open. */
@@ -125,9 +126,7 @@ export class Repository implements TargetRepository, ItemSource {
     return instanceSourceOf<Hooks>(this.module.controllers.get(this.controller)!)(contextFor);
   }
 
-  async scopeFor(visit: Visit, request: RequestContext): Promise<Condition | undefined> {
-    // The caller could send the same query to this controller.
-    Reflect.set(visit.http, 'query', Reflect.get(request.http, 'query'));
+  async scopeFor(visit: Visit): Promise<Condition | undefined> {
     return this.store.condition(await (await this.hooksFor(visit)).scope(visit.http), 'scope');
   }
 

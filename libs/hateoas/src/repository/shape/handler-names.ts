@@ -5,6 +5,13 @@ export const SEARCH_LINKS = 'searches_get';
 /** No route: it carries the decorators of `update`, also where that is off. */
 export const UPDATE_GUARDS = 'update_guards';
 
+/** On a generated handler that one of the `decorators` has put its own code around. */
+export const WRAPPED = Symbol('wrapped');
+
+export function isWrapped(handler: Function): boolean {
+  return Reflect.hasOwnMetadata(WRAPPED, handler);
+}
+
 export function searchHandler(search: string): string {
   return `search_${search}`;
 }

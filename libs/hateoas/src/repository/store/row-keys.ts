@@ -1,4 +1,5 @@
 import { uriText } from '../../core/link/uri-value.js';
+import { isSearchable } from '../../core/model/model-search.js';
 import { jsonText } from './column-values.js';
 import type { Row, Store } from './store.js';
 
@@ -11,6 +12,14 @@ export function valuesText(values: readonly unknown[]): string {
   const textOf = (value: unknown): string =>
     value instanceof Uint8Array ? Buffer.from(value).toString('hex') : (uriText(value) ?? jsonText(value));
   return JSON.stringify(values.map((value) => (value == null ? null : textOf(value))));
+}
+
+export function fieldOf(object: unknown, key: string): unknown {
+  return isSearchable(object) && Object.hasOwn(object, key) ? (object as Row)[key] : undefined;
+}
+
+export function valueAt(data: unknown, path: readonly string[]): unknown {
+  return path.reduce(fieldOf, data);
 }
 
 export function pick(row: Row, names: readonly string[]): Row {

@@ -103,6 +103,8 @@ export interface Draft {
   foresee(relation: Relation, added: readonly Row[], removed: readonly Row[] | 'all'): void;
   /** A new row never overwrites one. With `touch`, the version and the update date move even if nothing else does. */
   save(touch?: boolean): Promise<void>;
+  /** After `save` and the request's own links: the members that a hook has set. */
+  saveCollections(): Promise<void>;
 }
 
 /** One entity type in one database. It never gives a row that is soft-deleted. Its methods may throw a `Refusal`. */
@@ -110,6 +112,8 @@ export interface Store {
   readonly type: Type;
   readonly columns: readonly Column[];
   readonly relations: readonly Relation[];
+  /** The relations whose key it holds, also those of embedded classes, which have dotted names. */
+  readonly foreignKeys: readonly Relation[];
   readonly primaryKey: readonly string[];
   /** The subclasses whose rows it also gives. */
   readonly subtypes: readonly Store[];
@@ -124,8 +128,11 @@ export interface Store {
   /** The values that every row under this condition has. */
   valuesFixedBy(condition: Condition): Row;
   find(selection: Selection): Promise<Row[]>;
-  /** Gives bare rows all that the application's own queries would give them. It passes over the others. */
-  complete(rows: readonly Row[]): Promise<void>;
+  /**
+   * Gives bare rows all that the application's own queries would give them. It passes over the others.
+   * @param forHooks whether a controller's code will see them, besides the entity's own
+   */
+  complete(rows: readonly Row[], forHooks?: boolean): Promise<void>;
   count(selection: Selection): Promise<number>;
   /** The count, and a text that changes when other rows are selected. */
   summarize(selection: Selection): Promise<{ count: number; digest: string }>;
@@ -155,6 +162,9 @@ export interface Store {
 
 /** What the database, or the store on its behalf, refuses because of the input. */
 export class Refusal extends Error {
+  /** The entity whose row it concerns. */
+  type: Type | undefined;
+
   /** @param fields empty if the database did not say */
   constructor(
     readonly reason:
@@ -163,7 +173,7 @@ export class Refusal extends Error {
       | 'missing'
       | 'value'
       | 'contention'
-      | 'key'
+      | 'fixed'
       | 'ambiguous'
       | 'inexact'
       | 'cycle'
@@ -179,6 +189,8 @@ export interface Orm {
   readonly defaultToken: InjectionToken;
   /** From the decorators alone, because routes are declared before any database is open. */
   declaredRelation(type: Type, name: string): { isMany: boolean; target: () => Type | undefined } | undefined;
+  /** Whether its rows are apart from those of the class that it extends. */
+  hasOwnTable(type: Type): boolean;
   declaredPrimaryKey(type: Type): string[];
   /** `undefined` while the database is not open. */
   open(database: unknown, type: Type): Store | undefined;

@@ -10,8 +10,9 @@ import { validate } from '../http/validate.js';
 import type { BodyShape, EntityShape, Writing } from '../shape/entity-shape.js';
 import { asJson, Unfit } from '../store/column-values.js';
 import { toColumnValue } from '../store/entity-values.js';
+import { fieldOf } from '../store/row-keys.js';
 import { DEFAULT, type Row } from '../store/store.js';
-import { editOf, type FieldEdit, fieldOf, inputOf } from './field-edit.js';
+import { editOf, type FieldEdit, inputOf } from './field-edit.js';
 
 /** What a body asks for. */
 export interface BodyPlan {
@@ -116,9 +117,9 @@ function valuesOf(edits: ReadonlyMap<string, FieldEdit>, valid: unknown, fitting
 
 /** `undefined` leaves the column alone. */
 function fitValue(valid: unknown, edit: FieldEdit, { writing, problems }: Fitting): unknown {
-  const { name, column, schema, patch, before } = edit;
+  const { name, column, schema, sent, before } = edit;
   if (valid === undefined && writing === 'create') return undefined;
-  const given = patch && column.kind === 'json' ? withPatched(edit.value, valid, patch, schema) : valid;
+  const given = column.kind === 'json' ? withUnsent(edit.value, valid, sent, schema, writing) : valid;
   const value = given === undefined && !column.isNullable ? column.defaultValue : (given ?? null);
   try {
     const fitted = value === DEFAULT ? value : toColumnValue(value, column);
@@ -132,21 +133,23 @@ function fitValue(valid: unknown, edit: FieldEdit, { writing, problems }: Fittin
   return undefined;
 }
 
-/** A DTO may drop, convert or add keys of a JSON value. That holds only for those that the patch names. */
-function withPatched(
-  merged: unknown,
+/** A DTO may drop or convert keys of a JSON value. That holds only for those that the client sent. */
+function withUnsent(
+  whole: unknown,
   valid: unknown,
-  patch: unknown,
+  sent: unknown,
   schema: JsonSchema | undefined,
+  writing: Writing,
 ): unknown {
-  if (!isPlainObject(patch) || !isPlainObject(merged) || !isSearchable(valid) || schema?.isTransformed)
+  if (!isPlainObject(sent) || !isPlainObject(whole) || !isSearchable(valid) || schema?.isTransformed)
     return valid;
   if (Object.values(schema?.properties ?? {}).some(({ property }) => property)) return valid;
-  const members = Object.entries(merged).map(([key, each]): [string, unknown] => [
+  const members = Object.entries(whole).map(([key, each]): [string, unknown] => [
     key,
-    Object.hasOwn(patch, key)
-      ? withPatched(each, fieldOf(valid, key), patch[key], schema && memberOf(schema, key))
+    Object.hasOwn(sent, key)
+      ? withUnsent(each, fieldOf(valid, key), sent[key], schema && memberOf(schema, key), writing)
       : each,
   ]);
-  return Object.fromEntries(members.filter(([, each]) => each !== undefined));
+  const defaults = writing === 'replace' ? Object.entries(valid) : [];
+  return Object.fromEntries([...defaults, ...members].filter(([, each]) => each !== undefined));
 }

@@ -102,7 +102,8 @@ async function apply(
   const { repository, hooks, request, scope } = call;
   const { store, shape } = repository;
   const isHeard = association?.relation.holder === 'self' && store.hasListeners('update');
-  if (row && (!association || isHeard || hasWriteHooks(call))) await store.complete([row]);
+  if (row && (!association || isHeard || hasWriteHooks(call)))
+    await store.complete([row], hasWriteHooks(call));
   const draft = store.draft(row);
   const { entity, previous } = draft;
   if (!row && scope) draft.set(store.valuesFixedBy(scope));
@@ -127,6 +128,7 @@ async function apply(
       "The item's ETag does not cover the members of its associations. Change them at their own URIs, with their own ETags.",
     );
   if (row) await draft.save(hasOtherMembers);
+  await draft.saveCollections();
 
   // Reading it back shows whether it is still in the scope.
   const selection = { oneOf: [primaryKeyOf(entity, store)], isBare: true };
@@ -136,7 +138,7 @@ async function apply(
       `With these values of ${fieldsIn(plan).join(', ') || 'its fields'}, the item would be beyond your reach.`,
     );
   checkAddressable(saved, call);
-  for (const each of links) await each.conclude();
+  for (const each of links) await each.conclude(row ? undefined : saved);
   await hooks.afterWrite(change);
   if (association) return saved;
   if (hasWriteHooks(call) || plan.links.some(({ parties }) => parties.some((party) => party.hooks)))

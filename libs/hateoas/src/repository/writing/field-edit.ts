@@ -8,6 +8,7 @@ import { transformationOf } from '../../schema/transformer-metadata.js';
 import type { Writing } from '../shape/entity-shape.js';
 import { isShownColumn } from '../shape/row-view.js';
 import { coerceText } from '../store/entity-values.js';
+import { fieldOf } from '../store/row-keys.js';
 import type { Column, Row } from '../store/store.js';
 import { mergePatch } from './merge-patch.js';
 
@@ -31,8 +32,8 @@ export interface FieldEdit {
   readonly value: unknown;
   readonly before: unknown;
   readonly isWritten: boolean;
-  /** The merge patch that led to `value`. */
-  readonly patch?: Row;
+  /** The part of `value` that the client sent. */
+  readonly sent?: unknown;
   /** By their names on the wire. */
   readonly members?: ReadonlyMap<string, FieldEdit>;
 }
@@ -68,7 +69,7 @@ export function editOf(
       ? meant
       : completed(name, meant, seen, held, schema);
   if (held !== undefined && isDeepStrictEqual(value, held)) return kept;
-  return { ...edit, value, isWritten: true, patch: isMerged ? meant : undefined };
+  return { ...edit, value, isWritten: true, sent: meant };
 }
 
 /** The data for a DTO. Rules say "optional" and "nullable" in different ways, and a column knows only null. */
@@ -169,8 +170,4 @@ function isOffered(name: string, value: unknown, schema: JsonSchema | undefined)
 function asInput(value: unknown, { type }: JsonSchema = {}): unknown {
   if (typeof value === 'string') return type === 'boolean' ? value : coerceText(value, type);
   return typeof value === 'number' && type === 'string' ? String(value) : value;
-}
-
-export function fieldOf(object: unknown, key: string): unknown {
-  return isSearchable(object) && Object.hasOwn(object, key) ? (object as Row)[key] : undefined;
 }

@@ -7,9 +7,8 @@ import { type Consent, OtherEnd, type Pair } from './other-end.js';
 import type { Relinking } from './relinking.js';
 
 /** A row at another end of a link, whose controller's guards have agreed. */
-export interface Party extends Consent {
+export interface Party extends Consent, Pair {
   readonly end: OtherEnd;
-  readonly row: Row;
   readonly isAdded: boolean;
 }
 
@@ -39,7 +38,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
   const { name, relation, target } = association;
   const { repository, request } = call;
   const { verdict, conditions } = await association.reach(request);
-  const end = OtherEnd.ofTarget(association, call);
+  const end = OtherEnd.ofTarget(association, repository);
   const removesUnseen =
     !!owner &&
     mode === 'replace' &&
@@ -47,7 +46,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     verdict === 'all' &&
     conditions.length === 0 &&
     repository.store.canUnlinkUnseen(relation) &&
-    (await (end?.isIndifferent() ?? true));
+    (await (end?.isIndifferent(request) ?? true));
   const find = (row: Row | undefined): Promise<Difference> =>
     relation.holder === 'self'
       ? differenceOfKey(relinking, row, !!end)
@@ -64,30 +63,27 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
       `A ${target.store.type.name} cannot be taken out of "${name}", because it must belong somewhere. Move or delete it.`,
     );
   const withOwner = (rows: readonly Row[]): Pair[] => rows.map((row) => ({ row, member: owner }));
+  const partiesOf = async (
+    asked: OtherEnd | undefined,
+    pairs: readonly Pair[],
+    isAdded: boolean,
+  ): Promise<Party[]> => {
+    const consents = (await asked?.admit(pairs, isAdded, name, request)) ?? [];
+    return consents.map((consent, index) => ({ ...consent, ...pairs[index]!, end: asked!, isAdded }));
+  };
   const parties = [
-    ...(await partiesOf(end, withOwner(removed), false, name)),
+    ...(await partiesOf(end, withOwner(removed), false)),
     ...(await partiesOf(
-      losers.length > 0 ? OtherEnd.ofOwner(association, call) : undefined,
+      losers.length > 0 ? OtherEnd.ofOwner(association, repository) : undefined,
       losers,
       false,
-      name,
     )),
-    ...(await partiesOf(end, withOwner(added), true, name)),
+    ...(await partiesOf(end, withOwner(added), true)),
   ];
   const textOf = (difference: Difference): string => signatureOf(difference, association, call);
   const isCurrent = async (row: Row | undefined): Promise<boolean> =>
     textOf(await find(row)) === textOf(found);
   return { ...relinking, conditions, added, removed, removesUnseen, parties, isCurrent };
-}
-
-async function partiesOf(
-  end: OtherEnd | undefined,
-  pairs: readonly Pair[],
-  isAdded: boolean,
-  name: string,
-): Promise<Party[]> {
-  const consents = (await end?.admit(pairs, isAdded, name)) ?? [];
-  return consents.map((consent, index) => ({ ...consent, end: end!, row: pairs[index]!.row, isAdded }));
 }
 
 /** The row that the owner points to now matters only if its controller is to be asked. */

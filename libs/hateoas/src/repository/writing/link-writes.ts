@@ -26,19 +26,16 @@ export class LinkWrites {
   async lock(owner: Row | undefined): Promise<boolean> {
     const { association, added, parties, conditions } = this.plan;
     const { name, relation, target } = association;
-    const isComplete = parties.some(({ hooks }) => hooks);
-    await this.lockRows(
-      [...this.keyHolders],
-      target.store,
-      isComplete || target.store.hasListeners('update'),
-    );
+    const hasHooks = parties.some(({ hooks }) => hooks);
+    await this.lockRows([...this.keyHolders], target.store, hasHooks);
+    if (owner) await this.checkMembers(owner);
     for (const end of new Set(parties.map((party) => party.end))) {
       const own = parties.filter((party) => party.end === end);
       if (end.hasHooks || end.isTouched)
         await this.lockRows(
           own.map(({ row }) => row),
           end.store,
-          isComplete,
+          hasHooks,
         );
       if ((await outOfScope(end.store, own)).size > 0) end.refuse(name);
     }
@@ -62,7 +59,7 @@ export class LinkWrites {
       return removesUnseen ? owner.foresee(relation, rows, 'all') : owner.foresee(relation, added, removed);
     if (rows.length === 0 && !relation.isNullable && !isByColumn)
       throw new ConflictException(`"${name}" must have a value. Put another in its place.`);
-    // A null in one column of a composite key leaves the others alone.
+    // A column that is set to null has cleared the link already, and the key's other columns stay.
     if (rows.length > 0 || !isByColumn || Object.keys(relation.keyColumns).length === 1)
       owner.point(relation, rows[0] ?? null);
   }
@@ -73,8 +70,11 @@ export class LinkWrites {
     for (const party of this.plan.parties) {
       const row = this.locked.get(party.row);
       const isOwner = party.end.store === store && identityOf(party.row, store) === identityOf(owner, store);
-      if (row && !isOwner && !this.keyHolders.has(party.row))
-        await this.before(party, party.end.store.draft(row));
+      if (!row || isOwner || this.keyHolders.has(party.row)) continue;
+      const { relation, store: own } = party.end;
+      const [draft, members] = [own.draft(row), [party.member ?? owner]];
+      if (relation) draft.foresee(relation, party.isAdded ? members : [], party.isAdded ? [] : members);
+      await this.before(party, draft);
     }
   }
 
@@ -93,13 +93,18 @@ export class LinkWrites {
         draft.point(relation.inverse!, members === added ? owner : null);
         if (partyOf.has(member)) await this.before(partyOf.get(member)!, draft);
         await draft.save();
+        await draft.saveCollections();
       }
-    for (const { party, draft } of drafts) await draft.save(party.end.isTouched);
+    for (const { party, draft } of drafts) {
+      await draft.save(party.end.isTouched);
+      await draft.saveCollections();
+    }
     return relation.holder !== 'self' && (hadOthers || added.length + removed.length > 0);
   }
 
   /** Checks that no row has left the caller's reach, and runs the other ends' last hook. */
-  async conclude(): Promise<void> {
+  async conclude(created: Row | undefined): Promise<void> {
+    if (created) await this.checkMembers(created);
     const { association, added, removed, parties } = this.plan;
     const { name, relation, target } = association;
     // An association's own scope may well depend on the link that is gone.
@@ -116,7 +121,20 @@ export class LinkWrites {
         throw new ForbiddenException(
           `This change of "${name}" would put a ${store.type.name} beyond your reach.`,
         );
-    for (const { party, change } of this.announced) await party.hooks?.afterWrite(change);
+    for (const { party, change } of this.announced)
+      await party.resume?.(() => party.hooks?.afterWrite(change));
+  }
+
+  /** The other end may have a scope for the same association. */
+  private async checkMembers(owner: Row): Promise<void> {
+    const { parties, association } = this.plan;
+    for (const end of new Set(parties.map((party) => party.end))) {
+      const members = parties
+        .filter((party) => party.end === end)
+        .map(({ member = owner, memberScope }) => ({ row: member, scope: memberScope }));
+      if (end.relation && (await outOfScope(end.relation.target, members)).size > 0)
+        end.refuse(association.name);
+    }
   }
 
   private async before(party: Party, draft: Draft): Promise<void> {
@@ -125,13 +143,15 @@ export class LinkWrites {
     const { entity, previous } = draft;
     const change = { kind, association, entity, previous, manager: this.manager, request: party.http };
     this.announced.push({ party, change, draft });
-    await party.hooks?.beforeWrite(change);
+    await party.resume?.(() => party.hooks?.beforeWrite(change));
   }
 
-  private async lockRows(rows: readonly Row[], store: Store, isComplete: boolean): Promise<void> {
+  private async lockRows(rows: readonly Row[], store: Store, hasHooks: boolean): Promise<void> {
     for (const batch of inBatches(rows.filter((row) => !this.locked.has(row)))) {
       const oneOf = batch.map((row) => primaryKeyOf(row, store));
-      const found = await store.find({ oneOf, lock: true, isBare: !isComplete });
+      const found = await store.find({ oneOf, lock: true, isBare: true });
+      if (hasHooks || (this.keyHolders.has(batch[0]!) && store.hasListeners('update')))
+        await store.complete(found, hasHooks);
       if (without(batch, found, store).length > 0)
         throw new ConflictException(
           `A ${store.type.name} for "${this.plan.association.name}" was changed meanwhile. Try again.`,

@@ -1,13 +1,15 @@
 import { ForbiddenException } from '@nestjs/common';
 import type { Link } from '../../core/link/link.js';
+import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import { copyInstance } from '../../core/model/type.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
 import { type Outcome, valueOf, type Visit } from '../associations/route-inquiry.js';
 import type { Hooks } from '../associations/target-repository.js';
-import { type Call, Repository } from '../reading/served-entity.js';
+import { Repository } from '../reading/served-entity.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Condition, Relation, Row, Store } from '../store/store.js';
 
@@ -16,6 +18,10 @@ export interface Consent {
   readonly http: HttpRequest;
   readonly hooks: Hooks | undefined;
   readonly scope: Condition | undefined;
+  /** The scope that it has for the same association, which the row at this end must be in. */
+  readonly memberScope?: Condition;
+  /** Its hooks run in this. */
+  readonly resume?: Visit['resume'];
 }
 
 /** One link, from the side of the row whose controller is asked. */
@@ -31,14 +37,15 @@ export class OtherEnd {
     readonly store: Store,
     private readonly address: ItemAddress,
     private readonly repository: Repository | undefined,
-    private readonly relation: Relation | undefined,
+    readonly relation: Relation | undefined,
     /** Where it has routes for the link. Else the request would be a PATCH. */
     readonly association: Association | undefined,
-    private readonly call: Call,
+    /** The one that got the request. */
+    private readonly origin: Repository,
   ) {}
 
   /** The target's end, if its rows change or its controller can write the same link. */
-  static ofTarget({ relation, target, options }: Association, call: Call): OtherEnd | undefined {
+  static ofTarget({ relation, target, options }: Association, origin: Repository): OtherEnd | undefined {
     const { store, address } = target;
     const repository = target.repository instanceof Repository ? target.repository : undefined;
     if (options.write === 'oneSided' || !address) return undefined;
@@ -48,15 +55,21 @@ export class OtherEnd {
       (field) => inverse && field.relation?.name === inverse.name,
     );
     if (relation.holder !== 'target' && !listed?.write && !isInBody) return undefined;
-    return new OtherEnd(store, address, repository, inverse, listed?.write ? listed : undefined, call);
+    return new OtherEnd(store, address, repository, inverse, listed?.write ? listed : undefined, origin);
   }
 
   /** This controller's own end, for the row that loses a member to the one in the request. */
-  static ofOwner(association: Association, call: Call): OtherEnd | undefined {
-    const { repository } = call;
+  static ofOwner(association: Association, repository: Repository): OtherEnd | undefined {
     if (association.options.write === 'oneSided') return undefined;
     const routed = association.write ? association : undefined;
-    return new OtherEnd(repository.store, repository.address, repository, association.relation, routed, call);
+    return new OtherEnd(
+      repository.store,
+      repository.address,
+      repository,
+      association.relation,
+      routed,
+      repository,
+    );
   }
 
   get hasHooks(): boolean {
@@ -72,19 +85,24 @@ export class OtherEnd {
   }
 
   /** Whether it lets the caller unlink any row, and needs to hear of none. */
-  async isIndifferent(): Promise<boolean> {
+  async isIndifferent(request: RequestContext): Promise<boolean> {
     const route = this.routeFor(false);
     if (this.hasHooks || (this.isTouched && this.relation?.holder === 'junction')) return false;
-    const outcome = route && (await this.inquiry.once(this.question(route, false, undefined)));
-    return !route || (!!outcome && 'value' in outcome && !outcome.value.scope);
+    const outcome = route && (await this.inquiry.once(this.question(route, false, undefined, request)));
+    return !route || (!!outcome && 'value' in outcome && !outcome.value.scope && !outcome.value.memberScope);
   }
 
   /** Throws a 403 unless the guards agree to each. @param name of the association in the request */
-  async admit(pairs: readonly Pair[], isAdded: boolean, name: string): Promise<Consent[]> {
+  async admit(
+    pairs: readonly Pair[],
+    isAdded: boolean,
+    name: string,
+    request: RequestContext,
+  ): Promise<Consent[]> {
     const route = this.routeFor(isAdded);
     if (!route || pairs.length === 0)
-      return pairs.map(() => ({ http: this.call.request.http, hooks: undefined, scope: undefined }));
-    const question = this.question(route, isAdded, pairs[0]!.member);
+      return pairs.map(() => ({ http: request.http, hooks: undefined, scope: undefined }));
+    const question = this.question(route, isAdded, pairs[0]!.member, request);
     const forAll = await this.inquiry.once(question);
     const outcomes: Outcome<Consent>[] = forAll
       ? pairs.map(() => forAll)
@@ -102,13 +120,17 @@ export class OtherEnd {
   }
 
   private get inquiry(): Repository['surroundings']['inquiry'] {
-    return this.call.repository.surroundings.inquiry;
+    return this.origin.surroundings.inquiry;
   }
 
-  private routeFor(isAdded: boolean): Route | undefined {
+  /** Where the same change would be made from this end. */
+  routeFor(isAdded: boolean): Route | undefined {
     const { association, repository } = this;
     if (!association)
-      return repository?.updateRoute ?? handWrittenUpdateOf(this.address.route, this.call.request);
+      return (
+        repository?.updateRoute ??
+        handWrittenUpdateOf(this.address.route, this.origin.surroundings.application)
+      );
     const { handlers, relation } = association;
     if (relation.isMany) return repository!.route(isAdded ? handlers.add : handlers.removeMember);
     return repository!.route(isAdded ? handlers.set : handlers.clear);
@@ -126,18 +148,22 @@ export class OtherEnd {
     route: Route,
     isAdded: boolean,
     member: Row | undefined,
+    request: RequestContext,
   ): { route: Route; request: RequestContext; body: unknown; step: (visit: Visit) => Promise<Consent> } {
-    const { repository, association, relation, call } = this;
-    const { request } = call;
-    const uri = isAdded && member ? call.repository.address.link(member).href : null;
+    const { repository, association, relation, origin } = this;
+    // A new row has no key yet. A guard must see something that is neither null nor any other row.
+    const unknown = (): string =>
+      new RouteLinkBuilder(request, origin.route('list'), []).build('self', 'uri').href;
+    const listed = relation && repository?.associations.get(relation.name);
+    const uri = !isAdded ? null : member ? origin.address.link(member).href : unknown();
     const keys = Object.entries(relation?.keyColumns ?? {}).map(([own, theirs]) => [
       own,
-      (isAdded && member?.[theirs]) || null,
+      uri && (member?.[theirs] ?? uri),
     ]);
     const patch = relation && { ...(Object.fromEntries(keys) as Row), [relation.name]: uri };
     const caller = { ...(Reflect.get(request.http, 'user') as object | undefined) };
     const step = async (visit: Visit): Promise<Consent> => {
-      const scope = repository?.overrides('scope') ? await repository.scopeFor(visit, request) : undefined;
+      const scope = repository?.overrides('scope') ? await repository.scopeFor(visit) : undefined;
       // What a guard has put into the user is taken back before the hooks run.
       const user = Reflect.get(visit.http, 'user') as Row | undefined;
       if (
@@ -150,6 +176,8 @@ export class OtherEnd {
         http: visit.http,
         hooks: this.hasHooks ? await repository!.hooksFor(visit) : undefined,
         scope,
+        memberScope: await listed?.scopeFor(visit.http),
+        resume: visit.resume,
       };
     };
     return { route, request, step, body: association ? (uri ? [uri] : undefined) : patch };
@@ -157,7 +185,7 @@ export class OtherEnd {
 }
 
 /** The PATCH or the PUT at the path of a hand-written item. */
-function handWrittenUpdateOf(item: Route, { routes }: RequestContext): Route | undefined {
+function handWrittenUpdateOf(item: Route, { routes }: HateoasApplication): Route | undefined {
   const pathOf = (route: Route): string => route.variants[0]!.pattern.source.replace(/:\w+/g, ':');
   const there = routes.routes.filter((route) => pathOf(route) === pathOf(item));
   return there.find((route) => route.answers('PATCH')) ?? there.find((route) => route.answers('PUT'));

@@ -5,7 +5,7 @@ import { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import { findByKey } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
-import { identityOf, keyText } from '../store/row-keys.js';
+import { identityOf, keyText, valueAt } from '../store/row-keys.js';
 import { DEFAULT, type Row } from '../store/store.js';
 import type { BodyPlan } from './body-plan.js';
 
@@ -84,16 +84,23 @@ export async function relinkingsByColumn(
   row: Row = {},
 ): Promise<Relinking[]> {
   const relinkings: Relinking[] = [];
-  for (const relation of repository.store.relations) {
+  for (const relation of repository.store.foreignKeys) {
     const columns = Object.entries(relation.keyColumns);
-    const named = columns.map(([own]) => own).filter((own) => own in values);
+    const given = (path: string): unknown => valueAt(values, path.split('.'));
+    const named = columns.map(([own]) => own).filter((own) => given(own) !== undefined);
     const key = Object.fromEntries(
-      columns.map(([own, theirs]) => [theirs, own in values ? values[own] : row[own]]),
+      columns.map(([own, theirs]) => [
+        theirs,
+        named.includes(own) ? given(own) : valueAt(row, own.split('.')),
+      ]),
     );
     if (named.length === 0 || Object.values(key).includes(DEFAULT)) continue;
     const association =
       repository.associations.get(relation.name) ??
-      new Association(relation, repository.surroundings.targetFor(relation.target));
+      new Association(
+        relation,
+        repository.surroundings.targetFor(relation.target, repository.definition.orm),
+      );
     const rows: Row[] = [];
     if (Object.values(key).every((value) => value != null)) {
       const { target } = association;

@@ -1,7 +1,8 @@
-import { asModel } from '../../core/model/entity-model.js';
-import { mainPayloadOf } from '../../core/model/model-payload.js';
+import { EntityModel } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
+import { UNEMBEDDED } from '../associations/asking.js';
+import { processedPayload } from '../associations/processed.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import type { Visit } from '../associations/route-inquiry.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
@@ -13,10 +14,9 @@ import type { Row } from '../store/store.js';
 /** The fields that a GET of this row gives its caller. A write must not take their absence or a mask for a change. */
 export async function shownOf(row: Row, call: Call): Promise<Row> {
   const { repository, request } = call;
-  const payload = repository.overrides('findOne')
-    ? await answerFor(row, call)
-    : repository.shape.view.payload(row);
-  if (!payload) return {};
+  const answer = repository.overrides('findOne') ? await answerFor(row, call) : undefined;
+  if (answer === null) return {};
+  const payload = await processedPayload(() => answer ?? repository.items.model(row, UNEMBEDDED), request);
   for (const association of repository.associations.values()) {
     const names = association.relation.idFields.filter((name) => Object.keys(payload).includes(name));
     if (names.length === 0) continue;
@@ -27,15 +27,15 @@ export async function shownOf(row: Row, call: Call): Promise<Row> {
   return asJson(serializers.data(payload)) as Row;
 }
 
-/** None for a caller who may write the row and may not read it. */
-async function answerFor(row: Row, { repository, request }: Call): Promise<Row | undefined> {
+/** `null` for a caller who may write the row and may not read it. */
+async function answerFor(row: Row, { repository, request }: Call): Promise<object | null> {
   const { address, surroundings } = repository;
   const step = (visit: Visit): ReturnType<typeof repository.askFindOne> =>
-    repository.askFindOne(visit, { embeds: false });
+    repository.askFindOne(visit, UNEMBEDDED);
   const [outcome] = await surroundings.inquiry.each({ route: address.route, request, step }, [
     address.link(row),
   ]);
   const result = 'value' in outcome! ? outcome.value.result : undefined;
-  return (isModel(result) ? mainPayloadOf(asModel(result)) : isSearchable(result) ? result : undefined) as
-    Row | undefined;
+  if (isModel(result)) return result;
+  return isSearchable(result) && !Array.isArray(result) ? new EntityModel(result) : null;
 }

@@ -55,7 +55,8 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
   const { store } = repository;
   return transact(call, async (manager) => {
     const entity = await findCurrent(call, { key }, true);
-    if (hasWriteHooks(call) || store.hasListeners('remove')) await store.complete([entity]);
+    if (hasWriteHooks(call) || store.hasListeners('remove'))
+      await store.complete([entity], hasWriteHooks(call));
     const removal = {
       kind: 'remove',
       entity,

@@ -33,6 +33,12 @@ export function withOwnStores<T>(
   return storage.run(copyStore(storage.getStore(), adopt), () => withOwnStores(others, adopt, work));
 }
 
+/** Gives a way to run later work with the stores that are current now. */
+export function capturedStores(storages: readonly Storage[]): <T>(work: () => T) => T {
+  const stores = storages.map((storage) => storage.getStore());
+  return (work) => storages.reduce((inner, storage, at) => () => storage.run(stores[at], inner), work)();
+}
+
 function copyStore(store: unknown, adopt: (member: unknown) => unknown): unknown {
   if (store instanceof Map) return new Map([...store].map(([key, member]) => [key, adopt(member)]));
   if (!isPlainObject(store)) return adopt(store);

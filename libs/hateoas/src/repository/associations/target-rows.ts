@@ -1,0 +1,93 @@
+import { HttpException, Logger, NotFoundException } from '@nestjs/common';
+import { EntityModel } from '../../core/model/entity-model.js';
+import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { EntityView } from '../shape/entity-view.js';
+import type { ItemAddress } from '../shape/item-address.js';
+import type { Row } from '../store/store.js';
+import { type Presentation, UNEMBEDDED } from './asking.js';
+import { processedPayload } from './processed.js';
+import type { Outcome, Visit } from './route-inquiry.js';
+import { RouteSerializers } from './route-serializers.js';
+import type { Answer, Shared, TargetRepository } from './target-repository.js';
+
+interface Target {
+  readonly view: EntityView;
+  readonly address: ItemAddress | undefined;
+  readonly repository: TargetRepository | undefined;
+}
+
+/** Shows one request the rows of a target as their own route would. */
+export class TargetRows {
+  /** What an overridden `findOne` gave for a row, or threw. */
+  private readonly answers = new Map<Row, Outcome<Answer>>();
+  /** By row, or under `undefined` for all. A serializer may go by what the guards have learnt. */
+  private readonly serializers = new Map<Row | undefined, RouteSerializers>();
+  private assembler: [ReturnType<Shared['assemblerFor']>] | undefined;
+
+  constructor(
+    private readonly target: Target,
+    private readonly shared: Shared,
+    private readonly request: RequestContext,
+  ) {}
+
+  /** @param row none where the guards have agreed to all */
+  async noteSerializers({ http }: Pick<Visit, 'http'>, row?: Row): Promise<void> {
+    this.serializers.set(row, await RouteSerializers.of(this.target.address!.route, this.request, http));
+  }
+
+  /** A row for which the method fails is not shown. An exception filter may be what makes its error a 404. */
+  async askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<void> {
+    const repository = this.target.repository!;
+    try {
+      const value = await repository.askFindOne(visit, presentation);
+      if (!isSearchable(value.result) || Array.isArray(value.result))
+        throw new NotFoundException(`There is no such ${repository.definition.type.name}.`);
+      this.answers.set(row, { value });
+    } catch (error) {
+      if (!(error instanceof HttpException))
+        new Logger('RepositoryController').error(
+          `${repository.address.route.name} failed, so its row is left out of an association: ${String(error)}`,
+        );
+      this.answers.set(row, { error });
+    }
+  }
+
+  /** What `findOne` threw for the row. */
+  errorFor(row: Row): unknown {
+    const answer = this.answers.get(row);
+    return answer && 'error' in answer ? answer.error : undefined;
+  }
+
+  model(row: Row, presentation: Presentation): object {
+    const answer = this.answers.get(row);
+    if (answer && 'value' in answer) answer.value.start();
+    const model = this.unserialized(row, presentation);
+    return this.serializersFor(row)?.model(model) ?? model;
+  }
+
+  /** Its data alone, for a projection. */
+  async payload(row: Row): Promise<object> {
+    const payload = await processedPayload(() => this.unserialized(row, UNEMBEDDED), this.request);
+    return this.serializersFor(row)?.data(payload) ?? payload;
+  }
+
+  private serializersFor(row: Row): RouteSerializers | undefined {
+    return this.serializers.get(row) ?? this.serializers.get(undefined);
+  }
+
+  private unserialized(row: Row, presentation: Presentation): object {
+    const { view, address, repository } = this.target;
+    const answer = this.answers.get(row);
+    if (answer && 'value' in answer) {
+      const result = answer.value.result as object;
+      return isModel(result) ? result : new EntityModel(result, [address!.link(row)]);
+    }
+    if (repository) return repository.items.model(row, presentation);
+    const payload = view.payload(row);
+    // Where there is none, each search would go through all providers.
+    const [assembler] = (this.assembler ??= [this.shared.assemblerFor(view.store.type)]);
+    return assembler?.toModel(payload) ?? new EntityModel(payload, address && [address.link(row)]);
+  }
+}
