@@ -237,7 +237,13 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
       database.queries.filter(
         (text) => /^SELECT.*member_label/.test(text) && !/WHERE \(\W?item\W+id/.test(text),
       );
-    const { accepted } = await members({}, { associations: { labels: { write: true } } });
+    const { accepted, get, refused } = await members({}, { associations: { labels: { write: true } } });
+    await fill();
+    const { headers, body } = await get('/members/1/labels');
+    expect(body.page.totalElements).toBe(1502);
+    expect(await refused(412, 'PUT', '/members/1/labels', [], { 'if-match': headers.etag! })).toContain(
+      'more than 1000',
+    );
     await fill();
     await accepted('PUT', '/members/1/labels', ['/labels/2']);
     expect([loads(), await sql('SELECT "labelId" FROM "member_label"')]).toEqual([[], [{ labelId: 2 }]]);

@@ -23,3 +23,8 @@ export function directColumnsOf({ holder, metadata }: OrmRelation, owner: Row): 
   const columns = holder === 'target' ? metadata.inverseRelation!.joinColumns : junctionOf(metadata).toOwner;
   return valuesOf(referencedBy(columns), owner).some((value) => value == null) ? undefined : columns;
 }
+
+/** Whether each row that names an owner counts as its member. */
+export function hasOnlyMembers({ metadata: { inverseEntityMetadata: target } }: OrmRelation): boolean {
+  return !target.deleteDateColumn && target.tableType !== 'entity-child';
+}

@@ -117,10 +117,26 @@ export class SelectQuery {
     return this;
   }
 
-  /** One row of aggregates. @param select is given the primary key's columns */
-  async aggregate(select: (key: string[]) => string): Promise<Row> {
-    const key = this.metadata.primaryColumns.map((column) => this.sql.column(column, MAIN));
-    return (await this.builder.select(select(key)).setParameters(this.sql.parameters).getRawOne<Row>())!;
+  async count(): Promise<number> {
+    const counting = this.builder.select('COUNT(*)', 'total').setParameters(this.sql.parameters);
+    return Number((await counting.getRawOne<Row>())!.total);
+  }
+
+  /** The values of each row's primary key. */
+  async keys(): Promise<unknown[][]> {
+    const {
+      builder,
+      sql,
+      source,
+      metadata: { primaryColumns },
+    } = this;
+    builder.select([]).setParameters(sql.parameters);
+    primaryColumns.forEach((column, at) => builder.addSelect(sql.column(column, MAIN), `key${at}`));
+    return (await builder.getRawMany<Row>()).map((raw) =>
+      primaryColumns.map((column, at): unknown =>
+        source.driver.prepareHydratedValue(raw[`key${at}`], column),
+      ),
+    );
   }
 
   /** The rows as the driver gives them, and the name that each of these columns has there. */

@@ -1,6 +1,6 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Type } from '../core/model/type.js';
-import { identityOf, keyText } from '../repository/store/row-keys.js';
+import { identityOf, valuesText } from '../repository/store/row-keys.js';
 import {
   type Column,
   type Condition,
@@ -17,14 +17,15 @@ import { describeRelation, type OrmRelation } from './describe-relation.js';
 import { dialectOf } from './dialect.js';
 import { hasListeners, metadataFor } from './entity-code.js';
 import { ownColumnsOf } from './foreign-keys.js';
+import { junctionCount } from './junction-count.js';
 import { Junctions } from './junctions.js';
+import { hasOnlyMembers } from './relation-joins.js';
 import { RowDraft } from './row-draft.js';
 import { RowNotes } from './row-notes.js';
 import { RowReader } from './row-reader.js';
 import { RowWriter } from './row-writer.js';
 import { SelectQuery } from './select-query.js';
 import { Sql } from './sql.js';
-import { hasOnlyMembers, summarize } from './summaries.js';
 import { type CheckedWhere, checkWhere, valuesFixedBy } from './where-checks.js';
 
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
@@ -106,25 +107,23 @@ export class TypeOrmStore implements Store {
     return this.run((manager) => this.reader.complete(rows, manager, forHooks));
   }
 
-  async count(selection: Selection): Promise<number> {
-    return (await this.summarize(selection, false)).count;
+  count(selection: Selection): Promise<number> {
+    return this.run(async (manager) => {
+      const sql = new Sql(this.source);
+      const text = junctionCount(selection, sql);
+      return text
+        ? Number((await sql.run(manager, text)).records[0]!.total)
+        : this.select(manager).where(selection).count();
+    });
   }
 
-  summarize(selection: Selection, withDigest = true): Promise<{ count: number; digest: string }> {
-    return this.run((manager) => {
-      const query = (): SelectQuery => this.select(manager).where(selection);
-      return summarize(
-        { source: this.source, manager, query },
-        this.metadata.primaryColumns,
-        selection,
-        withDigest,
-      );
-    });
+  findIdentities(selection: Selection): Promise<string[]> {
+    return this.run(async (manager) => (await this.select(manager).where(selection).keys()).map(valuesText));
   }
 
   findRelated(relation: OrmRelation, owners: readonly Row[], selection: Selection): Promise<Row[][]> {
     const target = relation.target as TypeOrmStore;
-    const { metadata, primaryKey, source } = this;
+    const { metadata, source } = this;
     return this.run(async (manager) => {
       const query = target.select(manager).ofOwners(relation, owners, selection);
       const aliases = query.selectOwners(metadata);
@@ -132,13 +131,12 @@ export class TypeOrmStore implements Store {
       const groups = new Map(owners.map((owner): [string, Row[]] => [identityOf(owner, this), []]));
       const distinct = new Map<string, Row>();
       rows.forEach((row, index) => {
-        const owner = metadata.primaryColumns.map((column, at): [string, unknown] => [
-          column.propertyName,
+        const owner = metadata.primaryColumns.map((column, at): unknown =>
           source.driver.prepareHydratedValue(raws[index]![aliases[at]!], column),
-        ]);
+        );
         const identity = identityOf(row, target);
         if (!distinct.has(identity)) distinct.set(identity, row);
-        groups.get(keyText(Object.fromEntries(owner), primaryKey))?.push(distinct.get(identity)!);
+        groups.get(valuesText(owner))?.push(distinct.get(identity)!);
       });
       if (!selection.isBare) await target.reader.complete([...distinct.values()], manager);
       return owners.map((owner) => groups.get(identityOf(owner, this))!);

@@ -20,7 +20,7 @@ export const URI_LIST = 'text/uri-list';
 export const ACCEPT_PATCH = `${MERGE_PATCH}, application/json`;
 
 const MAX_DEPTH = 32;
-const MAX_URIS = 1000;
+export const MAX_URIS = 1000;
 const MAX_UNPARSED_BYTES = 1024 * 1024;
 
 /** The body of a POST, PUT or PATCH of an item. */

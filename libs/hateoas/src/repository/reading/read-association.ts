@@ -4,12 +4,13 @@ import { parsePageable } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
-import { checkPreconditions, sendEntityTag, type State, stateOfItem, tagOf } from '../http/preconditions.js';
+import { checkPreconditions, sendEntityTag, type State } from '../http/preconditions.js';
 import { openParameters, requestedFields, reservedParameters, toFilters } from '../http/request-query.js';
 import { memberVariable } from '../shape/handler-names.js';
 import { parseKey } from '../shape/item-address.js';
 import { identityOf } from '../store/row-keys.js';
-import type { Column, Row, Selection } from '../store/store.js';
+import type { Column, Row } from '../store/store.js';
+import { membersOf, selectionOf, stateOfAssociation } from './association-state.js';
 import { readPage } from './read-page.js';
 import { findByKey, findRow } from './reading.js';
 import type { Call } from './served-entity.js';
@@ -26,11 +27,12 @@ export async function readAssociation(
   const { request } = call;
   const { relation, target, write } = association;
   const owner = await findRow(call, key, BARE);
-  const selection = await membersOf(owner, association, request, relation.isMany);
+  const selection = await selectionOf(owner, association, request, relation.isMany);
   if (!relation.isMany) {
     const [row] = await target.store.find(selection);
     const model = row && (await showRelated(row, association, request));
-    answerWith(stateOf(call, owner, association, row && identityOf(row, target.store)), request);
+    const keys = row ? [identityOf(row, target.store)] : [];
+    answerWith(stateOfAssociation(call, owner, association, { count: keys.length, keys }), request);
     if (!row) setResponseStatus(request.response, 204);
     return model;
   }
@@ -40,29 +42,24 @@ export async function readAssociation(
   const isByRow = (await association.reach(request)).verdict === 'each';
   const isSlice = isByRow || target.repository?.definition.options.paging?.count === false;
   // Before the page, so that a tag is never newer than the members that it was sent with.
-  const summary =
-    write || !isSlice
-      ? await target.store.summarize(await membersOf(owner, association, request))
-      : undefined;
-  answerWith(stateOf(call, owner, association, summary?.digest ?? ''), request);
+  const members = write || !isSlice ? await membersOf(owner, association, request) : undefined;
+  answerWith(stateOfAssociation(call, owner, association, members), request);
   return readPage(target, { ...selection, filters }, pageable, request, {
     readable: isByRow ? (rows, presentation) => target.readable(rows, request, presentation) : undefined,
-    total: Object.keys(filters).length === 0 ? summary?.count : undefined,
+    total: Object.keys(filters).length === 0 ? members?.count : undefined,
   });
 }
 
 export async function readMember(call: Call, variables: Row, association: Association): Promise<object> {
   const { request } = call;
   const owner = await findRow(call, variables, BARE);
-  const state = association.write
-    ? await stateOfAssociation(call, owner, association)
-    : stateOf(call, owner, association, '');
+  const members = association.write ? await membersOf(owner, association, request) : undefined;
   const model = await showRelated(
     await findMember(owner, variables, association, request),
     association,
     request,
   );
-  answerWith(state, request);
+  answerWith(stateOfAssociation(call, owner, association, members), request);
   return model;
 }
 
@@ -79,54 +76,16 @@ export async function findMember(
     target.key,
   );
   const member = await findByKey(target.store, key, {
-    ...(await membersOf(owner, association, request)),
+    ...(await selectionOf(owner, association, request)),
     isBare,
   });
   if (member) return member;
   throw new NotFoundException(`"${name}" has no such ${target.store.type.name}.`);
 }
 
-export async function stateOfAssociation(call: Call, owner: Row, association: Association): Promise<State> {
-  const { store } = association.target;
-  const selection = await membersOf(owner, association, call.request);
-  if (association.relation.isMany)
-    return stateOf(call, owner, association, (await store.summarize(selection)).digest);
-  const [row] = await store.find({ ...selection, ...BARE });
-  return stateOf(call, owner, association, row && identityOf(row, store));
-}
-
-/** @param members stands for the rows that the caller can reach */
-function stateOf(
-  { repository: { shape }, request }: Call,
-  owner: Row,
-  { name, relation }: Association,
-  members: string | undefined,
-): State {
-  const { tags, updated } = stateOfItem(owner, shape);
-  // The item's own ETag may not notice other members. Adding or removing one loses none of them.
-  const replacesMembers = !relation.isMany || request.http.method === 'PUT';
-  const takesItemTag = relation.holder === 'self' || shape.hasVersion || !replacesMembers;
-  return {
-    tags: [tagOf([identityOf(owner, shape.store), name, members]), ...(takesItemTag ? tags : [])],
-    updated,
-    isAbsent: members === undefined,
-    mismatch: `"${name}" has changed since the ETag in If-Match was given, or that ETag is not its own. Get "${name}" again.`,
-  };
-}
-
 function answerWith(state: State, request: RequestContext): void {
   checkPreconditions(state, request);
   sendEntityTag(state, request);
-}
-
-async function membersOf(
-  owner: Row,
-  association: Association,
-  request: RequestContext,
-  asList = false,
-): Promise<Selection> {
-  const { conditions } = await association.entry(request, asList);
-  return { conditions, relatedTo: { relation: association.relation, owner } };
 }
 
 async function showRelated(row: Row, association: Association, request: RequestContext): Promise<object> {

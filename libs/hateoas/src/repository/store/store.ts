@@ -134,8 +134,8 @@ export interface Store {
    */
   complete(rows: readonly Row[], forHooks?: boolean): Promise<void>;
   count(selection: Selection): Promise<number>;
-  /** The count, and a text that changes when other rows are selected. */
-  summarize(selection: Selection): Promise<{ count: number; digest: string }>;
+  /** What `identityOf` would give for each row. */
+  findIdentities(selection: Selection): Promise<string[]>;
   /** For each owner, its rows of the relation's target. `limit` counts for each. */
   findRelated(relation: Relation, owners: readonly Row[], selection: Selection): Promise<Row[][]>;
   /** The row as it was read, before a listener could change it. */

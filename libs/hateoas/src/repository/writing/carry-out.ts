@@ -7,7 +7,7 @@ import {
 import { uriText } from '../../core/link/uri-value.js';
 import type { Association } from '../associations/association.js';
 import { checkPreconditions, namesTag, rowTagOf, stateOfItem } from '../http/preconditions.js';
-import { stateOfAssociation } from '../reading/read-association.js';
+import { membersOf, stateOfAssociation } from '../reading/association-state.js';
 import { findRow } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import { primaryKeyOf } from '../store/row-keys.js';
@@ -81,7 +81,7 @@ export async function findCurrent(call: Call, { key, association }: Subject, loc
   const isCompared =
     association && (namesTag(request, 'if-match') || 'if-none-match' in request.http.headers);
   const state = isCompared
-    ? await stateOfAssociation(call, row, association)
+    ? stateOfAssociation(call, row, association, await membersOf(row, association, request))
     : stateOfItem(row, repository.shape);
   checkPreconditions(state, request, repository.definition.options.requireIfMatch);
   return row;
