@@ -20,6 +20,10 @@ const AS_DATE = {
   from: orNull((seconds) => new Date(seconds * 1000)),
 };
 const AS_EUROS = { to: orNull((euros) => euros * 100), from: orNull((cents) => cents / 100) };
+const dateAt = (midnight: string) => ({
+  to: (date: unknown) => date,
+  from: orNull((day) => new Date(day + midnight)),
+});
 
 type Entry = [types: string, options: object, ...literals: string[]];
 
@@ -42,6 +46,8 @@ const EVERYWHERE: Entry[] = [
   ['varchar', { transformer: AS_EMAIL }, "'a@b.example'", "'12'"],
   ['bigint', { transformer: AS_BIGINT }, '9007199254740991', '0'],
   ['int', { transformer: AS_DATE }, '1700000000', '5'],
+  ['date', { transformer: dateAt('T00:00Z') }, "'2024-03-15'", "'2024-03-14'"],
+  ['date', { transformer: dateAt('T00:00') }, "'2024-03-15'", "'2024-03-14'"],
   ['int', { transformer: AS_EUROS }, '250', '100'],
 ];
 const array = { array: true };

@@ -4,19 +4,28 @@ import {
   SerializeOptions,
   UseInterceptors,
 } from '@nestjs/common';
-import { Expose, Type } from 'class-transformer';
+import { Expose, instanceToPlain, Transform, Type } from 'class-transformer';
 import {
   IsObject,
   IsOptional,
   IsString,
   Matches,
   Validate,
+  ValidateIf,
   ValidateNested,
   ValidatorConstraint,
 } from 'class-validator';
 import { halForms } from 'nestjs-hateoas';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
-import { BeforeInsert, BeforeUpdate, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import {
+  BeforeInsert,
+  BeforeUpdate,
+  Column,
+  DeleteDateColumn,
+  Entity,
+  ManyToOne,
+  PrimaryGeneratedColumn,
+} from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { controllerAt } from './controller-at.js';
@@ -48,6 +57,21 @@ class Shop {
   toJSON() {
     const { pin: _pin, ...rest } = this;
     return rest;
+  }
+}
+
+@Entity()
+class Stall {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column('smallint') isOpen!: boolean;
+  @Column('simple-array') floors!: number[];
+  @Column({ transformer: { to: (text) => text?.toLowerCase(), from: (text) => text } }) title!: string;
+  @Column() lastStep!: string;
+  @DeleteDateColumn() deleted!: Date | null;
+  @ManyToOne(() => Shop, { eager: true }) shop!: Shop;
+
+  toJSON() {
+    return instanceToPlain(this);
   }
 }
 
@@ -89,7 +113,7 @@ const shopSchema = z
   .refine(({ name, state }) => name !== state);
 
 describe.each(DATABASES)('writes to real entities on %s', (type) => {
-  const database = useDatabase(type, [...Object.values(ROWS), Shop]);
+  const database = useDatabase(type, [...Object.values(ROWS), Shop, Stall]);
   const { sql } = database;
   const one = async (text: string) => Object.values((await sql(text))[0]);
   beforeEach(async () => {
@@ -305,6 +329,47 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
       await sql(`UPDATE "shop" SET "meta" = '{"a":null}'`);
       expect((await accepted('PATCH', '/shops/1', { meta: { a: null } })).meta).toEqual({});
     });
+  });
+
+  it('keeps a column whose value the DTO takes for none, and lets it judge a null', async () => {
+    class Strict {
+      @IsOptional() @Transform(({ value }) => value || undefined) @IsString() password?: string;
+      @ValidateIf((_, value) => value !== undefined) @IsString() email?: string;
+    }
+    const { accepted, refused } = await shops(Strict);
+    for (const method of ['PATCH', 'PUT']) await accepted(method, '/shops/1', { password: '', email: 'a' });
+    expect(await one('SELECT "password" FROM "shop"')).toEqual(['p']);
+    await refused(400, 'PATCH', '/shops/1', { email: null });
+    const withDefault = await shops(z.object({ email: z.string().default('none') }));
+    expect((await withDefault.accepted('PATCH', '/shops/1', { email: null })).email).toBe('none');
+  });
+
+  it('stores booleans in an integer, numbers in a list of text, and what a hook sets on a soft delete', async () => {
+    const input = z.object({ isOpen: z.boolean(), floors: z.array(z.number()), title: z.string() });
+    const base = RepositoryController(Stall, {
+      create: input,
+      remove: true,
+      filterable: ['isOpen'],
+      associations: { shop: {} },
+      projections: { full: ['shop'] },
+    });
+    const beforeWrite = ({ kind, entity }: any) =>
+      void Object.assign(entity, { lastStep: kind, shop: { id: 1 } });
+    const { accepted, ids, json } = await serve(database, 'express', {
+      controllers: [controllerAt('stalls', base, { beforeWrite })],
+    });
+    await accepted('POST', '/stalls', { isOpen: true, floors: [1, 2], title: 'Undefined Behaviour' });
+    expect([await ids('/stalls?isOpen=true'), (await json('/stalls/1?projection=full')).shop.name]).toEqual([
+      [1],
+      'Old',
+    ]);
+    await accepted('DELETE', '/stalls/1');
+    expect(await one('SELECT "isOpen", "floors", "title", "lastStep" FROM "stall"')).toEqual([
+      1,
+      '1,2',
+      'undefined behaviour',
+      'remove',
+    ]);
   });
 
   it('still checks the fields together, and converts them, beside an old error', async () => {

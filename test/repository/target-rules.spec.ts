@@ -12,6 +12,7 @@ import {
   UseGuards,
   UseInterceptors,
 } from '@nestjs/common';
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import { Reflector } from '@nestjs/core';
 import { Exclude, Expose, Transform } from 'class-transformer';
 import { ExposesResourceFor, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
@@ -30,7 +31,7 @@ import { Account, Guest, Staff } from './real-entities.js';
 class Bank {
   @PrimaryGeneratedColumn() id!: number;
   @Column() name!: string;
-  @Column({ default: 'hidden code' }) code!: string;
+  @Column({ default: 'BIC' }) code!: string;
 }
 
 @Entity()
@@ -50,6 +51,10 @@ class Person {
   @AfterLoad() greet() {
     this.greeting = `Hello from ${this.bank.name}`;
     this.memo = 'hidden memo';
+  }
+
+  @Expose() get lenders() {
+    return [this.bank];
   }
 
   @Expose() get bankName() {
@@ -261,6 +266,40 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     const before = await database.dump();
     await accepted('PUT', '/people/1', await json('/people/1'));
     expect(await database.dump()).toEqual(before);
+  });
+
+  it('lets no cache keep what a guard of the target has allowed', async () => {
+    const admins = guardedBy(({ headers }) => 'x-admin' in headers);
+    const { get } = await start(
+      [people({}, {}, admins), stories({ embed: true }, {}, UseInterceptors(CacheInterceptor))],
+      { imports: [CacheModule.register()] },
+    );
+    for (const path of ['/stories', '/stories/1', '/stories/1/author', '/stories/1?projection=full']) {
+      expect((await get(path, { 'x-admin': '' })).text, path).toContain('DE1');
+      expect((await get(path)).text, path).not.toContain('DE1');
+    }
+  });
+
+  it("prefills no field that the target's serializer removes", async () => {
+    const only = [UseInterceptors(ClassSerializerInterceptor), SerializeOptions({ strategy: 'excludeAll' })];
+    const { get } = await start(
+      [people({ update: z.object({ iban: z.string() }) }, {}, ...only), stories()],
+      { options: { mediaTypes: [halForms()] } },
+    );
+    const { text } = await get('/stories/1/author', { accept: 'application/prs.hal-forms+json' });
+    expect([text.includes('"iban"'), text.includes('DE1')]).toEqual([true, false]);
+  });
+
+  it('hides the hidden columns of a row that a getter hands out', async () => {
+    const banks = controllerAt('banks', RepositoryController(Bank, { hidden: ['code'] }));
+    const { json } = await start([people({}, {}, UseInterceptors(ClassSerializerInterceptor)), banks]);
+    expect((await json('/people/1')).lenders).toEqual([{ id: 1, name: 'Ulm' }]);
+  });
+
+  it("keeps an association from a caller whom the owner's findOne refuses", async () => {
+    const findOne = () => Promise.reject(new NotFoundException());
+    const { refused } = await start([people(), stories({}, { findOne })]);
+    await refused(404, 'GET', '/stories/1/author');
   });
 
   it('takes no verdict from a rate limiter, and still asks the next guard', async () => {

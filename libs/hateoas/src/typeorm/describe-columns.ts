@@ -70,6 +70,7 @@ function describeColumn(column: ColumnMetadata, owner: Type, source: DataSource)
     name: column.propertyName,
     owner,
     ...valueRules(column, source),
+    isFlag: Reflect.getMetadata('design:type', owner.prototype as object, column.propertyName) === Boolean,
     isSelected: column.isSelect,
     isNullable: column.isNullable,
     canInsert:

@@ -9,6 +9,7 @@ import { RowNotes } from './row-notes.js';
 import { copyRow } from './row-reader.js';
 import { SelectQuery } from './select-query.js';
 import { Sql } from './sql.js';
+import { dayBehind } from './stored-spellings.js';
 import { Tree } from './tree.js';
 
 /** Values as the entity has them, by column. */
@@ -147,14 +148,13 @@ export class RowWriter {
     if (value === DEFAULT)
       return () =>
         sql.dialect === 'sqlite' ? `(${this.source.driver.normalizeDefault(column)})` : 'DEFAULT';
-    if (
-      !column.isArray ||
-      column.transformer ||
-      !Array.isArray(value) ||
-      !/^jsonb?$/.test(String(column.type))
-    )
-      return undefined;
-    const parameter = sql.parameter(value.map((each) => (each === null ? null : jsonText(each))));
+    const isJsonList = column.isArray && !column.transformer && /^jsonb?$/.test(String(column.type));
+    const stored =
+      isJsonList && Array.isArray(value)
+        ? value.map((each) => (each === null ? null : jsonText(each)))
+        : dayBehind(value, column);
+    if (!stored) return undefined;
+    const parameter = sql.parameter(stored);
     return () => parameter;
   }
 

@@ -4,7 +4,7 @@ import { withRunner } from './connection.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import { type Dialect, dialectOf } from './dialect.js';
 import { RowNotes } from './row-notes.js';
-import { spanOf, spellingsOf } from './stored-spellings.js';
+import { dayBehind, spanOf, spellingsOf } from './stored-spellings.js';
 
 /** PostgreSQL has no `=` for some of these, and compares the others by their area or their number of points. */
 const UNEQUATABLE = /^(?:point|polygon|path|box|circle|xml|jsonpath)$/;
@@ -90,7 +90,7 @@ export class Sql {
     const tests: string[] = [];
     const listed: unknown[] = [];
     for (const value of values) {
-      const stored: unknown = driver.preparePersistentValue(value, typed);
+      const stored: unknown = dayBehind(value, typed) ?? driver.preparePersistentValue(value, typed);
       const test = stored == null ? `${own} IS NULL` : this.specialTest(own, typed, stored);
       if (test) tests.push(test);
       else listed.push(...spellingsOf(stored, typed, this.dialect));

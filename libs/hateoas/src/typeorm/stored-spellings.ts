@@ -24,6 +24,14 @@ export function spanOf(value: unknown, column: ColumnMetadata, dialect: Dialect)
   return minutes ? textSpan(`${minutes}:${seconds}.${fraction.padEnd(6, '0')}`) : undefined;
 }
 
+/** For a transformer that gives midnight in UTC. TypeORM would take the day in the server's zone, which may be the one before. */
+export function dayBehind(value: unknown, { type, transformer }: ColumnMetadata): string | undefined {
+  if (type !== 'date' || !transformer) return undefined;
+  const stored = [transformer].flat().reduce((each, step): unknown => step.to(each), value);
+  const [day, time] = (stored instanceof Date && stored.toJSON()?.split('T')) || [];
+  return time === '00:00:00.000Z' ? day : undefined;
+}
+
 /** SQLite has no type for a UUID, and would mind its case. */
 export function spellingsOf(value: unknown, column: ColumnMetadata, dialect: Dialect): unknown[] {
   const isUuid = column.type === 'uuid' || column.generationStrategy === 'uuid';

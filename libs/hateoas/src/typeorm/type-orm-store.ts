@@ -62,6 +62,10 @@ export class TypeOrmStore implements Store {
     return stores.get(metadata)!;
   }
 
+  get table(): string {
+    return this.metadata.tableName;
+  }
+
   get subtypes(): Store[] {
     return this.metadata.childEntityMetadatas.map((child) => TypeOrmStore.of(this.source, child));
   }

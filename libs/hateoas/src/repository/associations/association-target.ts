@@ -60,12 +60,17 @@ export class AssociationTarget {
 
   /** Whether a foreign key alone proves that the caller can read the row. */
   isOpen(request: RequestContext): boolean {
-    const { address, repository, store, shared } = this;
-    return (this.knownTo(request).isOpen ??=
-      !(address && shared.inquiry.hasGuards(address.route, request)) &&
-      !store.hasSoftDelete &&
-      !repository?.overrides('scope') &&
-      !repository?.overrides('findOne'));
+    return (this.knownTo(request).isOpen ??= !this.store.hasSoftDelete && !this.hasRules(request, false));
+  }
+
+  /** Whether callers may differ in what they can read. */
+  hasRules(request: RequestContext, asList: boolean): boolean {
+    const { address, repository, collectionRoute, shared } = this;
+    return (
+      [address?.route, asList && collectionRoute].some(
+        (route) => route && shared.inquiry.hasGuards(route, request),
+      ) || (['scope', 'findOne'] as const).some((name) => repository?.overrides(name))
+    );
   }
 
   /** @param asList whether the rows are read as a list, which also needs the guards of their collection */

@@ -1,6 +1,7 @@
 import { ForbiddenException } from '@nestjs/common';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { RequestContext } from '../../request/request-context.js';
+import { handlingOf } from '../../response/handling/handling.js';
 import { associationHandlers } from '../shape/handler-names.js';
 import type { AssociationOptions } from '../shape/repository-options.js';
 import type { Condition, Relation } from '../store/store.js';
@@ -32,6 +33,8 @@ export class Association {
   /** The target's own rules, and this association's scope on top of them. */
   async reach(request: RequestContext, asList = false): Promise<Reach> {
     const reach = await this.target.reach(request, asList);
+    const handling = handlingOf(request);
+    if (handling && (this.options.scope ?? this.target.hasRules(request, asList))) handling.isPersonal = true;
     if (!this.options.scope || reach.verdict === 'none') return reach;
     const own = await request.noteOf(this, () => this.scopeFor(request.http));
     return own ? { ...reach, conditions: [...reach.conditions, own] } : reach;

@@ -18,7 +18,7 @@ import { noteSerializer } from '../../response/serialization/defer-serializer.js
 import { openModel } from '../../response/serialization/serialize-model.js';
 import { isSerializerClass, serializerFor } from '../../response/serialization/serializer-hooks.js';
 import type { Route } from '../../routes/route.js';
-import { conceal } from '../shape/row-view.js';
+import { conceal } from '../shape/sent-code.js';
 import type { Row } from '../store/store.js';
 
 type Handler = Pick<Route, 'controller' | 'handler'>;
@@ -79,7 +79,8 @@ export class RouteSerializers {
     if (this.areCurrent || model[DETAILS]?.isSerialized) return given;
     if (model.constructor !== EntityModel) return openModel(this.serializers.reduce(noteSerializer, model));
     const payload = (model as EntityModel<Row>).content;
-    const shown = Object.setPrototypeOf(this.data(payload), Reflect.getPrototypeOf(payload)) as Row;
+    const data = this.data(payload);
+    const shown = Object.setPrototypeOf({ ...data }, Reflect.getPrototypeOf(payload)) as Row;
     // Processors still get the entity. To class-transformer and JSON it is plain data.
     for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(payload)))
       if (!Object.hasOwn(shown, name)) Object.defineProperty(shown, name, { ...member, enumerable: false });
@@ -88,7 +89,7 @@ export class RouteSerializers {
     setField(model, 'content', shown);
     const details = detailsOf(model);
     details.isSerialized = true;
-    details.unserialized = { payload, serializers: [] };
+    details.unserialized = { payload, serializers: [], filtered: () => [{ before: payload, after: data }] };
     return model;
   }
 }

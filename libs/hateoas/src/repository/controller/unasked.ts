@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import { pluralize } from 'inflection';
 import { prototypeChain } from '../../core/model/type.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
 import { isPlaceOf, type MiddlewareRecord, middlewareOf } from '../../nest/middleware-records.js';
@@ -123,13 +124,13 @@ function rivalOf(item: Route, { routes }: HateoasApplication): Route | undefined
 
 /** A controller may serve the entity without saying so. Its path is the only hint. */
 function likelyItemRoute({ target }: Association, { routes, names }: HateoasApplication): Route | undefined {
-  const { type } = target.store;
-  const words = [names.collectionRel(type), names.itemRel(type)].map((word) => word.toLowerCase());
+  const { type, table } = target.store;
+  const plain = (text: string): string =>
+    text.replace(/(?<=.)(?:Entity|Model|Record)$|[-_]/g, '').toLowerCase();
+  const words = [names.collectionRel(type), table, type.name]
+    .map(plain)
+    .flatMap((word) => [word, pluralize(word)]);
   return routes.controllers
     .flatMap((controller) => itemRoutesOf(controller, routes.routes))
-    .find(({ variants }) =>
-      words.includes(
-        variants[0]!.controllerPattern.source.split('/').at(-1)!.replaceAll('-', '').toLowerCase(),
-      ),
-    );
+    .find(({ variants }) => words.includes(plain(variants[0]!.controllerPattern.source.split('/').at(-1)!)));
 }

@@ -34,16 +34,24 @@ type Check = (data: Row) => Promise<{ value: Row | undefined; problems: Problem[
 
 /**
  * Validates and converts data whose fields are all known, and gives it by property name.
- * @param stored the same data before a write. An error that it has too, in a field that stays, is not the client's
+ * @param stored the same data before a write, and the fields that it sets. An error that it has too, in a field that stays, is not the client's
  */
-export async function validate(input: object, described: JsonSchema, data: Row, stored?: Row): Promise<Row> {
-  // A DTO of nestjs-zod is a class with a static schema.
-  const schema = [input, (input as { schema?: unknown }).schema].find(isStandardSchema) as Schema | undefined;
+export async function validate(
+  input: object,
+  described: JsonSchema,
+  data: Row,
+  stored?: { readonly data: Row; readonly written: readonly string[] },
+): Promise<Row> {
+  const schema = standardSchemaOf(input);
+  // A hidden field that is cleared is absent before and after.
   const stays = (path: readonly string[]): boolean =>
-    !!stored && path.length > 0 && isDeepStrictEqual(valueAt(data, path), valueAt(stored, path));
+    !!stored &&
+    path.length > 0 &&
+    !(path.length === 1 && stored.written.includes(path[0]!)) &&
+    isDeepStrictEqual(valueAt(data, path), valueAt(stored.data, path));
   const run = async (check: Check): ReturnType<Check> => {
     const result = await check(data);
-    const old = result.problems.some(({ path }) => stays(path)) ? (await check(stored!)).problems : [];
+    const old = result.problems.some(({ path }) => stays(path)) ? (await check(stored!.data)).problems : [];
     refuse(
       result.problems.filter((each) => !stays(each.path) || !old.some((had) => isDeepStrictEqual(had, each))),
     );
@@ -68,6 +76,11 @@ export async function validate(input: object, described: JsonSchema, data: Row, 
     fields[name] = issues ? refuse(second.problems) : value;
   }
   return fields;
+}
+
+/** A DTO of nestjs-zod is a class with a static schema. */
+export function standardSchemaOf(input: object): Schema | undefined {
+  return [input, (input as { schema?: unknown }).schema].find(isStandardSchema) as Schema | undefined;
 }
 
 function refuse(problems: readonly Problem[]): undefined {

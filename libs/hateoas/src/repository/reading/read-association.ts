@@ -1,7 +1,8 @@
-import { NotFoundException } from '@nestjs/common';
+import { ForbiddenException, NotFoundException } from '@nestjs/common';
 import { setResponseHeader, setResponseStatus } from '../../nest/response-headers.js';
 import { parsePageable } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
+import { handlingOf } from '../../response/handling/handling.js';
 import type { Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
 import { checkPreconditions, sendEntityTag, type State } from '../http/preconditions.js';
@@ -11,12 +12,12 @@ import { parseKey } from '../shape/item-address.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Column, Row } from '../store/store.js';
 import { membersOf, selectionOf, stateOfAssociation } from './association-state.js';
+import { ownAnswerFor } from './own-answer.js';
 import { readPage } from './read-page.js';
 import { findByKey, findRow } from './reading.js';
 import type { Call } from './served-entity.js';
 
 const NO_FILTERS = new Map<string, Column>();
-const BARE = { isBare: true };
 
 /** A to-one association gives its row or 204, and a to-many association a page. */
 export async function readAssociation(
@@ -26,7 +27,7 @@ export async function readAssociation(
 ): Promise<object | undefined> {
   const { request } = call;
   const { relation, target, write } = association;
-  const owner = await findRow(call, key, BARE);
+  const owner = await findOwner(call, key);
   const selection = await selectionOf(owner, association, request, relation.isMany);
   if (!relation.isMany) {
     const [row] = await target.store.find(selection);
@@ -52,7 +53,7 @@ export async function readAssociation(
 
 export async function readMember(call: Call, variables: Row, association: Association): Promise<object> {
   const { request } = call;
-  const owner = await findRow(call, variables, BARE);
+  const owner = await findOwner(call, variables);
   const members = association.write ? await membersOf(owner, association, request) : undefined;
   const model = await showRelated(
     await findMember(owner, variables, association, request),
@@ -81,6 +82,16 @@ export async function findMember(
   });
   if (member) return member;
   throw new NotFoundException(`"${name}" has no such ${target.store.type.name}.`);
+}
+
+/** A caller whom an overridden `findOne` refuses the item gets none of its associations either. */
+async function findOwner(call: Call, key: unknown): Promise<Row> {
+  const owner = await findRow(call, key, { isBare: true });
+  if (!call.repository.overrides('findOne')) return owner;
+  const outcome = await ownAnswerFor(owner, call);
+  if ('error' in outcome) throw outcome.error ?? new ForbiddenException();
+  handlingOf(call.request)!.isPersonal = true;
+  return owner;
 }
 
 function answerWith(state: State, request: RequestContext): void {

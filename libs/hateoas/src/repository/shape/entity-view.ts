@@ -1,10 +1,14 @@
-import { prototypeChain, type Type } from '../../core/model/type.js';
+import { isSearchable } from '../../core/model/model-search.js';
+import { isPlainObject, prototypeChain, type Type } from '../../core/model/type.js';
 import { SWAGGER_PROPERTY } from '../../nest/nest-internals.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import type { Column, Row, Store } from '../store/store.js';
 import { columnSchema } from './column-schema.js';
-import { conceal, isShownColumn, type Member, RowView } from './row-view.js';
+import { isShownColumn, type Member, RowView } from './row-view.js';
+import { conceal } from './sent-code.js';
+
+const MAX_DEPTH = 8;
 
 /** The names that the option `hidden` gives for a class, in any of the application's controllers. */
 export type HiddenNames = (type: Type) => ReadonlySet<string>;
@@ -14,11 +18,12 @@ export class EntityView {
   /** It shows only what no subclass hides, since filters and schemas go by it. */
   private readonly own: RowView;
   private readonly ofSubtypes: ReadonlyMap<unknown, RowView>;
+  private knownInner: Map<unknown, EntityView> | undefined;
 
   /** @param associations the names of those that are listed */
   constructor(
     readonly store: Store,
-    hiddenOf: HiddenNames,
+    private readonly hiddenOf: HiddenNames,
     associations: readonly string[] = [],
   ) {
     const { type, subtypes, primaryKey } = store;
@@ -33,7 +38,7 @@ export class EntityView {
     this.ofSubtypes = new Map(
       subtypes.map((each) => [
         each.type.prototype,
-        new RowView(each, isShownInSubtype, hiddenOf(each.type), idFields),
+        new RowView(each, isShownInSubtype, hiddenOf(each.type), idFields, this.screen),
       ]),
     );
     const isHiddenBelow = (name: string): boolean =>
@@ -44,7 +49,7 @@ export class EntityView {
       );
     const isShown = (column: Column): boolean =>
       isShownColumn(column) && (primaryKey.includes(column.name) || !isHiddenBelow(column.name));
-    this.own = new RowView(store, isShown, hiddenOf(type), idFields);
+    this.own = new RowView(store, isShown, hiddenOf(type), idFields, this.screen);
   }
 
   /** The column of that name, if it is shown. */
@@ -91,6 +96,37 @@ export class EntityView {
     for (const name of relations.flatMap(({ idFields }) => idFields).filter((each) => this.isDerived(each)))
       schema.properties![transformationOf(type, name, 'out').wireName] = { property: name };
     return { ...schema, required };
+  }
+
+  /** A getter or a listener may hand out the rows of an eager relation, and what they hide must stay hidden. */
+  private readonly screen = (value: unknown, depth = 0): unknown => {
+    if (!isSearchable(value) || depth > MAX_DEPTH) return value;
+    if (Array.isArray(value)) return value.map((each) => this.screen(each, depth + 1));
+    if (isPlainObject(value))
+      return Object.fromEntries(
+        Object.entries(value).map(([key, each]) => [key, this.screen(each, depth + 1)]),
+      );
+    return (
+      this.inner
+        .get(Reflect.getPrototypeOf(value))
+        ?.viewOf(value as Row)
+        .payload(value as Row, true) ?? value
+    );
+  };
+
+  /** The views of all that eager relations lead to, by prototype. */
+  private get inner(): ReadonlyMap<unknown, EntityView> {
+    if (this.knownInner) return this.knownInner;
+    const targetsOf = ({ relations }: Store): Store[] =>
+      relations.filter(({ isEager }) => isEager).map(({ target }) => target);
+    const stores = new Set(targetsOf(this.store));
+    this.knownInner = new Map();
+    for (const store of stores) {
+      const view = new EntityView(store, this.hiddenOf);
+      for (const { type } of [store, ...store.subtypes]) this.knownInner.set(type.prototype, view);
+      for (const each of targetsOf(store)) stores.add(each);
+    }
+    return this.knownInner;
   }
 
   private viewOf(row: Row): RowView {

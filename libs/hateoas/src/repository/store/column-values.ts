@@ -25,6 +25,7 @@ export function fit(value: unknown, column: Column): unknown {
   const holdsLists = column.kind === 'json' || !!column.fromObject;
   return value.map((each: unknown) => {
     if (each == null) return null;
+    if (column.list === 'joined' && column.kind === 'text' && typeof each === 'number') return each;
     return Array.isArray(each) && !holdsLists ? fit(each, column) : READERS[column.kind](each, column);
   });
 }
@@ -39,7 +40,8 @@ export function asJson(value: unknown): unknown {
 }
 
 const READERS: Record<Column['kind'], (value: unknown, column: Column) => unknown> = {
-  integer: (value, column) => Number(wholeNumber(value, column)),
+  integer: (value, column) =>
+    Number(column.isFlag && typeof value === 'boolean' ? value : wholeNumber(value, column)),
   bigint: (value, column) => String(wholeNumber(value, column)),
   decimal,
   float: (value) => (isNumeric(value) ? Number(value) : refuse('must be a number')),
@@ -58,6 +60,7 @@ const READERS: Record<Column['kind'], (value: unknown, column: Column) => unknow
     return value;
   },
   date(value) {
+    if (value instanceof Date && value.toTimeString().startsWith('00:00:00')) return localDayOf(value);
     const [day, time] = instant(value)?.toISOString().split('T') ?? [];
     return time === '00:00:00.000Z' ? day : refuse('must be a date such as 2026-01-31');
   },
@@ -128,6 +131,11 @@ export function instant(value: unknown): Date | undefined {
   // In a query, a plus that was not encoded arrives as a space.
   const date = new Date(`${day}T${time}${zone.replace(' ', '+').toUpperCase()}`);
   return /^\d{4}-/.test(date.toJSON()) ? date : undefined;
+}
+
+export function localDayOf(date: Date): string {
+  const parts = [date.getFullYear(), date.getMonth() + 1, date.getDate()];
+  return parts.map((part, at) => String(part).padStart(at === 0 ? 4 : 2, '0')).join('-');
 }
 
 function checkSeconds(time: string, places = Infinity): void {

@@ -27,7 +27,7 @@ export function parseColumnValue(text: string, column: Column): unknown {
     const type = designSchemaOf(column)?.type;
     return revive(type ? [coerceText(text, type)] : [text, parsed()], column, transformer);
   }
-  if (kind === 'boolean') return fit(coerceText(text, kind), column);
+  if (kind === 'boolean' || column.isFlag) return fit(coerceText(text, 'boolean'), column);
   return fit((kind === 'binary' || fromObject) && /^[{[]/.test(text) ? parsed() : text, column);
 }
 
@@ -62,7 +62,7 @@ function revive(spellings: readonly unknown[], column: Column, transformer: Tran
         if (stored !== null && shows(read, json)) return meant;
         const isData = isPlainObject(sent) || Array.isArray(sent);
         const isKept = stored !== null && (!isData || column.kind === 'json' || typeof read !== 'object');
-        if (meant === sent && (isBlank(sent) || (isKept && !isMangled(stored)))) oneWay ??= [sent];
+        if (meant === sent && (isBlank(sent) || (isKept && !isMangled(stored, json)))) oneWay ??= [sent];
       } catch (error) {
         if (error instanceof Unfit && meant === sent) problem = error;
       }
@@ -116,6 +116,7 @@ function isBlank(value: unknown): boolean {
 }
 
 /** What is left of a value that was turned into text by code that expected another class. */
-function isMangled(stored: unknown): boolean {
-  return typeof stored === 'string' && /\[object Object\]|\bundefined\b|\bNaN\b/.test(stored);
+function isMangled(stored: unknown, sent: unknown): boolean {
+  const traces = /\[object Object\]|\bundefined\b|\bNaN\b/i;
+  return typeof stored === 'string' && traces.test(stored) && !traces.test(JSON.stringify(sent));
 }

@@ -49,6 +49,8 @@ export interface Column {
   readonly choices?: readonly (string | number)[];
   /** Whether the driver reads this number as text. */
   readonly readsAsText?: boolean;
+  /** Whether this integer is a boolean to the entity. */
+  readonly isFlag?: boolean;
   /** Whether a time may be a duration, whose limits the database checks. */
   readonly isElapsed?: boolean;
   /** For an `other` type that JSON shows as an object: what the driver takes for it, if it is such a value. */
@@ -110,6 +112,7 @@ export interface Draft {
 /** One entity type in one database. It never gives a row that is soft-deleted. Its methods may throw a `Refusal`. */
 export interface Store {
   readonly type: Type;
+  readonly table: string;
   readonly columns: readonly Column[];
   readonly relations: readonly Relation[];
   /** The relations whose key it holds, also those of embedded classes, which have dotted names. */

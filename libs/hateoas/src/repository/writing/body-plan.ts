@@ -6,7 +6,7 @@ import { isPlainObject } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import { toUris } from '../http/request-body.js';
-import { validate } from '../http/validate.js';
+import { standardSchemaOf, validate } from '../http/validate.js';
 import type { BodyShape, EntityShape, Writing } from '../shape/entity-shape.js';
 import { asJson, Unfit } from '../store/column-values.js';
 import { toColumnValue } from '../store/entity-values.js';
@@ -41,13 +41,15 @@ export async function planBody(
   const held = current && (asJson(shape.view.values(current.row)) as Row);
   const uris = new Map<string, string[]>();
   const edits = new Map<string, FieldEdit>();
-  const links: [string, unknown][] = [];
+  const links: Row = {};
+  const manner = { writing, hasRules: !standardSchemaOf(input) };
   for (const { name, column, relation, schema: own } of fields.values()) {
     const sent = fieldOf(body, name);
     if (relation) {
       if (sent !== undefined) uris.set(relation.name, sent === null ? [] : toUris(sent, name));
       const given = uris.get(relation.name);
-      if (own) links.push([name, sent == null ? sent : relation.isMany ? given : given![0]]);
+      if (own && sent != null) links[name] = relation.isMany ? given : given![0];
+      else if (sent === null && schema.required?.includes(name)) links[name] = null;
       continue;
     }
     const { wireName } = transformationOf(shape.store.type, column!.name, 'out');
@@ -61,15 +63,18 @@ export async function planBody(
     };
     // A serializer's group may show a column that counts as hidden.
     if (versions.held === undefined) versions.seen = undefined;
-    edits.set(name, editOf(name, column!, own, versions, writing));
+    edits.set(name, editOf(name, column!, own, versions, manner));
   }
-  const after = [...edits].map(([name, { value }]) => [name, value] as const);
-  const before = [...edits].map(([name, edit]) => [name, edit.before] as const);
+  const written = [...edits].flatMap(([name, { isWritten, members }]) => (isWritten && !members ? name : []));
+  const stored = current && {
+    data: inputOf(edits, 'before', schema, manner),
+    written: [...written, ...Object.keys(body).filter((name) => fields.get(name)?.relation)],
+  };
   const valid = await validate(
     input,
     schema,
-    inputOf([...after, ...links], schema),
-    current && inputOf(before, schema),
+    { ...inputOf(edits, 'value', schema, manner), ...links },
+    stored,
   );
   const problems: string[] = [];
   const values = valuesOf(edits, valid, { writing, problems });
@@ -107,8 +112,9 @@ function valuesOf(edits: ReadonlyMap<string, FieldEdit>, valid: unknown, fitting
   const values: Row = {};
   for (const [key, edit] of edits) {
     if (!edit.isWritten) continue;
-    const given =
-      edit.value === null ? null : (valid as Row | null | undefined)?.[edit.schema?.property ?? key];
+    const made = (valid as Row | null | undefined)?.[edit.schema?.property ?? key];
+    // A DTO may have a default in the place of a null.
+    const given = made === undefined && edit.value === null ? null : made;
     const value = edit.members ? valuesOf(edit.members, given, fitting) : fitValue(given, edit, fitting);
     if (value !== undefined) values[edit.column.name] = value;
   }
@@ -118,7 +124,10 @@ function valuesOf(edits: ReadonlyMap<string, FieldEdit>, valid: unknown, fitting
 /** `undefined` leaves the column alone. */
 function fitValue(valid: unknown, edit: FieldEdit, { writing, problems }: Fitting): unknown {
   const { name, column, schema, sent, before } = edit;
-  if (valid === undefined && writing === 'create') return undefined;
+  // A DTO may take a value, such as a blank password, for none. That is like a field that was omitted.
+  const isKeptIfOmitted = writing === 'patch' || before === undefined;
+  if (valid === undefined && (writing === 'create' || (sent !== undefined && isKeptIfOmitted)))
+    return undefined;
   const given = column.kind === 'json' ? withUnsent(edit.value, valid, sent, schema, writing) : valid;
   const value = given === undefined && !column.isNullable ? column.defaultValue : (given ?? null);
   try {

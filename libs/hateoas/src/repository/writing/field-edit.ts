@@ -38,16 +38,23 @@ export interface FieldEdit {
   readonly members?: ReadonlyMap<string, FieldEdit>;
 }
 
+export interface Manner {
+  readonly writing: Writing;
+  /** Whether the DTO is a class with rules. To those, as to `ValidationPipe`, an optional field may be null. */
+  readonly hasRules: boolean;
+}
+
 export function editOf(
   name: string,
   column: Column,
   schema: JsonSchema | undefined,
   versions: Versions,
-  writing: Writing,
+  manner: Manner,
 ): FieldEdit {
+  const { writing } = manner;
   const { sent, seen } = versions;
   if (column.members && (sent == null || isSearchable(sent)) && !Array.isArray(sent))
-    return groupEditOf(name, column, schema, versions, writing);
+    return groupEditOf(name, column, schema, versions, manner);
   // A DTO that converts its input takes what a client sees.
   const held = schema?.isTransformed && versions.held !== undefined ? (seen ?? versions.held) : versions.held;
   const before = asInput(held, schema);
@@ -72,11 +79,22 @@ export function editOf(
   return { ...edit, value, isWritten: true, sent: meant };
 }
 
-/** The data for a DTO. Rules say "optional" and "nullable" in different ways, and a column knows only null. */
-export function inputOf(values: Iterable<readonly [string, unknown]>, schema: JsonSchema | undefined): Row {
-  const isGiven = ([name, value]: readonly [string, unknown]): boolean =>
-    value !== undefined && (value !== null || !!schema?.required?.includes(name));
-  return Object.fromEntries([...values].filter(isGiven));
+/**
+ * The data for a DTO. Rules say "optional" and "nullable" in different ways, and a column knows only null.
+ * So a null is left out, unless the field is required, or a client sent it to rules that can judge it.
+ */
+export function inputOf(
+  edits: ReadonlyMap<string, FieldEdit>,
+  form: 'value' | 'before',
+  schema: JsonSchema | undefined,
+  manner: Manner,
+): Row {
+  const isGiven = ([name, edit]: [string, FieldEdit]): boolean => {
+    if (edit[form] !== null) return edit[form] !== undefined;
+    const isJudged = manner.hasRules ? !edit.schema?.isTransformed : !!edit.schema?.nullable;
+    return !!schema?.required?.includes(name) || (form === 'value' && edit.isWritten && isJudged);
+  };
+  return Object.fromEntries([...edits].filter(isGiven).map(([name, edit]) => [name, edit[form]]));
 }
 
 /** An embedded class. Each member is a column of its own, and only those that the DTO names are written. */
@@ -85,8 +103,9 @@ function groupEditOf(
   column: Column,
   schema: JsonSchema | undefined,
   { sent, seen, held }: Versions,
-  writing: Writing,
+  manner: Manner,
 ): FieldEdit {
+  const { writing } = manner;
   const named = Object.keys(schema?.properties ?? {});
   const members = new Map<string, FieldEdit>();
   const keys = named.length > 0 || writing === 'create' ? named : Object.keys(held ?? {});
@@ -102,25 +121,24 @@ function groupEditOf(
       held: member && fieldOf(held, member.name),
     };
     if (member && (own ?? (named.length === 0 && isShownColumn(member)))) {
-      const manner =
+      const inner =
         sent === null && writing === 'patch'
           ? 'replace'
           : !own && writing === 'replace' && sent !== null
             ? 'patch'
             : writing;
-      members.set(key, editOf(`${name}.${key}`, member, own, versions, manner));
+      members.set(key, editOf(`${name}.${key}`, member, own, versions, { ...manner, writing: inner }));
     } else if (versions.sent !== undefined && !isDeepStrictEqual(versions.sent, shown))
       throw new BadRequestException([`${name}.${key} is not a field that can be written`]);
   }
   // An embedded class that is all NULL is one that was left out.
-  const inputBy = (pick: (member: FieldEdit) => unknown, isThere: boolean): Row | undefined => {
-    const values = [...members].map(([key, member]) => [key, pick(member)] as const);
-    return isThere || values.some(([, value]) => value != null) ? inputOf(values, schema) : undefined;
-  };
+  const inputBy = (form: 'value' | 'before', isThere: boolean): Row | undefined =>
+    isThere || [...members.values()].some((member) => member[form] != null)
+      ? inputOf(members, form, schema, manner)
+      : undefined;
   const isWritten = [...members.values()].some((member) => member.isWritten);
-  const before = inputBy((member) => member.before, false);
-  const value =
-    sent === null ? null : isWritten ? inputBy((member) => member.value, sent !== undefined) : before;
+  const before = inputBy('before', false);
+  const value = sent === null ? null : isWritten ? inputBy('value', sent !== undefined) : before;
   return { name, column, schema, value: writing === 'create' ? sent : value, before, isWritten, members };
 }
 

@@ -4,9 +4,9 @@ import { isModel } from '../../core/model/model-state.js';
 import { UNEMBEDDED } from '../associations/asking.js';
 import { processedPayload } from '../associations/processed.js';
 import { RelatedRows } from '../associations/related-rows.js';
-import type { Visit } from '../associations/route-inquiry.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import { visibleIds } from '../associations/visible-ids.js';
+import { ownAnswerFor } from '../reading/own-answer.js';
 import type { Call } from '../reading/served-entity.js';
 import { asJson } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
@@ -28,14 +28,9 @@ export async function shownOf(row: Row, call: Call): Promise<Row> {
 }
 
 /** `null` for a caller who may write the row and may not read it. */
-async function answerFor(row: Row, { repository, request }: Call): Promise<object | null> {
-  const { address, surroundings } = repository;
-  const step = (visit: Visit): ReturnType<typeof repository.askFindOne> =>
-    repository.askFindOne(visit, UNEMBEDDED);
-  const [outcome] = await surroundings.inquiry.each({ route: address.route, request, step }, [
-    address.link(row),
-  ]);
-  const result = 'value' in outcome! ? outcome.value.result : undefined;
+async function answerFor(row: Row, call: Call): Promise<object | null> {
+  const outcome = await ownAnswerFor(row, call);
+  const result = 'value' in outcome ? outcome.value.result : undefined;
   if (isModel(result)) return result;
   return isSearchable(result) && !Array.isArray(result) ? new EntityModel(result) : null;
 }

@@ -57,6 +57,7 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
     const entity = await findCurrent(call, { key }, true);
     if (hasWriteHooks(call) || store.hasListeners('remove'))
       await store.complete([entity], hasWriteHooks(call));
+    const draft = store.hasSoftDelete && hasWriteHooks(call) ? store.draft(entity) : undefined;
     const removal = {
       kind: 'remove',
       entity,
@@ -65,6 +66,8 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
       request: request.http,
     };
     await hooks.beforeWrite(removal);
+    // The row stays, and with it what the hook has set, such as who deleted it.
+    await draft?.save();
     await store.remove(entity);
     await hooks.afterWrite(removal);
   });

@@ -58,6 +58,7 @@ export function meetCache(interceptor: object): void {
     },
     async set(key, value, ...rest) {
       const handling = handlingHere();
+      if (handling?.isPersonal) return value;
       if (!handling || typeof value !== 'object' || value === null) return manager.set(key, value, ...rest);
       const entry = await orMiss(() => {
         const waiting = waitingOf(handling);

@@ -34,6 +34,8 @@ export class Handling {
   wasReached = false;
   /** Set once Fastify's response schema has filtered the data that the models stand for. */
   hasAppliedSchema = false;
+  /** Set where the result depends on rules that a cache hit would skip. */
+  isPersonal = false;
   /** What the interceptors were given, where they see models. */
   given: unknown = undefined;
   /** Set where only the start of the result was searched for models. */

@@ -1,0 +1,65 @@
+import { isSearchable } from '../../core/model/model-search.js';
+import { prototypeChain, type Type } from '../../core/model/type.js';
+import { transformationOf } from '../../schema/transformer-metadata.js';
+import type { Row } from '../store/store.js';
+
+/** The getters and methods of an entity whose results may be sent. */
+export class SentCode {
+  private readonly members: readonly [string, PropertyDescriptor][];
+
+  /**
+   * @param withheld the fields that this code may read, and that nothing may send
+   * @param converted the columns that a payload has in another form than the entity
+   */
+  constructor(
+    private readonly type: Type,
+    isSent: (name: string, member: PropertyDescriptor) => boolean,
+    private readonly withheld: readonly string[],
+    private readonly converted: readonly string[],
+  ) {
+    const all = prototypeChain(type.prototype)
+      .slice(0, -1)
+      .reverse()
+      .flatMap((each) => Object.entries(Object.getOwnPropertyDescriptors(each)));
+    const isNeeded = withheld.length + converted.length > 0;
+    this.members = isNeeded ? [...new Map(all)].filter(([name, member]) => isSent(name, member)) : [];
+  }
+
+  /** Lets it see what the payload cannot hold. @param screen hides what other entities hide */
+  bind(payload: Row, row: Row, screen: (value: unknown) => unknown): void {
+    for (const [name, member] of this.members) {
+      const whole = (): Row => this.whole(payload, row, screen, name !== 'toJSON');
+      const call = (...args: unknown[]): unknown => {
+        const result: unknown = Reflect.apply(member.value as Function, whole(), args);
+        return name === 'toJSON' ? this.withoutWithheld(result, payload) : result;
+      };
+      if (this.withheld.includes(name)) conceal(payload, name, undefined);
+      else if (member.get)
+        Object.defineProperty(payload, name, { ...member, get: (): unknown => member.get!.call(whole()) });
+      else conceal(payload, name, call);
+    }
+  }
+
+  private whole(payload: Row, row: Row, screen: (value: unknown) => unknown, isUnconverted: boolean): Row {
+    const own = Object.getOwnPropertyDescriptors(payload);
+    for (const [name] of this.members) delete own[name];
+    const entity = Object.create(Reflect.getPrototypeOf(row), own) as Row;
+    for (const name of this.withheld)
+      if (Object.hasOwn(row, name) && !own[name]?.enumerable) conceal(entity, name, screen(row[name]));
+    if (isUnconverted) for (const name of this.converted) entity[name] = row[name];
+    return entity;
+  }
+
+  private withoutWithheld(json: unknown, payload: Row): unknown {
+    if (!isSearchable(json) || Array.isArray(json)) return json;
+    // A projection puts an association's readable rows where the relation was.
+    const names = this.withheld
+      .filter((name) => !Object.keys(payload).includes(name))
+      .flatMap((name) => [name, transformationOf(this.type, name, 'out').wireName]);
+    return Object.fromEntries(Object.entries(json).filter(([key]) => !names.includes(key)));
+  }
+}
+
+export function conceal(payload: Row, name: string, value: unknown): void {
+  Object.defineProperty(payload, name, { value, enumerable: false, writable: true, configurable: true });
+}
