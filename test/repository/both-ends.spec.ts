@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { ForbiddenException, Module, RequestMethod } from '@nestjs/common';
+import { ExposesResourceFor } from 'nestjs-hateoas';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Equal } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { controllerAt, guardedBy } from './controller-at.js';
@@ -169,6 +171,38 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
       setup: { imports: [Routes] },
     });
     expect(logs).toEqual([expect.stringMatching(/"clubs" links rows of Club without the middleware login/)]);
+  });
+
+  it('warns of an overridden patch at the other end, and of a second controller', async () => {
+    const posts = { update: input, associations: { author: { write: true } } };
+    const { logs } = await serve(database, 'express', {
+      controllers: [
+        controllerAt('users', RepositoryController(User, { associations: { posts: { write: true } } })),
+        controllerAt(
+          'posts',
+          RepositoryController(Post, posts),
+          { patch: () => undefined },
+          ExposesResourceFor(Post),
+        ),
+        controllerAt('admin', RepositoryController(Post, { update: input })),
+      ],
+    });
+    expect(logs).toEqual([expect.stringMatching(/PostsController.patch and the rules of AdminController/)]);
+  });
+
+  it('validates a patch with the links that the row has', async () => {
+    const update = z
+      .object({ team: z.number(), author: z.string().optional() })
+      .refine(({ team, author }) => team < 5 || !author);
+    const { refused, accepted } = await start({ posts: { update, associations: { author: {} } } });
+    await refused(400, 'PATCH', '/posts/1', { team: 7 });
+    await accepted('PATCH', '/posts/1', { team: 7, author: null });
+  });
+
+  it('gives a new row what a scope fixes by Equal', async () => {
+    const scope = () => ({ team: Equal(4), author: Equal(2) });
+    const { accepted } = await start({ posts: { create: input }, hooks: { posts: { scope } } });
+    expect(await accepted('POST', '/posts', {})).toMatchObject({ team: 4, authorId: 2 });
   });
 
   it.each(['clubs', 'posts'])('gives the association %s an ETag of its own', async (name) => {

@@ -334,7 +334,10 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
   it('keeps a column whose value the DTO takes for none, and lets it judge a null', async () => {
     class Strict {
       @IsOptional() @Transform(({ value }) => value || undefined) @IsString() password?: string;
-      @ValidateIf((_, value) => value !== undefined) @IsString() email?: string;
+      @ValidateIf((_, value) => value !== undefined)
+      @Transform(({ value }) => value.trim())
+      @IsString()
+      email?: string;
     }
     const { accepted, refused } = await shops(Strict);
     for (const method of ['PATCH', 'PUT']) await accepted(method, '/shops/1', { password: '', email: 'a' });
@@ -370,6 +373,25 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
       'undefined behaviour',
       'remove',
     ]);
+  });
+
+  it('answers a write with no more than an overridden findOne shows', async () => {
+    const { accepted } = await shops(ShopDto, {
+      async findOne(key: string) {
+        if (key !== '1') throw new ConflictException();
+        const model = await super.findOne(key);
+        delete model.content.email;
+        return model;
+      },
+    });
+    const patched = await accepted('PATCH', '/shops/1', {});
+    expect([patched.name, patched.email]).toEqual(['Old', undefined]);
+    expect(Object.keys(await accepted('POST', '/shops', { name: 'New' }))).toEqual(['id', '_links']);
+  });
+
+  it('gives a new row what a scope fixes in an embedded class', async () => {
+    const { accepted } = await shops(ShopDto, { scope: () => ({ hours: { day: 'Sun' } }) });
+    expect((await accepted('POST', '/shops', { name: 'New' })).hours.day).toBe('Sun');
   });
 
   it('still checks the fields together, and converts them, beside an old error', async () => {

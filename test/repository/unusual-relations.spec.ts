@@ -1,6 +1,8 @@
 import { ForbiddenException } from '@nestjs/common';
+import { Exclude, Expose } from 'class-transformer';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import {
+  AfterLoad,
   ChildEntity,
   Column,
   DeleteDateColumn,
@@ -60,6 +62,7 @@ class Shifted {
 }
 
 class Billing {
+  @Exclude() @Column({ default: 'hidden card' }) card!: string;
   @Column('int', { nullable: true }) topicId!: number | null;
   @ManyToOne(() => Topic) @JoinColumn({ name: 'topicId' }) topic!: Topic;
 }
@@ -78,6 +81,7 @@ class Task {
   @Column('int', { nullable: true }) workerId!: number | null;
   @Column('int', { nullable: true, update: false }) firstId!: number | null;
   @Column(() => Billing, { prefix: false }) billing!: Billing;
+  @Expose() payment!: Billing;
   @ManyToOne(() => Unit) @inOrg('payerId') payer!: Unit;
   @ManyToOne(() => Unit) @inOrg('workerId') worker!: Unit;
   @ManyToOne(() => Topic) first!: Topic;
@@ -86,7 +90,11 @@ class Task {
   @ManyToOne(() => Shifted) shifted!: Shifted;
   @ManyToMany(() => Topic, { eager: true }) @JoinTable({ name: 'eager' }) eager!: Topic[];
   @ManyToMany(() => Topic, { lazy: true }) @JoinTable({ name: 'later' }) lazy!: Promise<Topic[]>;
-  @ManyToMany(() => Topic) @JoinTable({ name: 'plain' }) plain!: Topic[];
+  @ManyToMany(() => Topic, { onDelete: 'RESTRICT' }) @JoinTable({ name: 'plain' }) plain!: Topic[];
+
+  @AfterLoad() alias() {
+    this.payment = this.billing;
+  }
 }
 
 describe.each(DATABASES)('unusual relations on %s', (type) => {
@@ -114,6 +122,7 @@ describe.each(DATABASES)('unusual relations on %s', (type) => {
           RepositoryController(Task, {
             create: input,
             update: input,
+            remove: true,
             associations: {
               worker: write,
               first: write,
@@ -185,6 +194,16 @@ describe.each(DATABASES)('unusual relations on %s', (type) => {
   it("does not link a subclass with its own table to its parent's controller", async () => {
     const { json } = await start();
     expect(await json('/tasks/1/old')).toEqual({ id: 1, code: 1, deleted: null });
+  });
+
+  it('deletes no row whose many-to-many relation restricts that', async () => {
+    const { accepted, refused } = await start();
+    await accepted('POST', '/tasks/1/plain', ['/topics/1']);
+    await refused(409, 'DELETE', '/tasks/1');
+  });
+
+  it("hides an embedded class's hidden column under another name too", async () => {
+    expect((await (await start()).json('/tasks/1')).payment).toEqual({ topicId: null });
   });
 
   it('saves the members that a hook adds, beside those of the request', async () => {

@@ -29,7 +29,11 @@ export function describeRelation(
       properties.map(({ propertyPath, referencedColumn }) => [propertyPath, referencedColumn!.propertyName]),
     ),
     isEager: relation.isEager,
-    idFields: owner.relationIds.filter((each) => each.relation === relation).map((each) => each.propertyName),
+    idFields: owner.relationIds
+      .filter(
+        (each) => each.relation === relation && !owner.findColumnWithPropertyPathStrict(each.propertyName),
+      )
+      .map((each) => each.propertyName),
     get inverse(): Relation | undefined {
       // Either side alone may name the other.
       const isInverse = ({ metadata: other }: OrmRelation): boolean =>

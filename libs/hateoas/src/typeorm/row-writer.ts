@@ -92,10 +92,15 @@ export class RowWriter {
     const details = [entity, copyRow(entity, metadata), metadata.getEntityIdMap(entity)];
     await announce(manager, `Before${event}`, metadata, ...details);
     if (!isSoft) {
-      // The database's own cascade may be off, or the schema may not be TypeORM's.
+      // The database's own cascade may be off, or the schema may not be TypeORM's. A relation that forbids it is left to refuse.
       const junctions = new Junctions(source, manager);
       for (const relation of metadata.manyToManyRelations)
-        if (relation.persistenceEnabled) await junctions.removeAllBut(relation, entity, []);
+        if (
+          relation.persistenceEnabled &&
+          relation.onDelete !== 'RESTRICT' &&
+          relation.onDelete !== 'NO ACTION'
+        )
+          await junctions.removeAllBut(relation, entity, []);
       await Tree.of(source, manager, metadata)?.remove(entity);
     }
     const sql = new Sql(source);

@@ -109,20 +109,32 @@ function isEmpty(where: Row): boolean {
 
 /** The values that every row under this condition has. */
 export function valuesFixedBy({ anyOf }: CheckedWhere, metadata: EntityMetadata): Row {
+  return anyOf.length === 1 ? fixedIn(anyOf[0]!, metadata, '') : {};
+}
+
+function fixedIn(where: Row, metadata: EntityMetadata, prefix: string): Row {
   const values: Row = {};
-  for (const [name, value] of Object.entries(anyOf.length === 1 ? anyOf[0]! : {})) {
-    const relation = metadata.findRelationWithPropertyPath(name);
-    if (!relation && isPlainValue(value)) values[name] = value;
+  for (const [name, given] of Object.entries(where)) {
+    const value = withoutEqual(given);
+    const relation = metadata.findRelationWithPropertyPath(prefix + name);
+    if (metadata.findEmbeddedWithPropertyPath(prefix + name) && isPlainObject(value))
+      values[name] = fixedIn(value, metadata, `${prefix}${name}.`);
+    else if (!relation && isPlainValue(value)) values[name] = value;
     if (!relation?.isWithJoinColumn) continue;
-    const key = relation.joinColumns.map((column): unknown =>
-      column.referencedColumn!.getEntityValue(value as Row),
-    );
-    if (!key.every(isPlainValue)) continue;
-    if (relation.joinColumns.some(({ propertyName }) => propertyName === name))
-      values[name] = { ...(value as Row) };
-    else relation.joinColumns.forEach(({ propertyName }, at) => (values[propertyName] = key[at]));
+    const key = relation.joinColumns.map(({ referencedColumn }) => {
+      const { propertyName } = referencedColumn!;
+      return [propertyName, withoutEqual(isPlainObject(value) ? value[propertyName] : value)] as const;
+    });
+    if (!key.every(([, each]) => isPlainValue(each))) continue;
+    if (!relation.joinColumns.some(({ propertyName }) => propertyName === name))
+      relation.joinColumns.forEach(({ propertyName }, at) => (values[propertyName] = key[at]![1]));
+    else if (prefix === '') values[name] = Object.fromEntries(key);
   }
   return values;
+}
+
+function withoutEqual(value: unknown): unknown {
+  return InstanceChecker.isFindOperator(value) && value.type === 'equal' ? value.value : value;
 }
 
 function isPlainValue(value: unknown): boolean {

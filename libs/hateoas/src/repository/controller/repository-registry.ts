@@ -82,7 +82,7 @@ export class Repositories implements Feature, Surroundings {
     for (const repository of this.byController.values()) {
       if (!repository.connect()) continue;
       this.check(repository);
-      warnOfUnasked(repository, adapter);
+      warnOfUnasked(repository, [...this.byController.values()], adapter);
     }
     if (adapter)
       answerOtherMethods(adapter, this.application.routes, (controller) => this.byController.has(controller));

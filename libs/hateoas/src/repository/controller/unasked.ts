@@ -14,14 +14,19 @@ import { isWrapped } from '../shape/handler-names.js';
 import { OtherEnd } from '../writing/other-end.js';
 
 /** Warns of what protects an association's target on its own route, and cannot be asked from another. */
-export function warnOfUnasked(repository: Repository, adapter: object | undefined): void {
+export function warnOfUnasked(
+  repository: Repository,
+  all: readonly Repository[],
+  adapter: object | undefined,
+): void {
   const middleware = adapter ? middlewareOf(adapter) : [];
   for (const association of repository.associations.values()) {
     if (association.options.scope) continue;
     const reads = unaskedOnReads(association, repository, middleware);
-    const writes = unaskedOnWrites(association, repository, middleware).filter(
-      (each) => !reads.includes(each),
-    );
+    const writes = [
+      ...unaskedOnWrites(association, repository, middleware),
+      ...otherWriters(association, all),
+    ].filter((each) => !reads.includes(each));
     const warn = (verb: string, unasked: readonly string[], cure: string): void => {
       if (unasked.length === 0) return;
       new Logger('RepositoryController').warn(
@@ -70,9 +75,7 @@ function unaskedOnWrites(
   ].filter((route) => !!route);
   if (!end || routes.length === 0) return [];
   const theirs = [end.routeFor(true), end.routeFor(false)].filter((route) => !!route);
-  const overridden = (['patch', 'replace'] as const).filter(
-    (method) => !end.association && target.repository?.overrides(method),
-  );
+  const overridden = (['patch', 'replace'] as const).filter((method) => target.repository?.overrides(method));
   const unasked = [
     ...overridden.map((method) => `the handler ${theirs[0]!.controller.name}.${method}`),
     ...theirs
@@ -81,6 +84,22 @@ function unaskedOnWrites(
     ...theirs.flatMap((route) => lacked(route, routes, middleware)),
   ];
   return [...new Set(unasked)];
+}
+
+/** Only the controller that links lead to is asked, and an entity may have a second, as for administrators. */
+function otherWriters({ options, relation, target }: Association, all: readonly Repository[]): string[] {
+  const canWrite = ({ definition }: Repository): boolean =>
+    (relation.holder === 'target' && !!definition.options.update) ||
+    !!definition.options.associations?.[relation.inverse?.name ?? '']?.write;
+  return all
+    .filter(
+      (each) =>
+        options.write === true &&
+        each !== target.repository &&
+        each.definition.type === target.store.type &&
+        canWrite(each),
+    )
+    .map(({ controller }) => `the rules of ${controller.name}`);
 }
 
 /** The middleware and the interceptors of a route that one of the others does not have. */

@@ -3,7 +3,7 @@ import { BadRequestException } from '@nestjs/common';
 import type { ValidationError } from 'class-validator';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { isSearchable } from '../../core/model/model-search.js';
-import type { Type } from '../../core/model/type.js';
+import { isPlainObject, type Type } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { isStandardSchema } from '../../schema/standard-schema.js';
 import { valueAt } from '../store/row-keys.js';
@@ -131,7 +131,8 @@ async function byRules(type: Type<Row>, described: JsonSchema): Promise<Check> {
     // class-transformer drops such keys, or takes them for the object's class.
     const verbatim = Object.keys(data).filter((name) => holdsSpecialKey(data[name]));
     const rest = Object.fromEntries(Object.entries(data).filter(([name]) => !verbatim.includes(name)));
-    const instance = transformer.plainToInstance(type, rest);
+    const instance = transformer.plainToInstance(type, withoutNulls(rest, described) as Row);
+    putNulls(instance, rest, described);
     for (const name of verbatim) {
       const member = memberOf(described, name) ?? {};
       instance[member.property ?? name] = data[name];
@@ -151,6 +152,22 @@ async function byRules(type: Type<Row>, described: JsonSchema): Promise<Check> {
     const own = errors.filter(({ constraints }) => !constraints?.whitelistValidation);
     return { value: instance, problems: problemsOf(own, described, [], '') };
   };
+}
+
+/** A `@Transform` would fail on a null, or make 0 of it. So it goes past them, straight to the rules. */
+function withoutNulls(data: unknown, schema: JsonSchema | undefined): unknown {
+  if (!schema?.properties || !isPlainObject(data)) return data;
+  const kept = Object.entries(data).filter(([name, value]) => value !== null || !memberOf(schema, name));
+  return Object.fromEntries(kept.map(([name, value]) => [name, withoutNulls(value, memberOf(schema, name))]));
+}
+
+function putNulls(instance: unknown, data: unknown, schema: JsonSchema): void {
+  if (!isSearchable(instance) || !isPlainObject(data)) return;
+  for (const [name, member] of Object.entries(schema.properties ?? {})) {
+    const property = member.property ?? name;
+    if (data[name] === null) (instance as Row)[property] = null;
+    else putNulls((instance as Row)[property], data[name], member);
+  }
 }
 
 /** Worded as `ValidationPipe` words them. */

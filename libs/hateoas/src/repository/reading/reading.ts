@@ -74,15 +74,12 @@ export async function readItem(call: Call, key: unknown): Promise<EntityModel<Ro
   const asked = asking.getStore();
   if (asked) return repository.items.model(await findRow(call, key), asked.presentation);
   const fields = requestedFields(request, repository.definition.options.projections);
-  return showItem(call, await findRow(call, key), fields);
+  const row = await findRow(call, key);
+  return showItem(call, row, repository.items.model(row, { embeds: !fields, fields }));
 }
 
-export function showItem(
-  { repository, request }: Call,
-  row: Row,
-  fields?: readonly string[],
-): EntityModel<Row> {
-  const model = repository.items.model(row, { embeds: !fields, fields });
+/** Gives the item's model, and sends its validators with it. */
+export function showItem({ repository, request }: Call, row: Row, model: EntityModel<Row>): EntityModel<Row> {
   // Another route may show this item as a part of its own answer.
   if (handlingOf(request)?.endpoint.controller !== repository.controller) return model;
   const state = stateOfItem(row, repository.shape);

@@ -110,7 +110,9 @@ export class EntityView {
       this.inner
         .get(Reflect.getPrototypeOf(value))
         ?.viewOf(value as Row)
-        .payload(value as Row, true) ?? value
+        .payload(value as Row, true) ??
+      this.own.group(value) ??
+      value
     );
   };
 

@@ -84,6 +84,14 @@ export class RowView {
     return payload;
   }
 
+  /** What is shown of an instance of one of the entity's embedded classes. None for any other object. */
+  group(value: object): Row | undefined {
+    const prototype = Reflect.getPrototypeOf(value);
+    const { members } =
+      this.shown.find(({ column }) => column.members?.[0]?.owner.prototype === prototype) ?? {};
+    return members && fill(Object.create(prototype) as Row, value as Row, members, true);
+  }
+
   /** The shown columns, as plain data with nothing behind it. */
   values(row: Row): Row {
     return fill({}, row, this.shown, false);

@@ -27,6 +27,7 @@ export interface BodyPlan {
 export interface Current {
   readonly row: Row;
   readonly shown: Row;
+  readonly links: Row;
 }
 
 /** Checks a body against the DTO and the columns. It throws a 400 that names each bad field. */
@@ -41,14 +42,16 @@ export async function planBody(
   const held = current && (asJson(shape.view.values(current.row)) as Row);
   const uris = new Map<string, string[]>();
   const edits = new Map<string, FieldEdit>();
-  const links: Row = {};
+  const [links, linksBefore]: [Row, Row] = [{}, {}];
   const manner = { writing, hasRules: !standardSchemaOf(input) };
   for (const { name, column, relation, schema: own } of fields.values()) {
     const sent = fieldOf(body, name);
     if (relation) {
       if (sent !== undefined) uris.set(relation.name, sent === null ? [] : toUris(sent, name));
       const given = uris.get(relation.name);
-      if (own && sent != null) links[name] = relation.isMany ? given : given![0];
+      if (own && current?.links[relation.name]) linksBefore[name] = current.links[relation.name];
+      if (sent === undefined && name in linksBefore) links[name] = linksBefore[name];
+      else if (own && sent != null) links[name] = relation.isMany ? given : given![0];
       else if (sent === null && schema.required?.includes(name)) links[name] = null;
       continue;
     }
@@ -67,7 +70,7 @@ export async function planBody(
   }
   const written = [...edits].flatMap(([name, { isWritten, members }]) => (isWritten && !members ? name : []));
   const stored = current && {
-    data: inputOf(edits, 'before', schema, manner),
+    data: { ...inputOf(edits, 'before', schema, manner), ...linksBefore },
     written: [...written, ...Object.keys(body).filter((name) => fields.get(name)?.relation)],
   };
   const valid = await validate(

@@ -91,7 +91,7 @@ export function inputOf(
 ): Row {
   const isGiven = ([name, edit]: [string, FieldEdit]): boolean => {
     if (edit[form] !== null) return edit[form] !== undefined;
-    const isJudged = manner.hasRules ? !edit.schema?.isTransformed : !!edit.schema?.nullable;
+    const isJudged = manner.hasRules || !!edit.schema?.nullable;
     return !!schema?.required?.includes(name) || (form === 'value' && edit.isWritten && isJudged);
   };
   return Object.fromEntries([...edits].filter(isGiven).map(([name, edit]) => [name, edit[form]]));
@@ -114,7 +114,7 @@ function groupEditOf(
     const member = column.members!.find((each) => each.name === (own?.property ?? key));
     const wireName = member && transformationOf(member.owner, member.name, 'out').wireName;
     const shown = fieldOf(seen, wireName ?? key);
-    const cleared = sent === null && shown !== undefined && member?.isNullable ? null : undefined;
+    const cleared = sent === null && (own ?? shown) !== undefined && member?.isNullable ? null : undefined;
     const versions = {
       sent: sent === null ? cleared : fieldOf(sent, key),
       seen: shown,

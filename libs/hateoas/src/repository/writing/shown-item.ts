@@ -1,12 +1,9 @@
-import { EntityModel } from '../../core/model/entity-model.js';
-import { isSearchable } from '../../core/model/model-search.js';
-import { isModel } from '../../core/model/model-state.js';
 import { UNEMBEDDED } from '../associations/asking.js';
 import { processedPayload } from '../associations/processed.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import { visibleIds } from '../associations/visible-ids.js';
-import { ownAnswerFor } from '../reading/own-answer.js';
+import { modelIn, ownAnswerFor } from '../reading/own-answer.js';
 import type { Call } from '../reading/served-entity.js';
 import { asJson } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
@@ -14,8 +11,9 @@ import type { Row } from '../store/store.js';
 /** The fields that a GET of this row gives its caller. A write must not take their absence or a mask for a change. */
 export async function shownOf(row: Row, call: Call): Promise<Row> {
   const { repository, request } = call;
-  const answer = repository.overrides('findOne') ? await answerFor(row, call) : undefined;
-  if (answer === null) return {};
+  const outcome = repository.overrides('findOne') ? await ownAnswerFor(row, call) : undefined;
+  const answer = outcome && modelIn(outcome, repository.address.link(row));
+  if (outcome && !answer) return {};
   const payload = await processedPayload(() => answer ?? repository.items.model(row, UNEMBEDDED), request);
   for (const association of repository.associations.values()) {
     const names = association.relation.idFields.filter((name) => Object.keys(payload).includes(name));
@@ -27,10 +25,12 @@ export async function shownOf(row: Row, call: Call): Promise<Row> {
   return asJson(serializers.data(payload)) as Row;
 }
 
-/** `null` for a caller who may write the row and may not read it. */
-async function answerFor(row: Row, call: Call): Promise<object | null> {
-  const outcome = await ownAnswerFor(row, call);
-  const result = 'value' in outcome ? outcome.value.result : undefined;
-  if (isModel(result)) return result;
-  return isSearchable(result) && !Array.isArray(result) ? new EntityModel(result) : null;
+/** For each key that the row holds, the link to its association. A DTO's rules may ask whether one is set. */
+export function linksOf(row: Row, { repository }: Call): Row {
+  const held = [...repository.associations.values()].filter(({ relation }) =>
+    repository.store.referenceOf(row, relation),
+  );
+  return Object.fromEntries(
+    held.map(({ name, handlers }) => [name, repository.linkTo(handlers.get, row, name).href]),
+  );
 }

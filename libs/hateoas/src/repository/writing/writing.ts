@@ -1,18 +1,20 @@
 import { BadRequestException, ForbiddenException } from '@nestjs/common';
-import type { EntityModel } from '../../core/model/entity-model.js';
+import { EntityModel } from '../../core/model/entity-model.js';
 import { copyInstance } from '../../core/model/type.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import type { Association } from '../associations/association.js';
 import { checkBody } from '../http/request-body.js';
+import { modelIn, ownAnswerFor } from '../reading/own-answer.js';
 import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
+import { pick } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { planBody } from './body-plan.js';
 import { carryOut, findCurrent, hasWriteHooks, transact } from './carry-out.js';
 import { type LinkPlan, planLinks } from './link-plan.js';
 import { type Relinking, relinkingsByColumn, relinkingsOf, resolveUris } from './relinking.js';
-import { shownOf } from './shown-item.js';
+import { linksOf, shownOf } from './shown-item.js';
 
 export async function createItem(call: Call, body: unknown): Promise<EntityModel<Row>> {
   const { repository, scope } = call;
@@ -40,6 +42,7 @@ export async function updateItem(
     const plan = await planBody(writing, given, call.repository.shape, {
       row: row!,
       shown: await shownOf(row!, call),
+      links: linksOf(row!, call),
     });
     const relinkings = [
       ...(await relinkingsOf(plan, call, row)),
@@ -139,7 +142,16 @@ async function checkUnnamedLinks(
   }
 }
 
-function showSaved(row: Row, header: string, call: Call): EntityModel<Row> {
-  setResponseHeader(call.request.response, header, call.repository.address.link(row).href);
-  return showItem(call, row);
+/** The answer shows no more than a GET would. A caller whom `findOne` refuses gets the key alone. */
+async function showSaved(row: Row, header: string, call: Call): Promise<EntityModel<Row>> {
+  const { repository, request, hooks } = call;
+  const self = repository.address.link(row);
+  setResponseHeader(request.response, header, self.href);
+  if (!repository.overrides('findOne')) return showItem(call, row, repository.items.toModel(row));
+  const ask = (): ReturnType<typeof ownAnswerFor> => ownAnswerFor(row, call, { embeds: true });
+  // The application's transaction may not have ended yet.
+  const outcome = await (repository.overrides('transaction', hooks) ? transact(call, ask) : ask());
+  if ('value' in outcome) outcome.value.start();
+  const model = modelIn(outcome, self) ?? new EntityModel(pick(row, repository.definition.key), [self]);
+  return showItem(call, row, model as EntityModel<Row>);
 }
