@@ -220,6 +220,13 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
     expect(seen).toEqual([[2], [2, 1]]);
   });
 
+  it('moves the version of a row that loses two members once', async () => {
+    await database.source.manager.save(Member, { name: 'Bob', price: new Money(1) });
+    const { accepted } = await members({}, { associations: { lines: { write: true } } });
+    await accepted('PUT', '/members/2/lines', ['/lines/1', '/lines/2']);
+    expect(await sql('SELECT "version" FROM "member"')).toEqual([{ version: 2 }, { version: 2 }]);
+  });
+
   it('tells subscribers what changed, as save does', async ({ onTestFinished }) => {
     const heard: unknown[] = [];
     database.source.subscribers.push({

@@ -9,7 +9,7 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { z } from 'zod';
 import { controllerAt, guardedBy } from '../controller-at.js';
-import { cellsOf, type World } from './world.js';
+import { cellsOf, changedCells, type World } from './world.js';
 
 const IDS = [1, 2, 3];
 const ids = fc.subarray(IDS, { maxLength: 2 });
@@ -144,8 +144,8 @@ export async function judgeRoutes(world: World) {
           : await send('DELETE', isMany ? `${path}/${member}` : isLinked ? path : `${path}/none`);
         expect(status, `${path} ${logs.join()}`).toBeLessThan(500);
         const after = await cellsOf(world);
-        const hasChanged = JSON.stringify([...after]) !== JSON.stringify([...before]);
-        outcomes.push({ mayRead, cells: [...after], hasChanged, path });
+        const hasChanged = changedCells(before, after).length > 0;
+        outcomes.push({ mayRead, cells: after, hasChanged, path });
       }
       const [first, second] = outcomes;
       for (const [one, other] of [

@@ -10,7 +10,9 @@ export class LinkWrites {
   /** The rows at the other ends as they are under a lock, by the rows in the plan. */
   private readonly locked = new Map<Row, Row>();
   private readonly keyHolders: ReadonlySet<Row>;
-  private readonly announced: { party: Party; change: object; draft: Draft }[] = [];
+  /** Of those that do not hold the key. */
+  private readonly drafts = new Map<Row, { draft: Draft; isTouched: boolean }>();
+  private readonly announced: { party: Party; change: object }[] = [];
 
   constructor(
     private readonly plan: LinkPlan,
@@ -72,7 +74,10 @@ export class LinkWrites {
       const isOwner = party.end.store === store && identityOf(party.row, store) === identityOf(owner, store);
       if (!row || isOwner || this.keyHolders.has(party.row)) continue;
       const { relation, store: own } = party.end;
-      const [draft, members] = [own.draft(row), [party.member ?? owner]];
+      // One row may lose several members.
+      const draft = this.drafts.get(row)?.draft ?? own.draft(row);
+      this.drafts.set(row, { draft, isTouched: party.end.isTouched });
+      const members = [party.member ?? owner];
       if (relation) draft.foresee(relation, party.isAdded ? members : [], party.isAdded ? [] : members);
       await this.before(party, draft);
     }
@@ -83,7 +88,6 @@ export class LinkWrites {
     const { association, rows, added, removed, removesUnseen, parties } = this.plan;
     const { relation, target } = association;
     const { store } = this.call.repository;
-    const drafts = [...this.announced];
     const hadOthers = removesUnseen && (await store.unlinkAllBut(owner, relation, rows));
     if (relation.holder === 'junction') await store.relink(owner, relation, added, removed);
     const partyOf = new Map(parties.map((party) => [party.row, party]));
@@ -95,8 +99,8 @@ export class LinkWrites {
         await draft.save();
         await draft.saveCollections();
       }
-    for (const { party, draft } of drafts) {
-      await draft.save(party.end.isTouched);
+    for (const { draft, isTouched } of this.drafts.values()) {
+      await draft.save(isTouched);
       await draft.saveCollections();
     }
     return relation.holder !== 'self' && (hadOthers || added.length + removed.length > 0);
@@ -142,7 +146,7 @@ export class LinkWrites {
     const kind = association ? (party.isAdded ? 'link' : 'unlink') : 'update';
     const { entity, previous } = draft;
     const change = { kind, association, entity, previous, manager: this.manager, request: party.http };
-    this.announced.push({ party, change, draft });
+    this.announced.push({ party, change });
     await party.resume?.(() => party.hooks?.beforeWrite(change));
   }
 
