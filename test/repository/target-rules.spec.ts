@@ -302,6 +302,19 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     await refused(404, 'GET', '/stories/1/author');
   });
 
+  it("does not store the mask of a column that a serializer's group shows", async () => {
+    class Masking extends ClassSerializerInterceptor {
+      override transformToPlain = (value: any, options: any) => ({
+        ...super.transformToPlain(value, options),
+        wage: '***',
+      });
+    }
+    const update = z.object({ wage: z.string() });
+    const { accepted } = await start([people({ update }, {}, UseInterceptors(new Masking(new Reflector())))]);
+    await accepted('PUT', '/people/1', { wage: '***' });
+    expect(await database.sql('SELECT DISTINCT "wage" FROM "person"')).toEqual([{ wage: 'hidden wage' }]);
+  });
+
   it('takes no verdict from a rate limiter, and still asks the next guard', async () => {
     const limiter = guardedBy(({ method }) => {
       if (method) throw new HttpException('Slow down', 429);

@@ -196,6 +196,12 @@ describe.each(DATABASES)('unusual relations on %s', (type) => {
     expect(await json('/tasks/1/old')).toEqual({ id: 1, code: 1, deleted: null });
   });
 
+  it('lets a hook take a link back', async () => {
+    const { accepted } = await start({ beforeWrite: ({ entity }: any) => delete entity.coded });
+    await accepted('PUT', '/tasks/1/coded', ['/topics/3']);
+    expect(await sql('SELECT "codedCode" FROM "task"')).toEqual([{ codedCode: 7 }]);
+  });
+
   it('deletes no row whose many-to-many relation restricts that', async () => {
     const { accepted, refused } = await start();
     await accepted('POST', '/tasks/1/plain', ['/topics/1']);

@@ -159,7 +159,11 @@ export class RowDraft implements Draft {
     const { edits } = this;
     const cells: Cells = new Map([...this.defaults].map((column) => [column, DEFAULT]));
     for (const column of columns.filter(isProperty)) cells.set(column, edits.valueOf(column));
-    for (const [column, value] of this.keys.cells) if (!isProperty(column)) cells.set(column, value);
+    // A hook may take back the request's link by leaving the relation undefined.
+    const isTakenBack = ({ relationMetadata: relation }: ColumnMetadata): boolean =>
+      !relation!.embeddedMetadata && relation!.getEntityValue(this.entity) === undefined;
+    for (const [column, value] of this.keys.cells)
+      if (!isProperty(column) && !isTakenBack(column)) cells.set(column, value);
     for (const relation of this.metadata.relationsWithJoinColumns) {
       if (!edits.wasAssigned(relation) || !relation.persistenceEnabled) continue;
       const target: unknown = await edits.valueOf(relation);

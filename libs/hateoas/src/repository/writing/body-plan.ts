@@ -65,7 +65,10 @@ export async function planBody(
       held: fieldOf(held, column!.name),
     };
     // A serializer's group may show a column that counts as hidden.
-    if (versions.held === undefined) versions.seen = undefined;
+    if (versions.held === undefined) {
+      if (isDeepStrictEqual(sent, versions.seen)) versions.sent = undefined;
+      versions.seen = undefined;
+    }
     edits.set(name, editOf(name, column!, own, versions, manner));
   }
   const written = [...edits].flatMap(([name, { isWritten, members }]) => (isWritten && !members ? name : []));
