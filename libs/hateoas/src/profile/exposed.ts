@@ -52,7 +52,7 @@ const OF_ITEM: Record<string, string | undefined> = {
 
 /** Spring Data REST's name for a route that reads or writes the collection or one item. */
 export function standardNameOf(route: Route, { item, rel, itemRel }: Exposed): string | undefined {
-  const shapeOf = (each: Route): string => ownPathOf(each).source.replace(/:\w+/g, ':');
+  const shapeOf = (each: Route): string => ownPathOf(each).shape;
   const isItem = item !== undefined && shapeOf(route) === shapeOf(item);
   const verb = (isItem ? OF_ITEM : shapeOf(route) === '/' ? OF_COLLECTION : {})[route.httpMethod];
   return verb && `${verb}-${withoutPrefix(isItem ? itemRel : rel)}`;

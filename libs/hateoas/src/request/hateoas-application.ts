@@ -38,4 +38,8 @@ export class HateoasApplication {
     this.names = new RelationNames(options.relProviders);
     this.hal = options.hal ?? new HalConfiguration();
   }
+
+  moduleOf(controller: Type): ReturnType<ModulesContainer['get']> {
+    return [...this.modules.values()].find(({ controllers }) => controllers.has(controller));
+  }
 }

@@ -39,6 +39,11 @@ export class RoutePattern {
     this.start = typeof this.parts[0] === 'string' ? this.parts[0].toLowerCase() : '';
   }
 
+  /** The same for paths that differ only in the names of their variables. */
+  get shape(): string {
+    return this.source.replace(/:\w+/g, ':');
+  }
+
   /** The decoded variables, if the encoded path is this route's. A template's own variables are left out. */
   match(path: string): PathVariables | undefined {
     this.whole ??= match(new TokenData(this.tokens), { decode: false });

@@ -56,8 +56,7 @@ export function describeColumns(holder: Holder, owner: Type, source: DataSource)
 }
 
 function describeColumn(column: ColumnMetadata, owner: Type, source: DataSource): Column {
-  const { isVersion, isUpdateDate, transformer } = column;
-  const steps = [transformer ?? []].flat();
+  const { isVersion, isUpdateDate } = column;
   const isAutomatic =
     isVersion ||
     isUpdateDate ||
@@ -78,10 +77,17 @@ function describeColumn(column: ColumnMetadata, owner: Type, source: DataSource)
     canUpdate: column.isUpdate && !isAutomatic && !column.isPrimary && !column.isGenerated,
     defaultValue: column.default == null ? undefined : isPlainDefault(column) ? column.default : DEFAULT,
     role: isVersion ? 'version' : isUpdateDate ? 'updated' : undefined,
-    transformer: transformer && {
-      to: (value) => steps.reduce((each, step): unknown => step.to(each), value),
-      from: (stored) => steps.reduceRight((each, step): unknown => step.from(each), stored),
-    },
+    transformer: transformerOf(column),
+  };
+}
+
+/** A column may have a list of them. */
+export function transformerOf({ transformer }: ColumnMetadata): Column['transformer'] {
+  if (!transformer) return undefined;
+  const steps = [transformer].flat();
+  return {
+    to: (value) => steps.reduce((each, step): unknown => step.to(each), value),
+    from: (stored) => steps.reduceRight((each, step): unknown => step.from(each), stored),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { jsonText } from '../repository/store/column-values.js';
 import { DEFAULT, Refusal, type Row } from '../repository/store/store.js';
-import type { ColumnMetadata } from './describe-columns.js';
+import { type ColumnMetadata, transformerOf } from './describe-columns.js';
 import { announce } from './entity-code.js';
 import { checkJsonNumbers } from './json-numbers.js';
 import { Junctions } from './junctions.js';
@@ -136,13 +136,12 @@ export class RowWriter {
       if (!column.isVirtual && column.propertyName !== relation.propertyName)
         holderOf(column)[column.propertyName] = given;
       // A column that TypeORM has made for the key lacks the transformer of the one that it refers to.
-      const steps = column.isVirtual ? [column.referencedColumn!.transformer ?? []].flat() : [];
-      const stored = given === null ? null : steps.reduce((each, step): unknown => step.to(each), given);
+      const transformer = column.isVirtual ? transformerOf(column.referencedColumn!) : undefined;
       if (given === null) holderOf(column)[relation.propertyName] = null;
       else
         column.referencedColumn!.setEntityValue(
           (holderOf(column)[relation.propertyName] ??= {}) as Row,
-          stored,
+          transformer ? transformer.to(given) : given,
         );
     }
     return values;

@@ -1,6 +1,6 @@
 import { And, type FindOperator, In, InstanceChecker, LessThan, MoreThanOrEqual, Not, Or } from 'typeorm';
 import { instant } from '../repository/store/column-values.js';
-import type { ColumnMetadata } from './describe-columns.js';
+import { type ColumnMetadata, transformerOf } from './describe-columns.js';
 import type { Dialect } from './dialect.js';
 
 /** All that a database may hold for one value of JSON. */
@@ -25,9 +25,8 @@ export function spanOf(value: unknown, column: ColumnMetadata, dialect: Dialect)
 }
 
 /** For a transformer that gives midnight in UTC. TypeORM would take the day in the server's zone, which may be the one before. */
-export function dayBehind(value: unknown, { type, transformer }: ColumnMetadata): string | undefined {
-  if (type !== 'date' || !transformer) return undefined;
-  const stored = [transformer].flat().reduce((each, step): unknown => step.to(each), value);
+export function dayBehind(value: unknown, column: ColumnMetadata): string | undefined {
+  const stored = column.type === 'date' && transformerOf(column)?.to(value);
   const [day, time] = (stored instanceof Date && stored.toJSON()?.split('T')) || [];
   return time === '00:00:00.000Z' ? day : undefined;
 }

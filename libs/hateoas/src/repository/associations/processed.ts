@@ -3,14 +3,14 @@ import { mainPayloadOf } from '../../core/model/model-payload.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { pipelineOf } from '../../response/pipeline/pipeline.js';
 import type { Row } from '../store/store.js';
-import { asking } from './asking.js';
+import { asking, UNEMBEDDED } from './asking.js';
 
 /** The data of a model once the processors have had it, since one may mask a field. Nothing is loaded for its links. */
 export function processedPayload(make: () => object, request: RequestContext): Promise<Row> {
   // This may be a part of completing the request's other models, and must not wait for that.
   const unwaiting = Object.create(request, { completeModels: { value: undefined } }) as RequestContext;
   const processing = pipelineOf(request.application).newProcessing(unwaiting);
-  return asking.run({ http: request.http, presentation: { embeds: false }, tasks: [] }, async () => {
+  return asking.run({ http: request.http, presentation: UNEMBEDDED, tasks: [] }, async () => {
     const model = (await processing.run(make())) as object;
     return (mainPayloadOf(asModel(model)) ?? {}) as Row;
   });

@@ -31,7 +31,7 @@ export class RouteSerializers {
     /** Innermost first. */
     private readonly serializers: readonly PayloadSerializer[],
     /** Whether the route that is answering does the same by itself. */
-    readonly areCurrent: boolean,
+    private readonly areCurrent: boolean,
     private readonly request: RequestContext,
   ) {}
 
@@ -101,9 +101,10 @@ export function declaredInterceptors({ controller, handler }: Handler): object[]
   );
 }
 
-function sourcesOf(route: Handler, { config, modules }: HateoasApplication): InstanceSource<object>[] {
+function sourcesOf(route: Handler, application: HateoasApplication): InstanceSource<object>[] {
   if (!sourcesByRoute.has(route)) {
-    const module = [...modules.values()].find(({ controllers }) => controllers.has(route.controller));
+    const { config } = application;
+    const module = application.moduleOf(route.controller);
     const fromInstance = (each: object): InstanceSource<object>[] =>
       isSerializerClass(each.constructor) ? [() => each] : [];
     const fromWrapper = (wrapper: InstanceWrapper | undefined): InstanceSource<object>[] =>

@@ -2,7 +2,6 @@ import type { RepresentationModelAssembler } from '../../assemblers/representati
 import type { Type } from '../../core/model/type.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
-import type { Route } from '../../routes/route.js';
 import type { EntityShape } from '../shape/entity-shape.js';
 import type { HiddenNames } from '../shape/entity-view.js';
 import type { ItemAddress } from '../shape/item-address.js';
@@ -35,16 +34,13 @@ export interface TargetRepository {
   readonly items: { model(row: Row, presentation: Presentation): object };
   /** Whether the controller has, or may have, a method of its own by this name. */
   overrides(name: keyof Hooks | 'findOne' | 'replace' | 'patch'): boolean;
-  addressOf(method: string): ItemAddress;
-  /** The route whose guards decide who may change an item, also where none is open for that. */
-  readonly updateRoute: Route;
-  hooksFor(visit: Visit): Promise<Hooks>;
   scopeFor(visit: Visit): Promise<Condition | undefined>;
   /** What the controller's own `findOne` gives. Call `start` before it is shown. */
-  askFindOne(visit: Visit, presentation: Presentation): Promise<Answer>;
+  askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<Answer>;
 }
 
 export interface Answer {
-  readonly result: unknown;
+  /** None where the method gave no object. */
+  readonly model: object | undefined;
   start(): void;
 }

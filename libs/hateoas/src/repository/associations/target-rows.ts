@@ -1,7 +1,5 @@
 import { HttpException, Logger, NotFoundException } from '@nestjs/common';
 import { EntityModel } from '../../core/model/entity-model.js';
-import { isSearchable } from '../../core/model/model-search.js';
-import { isModel } from '../../core/model/model-state.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { EntityView } from '../shape/entity-view.js';
 import type { ItemAddress } from '../shape/item-address.js';
@@ -41,9 +39,8 @@ export class TargetRows {
   async askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<void> {
     const repository = this.target.repository!;
     try {
-      const value = await repository.askFindOne(visit, presentation);
-      if (!isSearchable(value.result) || Array.isArray(value.result))
-        throw new NotFoundException(`There is no such ${repository.definition.type.name}.`);
+      const value = await repository.askFindOne(visit, row, presentation);
+      if (!value.model) throw new NotFoundException(`There is no such ${repository.definition.type.name}.`);
       this.answers.set(row, { value });
     } catch (error) {
       if (!(error instanceof HttpException))
@@ -80,10 +77,7 @@ export class TargetRows {
   private unserialized(row: Row, presentation: Presentation): object {
     const { view, address, repository } = this.target;
     const answer = this.answers.get(row);
-    if (answer && 'value' in answer) {
-      const result = answer.value.result as object;
-      return isModel(result) ? result : new EntityModel(result, [address!.link(row)]);
-    }
+    if (answer && 'value' in answer) return answer.value.model!;
     if (repository) return repository.items.model(row, presentation);
     const payload = view.payload(row);
     // Where there is none, each search would go through all providers.

@@ -23,9 +23,8 @@ export function answerOtherMethods(
   const paths = new Map<string, { source: string; routes: Route[] }>();
   for (const route of routes) {
     for (const {
-      pattern: { source },
+      pattern: { source, shape },
     } of route.variants) {
-      const shape = source.replace(/:\w+/g, ':');
       if (!paths.get(shape)?.routes.push(route)) paths.set(shape, { source, routes: [route] });
     }
   }

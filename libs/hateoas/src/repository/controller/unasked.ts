@@ -136,7 +136,7 @@ function canBeAsked(type: Function): boolean {
 /** A route that Nest binds first at the same path takes the requests. */
 function rivalOf(item: Route, { routes }: HateoasApplication): Route | undefined {
   const placeOf = ({ variants: [first], hosts }: Route): string =>
-    [first!.pattern.source.replace(/:\w+/g, ':'), first!.version, ...hosts].join(' ');
+    [first!.pattern.shape, first!.version, ...hosts].join(' ');
   const first = routes.routes.find((route) => route.answers('GET') && placeOf(route) === placeOf(item));
   return first?.controller === item.controller ? undefined : first;
 }

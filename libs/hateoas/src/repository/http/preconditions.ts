@@ -74,9 +74,9 @@ export function sendLastModified(
     setResponseHeader(response, 'Cache-Control', 'private, no-cache');
 }
 
-/** Whether the request has an ETag to compare. */
-export function namesTag(request: RequestContext, ...headers: ('if-match' | 'if-none-match')[]): boolean {
-  return headers.some((header) => tagsIn(request, header)?.some((tag) => tag !== '*'));
+/** Whether `If-Match` has an ETag to compare. */
+export function namesTag(request: RequestContext): boolean {
+  return !!tagsIn(request, 'if-match')?.some((tag) => tag !== '*');
 }
 
 export function checkPreconditions(state: State, request: RequestContext, isRequired = false): void {

@@ -1,5 +1,8 @@
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
 import type { Link } from '../../core/link/link.js';
+import { EntityModel } from '../../core/model/entity-model.js';
+import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
 import type { Type } from '../../core/model/type.js';
 import { callHandler } from '../../nest/call-handler.js';
 import { instanceSourceOf } from '../../nest/provider-instances.js';
@@ -80,6 +83,7 @@ export class Repository implements TargetRepository, ItemSource {
     ));
   }
 
+  /** The route whose guards decide who may change an item, also where none is open for that. */
   get updateRoute(): Route {
     if (this.definition.options.update) return this.route('patch');
     return (this.knownUpdateRoute ??= Object.create(this.route('findOne'), {
@@ -130,7 +134,7 @@ export class Repository implements TargetRepository, ItemSource {
     return this.store.condition(await (await this.hooksFor(visit)).scope(visit.http), 'scope');
   }
 
-  async askFindOne(visit: Visit, presentation: Presentation): Promise<Answer> {
+  async askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<Answer> {
     const { http, context, contextFor } = visit;
     const { moduleRef } = this;
     const instance = await this.hooksFor(visit);
@@ -138,7 +142,13 @@ export class Repository implements TargetRepository, ItemSource {
     const result = await asking.run({ http, presentation, tasks }, () =>
       callHandler(instance, 'findOne', context, moduleRef, contextFor(moduleRef)),
     );
-    return { result, start: () => tasks.splice(0).forEach((task) => task()) };
+    const isData = isSearchable(result) && !Array.isArray(result);
+    const model = isModel(result)
+      ? result
+      : isData
+        ? new EntityModel(result, [this.address.link(row)])
+        : undefined;
+    return { model, start: () => tasks.splice(0).forEach((task) => task()) };
   }
 
   addressOf(method: string): ItemAddress {
@@ -153,10 +163,7 @@ export class Repository implements TargetRepository, ItemSource {
   }
 
   private get module(): NestModuleRecord {
-    const { modules } = this.surroundings.application;
-    return (this.knownModule ??= [...modules.values()].find(({ controllers }) =>
-      controllers.has(this.controller),
-    )!);
+    return (this.knownModule ??= this.surroundings.application.moduleOf(this.controller)!);
   }
 
   private get moduleRef(): ModuleRef {

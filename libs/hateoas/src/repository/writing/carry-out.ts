@@ -78,8 +78,7 @@ export function transact<T>({ repository, hooks }: Call, work: (manager: unknown
 export async function findCurrent(call: Call, { key, association }: Subject, lock: boolean): Promise<Row> {
   const { repository, request } = call;
   const row = await findRow(call, key, { lock, isBare: true });
-  const isCompared =
-    association && (namesTag(request, 'if-match') || 'if-none-match' in request.http.headers);
+  const isCompared = association && (namesTag(request) || 'if-none-match' in request.http.headers);
   const state = isCompared
     ? stateOfAssociation(call, row, association, await membersOf(row, association, request))
     : stateOfItem(row, repository.shape);
@@ -123,7 +122,7 @@ async function apply(
   if (!row) await draft.save();
   let hasOtherMembers = false;
   for (const each of links) hasOtherMembers = (await each.save(entity)) || hasOtherMembers;
-  if (row && !association && hasOtherMembers && !shape.hasVersion && namesTag(request, 'if-match'))
+  if (row && !association && hasOtherMembers && !shape.hasVersion && namesTag(request))
     throw new PreconditionFailedException(
       "The item's ETag does not cover the members of its associations. Change them at their own URIs, with their own ETags.",
     );

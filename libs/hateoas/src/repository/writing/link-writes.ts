@@ -47,9 +47,7 @@ export class LinkWrites {
       added.length > 0 &&
       (await target.store.count({ conditions, oneOf })) < added.length
     )
-      throw new ConflictException(
-        `A ${target.store.type.name} for "${name}" was changed meanwhile. Try again.`,
-      );
+      throw this.changedMeanwhile(target.store);
     return this.plan.isCurrent(owner);
   }
 
@@ -150,16 +148,19 @@ export class LinkWrites {
     await party.resume?.(() => party.hooks?.beforeWrite(change));
   }
 
+  private changedMeanwhile({ type }: Store): ConflictException {
+    return new ConflictException(
+      `A ${type.name} for "${this.plan.association.name}" was changed meanwhile. Try again.`,
+    );
+  }
+
   private async lockRows(rows: readonly Row[], store: Store, hasHooks: boolean): Promise<void> {
     for (const batch of inBatches(rows.filter((row) => !this.locked.has(row)))) {
       const oneOf = batch.map((row) => primaryKeyOf(row, store));
       const found = await store.find({ oneOf, lock: true, isBare: true });
       if (hasHooks || (this.keyHolders.has(batch[0]!) && store.hasListeners('update')))
         await store.complete(found, hasHooks);
-      if (without(batch, found, store).length > 0)
-        throw new ConflictException(
-          `A ${store.type.name} for "${this.plan.association.name}" was changed meanwhile. Try again.`,
-        );
+      if (without(batch, found, store).length > 0) throw this.changedMeanwhile(store);
       const byIdentity = new Map(found.map((row) => [identityOf(row, store), row]));
       for (const row of batch) this.locked.set(row, byIdentity.get(identityOf(row, store))!);
     }

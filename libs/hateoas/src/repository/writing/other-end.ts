@@ -186,7 +186,7 @@ export class OtherEnd {
 
 /** The PATCH or the PUT at the path of a hand-written item. */
 function handWrittenUpdateOf(item: Route, { routes }: HateoasApplication): Route | undefined {
-  const pathOf = (route: Route): string => route.variants[0]!.pattern.source.replace(/:\w+/g, ':');
+  const pathOf = (route: Route): string => route.variants[0]!.pattern.shape;
   const there = routes.routes.filter((route) => pathOf(route) === pathOf(item));
   return there.find((route) => route.answers('PATCH')) ?? there.find((route) => route.answers('PUT'));
 }

@@ -3,7 +3,7 @@ import { processedPayload } from '../associations/processed.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import { visibleIds } from '../associations/visible-ids.js';
-import { modelIn, ownAnswerFor } from '../reading/own-answer.js';
+import { ownAnswerFor } from '../reading/own-answer.js';
 import type { Call } from '../reading/served-entity.js';
 import { asJson } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
@@ -12,7 +12,7 @@ import type { Row } from '../store/store.js';
 export async function shownOf(row: Row, call: Call): Promise<Row> {
   const { repository, request } = call;
   const outcome = repository.overrides('findOne') ? await ownAnswerFor(row, call) : undefined;
-  const answer = outcome && modelIn(outcome, repository.address.link(row));
+  const answer = outcome && 'value' in outcome ? outcome.value.model : undefined;
   if (outcome && !answer) return {};
   const payload = await processedPayload(() => answer ?? repository.items.model(row, UNEMBEDDED), request);
   for (const association of repository.associations.values()) {

@@ -4,7 +4,7 @@ import { copyInstance } from '../../core/model/type.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import type { Association } from '../associations/association.js';
 import { checkBody } from '../http/request-body.js';
-import { modelIn, ownAnswerFor } from '../reading/own-answer.js';
+import { ownAnswerFor } from '../reading/own-answer.js';
 import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
@@ -151,7 +151,8 @@ async function showSaved(row: Row, header: string, call: Call): Promise<EntityMo
   const ask = (): ReturnType<typeof ownAnswerFor> => ownAnswerFor(row, call, { embeds: true });
   // The application's transaction may not have ended yet.
   const outcome = await (repository.overrides('transaction', hooks) ? transact(call, ask) : ask());
-  if ('value' in outcome) outcome.value.start();
-  const model = modelIn(outcome, self) ?? new EntityModel(pick(row, repository.definition.key), [self]);
+  const answer = 'value' in outcome ? outcome.value : undefined;
+  answer?.start();
+  const model = answer?.model ?? new EntityModel(pick(row, repository.definition.key), [self]);
   return showItem(call, row, model as EntityModel<Row>);
 }

@@ -38,8 +38,8 @@ export class RouteGuards {
     { controller, handler }: Route,
     caller: RequestContext | undefined,
   ): InstanceSource<CanActivate>[] {
-    const { config, modules } = this.application;
-    const module = [...modules.values()].find(({ controllers }) => controllers.has(controller));
+    const { config } = this.application;
+    const module = this.application.moduleOf(controller);
     const declared = [controller, handler!].flatMap(
       (target) => (Reflect.getMetadata(GUARDS_METADATA, target) ?? []) as (CanActivate | Type)[],
     );
