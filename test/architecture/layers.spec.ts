@@ -31,6 +31,7 @@ const LAYERS = [
   ['request'],
   ['schema'],
   ['routes'],
+  ['nest/hooks'],
   ['nest'],
   ['core'],
 ];

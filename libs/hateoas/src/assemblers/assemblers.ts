@@ -1,9 +1,12 @@
-import { types } from 'node:util';
 import { Inject, Injectable } from '@nestjs/common';
-import { ModulesContainer } from '@nestjs/core';
-import { describeValue } from '../core/link/describe-value.js';
-import { prototypeChain, type Type } from '../core/model/type.js';
-import { ASSEMBLED, RepresentationModelAssembler } from './representation-model-assembler.js';
+import type { ModulesContainer } from '@nestjs/core';
+import { type TypeOrRel, typeText } from '../core/model/model-types.js';
+import { classOf, prototypeChain, type Type } from '../core/model/type.js';
+import { instancesIn } from '../nest/provider-instances.js';
+import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
+import { ASSEMBLED, RepresentationModelAssembler, typeModelsOf } from './representation-model-assembler.js';
+import { attempt } from '../core/attempt.js';
+
 type Assembler = RepresentationModelAssembler<unknown>;
 
 const generated = new WeakMap<ModulesContainer, Assembler[]>();
@@ -20,11 +23,14 @@ export function registerAssembler(modules: ModulesContainer, assembler: Assemble
 @Injectable()
 export class Assemblers {
   private readonly found = new Map<Type | string, Assembler>();
-
+  private readonly foundByOtherName = new Map<TypeOrRel, Assembler>();
+  private readonly application: HateoasApplication;
   private hasStarted = false;
 
   /** @internal */
-  constructor(@Inject(ModulesContainer) private readonly modules: ModulesContainer) {}
+  constructor(@Inject(APPLICATION) { application }: ApplicationRef) {
+    this.application = application;
+  }
 
   /** A subclass with no assembler of its own gets that of its parent. It may be called in a constructor. */
   of<T>(typeOrRel: Type<T> | string): RepresentationModelAssembler<T> {
@@ -32,7 +38,8 @@ export class Assemblers {
     // Nest may not have made the assembler yet.
     return new Proxy(RepresentationModelAssembler.prototype as RepresentationModelAssembler<T>, {
       get: (_, key) => {
-        if (key === 'then') return undefined;
+        // If it is provided in turn, it is no second assembler.
+        if (key === 'then' || key === ASSEMBLED) return undefined;
         const assembler = this.find(typeOrRel);
         const member: unknown = Reflect.get(assembler, key);
         return typeof member === 'function' ? (member.bind(assembler) as unknown) : member;
@@ -43,48 +50,54 @@ export class Assemblers {
   /** @internal */
   onModuleInit(): void {
     this.hasStarted = true;
+    this.all().forEach(typeModelsOf);
   }
 
   /** @internal */
-  find(typeOrRel: Type | string): Assembler {
-    const assembler = this.findIfAny(typeOrRel);
+  find(typeOrRel: TypeOrRel): Assembler {
+    const assembler = this.findIfAny(typeOrRel) ?? this.findByOtherName(typeOrRel);
     if (assembler) return assembler;
-    const name = nameOf(typeOrRel);
+    const name = typeText(typeOrRel);
     throw new Error(
       `No assembler is known for ${name}. Provide a RepresentationModelAssembler that calls super(${name}) and is not request-scoped.`,
     );
   }
 
   /** @internal */
-  findIfAny(typeOrRel: Type | string): Assembler | undefined {
+  findIfAny(typeOrRel: TypeOrRel): Assembler | undefined {
     let assembler = this.found.get(typeOrRel);
-    if (!assembler && (assembler = this.search(typeOrRel))) this.found.set(typeOrRel, assembler);
+    for (const key of typeof typeOrRel === 'function' && !assembler ? prototypeChain(typeOrRel) : [typeOrRel])
+      assembler ??= this.only(typeOrRel, (type) => type === key);
+    if (assembler) this.found.set(typeOrRel, assembler);
     return assembler;
   }
 
-  private search(typeOrRel: Type | string): Assembler | undefined {
-    const provided = [...this.modules.values()]
-      .flatMap(({ providers }) => [...providers.values()])
-      .map(({ instance }): unknown => instance)
-      .filter(
-        (instance) => !types.isProxy(instance) && instance instanceof RepresentationModelAssembler,
-      ) as Assembler[];
-    const all = [...provided, ...(generated.get(this.modules) ?? [])];
-
-    for (const key of typeof typeOrRel === 'function' ? prototypeChain(typeOrRel) : [typeOrRel]) {
-      const fitting = all.filter((each) => each[ASSEMBLED] === key);
-      // Several modules may provide one class.
-      const classes = [...new Set(fitting.map(({ constructor }) => constructor))];
-      if (classes.length === 1) return fitting[0]!;
-      if (classes.length > 1)
-        throw new Error(
-          `${classes.map((each) => each.name).join(' and ')} all assemble ${nameOf(typeOrRel)}. Keep one, or give each a rel of its own.`,
-        );
-    }
-    return undefined;
+  // That of a class for its rel, or of a rel for its class.
+  private findByOtherName(wanted: TypeOrRel): Assembler | undefined {
+    const { names } = this.application;
+    const assembler =
+      this.foundByOtherName.get(wanted) ??
+      this.only(wanted, (type) => typeof type !== typeof wanted && names.isA(type, wanted));
+    if (assembler) this.foundByOtherName.set(wanted, assembler);
+    return assembler;
   }
-}
 
-function nameOf(typeOrRel: Type | string): string {
-  return typeof typeOrRel === 'function' ? typeOrRel.name : describeValue(typeOrRel);
+  private only(wanted: TypeOrRel, fits: (type: TypeOrRel) => boolean): Assembler | undefined {
+    const fitting = this.all().filter((each) => each[ASSEMBLED] !== undefined && fits(each[ASSEMBLED]));
+    // Several modules may provide one class.
+    const classes = [...new Set(fitting.map(classOf))];
+    if (classes.length < 2) return fitting[0];
+    throw new Error(
+      `${classes.map((each) => each!.name).join(' and ')} all assemble ${typeText(wanted)}. Keep one, or give each a rel of its own.`,
+    );
+  }
+
+  private all(): Assembler[] {
+    const { modules } = this.application;
+    const provided = instancesIn(modules, 'providers').filter(
+      (each): each is Assembler =>
+        each instanceof RepresentationModelAssembler && !!attempt(() => each[ASSEMBLED]),
+    );
+    return [...provided, ...(generated.get(modules) ?? [])];
+  }
 }

@@ -1,5 +1,5 @@
 import type { MaybePromise } from '../core/concurrency/maybe-async.js';
-import { describeValue } from '../core/link/describe-value.js';
+import { checkType } from '../core/model/model-types.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 import type { Type } from '../core/model/type.js';
 import { OptionChecks } from '../core/options/option-checks.js';
@@ -10,9 +10,11 @@ import type { RepresentationModelAssembler } from './representation-model-assemb
 export interface Representation {
   readonly typeOrRel: Type | string;
   readonly always: boolean;
+  readonly self?: 'current';
   readonly build?: (
     assembler: RepresentationModelAssembler<unknown>,
     result: unknown,
+    request: unknown,
   ) => MaybePromise<RepresentationModel>;
 }
 
@@ -30,23 +32,27 @@ export function Represent<Result = any>(
   options: {
     /** Also for clients that name no hypermedia type. */
     always?: boolean;
-    /** For a result that is neither one entity nor an array of them. */
+    /** For a route such as `/me`: the current URI replaces the `self` that the assembler gave. */
+    self?: 'current';
+    /** For a result that is neither one entity nor an array of them. If it takes the request, its model is not cached. */
     build?: (
       assembler: RepresentationModelAssembler<any>,
       result: Result,
+      request: any,
     ) => RepresentationModel | Promise<RepresentationModel>;
   } = {},
 ): MethodDecorator {
   /* oxlint-enable typescript/no-explicit-any */
-  if (typeof typeOrRel !== 'function' && (typeof typeOrRel !== 'string' || typeOrRel === ''))
-    throw new TypeError(`@Represent takes a class or a rel, but got ${describeValue(typeOrRel)}.`);
+  checkType(typeOrRel, '@Represent');
   checks.checkFields(options, {
     always: checks.boolean(),
+    self: checks.must('"current"', (value) => value === 'current'),
     build: checks.must('a function', (value) => typeof value === 'function'),
   });
   const representation = {
     typeOrRel,
     always: options.always ?? false,
+    self: options.self,
     build: options.build,
   } as Representation;
   return (prototype, key, descriptor) => {
@@ -54,10 +60,10 @@ export function Represent<Result = any>(
     const all = new Map([...representationsOf(prototype.constructor), [String(key), representation]]);
     Reflect.defineMetadata(REPRESENTED, all, prototype.constructor);
     describeModel(
-      options.build ? 'collection' : 'represented',
+      options.build ? 'built' : 'represented',
       typeOrRel,
       {},
-      true,
+      representation,
     )(prototype, key, descriptor);
   };
 }

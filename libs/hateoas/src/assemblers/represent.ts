@@ -1,6 +1,8 @@
 import { after, type MaybePromise } from '../core/concurrency/maybe-async.js';
 import { describeValue } from '../core/link/describe-value.js';
+import { Link } from '../core/link/link.js';
 import { CollectionModel } from '../core/model/collection-model.js';
+import { asModelCopy } from '../core/model/entity-model.js';
 import { isModel, LINKS } from '../core/model/model-state.js';
 import { linkToCurrent } from '../linking/link-to-current.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
@@ -28,14 +30,14 @@ export function checkRepresentations(application: HateoasApplication, assemblers
 
 /** The model for a handler's plain result. */
 export function represent(
-  { typeOrRel, build }: Representation,
+  { typeOrRel, build, self }: Representation,
   result: object,
   request: RequestContext,
 ): MaybePromise<object> {
   request.notesSources = true;
   const assembler = assemblersByApplication.get(request.application)!.find(typeOrRel);
   const built = build
-    ? build(notingSources(assembler), result)
+    ? build(notingSources(assembler), result, request.http)
     : Array.isArray(result)
       ? assembler.toCollectionModel(result)
       : after(assembler.toModel(result), (model) => madeFrom(result, model));
@@ -44,10 +46,23 @@ export function represent(
       throw new TypeError(
         `@Represent needs a model from ${build ? 'build' : 'toModel'}, but got ${describeValue(model)}.`,
       );
+    if (self) return withCurrentSelf(model);
     if (model instanceof CollectionModel && !model.hasLink('self'))
       model[LINKS].unshift(linkToCurrent().withSelfRel());
     return model;
   });
+}
+
+/** The link keeps its title and its forms. The model is copied, because the application may keep it. */
+function withCurrentSelf(given: object): object {
+  const model = asModelCopy(given);
+  const current = linkToCurrent().withSelfRel();
+  const { attributes, affordances } = model.getLink('self') ?? current;
+  model.removeLinks('self');
+  model[LINKS].unshift(
+    Link.create(current.href, 'self', false, current.origin, attributes).withAffordances(affordances),
+  );
+  return model;
 }
 
 /** `build` may call `toModel` itself, on any part of the result. */

@@ -1,6 +1,8 @@
 import { CollectionModel, toItems } from '../core/model/collection-model.js';
-import type { EntityModel } from '../core/model/entity-model.js';
-import type { RepresentationModel } from '../core/model/representation-model.js';
+import { EntityModel } from '../core/model/entity-model.js';
+import { RepresentationModel } from '../core/model/representation-model.js';
+import { isModel } from '../core/model/model-state.js';
+import { declareTypes, type TypeOrRel } from '../core/model/model-types.js';
 import type { Type } from '../core/model/type.js';
 import type { Pageable } from '../core/paging/pageable.js';
 import { PagedModel } from '../paging/paged-model.js';
@@ -12,8 +14,10 @@ export const ASSEMBLED = Symbol('assembled');
 
 /** Keeps the links of an entity type in one place. Write `toModel`, and get collections and pages with it. */
 export abstract class RepresentationModelAssembler<T, M extends RepresentationModel = EntityModel<T>> {
-  /** @param typeOrRel the type or collection rel that names this assembler's collections, empty ones too */
-  constructor(private readonly typeOrRel?: Type | string) {}
+  /** @param typeOrRel what its models are, whatever their payloads: a class, or the rel of its collections */
+  constructor(private readonly typeOrRel?: Type | string) {
+    typeModelsOf(this);
+  }
 
   /** @internal */
   get [ASSEMBLED](): Type | string | undefined {
@@ -26,7 +30,7 @@ export abstract class RepresentationModelAssembler<T, M extends RepresentationMo
     return this.collect(entities, (models) => CollectionModel.of(models));
   }
 
-  toPagedModel(entities: Iterable<T>, pageable: Pageable, totalElements: number): PagedModel<M> {
+  toPagedModel(entities: Iterable<T>, pageable: Pageable, totalElements: number | bigint): PagedModel<M> {
     return this.collect(entities, (models) => PagedModel.forPage(models, pageable, totalElements));
   }
 
@@ -39,6 +43,30 @@ export abstract class RepresentationModelAssembler<T, M extends RepresentationMo
   private named<C extends CollectionModel<M>>(collection: C): C {
     const { typeOrRel } = this;
     if (typeOrRel === undefined) return collection;
-    return typeof typeOrRel === 'string' ? collection.withRel(typeOrRel) : collection.withType(typeOrRel);
+    return (typeof typeOrRel === 'string' ? collection.withRel(typeOrRel) : collection).withType(typeOrRel);
   }
+}
+
+type ToModel = (this: object, ...args: unknown[]) => unknown;
+const typing = new WeakSet<ToModel>();
+
+/** @internal Makes `toModel` give its models the assembler's type, also where a handler calls it itself. */
+export function typeModelsOf(assembler: { readonly [ASSEMBLED]: TypeOrRel | undefined }): void {
+  const type = assembler[ASSEMBLED];
+  // A field, such as an arrow function, replaces what the constructor has put here.
+  const own = Object.getOwnPropertyDescriptor(assembler, 'toModel')?.value as ToModel | undefined;
+  if (!type || (own && typing.has(own))) return;
+  const prototype = Object.getPrototypeOf(assembler) as { toModel: ToModel };
+  const types = [type];
+  // Any other model has no payload, and goes by its own class.
+  const typed = (model: unknown): unknown =>
+    model instanceof EntityModel || (isModel(model) && !(model instanceof RepresentationModel))
+      ? declareTypes(model, types)
+      : model;
+  const toModel: ToModel = function (...args) {
+    const made = (own ?? prototype.toModel).apply(this, args);
+    return made instanceof Promise ? made.then(typed) : typed(made);
+  };
+  typing.add(toModel);
+  Reflect.defineProperty(assembler, 'toModel', { value: toModel, writable: true, configurable: true });
 }

@@ -1,4 +1,4 @@
-import { attempt } from '../schema/transformer-metadata.js';
+import { attempt } from '../core/attempt.js';
 
 const TOKEN = /\\[pPu]\{[^}]*\}|\\k<[^>]*>|\\[^]|\[(?:\\[^]|[^\\\]])*\]|\{\d+(?:,\d*)?\}|[^]/g;
 const CLASS_TOKEN = /\\[pPu]\{[^}]*\}|\\u[\da-f]{4}|\\x[\da-f]{2}|\\c[a-z]|\\[^]|[^]/giu;

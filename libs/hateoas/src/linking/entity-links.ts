@@ -2,34 +2,37 @@ import { Inject, Injectable } from '@nestjs/common';
 import { describeValue } from '../core/link/describe-value.js';
 import type { Link } from '../core/link/link.js';
 import { uriText } from '../core/link/uri-value.js';
-import { prototypeChain, type Type } from '../core/model/type.js';
-import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
+import { checkType, type TypeOrRel, typeText } from '../core/model/model-types.js';
+import type { Type } from '../core/model/type.js';
+import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { linkError } from '../routes/link-error.js';
 import type { Route } from '../routes/route.js';
-import { exposedControllers, itemRoutesOf, keyNamesOf } from './exposed-resources.js';
+import { exposedAs, exposedControllers, itemRoutesOf, keyNamesOf } from './exposed-resources.js';
 import { RouteLinkBuilder } from './link-builder.js';
 import { scopeOf } from './link-scope.js';
 import { builderFor } from './link-to.js';
 import { toInvocation } from './method-on.js';
 import { readOwnUri } from './own-uri.js';
 
-/** Links by entity type, for code that should not import the controller. */
+/** Links by entity type, which is a class or a collection's rel, for code that should not import the controller. */
 @Injectable()
 export class EntityLinks {
+  private readonly application: HateoasApplication;
   private readonly controllers: ReadonlyMap<unknown, Type>;
   private readonly itemRoutesByController = new WeakMap<readonly Route[], Map<Type, Route[]>>();
 
   /** @internal */
-  constructor(@Inject(APPLICATION) private readonly application: HateoasApplication) {
-    this.controllers = exposedControllers(application.routes);
+  constructor(@Inject(APPLICATION) { application }: ApplicationRef) {
+    this.application = application;
+    this.controllers = exposedControllers(application);
   }
 
-  linkToCollectionResource(type: Type): Link {
+  linkToCollectionResource(type: Type | string): Link {
     return builderFor(toInvocation(this.controllerFor(type)), scopeOf(this.application)).withSelfRel();
   }
 
   /** @param id a value, or for a composite key an object with a field for each path variable */
-  linkToItemResource(type: Type, id: unknown): Link {
+  linkToItemResource(type: Type | string, id: unknown): Link {
     const routes = this.itemRoutes(type);
     const isComposite = typeof id === 'object' && id !== null && uriText(id) === undefined;
     const route = routes.find((each) =>
@@ -39,7 +42,7 @@ export class EntityLinks {
       const key = keyNamesOf(routes[0]!).join(', ');
       throw linkError(
         routes[0]!.name,
-        `the key of ${type.name} is { ${key} }, but got ${describeValue(id)}. Pass a value for each.`,
+        `the key of ${typeText(type)} is { ${key} }, but got ${describeValue(id)}. Pass a value for each.`,
       );
     }
     const named = isComposite ? (id as Record<string, unknown>) : { [keyNamesOf(route)[0]!]: id };
@@ -47,7 +50,7 @@ export class EntityLinks {
   }
 
   /** The key in the URI of an item, or `undefined` if the URI is not such an item of this application. */
-  idFrom(type: Type, uri: string): Record<string, string> | undefined {
+  idFrom(type: Type | string, uri: string): Record<string, string> | undefined {
     for (const route of this.itemRoutes(type)) {
       const found = readOwnUri(uri, route, this.application);
       if (found)
@@ -58,16 +61,19 @@ export class EntityLinks {
     return undefined;
   }
 
-  private controllerFor(type: Type): Type {
-    for (const each of prototypeChain(type)) {
-      const controller = this.controllers.get(each);
-      if (controller) return controller;
-    }
-    const name = typeof type === 'function' ? type.name : describeValue(type);
-    throw linkError(name, `no controller exposes it. Put @ExposesResourceFor(${name}) on its controller.`);
+  private controllerFor(type: TypeOrRel): Type {
+    const found = exposedAs(checkType(type, 'EntityLinks'), this.controllers, this.application.names);
+    if (found.length === 1) return this.controllers.get(found[0])!;
+    const name = typeText(type);
+    throw linkError(
+      name,
+      found.length === 0
+        ? `no controller exposes it. Put @ExposesResourceFor(${name}) on its controller.`
+        : `it is the rel of ${found.map(typeText).join(' and ')}. Pass one of these classes.`,
+    );
   }
 
-  private itemRoutes(type: Type): Route[] {
+  private itemRoutes(type: Type | string): Route[] {
     const controller = this.controllerFor(type);
     const all = this.application.routes.routes;
     const known = this.itemRoutesByController.get(all) ?? new Map<Type, Route[]>();

@@ -1,16 +1,17 @@
 import type { Type } from '@nestjs/common';
-import { describeValue } from '../core/link/describe-value.js';
+import { checkType, type TypeOrRel, typeText } from '../core/model/model-types.js';
+import { prototypeChain } from '../core/model/type.js';
+import type { RelationNames } from '../core/relation/relation-names.js';
+import type { HateoasApplication } from '../request/hateoas-application.js';
 import type { RoutePattern } from '../routes/route-pattern.js';
-import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
 
 const EXPOSED_TYPE = Symbol('exposedType');
 const SERVED_TYPE = Symbol('servedType');
 
-/** Marks the controller that serves an entity type, for `EntityLinks`. */
-export function ExposesResourceFor(type: Type): ClassDecorator {
-  if (typeof type !== 'function')
-    throw new TypeError(`@ExposesResourceFor takes a class, but got ${describeValue(type)}.`);
+/** Marks the controller that serves an entity type, for `EntityLinks`. Rows with no class go by their collection's rel. */
+export function ExposesResourceFor(type: Type | string): ClassDecorator {
+  checkType(type, '@ExposesResourceFor');
   return (controller) => Reflect.defineMetadata(EXPOSED_TYPE, type, controller);
 }
 
@@ -20,26 +21,51 @@ export function exposeByDefault(controller: Type, type: Type): void {
 }
 
 /** @internal The controller of each exposed type. */
-export function exposedControllers({ controllers }: RouteTable): Map<Type, Type> {
-  const exposed = new Map<Type, Type>();
+export function exposedControllers({
+  routes: { controllers },
+  names,
+}: HateoasApplication): Map<TypeOrRel, Type> {
+  const declared = (key: symbol, controller: Type): TypeOrRel | undefined =>
+    Reflect.getMetadata(key, controller) as TypeOrRel | undefined;
+  const classes = controllers
+    .flatMap((each) => [declared(EXPOSED_TYPE, each), declared(SERVED_TYPE, each)])
+    .filter((each) => typeof each === 'function');
+  const exposed = new Map<TypeOrRel, Type>();
   for (const key of [EXPOSED_TYPE, SERVED_TYPE]) {
     const settled = new Set(exposed.keys());
     for (const controller of controllers) {
-      const type = Reflect.getMetadata(key, controller) as Type | undefined;
+      const given = declared(key, controller);
+      const type =
+        typeof given === 'string' ? (classes.find((each) => names.isA(each, given)) ?? given) : given;
       if (!type || settled.has(type)) continue;
       const rival = exposed.get(type);
       if (rival) {
-        const decorator = `@ExposesResourceFor(${type.name})`;
+        const decorator = `@ExposesResourceFor(${typeText(type)})`;
         const problem =
           key === EXPOSED_TYPE
             ? `have ${decorator}. Keep it on one`
-            : `serve ${type.name}. Put ${decorator} on the one that other resources should link to`;
+            : `serve ${typeText(type)}. Put ${decorator} on the one that other resources should link to`;
         throw new Error(`Both ${rival.name} and ${controller.name} ${problem}.`);
       }
       exposed.set(type, controller);
     }
   }
   return exposed;
+}
+
+/** @internal The exposed types that stand for this one: itself or its nearest ancestor, or else those of its rel. */
+export function exposedAs(
+  type: TypeOrRel,
+  exposed: ReadonlyMap<unknown, Type>,
+  names: RelationNames,
+): TypeOrRel[] {
+  const own = ((typeof type === 'string' ? [type] : prototypeChain(type)) as TypeOrRel[]).find((each) =>
+    exposed.has(each),
+  );
+  if (own) return [own];
+  return ([...exposed.keys()] as TypeOrRel[]).filter(
+    (each) => typeof each !== typeof type && names.isA(each, type),
+  );
 }
 
 /** @internal The GET routes that end in a variable and have the fewest fixed segments, longest key first. */

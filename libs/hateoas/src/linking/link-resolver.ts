@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { setField } from '../core/model/type.js';
-import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
+import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { queryVariablesOf } from '../schema/query-variables.js';
 import { checkInvocation, type MethodInvocation } from './method-on.js';
 import { readOwnUri } from './own-uri.js';
@@ -8,8 +8,12 @@ import { readOwnUri } from './own-uri.js';
 /** Turns a link that a client sent back into its variables. It fetches nothing. */
 @Injectable()
 export class LinkResolver {
+  private readonly application: HateoasApplication;
+
   /** @internal */
-  constructor(@Inject(APPLICATION) private readonly application: HateoasApplication) {}
+  constructor(@Inject(APPLICATION) { application }: ApplicationRef) {
+    this.application = application;
+  }
 
   /**
    * The decoded path variables and the query parameters that the handler declares,

@@ -6,55 +6,57 @@ import {
   type OnApplicationShutdown,
   type OnModuleInit,
 } from '@nestjs/common';
-import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, ExternalContextCreator, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Assemblers } from '../assemblers/assemblers.js';
 import { checkRepresentations } from '../assemblers/represent.js';
 import { renderModelsWith } from '../core/model/model-json.js';
 import { EntityLinks } from '../linking/entity-links.js';
 import { LinkFactory } from '../linking/link-factory.js';
 import { LinkResolver } from '../linking/link-resolver.js';
-import { hookHandlerCalls } from '../nest/handler-calls.js';
+import { addLastFilter } from '../nest/hooks/global-filters.js';
+import { hookHandlerCalls } from '../nest/hooks/handler-calls.js';
+import { noteStart } from '../nest/library-copies.js';
+import { instancesIn } from '../nest/provider-instances.js';
 import { hookParsedBody, hookRequestStart } from '../request/adapter-hooks.js';
 import { describeControllers } from '../request/api-descriptions.js';
-import { APPLICATION, HateoasApplication } from '../request/hateoas-application.js';
+import { APPLICATION, type ApplicationRef, HateoasApplication } from '../request/hateoas-application.js';
 import { runningApplications } from '../request/running-applications.js';
+import { meetCache } from '../response/cache/meet-cache.js';
 import { watchReplies } from '../response/pipeline/late-models.js';
 import { toJsonAnywhere } from '../response/pipeline/model-to-json.js';
 import { Pipeline, pipelineOf } from '../response/pipeline/pipeline.js';
 import { ProblemDetailsFilter } from '../response/problem/problem-details.filter.js';
 import { runHandler } from '../response/run-handler.js';
-import { hookSerializers } from '../response/serialization/serializer-hooks.js';
-import { loadTransformerMetadata } from '../schema/transformer-metadata.js';
+import { serializerPatches } from '../response/serialization/serializer-hooks.js';
+import { loadTransformers } from '../schema/transformer-copies.js';
 import { checkOptions } from './check-options.js';
+import { warnOfRenamedClasses } from './renamed-classes.js';
 
 export const OPTIONS = Symbol('HateoasOptions');
 
 renderModelsWith(toJsonAnywhere);
-
-let hasHookedNest = false;
-
-/** Once for the process, and only if it has an application with the module. */
-function hookNest(): void {
-  if (hasHookedNest) return;
-  hasHookedNest = true;
-  hookHandlerCalls(runHandler);
-  hookSerializers();
-}
+// As the library loads, so that an application that lacks the module can be told so.
+const proveHandlerCalls = hookHandlerCalls(runHandler);
 
 async function createApplication(
-  config: ApplicationConfig,
-  modules: ModulesContainer,
+  config: ApplicationConfig | undefined,
+  modules: ModulesContainer | undefined,
   options: unknown = {},
-): Promise<HateoasApplication> {
+): Promise<ApplicationRef> {
+  if (!config || !modules)
+    throw new Error(
+      'nestjs-hateoas has loaded another copy of @nestjs/core than the application. Keep one: in a workspace, give every package the same versions of Nest and of its optional peers.',
+    );
   if ([...modules.values()].filter(({ providers }) => providers.has(OPTIONS)).length > 1) {
     throw new Error(
       'HateoasModule is configured more than once. Call forRoot or forRootAsync in the root module only.',
     );
   }
   const application = new HateoasApplication(checkOptions(options), config, modules);
-  await loadTransformerMetadata();
+  await loadTransformers();
   describeControllers(application);
-  return application;
+  noteStart();
+  return { application };
 }
 
 /** Has no options of its own, so an application has one however often it imports `HateoasModule`. */
@@ -64,7 +66,7 @@ async function createApplication(
     {
       provide: APPLICATION,
       useFactory: createApplication,
-      inject: [ApplicationConfig, ModulesContainer, { token: OPTIONS, optional: true }],
+      inject: [ApplicationConfig, ModulesContainer, OPTIONS].map((token) => ({ token, optional: true })),
     },
     LinkFactory,
     LinkResolver,
@@ -74,16 +76,18 @@ async function createApplication(
   exports: [APPLICATION, LinkFactory, LinkResolver, EntityLinks, Assemblers],
 })
 export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicationShutdown {
+  private readonly application: HateoasApplication;
   private readonly pipeline: Pipeline;
   private hookedAdapter: unknown;
 
   constructor(
-    @Inject(APPLICATION) private readonly application: HateoasApplication,
+    @Inject(APPLICATION) { application }: ApplicationRef,
     @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    @Inject(ExternalContextCreator) private readonly contexts: ExternalContextCreator,
     @Inject(Assemblers) private readonly assemblers: Assemblers,
   ) {
+    this.application = application;
     this.pipeline = pipelineOf(application);
-    hookNest();
     // A testing module gets its adapter later. Early versions of Nest 11 do not say when.
     this.hookAdapter();
     (adapterHost as Partial<HttpAdapterHost>).init$?.subscribe(() => this.hookAdapter());
@@ -95,13 +99,13 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     const adapter = this.adapterHost.httpAdapter;
     this.hookAdapter();
     hookParsedBody(adapter);
-    // The first filter is the last to be asked.
-    if (options.problemDetails)
-      config.getGlobalFilters().unshift(new ProblemDetailsFilter(adapter, this.pipeline));
+    if (options.problemDetails) addLastFilter(config, new ProblemDetailsFilter(adapter, this.pipeline));
     this.markRunning();
   }
 
-  onModuleInit(): void {
+  async onModuleInit(): Promise<void> {
+    await this.proveHooks();
+    warnOfRenamedClasses();
     checkRepresentations(this.application, this.assemblers);
     this.pipeline.start();
     this.markRunning();
@@ -110,6 +114,15 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
 
   onApplicationShutdown(): void {
     runningApplications.delete(this.application);
+  }
+
+  private async proveHooks(): Promise<void> {
+    const { config, modules, patches } = this.application;
+    await proveHandlerCalls(this.contexts);
+    const enhancers = [...config.getGlobalInterceptors(), ...instancesIn(modules, 'injectables')];
+    await serializerPatches.prove([...enhancers, ...instancesIn(modules, 'providers')]);
+    for (const each of enhancers) meetCache(each);
+    for (const patch of patches) await patch.prove();
   }
 
   private markRunning(): void {
@@ -122,6 +135,6 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     if (!adapter || adapter === this.hookedAdapter) return;
     this.hookedAdapter = adapter;
     hookRequestStart(adapter, this.application);
-    watchReplies(adapter);
+    this.application.patches.push(watchReplies(adapter));
   }
 }

@@ -2,7 +2,7 @@ import type { ExecutionContext } from '@nestjs/common';
 import { type ContextId, ExternalContextCreator, type ModuleRef } from '@nestjs/core';
 import { ROUTE_ARGS_METADATA, RouteParamsFactory } from './nest-internals.js';
 
-const ALONE = { guards: false, interceptors: false, filters: false };
+export const ALONE = { guards: false, interceptors: false, filters: false };
 
 /** Calls a controller's method as its route would, with its parameters and pipes, but with no guard or interceptor. */
 export function callHandler(

@@ -24,8 +24,11 @@ export function headerText(request: HttpRequest, name: string): string | undefin
 
 /** The type alone cannot tell: it is also `http` for a queue library that names none. */
 export function isHttpContext(host: ArgumentsHost): boolean {
-  if (host.getType() !== 'http') return false;
-  const request = host.getArgByIndex<Partial<HttpRequest> | null | undefined>(0);
+  return host.getType() === 'http' && isHttpRequest(host.getArgByIndex(0));
+}
+
+export function isHttpRequest(value: unknown): boolean {
+  const request = value as Partial<HttpRequest> | null | undefined;
   return (
     typeof request?.url === 'string' && typeof request.method === 'string' && request.headers !== undefined
   );

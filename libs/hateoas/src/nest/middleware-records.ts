@@ -1,6 +1,4 @@
-import { type MiddlewareConsumer, RequestMethod } from '@nestjs/common';
-import { NestApplication } from '@nestjs/core';
-import { MiddlewareBuilder } from './nest-internals.js';
+import { RequestMethod } from '@nestjs/common';
 
 /** A controller, a path, or a path with a method. */
 export type Place = Function | string | { path: string; method?: RequestMethod };
@@ -11,35 +9,8 @@ export interface MiddlewareRecord {
   readonly exclusions: Place[];
 }
 
+/** By adapter. Nest keeps where middleware applies out of every provider's reach, so two hooks note it as it is declared. */
 const records = new WeakMap<object, MiddlewareRecord[]>();
-let isRecording = false;
-
-/** Nest keeps where middleware applies out of every provider's reach, so this notes it as it is declared. */
-export function recordMiddleware(): void {
-  if (isRecording) return;
-  isRecording = true;
-  // oxlint-disable-next-line typescript/unbound-method -- called below with their own `this`
-  const [{ apply }, { use }] = [MiddlewareBuilder.prototype, NestApplication.prototype];
-  MiddlewareBuilder.prototype.apply = function (...middleware) {
-    const proxy = apply.apply(this, middleware);
-    const [exclude, forRoutes] = [proxy.exclude.bind(proxy), proxy.forRoutes.bind(proxy)];
-    const exclusions: Place[] = [];
-    proxy.exclude = (...places) => {
-      exclusions.push(...places);
-      return exclude(...places);
-    };
-    proxy.forRoutes = (...places): MiddlewareConsumer => {
-      note(this.getHttpAdapter(), middleware.flat(), places, exclusions);
-      return forRoutes(...places);
-    };
-    return proxy;
-  };
-  NestApplication.prototype.use = function (...args: [unknown, ...unknown[]]) {
-    const paths = [args[0]].flat().filter((each) => typeof each === 'string');
-    if (paths.length > 0) note(this.getHttpAdapter(), args.slice(1).flat(), paths, []);
-    return Reflect.apply(use, this, args) as NestApplication;
-  };
-}
 
 export function middlewareOf(adapter: object): readonly MiddlewareRecord[] {
   return records.get(adapter) ?? [];
@@ -69,7 +40,12 @@ export function isPlaceOf(
   return paths.some((each) => pattern.test(each));
 }
 
-function note(adapter: object, all: readonly unknown[], places: Place[], exclusions: Place[]): void {
+export function noteMiddleware(
+  adapter: object,
+  all: readonly unknown[],
+  places: Place[],
+  exclusions: Place[],
+): void {
   const added = all
     .filter((each) => typeof each === 'function')
     .map((middleware) => ({ middleware, places, exclusions }));

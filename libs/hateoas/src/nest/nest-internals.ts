@@ -35,6 +35,7 @@ export const FASTIFY_ROUTE_CONFIG = '__fastify_route_config__';
 // Writing these keys directly keeps @nestjs/swagger an optional peer.
 export const SWAGGER_PARAMETERS = 'swagger/apiParameters';
 export const SWAGGER_CONSUMES = 'swagger/apiConsumes';
+export const SWAGGER_PRODUCES = 'swagger/apiProduces';
 export const SWAGGER_EXTRA_MODELS = 'swagger/apiExtraModels';
 export const SWAGGER_EXTENSION = 'swagger/apiExtension';
 export const SWAGGER_OPERATION = 'swagger/apiOperation';

@@ -1,4 +1,6 @@
-import { type ContextId, ContextIdFactory, ModuleRef } from '@nestjs/core';
+import { type ContextId, ContextIdFactory, ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { attempt } from '../core/attempt.js';
+import { prototypeChain } from '../core/model/type.js';
 import type { InstanceWrapper } from './nest-internals.js';
 
 export type ContextSource = (moduleRef: ModuleRef) => ContextId;
@@ -10,6 +12,14 @@ export function instanceSourceOf<T>(wrapper: InstanceWrapper): InstanceSource<T>
   if (wrapper.isDependencyTreeStatic() && !wrapper.isTransient) return () => wrapper.instance as T;
   const moduleRef = wrapper.host!.getProviderByKey<ModuleRef>(ModuleRef).instance;
   return (contextFor) => moduleRef.resolve<T>(wrapper.token, contextFor(moduleRef), { strict: true });
+}
+
+/** The objects that Nest has made. It leaves out a proxy that throws when looked at, as those of `nestjs-cls` can. */
+export function instancesIn(modules: ModulesContainer, kind: 'providers' | 'injectables'): object[] {
+  return [...modules.values()]
+    .flatMap((module) => [...module[kind].values()])
+    .map(({ instance }): unknown => instance)
+    .filter((each): each is object => typeof each === 'object' && !!attempt(() => prototypeChain(each)[0]));
 }
 
 /** The context in which a request's own providers are made. */

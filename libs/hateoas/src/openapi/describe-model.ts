@@ -1,14 +1,15 @@
 import { RequestMethod } from '@nestjs/common';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
 import { HAL } from '../core/media/hal/hal.renderer.js';
-import { isModel } from '../core/model/model-state.js';
-import { isSameOrSubclass, type Type } from '../core/model/type.js';
+import type { TypeOrRel } from '../core/model/model-types.js';
+import { prototypeChain, type Type } from '../core/model/type.js';
 import { RelationNames } from '../core/relation/relation-names.js';
 import {
   HTTP_CODE_METADATA,
   METHOD_METADATA,
   SWAGGER_EXTRA_MODELS,
   SWAGGER_PARAMETERS,
+  SWAGGER_PRODUCES,
   SWAGGER_RESPONSES,
 } from '../nest/nest-internals.js';
 import { describeForEachApplication } from '../request/api-descriptions.js';
@@ -16,35 +17,31 @@ import type { HateoasApplication } from '../request/hateoas-application.js';
 import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
 import { Components, listOf } from './components.js';
 import { halSchema, type HalSettings, type ModelDocs, type ModelKind } from './hal-schema.js';
+import { type ApiResponse, withContent } from './api-response.js';
 
-interface ApiResponse {
-  description?: string;
-  content?: object;
-  schema?: object;
-  type?: unknown;
-  isArray?: boolean;
-}
 type Responses = Record<string, ApiResponse | undefined>;
 
 const HAL_FORMS = 'application/prs.hal-forms+json';
-const entityDocs = new WeakMap<Type, { controller: Function; docs: ModelDocs }[]>();
+/** By controller. */
+const entityDocs = new WeakMap<object, { type: TypeOrRel; docs: ModelDocs }[]>();
 const DESCRIBED = Symbol('describedInOpenApi');
 
 /**
  * Writes a handler's HAL into the metadata that `@nestjs/swagger` reads, which keeps that package optional.
- * @param kind `represented` for one entity or an array of them, whichever the handler gives
- * @param isFallback gives way to any other description of the same handler
+ * @param kind `represented` for one entity or an array of them, whichever the handler gives; `built` for any model
+ * @param represented given for `@Represent`, which gives way to any other description of the same handler
  */
 export function describeModel(
-  kind: ModelKind | 'represented',
+  kind: ModelKind | 'represented' | 'built',
   type: Type | string,
   docs: ModelDocs,
-  isFallback = false,
+  represented?: { readonly always: boolean },
 ): MethodDecorator {
+  const isFallback = represented !== undefined;
   return (prototype, key, descriptor) => {
     if (!isFallback) Reflect.defineMetadata(DESCRIBED, true, prototype, key);
-    if (kind === 'entity' && typeof type === 'function')
-      entityDocs.set(type, [...(entityDocs.get(type) ?? []), { controller: prototype.constructor, docs }]);
+    const owner = prototype.constructor;
+    if (kind === 'entity') entityDocs.set(owner, [...(entityDocs.get(owner) ?? []), { type, docs }]);
     let undo: (() => void) | undefined;
 
     describeForEachApplication(prototype.constructor as Type, (application, controller) => {
@@ -56,17 +53,30 @@ export function describeModel(
       if (isFallback && (!application || Reflect.hasOwnMetadata(DESCRIBED, prototype, key))) return;
       const settings = settingsFor(application, controller, handler);
       const status = docs.status ?? statusOf(handler);
-      const responses = (Reflect.getMetadata(SWAGGER_RESPONSES, handler) ?? {}) as Responses;
-      const kinds = kind === 'represented' ? kindsFor(responses[status]) : [kind];
-      const ofItem = typeof type === 'function' ? settings.docsOf(type) : {};
+      const [ofController, ofHandler] = [controller, handler].map(
+        (each) => Reflect.getMetadata(SWAGGER_RESPONSES, each) as Responses | undefined,
+      );
+      const responses = { ...ofController, ...ofHandler };
+      const declared = responses[status] ?? responses[`${String(status)[0]}XX`];
+      const kinds =
+        kind === 'represented' || kind === 'built'
+          ? kindsFor(kind === 'built' ? undefined : declared)
+          : [kind];
+      const ofItem = settings.docsOf(type);
       const schemas = kinds.map((each) =>
         halSchema(each, type, isFallback && each === 'entity' ? ofItem : docs, settings),
       );
       const media = { schema: schemas.length === 1 ? schemas[0] : { anyOf: schemas } };
 
-      const added: Responses = {
-        [status]: withContent(responses[status], { [HAL.mediaType]: media }, settings.components),
-      };
+      const produces = [controller, handler].flatMap(
+        (each) => (Reflect.getMetadata(SWAGGER_PRODUCES, each) ?? []) as string[],
+      );
+      const plain = { produces, isSent: represented?.always === false };
+      const hal = { [HAL.mediaType]: media };
+      // Only Swagger can read a Standard Schema, and then it drops all other content of that status.
+      const added: Responses = responses[status]?.standardSchema
+        ? { [`${String(status)[0]}XX`]: { description: '', content: hal } }
+        : { [status]: withContent(declared, plain, hal, settings.components) };
       if (application?.options.problemDetails && !responses.default) {
         const schema = settings.components.shared('ProblemDetails');
         added.default = { description: 'An error', content: { 'application/problem+json': { schema } } };
@@ -93,21 +103,23 @@ function settingsFor(
 ): HalSettings {
   const sharedHal = application?.hal ?? new HalConfiguration();
   const controllers = application?.routes.controllers ?? [controller];
+  const names = application?.names ?? new RelationNames();
   return {
     hal: halConfigurationFor(sharedHal, controller, handler),
     sharedHal,
-    names: application?.names ?? new RelationNames(),
+    names,
     curies: application?.options.curieProvider,
     hasForms: application?.options.mediaTypes?.some(({ mediaType }) => mediaType === HAL_FORMS) ?? false,
     components: new Components(),
-    docsOf: (type) => docsOfEntity(type, controllers),
+    docsOf: (type) => docsOfEntity(type, controllers, names),
   };
 }
 
 /** All that these controllers say about one entity of a type. */
-export function docsOfEntity(type: Type, controllers: readonly Type[]): ModelDocs {
-  return (entityDocs.get(type) ?? [])
-    .filter(({ controller }) => controllers.some((each) => isSameOrSubclass(each, controller)))
+export function docsOfEntity(type: TypeOrRel, controllers: readonly Type[], names: RelationNames): ModelDocs {
+  return [...new Set(controllers.flatMap((each) => prototypeChain(each).reverse()))]
+    .flatMap((each) => entityDocs.get(each) ?? [])
+    .filter((each) => names.isSame(each.type, type))
     .reduce<ModelDocs>(
       (all, { docs }) => ({
         links: docs.links ? { ...docs.links, ...all.links } : all.links,
@@ -121,31 +133,6 @@ export function docsOfEntity(type: Type, controllers: readonly Type[]): ModelDoc
 function kindsFor(plain: ApiResponse | undefined): ModelKind[] {
   if (plain?.isArray) return ['collection'];
   return plain?.type && plain.type !== Object ? ['entity'] : ['entity', 'collection'];
-}
-
-/** Swagger lets a response's `type` or `schema` replace its `content`, so they become content of their own. */
-function withContent(
-  { type, isArray, schema, ...response }: ApiResponse = {},
-  content: object,
-  components: Components,
-): ApiResponse {
-  const named: unknown =
-    typeof type === 'function' && type.name === 'type' ? (type as () => unknown)() : type;
-  // For a model, Swagger's CLI plugin names Object or the model's class, and neither says what is sent.
-  const isPayload = typeof named === 'function' && named !== Object && !isModel(named.prototype);
-  const one = isPayload ? (simpleSchemaOf(named) ?? components.ofClass(named as Type)) : undefined;
-  const plain = schema ?? (one && isArray ? listOf(one) : one);
-  return {
-    description: '',
-    ...response,
-    content: { ...(plain && { 'application/json': { schema: plain } }), ...response.content, ...content },
-  };
-}
-
-function simpleSchemaOf(type: Function): object | undefined {
-  return type === String || type === Number || type === Boolean
-    ? { type: type.name.toLowerCase() }
-    : undefined;
 }
 
 function expandParameter(rels: string[]): object {

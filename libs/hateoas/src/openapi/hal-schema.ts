@@ -10,8 +10,8 @@ export type ModelKind = 'entity' | 'collection' | 'page' | 'slice';
 export interface ModelDocs {
   /** A description for each rel. Only `self` is marked as required, because links follow state and permission. */
   links?: Record<string, string>;
-  /** The class under each rel; in brackets for a list. */
-  embedded?: Record<string, Type | [Type]>;
+  /** The class, or the collection's rel, under each rel; in brackets for a list. */
+  embedded?: Record<string, Type | string | [Type | string]>;
   /** The rels that `?expand=` may name. */
   expandable?: string[];
   /** By default the handler's own. */
@@ -27,7 +27,7 @@ export interface HalSettings {
   readonly hasForms: boolean;
   readonly components: Components;
   /** What the application says about one entity of a type, wherever it says it. */
-  docsOf(type: Type): ModelDocs;
+  docsOf(type: Type | string): ModelDocs;
 }
 
 const COUNT = { type: 'integer', minimum: 0 };
@@ -125,8 +125,8 @@ function payloadOf(type: Type | string, { components }: HalSettings): object {
 }
 
 function resourceOf(type: Type | string, settings: HalSettings): object {
-  if (typeof type === 'string') return halSchema('entity', type, {}, settings);
   const docs = settings.docsOf(type);
+  if (typeof type === 'string' && !docs.embedded) return halSchema('entity', type, {}, settings);
   const { hal, sharedHal, curies, components } = settings;
   const shapesIn = (configuration: HalConfiguration): string =>
     (['links', 'embedded'] as const)
@@ -138,7 +138,8 @@ function resourceOf(type: Type | string, settings: HalSettings): object {
       .join('');
   // A handler may give the same rels other shapes, and then needs a component of its own.
   const isShared = shapesIn(hal) === shapesIn(sharedHal);
-  const name = `${schemaNameOf(type)}Hypermedia${isShared ? '' : shapesIn(hal)}`;
+  const stem = typeof type === 'string' ? type.replace(/[^\w.-]/g, '_') : schemaNameOf(type);
+  const name = `${stem}Hypermedia${isShared ? '' : shapesIn(hal)}`;
   const own = components.named(name, () =>
     hypermedia(docs, {}, isShared ? { ...settings, hal: sharedHal } : settings),
   );

@@ -1,13 +1,13 @@
 import { Link } from '../core/link/link.js';
 import { CollectionModel } from '../core/model/collection-model.js';
 import { LIBRARY_CLASS, PAGE } from '../core/model/model-state.js';
-import { checkCount, type Pageable } from '../core/paging/pageable.js';
+import { checkCount, checkPageable, type Pageable } from '../core/paging/pageable.js';
 import { pageLinks, pagingOf } from './page-links.js';
 
 interface PageRequest {
   size: number;
   number: number;
-  totalElements: number;
+  totalElements: number | bigint;
 }
 
 /** One page of a collection whose size is known. */
@@ -26,10 +26,11 @@ export class PagedModel<T> extends CollectionModel<T> {
       number: Number(pagingOf().oneIndexed),
       totalElements: length,
     };
+    const total = checkCount('PagedModel: totalElements', totalElements, 0);
     this.page = {
       size: checkCount('PagedModel: size', size, 0),
-      totalElements: checkCount('PagedModel: totalElements', totalElements, 0),
-      totalPages: size === 0 ? 0 : Math.ceil(totalElements / size),
+      totalElements: total,
+      totalPages: size === 0 ? 0 : Math.ceil(total / size),
       number: checkCount('PagedModel: number', number, 0),
     };
   }
@@ -46,8 +47,8 @@ export class PagedModel<T> extends CollectionModel<T> {
    * Adds self, first, prev, next and last, from the current request.
    * @example PagedModel.forPage(rows, pageable, total).withType(Product)
    */
-  static forPage<T>(content: Iterable<T>, pageable: Pageable, totalElements: number): PagedModel<T> {
-    const { page, size, offset } = pageable;
+  static forPage<T>(content: Iterable<T>, pageable: Pageable, totalElements: number | bigint): PagedModel<T> {
+    const { page, size, offset } = checkPageable(pageable);
     const model = new PagedModel(content, {
       size,
       number: page + Number(pagingOf(pageable).oneIndexed),

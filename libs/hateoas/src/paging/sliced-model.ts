@@ -1,7 +1,7 @@
 import { describeValue } from '../core/link/describe-value.js';
 import { CollectionModel } from '../core/model/collection-model.js';
 import { LIBRARY_CLASS, PAGE } from '../core/model/model-state.js';
-import type { Pageable } from '../core/paging/pageable.js';
+import { checkPageable, type Pageable } from '../core/paging/pageable.js';
 import { cursorLink, pageLinks, pagingOf } from './page-links.js';
 
 /** Part of a collection whose size is unknown, for queries that cannot afford a count. */
@@ -14,7 +14,7 @@ export class SlicedModel<T> extends CollectionModel<T> {
 
   /** Adds self, first, prev and next. To learn `hasNext`, load one row more than the page's size. */
   static forSlice<T>(content: Iterable<T>, pageable: Pageable, hasNext: boolean): SlicedModel<T> {
-    const { page, size, offset } = pageable;
+    const { page, size, offset } = checkPageable(pageable);
     const prev = offset > 0 ? Math.max(offset - size, 0) : undefined;
     const next = hasNext ? offset + size : undefined;
     const model = new SlicedModel(content, pageLinks(pageable, { self: offset, first: 0, prev, next }));

@@ -2,14 +2,36 @@ import type { Type } from '@nestjs/common';
 import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { isSameOrSubclass, prototypeChain, setField } from '../core/model/type.js';
-import { SWAGGER_PROPERTIES, SWAGGER_PROPERTY } from '../nest/nest-internals.js';
+import { SWAGGER_EXTRA_MODELS, SWAGGER_PROPERTIES, SWAGGER_PROPERTY } from '../nest/nest-internals.js';
 import { intersection, type JsonSchema } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
-import { attempt, transformationOf } from '../schema/transformer-metadata.js';
+import { attempt } from '../core/attempt.js';
+import { transformationOf } from '../schema/transformer-metadata.js';
 import { builtInSchema, readInput } from '../schema/validated-class.js';
+import { schemaNameOf } from '../openapi/components.js';
+
+const COMBINATORS = ['oneOf', 'anyOf', 'allOf'] as const;
+type Combinator = (typeof COMBINATORS)[number];
 
 /** What `@ApiProperty()` and Swagger's CLI plugin note. */
-interface ApiProperty extends Omit<JsonSchema, 'type' | 'enum' | 'items' | 'properties' | 'required'> {
+interface ApiProperty
+  extends
+    Omit<
+      JsonSchema,
+      | 'type'
+      | 'enum'
+      | 'items'
+      | 'properties'
+      | 'required'
+      | Combinator
+      | 'exclusiveMinimum'
+      | 'exclusiveMaximum'
+    >,
+    Partial<Record<Combinator, ApiProperty[]>> {
+  required?: boolean | string[];
+  /** OpenAPI 3.0 has flags where JSON Schema has numbers. */
+  exclusiveMinimum?: boolean | number;
+  exclusiveMaximum?: boolean | number;
   type?: unknown;
   name?: string;
   isArray?: boolean;
@@ -46,7 +68,8 @@ export function classFields(type: Type, enclosing: readonly Type[] = []): Record
     const rules = isTransformed ? {} : scalarPart(validated.get(name) ?? builtInSchema(designType) ?? {});
     const schema = docs ? fromApiProperty(docs, [...enclosing, type]) : { nullable: true };
     const agree =
-      !schema.type || schema.type === rules.type || (schema.type === 'number' && rules.type === 'integer');
+      !COMBINATORS.some((key) => schema[key]) &&
+      (!schema.type || schema.type === rules.type || (schema.type === 'number' && rules.type === 'integer'));
     setField(fields, docs?.name ?? wireName, agree ? intersection(rules, schema) : schema);
   }
   return fields;
@@ -100,18 +123,42 @@ function apiPropertiesOf(type: Type): Map<string, ApiProperty> {
 }
 
 function fromApiProperty(docs: ApiProperty, enclosing: readonly Type[]): JsonSchema {
-  const { type: given, isArray, enum: choices, items, properties, pattern, ...rest } = docs;
+  const {
+    type: given,
+    isArray,
+    enum: choices,
+    items,
+    properties,
+    pattern,
+    oneOf,
+    anyOf,
+    allOf,
+    required,
+    ...rest
+  } = docs;
   // A function named `type` puts off a circular import.
   const type = typeof given === 'function' && given.name === 'type' ? (given as () => unknown)() : given;
-  // OpenAPI 3.0 has flags where JSON Schema has numbers.
-  const own: JsonSchema = { ...rest, exclusiveMinimum: undefined, exclusiveMaximum: undefined };
-  if (Array.isArray(type) || isArray || type === 'array' || type === Array) {
+  const bound = (exclusive: unknown, value: number | undefined): number | undefined =>
+    typeof exclusive === 'number' ? exclusive : exclusive ? value : undefined;
+  const own: JsonSchema = {
+    ...rest,
+    exclusiveMinimum: bound(rest.exclusiveMinimum, rest.minimum),
+    exclusiveMaximum: bound(rest.exclusiveMaximum, rest.maximum),
+    // As a flag, it is about the owner.
+    required: Array.isArray(required) ? required : undefined,
+  };
+  const isCombined = !!(oneOf ?? anyOf ?? allOf);
+  if (Array.isArray(type) || isArray || type === 'array' || (type === Array && !isCombined)) {
     const member = items ?? {
       type: Array.isArray(type) ? (type[0] as unknown) : isArray && type !== 'array' ? type : undefined,
       enum: choices,
+      oneOf,
+      anyOf,
+      allOf,
     };
     return { ...own, type: 'array', items: fromApiProperty(member, enclosing) };
   }
+  if (isCombined) return { ...own, ...combined(docs, enclosing) };
   const listed: unknown = typeof choices === 'function' ? (choices as () => unknown)() : choices;
   return {
     ...typeSchema(type, enclosing),
@@ -128,9 +175,25 @@ function fromApiProperty(docs: ApiProperty, enclosing: readonly Type[]): JsonSch
   };
 }
 
+/** A profile stands alone, so each `$ref` gives way to the class of that name that `@ApiExtraModels` lists. */
+function combined(docs: ApiProperty, enclosing: readonly Type[]): JsonSchema {
+  const known = enclosing.flatMap(
+    (each) => (Reflect.getMetadata(SWAGGER_EXTRA_MODELS, each) ?? []) as Type[],
+  );
+  const read = ({ $ref, ...part }: ApiProperty): JsonSchema =>
+    fromApiProperty(
+      $ref ? { type: known.find((each) => $ref.endsWith(`/${schemaNameOf(each)}`)) } : part,
+      enclosing,
+    );
+  // The fields of a class are all optional here, so a value may fit several.
+  const mayOverlap = docs.oneOf?.some(({ $ref, type }) => $ref ?? typeof type === 'function');
+  const { oneOf, anyOf, allOf } = mayOverlap ? { ...docs, oneOf: undefined, anyOf: docs.oneOf } : docs;
+  return { oneOf: oneOf?.map(read), anyOf: anyOf?.map(read), allOf: allOf?.map(read) };
+}
+
 function typeSchema(type: unknown, enclosing: readonly Type[]): JsonSchema {
   if (typeof type === 'string')
-    return /^(?:string|number|integer|boolean|object)$/.test(type) ? { type } : {};
+    return /^(?:string|number|integer|boolean|object|null)$/.test(type) ? { type } : {};
   if (typeof type !== 'function' || type === Object || type === BigInt) return {};
   const nested = type as Type;
   return (

@@ -8,6 +8,7 @@ import { intersection, type JsonSchema, memberOf } from '../schema/json-schema.j
 import { offeredSchema } from '../schema/parameter-schema.js';
 import { classFields, isHidden } from './class-fields.js';
 import { type Exposed, standardNameOf } from './exposed.js';
+import { isSecret } from '../schema/secret-fields.js';
 
 /** All that a profile says, whichever format it is written in. */
 export interface ItemDescription {
@@ -54,17 +55,21 @@ export function describeItem(
   translate: Translate,
 ): ItemDescription {
   const { type } = exposed;
-  const generated = knownPayloadOf(type)?.schema.properties;
-  const shown = Object.entries(generated ?? classFields(type));
+  // Nothing says which fields the rows of a rel have.
+  const shown = Object.entries(
+    typeof type === 'string' ? {} : (knownPayloadOf(type)?.schema.properties ?? classFields(type)),
+  );
   const targets = associationTargets(exposed, all, application);
   for (const [name] of shown) targets.delete(name);
 
   // An input may name a field that is never sent, such as a password. An association is hidden only as a field.
   const isOffered = (name: string, { property = name }: JsonSchema): boolean =>
-    targets.has(name) || shown.some(([each]) => each === name) || !isHidden(type, property);
+    targets.has(name) ||
+    shown.some(([each]) => each === name) ||
+    !(typeof type === 'string' ? isSecret(property, undefined) : isHidden(type, property));
   const titled = (name: string, schema: JsonSchema): JsonSchema => ({
     ...schema,
-    title: translate(`${type.name}.${name}._prompt`, `${name}._prompt`),
+    title: translate(`${exposed.name}.${name}._prompt`, `${name}._prompt`),
   });
   const offered = (inputs: Record<string, JsonSchema> = {}): Record<string, JsonSchema> =>
     Object.fromEntries(
@@ -114,9 +119,9 @@ export function describeItem(
 function associationTargets(
   { type }: Exposed,
   all: readonly Exposed[],
-  { routes }: HateoasApplication,
+  { routes, names }: HateoasApplication,
 ): Map<string, Exposed | undefined> {
-  const { links = {}, embedded = {} } = docsOfEntity(type, routes.controllers);
+  const { links = {}, embedded = {} } = docsOfEntity(type, routes.controllers, names);
   const targets = new Map<string, Exposed | undefined>();
   for (const name of Object.keys(links)) {
     const target = all.find(({ rel, itemRel }) => name === rel || name === itemRel);
@@ -125,7 +130,7 @@ function associationTargets(
   for (const [name, target] of Object.entries(embedded))
     targets.set(
       name,
-      all.find((each) => each.type === [target].flat()[0]),
+      all.find((each) => names.isSame(each.type, [target].flat()[0]!)),
     );
   return targets;
 }

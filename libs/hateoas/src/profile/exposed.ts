@@ -1,4 +1,4 @@
-import type { Type } from '@nestjs/common';
+import { type TypeOrRel, typeText } from '../core/model/model-types.js';
 import { withoutPrefix } from '../core/relation/curie-syntax.js';
 import {
   collectionRouteOf,
@@ -11,7 +11,9 @@ import type { Route } from '../routes/route.js';
 
 /** A type with the controller that serves it. */
 export interface Exposed {
-  readonly type: Type;
+  readonly type: TypeOrRel;
+  /** That of the class, or the rel. */
+  readonly name: string;
   /** The collection's rel, which also names the profile. */
   readonly rel: string;
   readonly itemRel: string;
@@ -20,18 +22,20 @@ export interface Exposed {
   readonly item: Route | undefined;
 }
 
-export function findExposed({ routes, names }: HateoasApplication): Exposed[] {
+export function findExposed(application: HateoasApplication): Exposed[] {
+  const { routes, names } = application;
   const found = new Map<string, Exposed>();
-  for (const [type, controller] of exposedControllers(routes)) {
+  for (const [type, controller] of exposedControllers(application)) {
     const rel = names.collectionRel(type);
     const rival = found.get(rel);
     if (rival)
       throw new Error(
-        `ProfileModule: both ${rival.type.name} and ${type.name} have the collection rel "${rel}". Give one another with @Relation().`,
+        `ProfileModule: both ${typeText(rival.type)} and ${typeText(type)} have the collection rel "${rel}". Give one another with @Relation().`,
       );
     const own = routes.routes.filter((route) => route.controller === controller);
     found.set(rel, {
       type,
+      name: typeof type === 'string' ? type : type.name,
       rel,
       itemRel: names.itemRel(type),
       routes: own,

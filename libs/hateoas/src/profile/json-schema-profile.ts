@@ -10,17 +10,28 @@ export function toJsonSchema({ exposed, fields, required, associations }: ItemDe
     ...fields,
     ...Object.fromEntries(associations.map(({ name, schema }) => [name, schema])),
   };
-  const schema = { type: 'object', title: exposed.type.name, properties, required: [...required] };
+  const schema = { type: 'object', title: exposed.name, properties, required: [...required] };
   return {
     $schema: 'https://json-schema.org/draft/2020-12/schema',
     ...publishSchema(withStandardFormats(schema), '2020-12'),
   };
 }
 
-function withStandardFormats({ format, items, properties, ...schema }: JsonSchema): JsonSchema {
+function withStandardFormats({
+  format,
+  items,
+  properties,
+  oneOf,
+  anyOf,
+  allOf,
+  ...schema
+}: JsonSchema): JsonSchema {
   return {
     ...schema,
     format: format && STANDARD_FORMAT.test(format) ? format : undefined,
+    oneOf: oneOf?.map(withStandardFormats),
+    anyOf: anyOf?.map(withStandardFormats),
+    allOf: allOf?.map(withStandardFormats),
     items: items && withStandardFormats(items),
     properties: properties && mapMembers(properties, withStandardFormats),
   };

@@ -20,7 +20,7 @@ import { HateoasModule } from '../module/hateoas.module.js';
 import { headerText } from '../nest/http-request.js';
 import { OwnController } from '../nest/own-controller.js';
 import { addVary, setResponseHeader } from '../nest/response-headers.js';
-import { APPLICATION, HateoasApplication } from '../request/hateoas-application.js';
+import { APPLICATION, type ApplicationRef } from '../request/hateoas-application.js';
 import { translatorFor } from '../request/messages.js';
 import { currentRequest } from '../request/request-context.js';
 import { withQualityAlone } from '../response/document/negotiation.js';
@@ -65,7 +65,7 @@ export class ProfileModule {
     checks.checkFields(options, CHECKS);
     const controller = profileController(options);
     const index = options.root ? indexController(options) : undefined;
-    const useFactory = (application: HateoasApplication): Profiles =>
+    const useFactory = ({ application }: ApplicationRef): Profiles =>
       new Profiles(application, controller, index);
     return {
       module: ProfileModule,

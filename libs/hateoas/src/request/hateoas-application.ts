@@ -4,10 +4,16 @@ import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
 import type { Type } from '../core/model/type.js';
 import { type PagingNames, pagingNamesOf } from '../core/paging/paging-names.js';
 import { RelationNames } from '../core/relation/relation-names.js';
+import type { Patch } from '../nest/hooks/patch.js';
 import { RouteTable } from '../routes/route-table.js';
 import type { HateoasOptions } from './hateoas-options.js';
 
 export const APPLICATION = Symbol('HateoasApplication');
+
+/** What is provided under that token. Nest's `instrument` may put a proxy around it, and the application must keep its identity. */
+export interface ApplicationRef {
+  readonly application: HateoasApplication;
+}
 
 /** Where a feature behind a subpath export takes part. The module itself imports none of them. */
 export interface Feature {
@@ -27,6 +33,8 @@ export class HateoasApplication {
   readonly hal: HalConfiguration;
   /** The optional features in use, by a key of their own. */
   readonly features = new Map<unknown, Feature>();
+  /** The patches on Nest that it and its features need, which are proved at start-up. */
+  readonly patches: Patch[] = [];
 
   constructor(
     readonly options: HateoasOptions,

@@ -3,6 +3,8 @@ import type { MaybePromise } from '../core/concurrency/maybe-async.js';
 import { encodeIllegalCharacters, withoutOrigin } from '../core/link/uri-encoding.js';
 import type { PagingNames } from '../core/paging/paging-names.js';
 import type { HttpRequest } from '../nest/http-request.js';
+// Every entry that works with Nest loads this file, and so counts as a copy.
+import '../nest/library-copies.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { baseUrlOf } from './base-url.js';
 import type { HateoasApplication } from './hateoas-application.js';
@@ -18,6 +20,8 @@ export class RequestContext {
   completeModels: (() => Promise<void>) | undefined = undefined;
   /** Whether assemblers are to note which row each model is made from. */
   notesSources = false;
+  /** Set once a `self` link has been built that lacks a path variable. */
+  hasOpenSelf = false;
   private knownBase: string | undefined = undefined;
   private notes: Map<object, unknown> | undefined = undefined;
   private readonly url: string;

@@ -1,7 +1,7 @@
 import { concatMap, finalize, isObservable, map, Observable } from 'rxjs';
 import { after } from '../core/concurrency/maybe-async.js';
 import { isModel } from '../core/model/model-state.js';
-import type { HandlerCall } from '../nest/handler-calls.js';
+import type { HandlerCall } from '../nest/hooks/handler-calls.js';
 import { headerText } from '../nest/http-request.js';
 import { addVary } from '../nest/response-headers.js';
 import { requestOrigin } from '../request/base-url.js';
@@ -21,12 +21,16 @@ import {
 import { showsModel } from './pipeline/late-models.js';
 import { pipelineOf } from './pipeline/pipeline.js';
 import { respond } from './pipeline/responder.js';
+import { warningOfNoModule, warnOfSpreadModel } from './handling/mistakes.js';
+import { serializerPatches } from './serialization/serializer-hooks.js';
+import { refuseOtherCopies } from '../nest/library-copies.js';
 
 /** Runs a handler with its interceptors, and renders what comes out if it holds models. */
 export function runHandler(call: HandlerCall): Promise<unknown> {
   const request = RequestContext.known(call.args[0]);
   // Microservices, GraphQL and applications without the module come this way too.
-  if (!request || request.response !== call.args[1]) return call.proceed(call.invoke);
+  if (!request) return call.proceed(warningOfNoModule(call));
+  if (request.response !== call.args[1]) return call.proceed(call.invoke);
 
   const handling = begin(call, request);
   const invoke = innermost(withNormalizedInput(call, handling), handling);
@@ -55,7 +59,10 @@ function begin({ controller, handler, interceptors }: HandlerCall, request: Requ
   const represents =
     !!representation &&
     (representation.always || negotiation.prefersHypermedia(headerText(request.http, 'accept')));
-  for (const interceptor of interceptors) meetCache(interceptor);
+  for (const interceptor of interceptors) {
+    meetCache(interceptor);
+    serializerPatches.meet(interceptor);
+  }
   return (request.handling = new Handling(request, endpoint, interceptors, represents));
 }
 
@@ -77,9 +84,12 @@ function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCa
     return invoke;
   const { request } = handling;
   const step = (given: unknown): unknown =>
-    after(request.completed(given), (result) =>
-      hidesModels(handling) ? request.run(() => hideModels(result, handling)) : (handling.given = result),
-    );
+    after(request.completed(given), (result) => {
+      warnOfSpreadModel(result, handling);
+      return hidesModels(handling)
+        ? request.run(() => hideModels(result, handling))
+        : (handling.given = result);
+    });
   return () =>
     invoke().then((result) =>
       isObservable(result) ? result.pipe(concatMap(async (each) => step(each))) : step(result),
@@ -88,7 +98,10 @@ function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCa
 
 function finish(result: unknown, handling: Handling): unknown {
   const { request, endpoint } = handling;
+  // A lazy module may have brought one since start-up.
+  refuseOtherCopies();
   if (!endpoint.sendsResult) return result;
+  if (handling.interceptors.length === 0) warnOfSpreadModel(result, handling);
   if (wasFlattened(handling.given, result)) {
     throw new Error(
       `An interceptor of ${endpoint.name} copied a model as if it were plain data, so its links are lost. Set interceptorsSee: 'payloads' in HateoasModule.forRoot().`,

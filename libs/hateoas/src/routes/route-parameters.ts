@@ -13,6 +13,7 @@ export interface RouteParameter {
   readonly type: Type | undefined;
   /** A Standard Schema, on Nest 12. */
   readonly schema: unknown;
+  readonly hasPipes?: boolean;
   /** The names that a `@PageParam()` sets for its route. */
   readonly paging?: Partial<PagingNames>;
   /** Gives the JSON Schema of a generated parameter, which has no class. */
@@ -26,6 +27,7 @@ interface ArgumentMetadata {
   index: number;
   data?: unknown;
   schema?: unknown;
+  pipes?: unknown[];
   factory?: {
     [PAGE_PARAMETER]?: Partial<PagingNames>;
     [GENERATED_PARAMETER]?: Pick<RouteParameter, 'source' | 'describe'>;
@@ -52,13 +54,15 @@ export function parametersOf(controller: Type, methodName: string): RouteParamet
   const types = (Reflect.getMetadata(PARAMTYPES_METADATA, controller.prototype as object, methodName) ??
     []) as Type[];
   return Object.entries(metadata)
-    .flatMap(([key, { index, data, schema, factory }]): RouteParameter[] => {
+    .flatMap(([key, { index, data, schema, pipes, factory }]): RouteParameter[] => {
       const generated = factory?.[GENERATED_PARAMETER];
       if (generated) return [{ ...generated, index, name: undefined, type: undefined, schema: undefined }];
       const paging = factory?.[PAGE_PARAMETER];
       const source = paging ? 'page' : SOURCES[key.slice(0, key.indexOf(':'))];
       const name = typeof data === 'string' && data !== '' ? data : undefined;
-      return source ? [{ source, index, name, type: types[index], schema, paging }] : [];
+      return source
+        ? [{ source, index, name, type: types[index], schema, paging, hasPipes: !!pipes?.length }]
+        : [];
     })
     .sort((left, right) => left.index - right.index);
 }

@@ -1,5 +1,5 @@
 import type { JsonSchema } from './json-schema.js';
-import { attempt } from './transformer-metadata.js';
+import { attempt } from '../core/attempt.js';
 
 const STANDARD_KEYS = [
   'title',
@@ -38,12 +38,14 @@ export function publishSchema(
       published[key] = schema[key];
   if (schema.enum) published.enum = nullable ? [...new Set([...schema.enum, null])] : schema.enum;
   if (type === 'number' || type === 'integer') {
-    if (exclusiveMinimum !== undefined)
+    const { minimum = -Infinity, maximum = Infinity } = schema;
+    // OpenAPI 3.0 has room for one bound a side, so only the tighter is given.
+    if (exclusiveMinimum !== undefined && exclusiveMinimum >= minimum)
       Object.assign(
         published,
         isOpenApi ? { minimum: exclusiveMinimum, exclusiveMinimum: true } : { exclusiveMinimum },
       );
-    if (exclusiveMaximum !== undefined)
+    if (exclusiveMaximum !== undefined && exclusiveMaximum <= maximum)
       Object.assign(
         published,
         isOpenApi ? { maximum: exclusiveMaximum, exclusiveMaximum: true } : { exclusiveMaximum },
@@ -57,6 +59,13 @@ export function publishSchema(
       pattern: each,
       ...(nullable && !isOpenApi && { type: published.type }),
     }));
+  for (const key of ['oneOf', 'anyOf', 'allOf'] as const) {
+    const parts = schema[key]?.map((each) => publishSchema(each, dialect));
+    if (!parts) continue;
+    if (!nullable) published[key] = parts;
+    else if (key === 'allOf') published.anyOf = [{ allOf: parts }, { type: 'null' }];
+    else published[key] = schema[key]!.some((each) => each.nullable) ? parts : [...parts, { type: 'null' }];
+  }
   if (type === 'array') published.items = publishSchema(items ?? {}, dialect);
   if (type === 'object' && properties) {
     published.properties = Object.fromEntries(

@@ -1,17 +1,7 @@
 import type { Type } from '@nestjs/common';
-
-interface Decoration {
-  options?: { name?: string; groups?: string[]; toClassOnly?: boolean; toPlainOnly?: boolean };
-}
-
-interface TransformerStorage {
-  getStrategy(type: Type): string;
-  findExposeMetadata(type: Type, property: string): Decoration | undefined;
-  findExcludeMetadata(type: Type, property: string): Decoration | undefined;
-  findTransformMetadatas(type: Type, property: string, direction: number): unknown[];
-  getExposedProperties(type: Type, direction: number): string[];
-  findTypeMetadata(type: Type, property: string): { typeFunction?(context: object): Type } | undefined;
-}
+import { prototypeChain } from '../core/model/type.js';
+import { attempt } from '../core/attempt.js';
+import { type Decoration, loadedTransformers, type Transformer } from './transformer-copies.js';
 
 /** What class-transformer does to one property, on its way in or out. */
 export interface Transformation {
@@ -26,49 +16,45 @@ export interface Transformation {
   readonly type: Type | undefined;
 }
 
-let storage: TransformerStorage | undefined;
-
-/** class-transformer has no public way to its metadata; Nest's mapped types read the same file. It is optional. */
-export async function loadTransformerMetadata(): Promise<void> {
-  // @ts-expect-error -- the package has no types for this file
-  const loading = import('class-transformer/cjs/storage.js') as Promise<{
-    defaultMetadataStorage: TransformerStorage;
-  }>;
-  storage = await loading.then(
-    ({ defaultMetadataStorage }) => defaultMetadataStorage,
-    () => undefined,
-  );
-}
-
 export function transformationOf(owner: Type, property: string, direction: 'in' | 'out'): Transformation {
   const applying = (decoration: Decoration | undefined): Decoration | undefined => {
     const { toClassOnly = false, toPlainOnly = false } = decoration?.options ?? {};
     return toClassOnly === toPlainOnly || toClassOnly === (direction === 'in') ? decoration : undefined;
   };
-  const exposed = applying(storage?.findExposeMetadata(owner, property));
-  const typed = storage?.findTypeMetadata(owner, property);
+  const storages = loadedTransformers().map(({ storage }) => storage);
+  const found = <T>(find: (storage: Transformer['storage']) => T): T | undefined =>
+    storages.map(find).find(Boolean);
+  const exposed = found((each) => applying(each.findExposeMetadata(owner, property)));
+  const typed = found((each) => each.findTypeMetadata(owner, property));
   return {
     wireName: exposed?.options?.name ?? property,
-    isExcluded:
-      !!applying(storage?.findExcludeMetadata(owner, property)) ||
-      (storage?.getStrategy(owner) === 'excludeAll' && !exposed),
+    isExcluded: storages.some(
+      (each) =>
+        applying(each.findExcludeMetadata(owner, property)) ??
+        (each.getStrategy(owner) === 'excludeAll' && !exposed),
+    ),
     isExposed: !!exposed,
     hasGroups: !!exposed?.options?.groups?.length,
-    isTransformed: !!storage?.findTransformMetadatas(owner, property, direction === 'in' ? 0 : 1).length,
+    isTransformed: storages.some(
+      (each) => each.findTransformMetadatas(owner, property, direction === 'in' ? 0 : 1).length > 0,
+    ),
     type: attempt(() => typed?.typeFunction?.({ newObject: {}, object: {}, property })),
   };
 }
 
 /** The properties that `@Expose()` sends. */
 export function exposedPropertiesOf(owner: Type): string[] {
-  return storage?.getExposedProperties(owner, 1) ?? [];
+  return loadedTransformers().flatMap(({ storage }) => storage.getExposedProperties(owner, 1));
 }
 
-/** Constructors, conditions and type functions are the user's, and may refuse a probe. */
-export function attempt<T>(probe: () => T): T | undefined {
-  try {
-    return probe();
-  } catch {
-    return undefined;
-  }
+/** The copy of class-transformer that has the rules of a class, or else the library's own. */
+export function transformerFor(type: Type): Transformer | undefined {
+  const hasRules = ({ storage }: Transformer): boolean =>
+    Object.entries(storage).some(
+      ([name, byClass]) =>
+        name.endsWith('Metadatas') &&
+        byClass instanceof Map &&
+        prototypeChain(type).some((each) => byClass.has(each)),
+    );
+  return loadedTransformers().find(hasRules) ?? loadedTransformers()[0];
 }

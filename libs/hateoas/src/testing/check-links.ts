@@ -2,7 +2,7 @@ import type { INestApplication } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { checkCount } from '../core/paging/pageable.js';
 import { baseUrlOf } from '../request/base-url.js';
-import { APPLICATION, type HateoasApplication } from '../request/hateoas-application.js';
+import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { rootPathOf } from '../routes/root-path.js';
 import { Crawl, type LinkReport } from './crawl.js';
 import { LocalServer } from './local-server.js';
@@ -58,5 +58,5 @@ function applicationOf(app: INestApplication): HateoasApplication {
     providers.has(APPLICATION),
   );
   if (!application) throw new Error('checkLinks needs an application that imports HateoasModule.');
-  return app.get(APPLICATION);
+  return app.get<ApplicationRef>(APPLICATION).application;
 }

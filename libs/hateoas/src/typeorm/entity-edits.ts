@@ -3,7 +3,7 @@ import type { EntityMetadata } from 'typeorm';
 import { isSearchable } from '../core/model/model-search.js';
 import { jsonText } from '../repository/store/column-values.js';
 import type { Row } from '../repository/store/store.js';
-import { attempt } from '../schema/transformer-metadata.js';
+import { attempt } from '../core/attempt.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 
 type Member = ColumnMetadata | RelationMetadata;

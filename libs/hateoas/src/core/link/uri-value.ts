@@ -18,7 +18,11 @@ export function uriText(value: unknown): string | undefined {
   if (Array.isArray(value) || typeof value.toString !== 'function') return undefined;
   const text = (value as { toString(): string }).toString();
   // Compares the result, not the method, because under Jest objects come from two realms.
-  return text === Object.prototype.toString.call(value) ? undefined : text;
+  if (text === Object.prototype.toString.call(value)) return undefined;
+  // A Mongoose document prints all its fields, and a Sequelize row the name of its class.
+  if (/^\[object .*\]$/.test(text) || ('toObject' in value && /^\s*\{/.test(text)))
+    throw new TypeError('a document or row of an ORM has no form in a URI; pass its id');
+  return text;
 }
 
 /** The named members of a Map or an object. */

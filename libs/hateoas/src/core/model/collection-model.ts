@@ -3,6 +3,7 @@ import { checkRel, type Link } from '../link/link.js';
 import { LIBRARY_CLASS } from './model-state.js';
 import { detailsOf, RepresentationModel } from './representation-model.js';
 import { isPromiseLike, type Type } from './type.js';
+import { checkType } from './model-types.js';
 
 /** A list of models, objects or primitives, rendered as an array in `_embedded`. */
 export class CollectionModel<T> extends RepresentationModel {
@@ -27,11 +28,9 @@ export class CollectionModel<T> extends RepresentationModel {
     return this;
   }
 
-  /** Names the items' key after this class, so that it is known even when there are none. */
-  withType(type: Type): this {
-    if (typeof type !== 'function')
-      throw new TypeError(`withType takes a class, but got ${describeValue(type)}.`);
-    detailsOf(this).type = type;
+  /** Says what the items are, for processors, and names their key after it, even when there are none. */
+  withType(type: Type | string): this {
+    detailsOf(this).type = checkType(type, 'withType');
     return this;
   }
 }
@@ -44,5 +43,8 @@ export function toItems<T>(content: Iterable<T>): T[] {
       `A collection holds an array or other iterable, but got ${describeValue(content)}.${remedy}`,
     );
   }
-  return [...content];
+  const items = [...content];
+  if (items.some(isPromiseLike))
+    throw new TypeError('A collection cannot hold a Promise. Await it first, as with Promise.all.');
+  return items;
 }

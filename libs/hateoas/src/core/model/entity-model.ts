@@ -5,6 +5,7 @@ import { adoptDeclaredFields } from './declared-resource.js';
 import { DETAILS, isModel, LIBRARY_CLASS, LINKS } from './model-state.js';
 import { checkLinks, copyModel, detailsOf, RepresentationModel } from './representation-model.js';
 import { isPromiseLike } from './type.js';
+import { withTypesOf } from './model-types.js';
 
 /** One object with its links. */
 export class EntityModel<T> extends RepresentationModel {
@@ -16,7 +17,7 @@ export class EntityModel<T> extends RepresentationModel {
   constructor(content: T, links?: Iterable<Link>) {
     super(links);
     this.content = checkContent(content);
-    if (isModel(content)) adoptDeclaredFields(this, content);
+    if (isModel(content)) adoptDeclaredFields(withTypesOf(content, this), content);
   }
 
   /** @example EntityModel.of(order, linkTo(methodOn(OrdersController).findOne(order.id)).withSelfRel()) */
@@ -54,7 +55,7 @@ export function asModelCopy(value: object): RepresentationModel {
     const copy = new EntityModel(value.content as object);
     copy[LINKS] = value[LINKS].slice();
     detailsOf(copy).original = value;
-    return copy;
+    return withTypesOf(value, copy);
   }
   const model = asModel(value);
   return model === value ? copyModel(model) : model;

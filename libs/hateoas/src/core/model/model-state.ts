@@ -60,7 +60,7 @@ export interface ModelDetails {
   readonly expandables: Expandable[];
   /** A collection's key, or the type that names it. */
   rel?: string;
-  type?: Type;
+  type?: Type | string;
   /** The rels of declared fields that hold an array of links, which stay arrays at any length. */
   arrayRels?: string[];
   /** The handler's own object, where this model is a copy or a wrapper of it. */
@@ -72,7 +72,7 @@ export interface ModelDetails {
   /** On a collection whose items have lost their classes: for each, the class that it had, or its rel. */
   itemNames?: readonly (Type | string | undefined)[];
   /** The same for the payload of an entity. */
-  payloadType?: Type;
+  payloadType?: Type | string;
   /** On a model with forms, once its payload has been replaced. */
   unserialized?: Unserialized;
   /** The row or list that an assembler or a processor made this model from, where that is not its content. */

@@ -3,6 +3,7 @@ import { checkRel, Link } from '../link/link.js';
 import { modelToJson } from './model-json.js';
 import { DETAILS, IS_MODEL, LIBRARY_CLASS, LINKS, type ModelDetails } from './model-state.js';
 import { copyInstance, isPromiseLike, setField } from './type.js';
+import { withTypesOf } from './model-types.js';
 
 /**
  * A resource with links and embedded resources. The fields of a subclass render as its properties.
@@ -99,9 +100,13 @@ export function detailsOf(model: RepresentationModel): ModelDetails {
 /** @internal */
 export function addEmbedding(model: RepresentationModel, rel: string, value: unknown, link?: Link): void {
   if (value == null) return;
-  if (isPromiseLike(value)) throw new TypeError(`Cannot embed a Promise under "${rel}". Await it first.`);
   const isList = Array.isArray(value) || value instanceof Set;
-  detailsOf(model).embeddings.push({ rel, value: isList ? [...(value as Iterable<unknown>)] : value, link });
+  const members = isList ? [...(value as Iterable<unknown>)] : [value];
+  if (members.some(isPromiseLike))
+    throw new TypeError(
+      `Cannot embed a Promise under "${rel}". Await it first${isList ? ', as with Promise.all' : ''}.`,
+    );
+  detailsOf(model).embeddings.push({ rel, value: isList ? members : value, link });
 }
 
 /** @internal A copy that a step may change, leaving the handler's model as it was. */
@@ -120,7 +125,7 @@ export function copyModel<M extends RepresentationModel>(model: M): M {
     original: originalOf(model),
     concealed: undefined,
   };
-  return copy;
+  return withTypesOf(model, copy);
 }
 
 /** @internal The identity that a model keeps through all its copies. */

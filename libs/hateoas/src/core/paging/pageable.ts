@@ -58,15 +58,35 @@ export class Pageable {
 
   /** The sort as TypeORM, MikroORM and Mongoose take it: `{ name: 'asc' }`. */
   toOrder(): Record<string, 'asc' | 'desc'> {
-    return Object.fromEntries(this.sort.map(({ property, direction }) => [property, direction]));
+    return Object.fromEntries(
+      checkPageable(this).sort.map(({ property, direction }) => [property, direction]),
+    );
+  }
+
+  /** The sort as Prisma takes it: `[{ year: 'desc' }, { author: { name: 'asc' } }]`. */
+  toOrderBy(): object[] {
+    return checkPageable(this).sort.map(
+      ({ property, direction }) =>
+        property.split('.').reduceRight<unknown>((inner, name) => ({ [name]: inner }), direction) as object,
+    );
   }
 }
 
 /** @internal */
-export function checkCount(name: string, value: number, least: number): number {
-  if (Number.isSafeInteger(value) && value >= least) return value;
+export function checkCount(name: string, value: number | bigint, least: number): number {
+  // A count from raw SQL is a BigInt.
+  const count = typeof value === 'bigint' ? Number(value) : value;
+  if (Number.isSafeInteger(count) && count >= least) return count;
   throw new RangeError(
     `${name} must be a whole number of at least ${least}, but is ${describeValue(value)}.`,
+  );
+}
+
+/** @internal `@Query()` gives the query's texts, or an empty instance that a pipe has made. */
+export function checkPageable(pageable: Pageable): Pageable {
+  if (typeof pageable?.offset === 'number' && !Number.isNaN(pageable.offset)) return pageable;
+  throw new TypeError(
+    `A page needs a Pageable, but got ${pageable instanceof Pageable ? 'an empty one' : describeValue(pageable)}. Read it with @PageParam(), not @Query(), or make one with Pageable.of.`,
   );
 }
 

@@ -1,6 +1,6 @@
-import { pluralize } from 'inflection';
 import type { Type } from '../model/type.js';
 import { classNameOf, type RelProvider, uncapitalize } from './rel-provider.js';
+import { pluralOf } from './english-plurals.js';
 
 /** Names collections by the English plural of the last word: `SalesPerson` gives `salesPeople`. */
 export class PluralRelProvider implements RelProvider {
@@ -33,7 +33,7 @@ export class PluralRelProvider implements RelProvider {
     // An acronym or a number at the end takes a plain "s".
     if (!word) return `${item}s`;
     const singular = word.toLowerCase();
-    const plural = this.irregular.get(singular) ?? pluralize(singular);
+    const plural = this.irregular.get(singular) ?? pluralOf(singular);
     const initial = word === singular ? plural.charAt(0) : plural.charAt(0).toUpperCase();
     return item.slice(0, -word.length) + initial + plural.slice(1);
   }

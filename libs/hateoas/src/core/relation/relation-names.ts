@@ -2,10 +2,12 @@ import { describeValue } from '../link/describe-value.js';
 import { EntityModel } from '../model/entity-model.js';
 import { DETAILS, LIBRARY_CLASS } from '../model/model-state.js';
 import type { RepresentationModel } from '../model/representation-model.js';
-import { classOf, isPlainObject, prototypeChain, type Type } from '../model/type.js';
+import { classOf, isPlainObject, isSameOrSubclass, prototypeChain, type Type } from '../model/type.js';
 import { PluralRelProvider } from './plural-rel-provider.js';
+import { singularOf } from './english-plurals.js';
 import type { RelProvider } from './rel-provider.js';
 import { declaredRels } from './relation.decorator.js';
+import { declaredTypesOf, type TypeOrRel } from '../model/model-types.js';
 
 const UNTYPED_ITEMS = 'items';
 const ENGLISH = new PluralRelProvider();
@@ -30,7 +32,20 @@ export class RelationNames {
     return rel;
   }
 
-  itemRel(type: Type): string {
+  /** Whether what has the one type has the other too. A rel and the class whose collections it names are one type. */
+  isA(type: TypeOrRel, wanted: TypeOrRel): boolean {
+    if (type === wanted) return true;
+    if (typeof type === 'function' && typeof wanted === 'function') return isSameOrSubclass(type, wanted);
+    const hasName = (each: TypeOrRel): boolean => typeof each === 'string' || !!namedAncestorOf(each);
+    return this.collectionRel(type) === this.collectionRel(wanted) && hasName(type) && hasName(wanted);
+  }
+
+  isSame(one: TypeOrRel, other: TypeOrRel): boolean {
+    return this.isA(one, other) && this.isA(other, one);
+  }
+
+  itemRel(type: TypeOrRel): string {
+    if (typeof type === 'string') return singularOf(type) ?? `${type}-item`;
     const named = namedAncestorOf(type);
     return declaredRels(type)?.itemRelation ?? (named ? this.ask(named, 'getItemResourceRelFor') : 'item');
   }
@@ -55,14 +70,19 @@ function namedAncestorOf(type: Type): Type | undefined {
 // The items of a collection mostly share a class.
 let last: { type?: Type; naming?: Type } = {};
 
-/** The class that names an item of a collection; none for plain objects and primitives. */
-export function namingTypeOf(item: unknown): Type | undefined {
+/** What names an item of a collection; nothing for plain objects and primitives that no assembler has made. */
+export function namingTypeOf(item: unknown): TypeOrRel | undefined {
   if (typeof item !== 'object' || item === null) return undefined;
-  if (item instanceof EntityModel) {
-    const modelType = item.constructor as Type;
-    if (modelType === EntityModel) return namingTypeOf(item.content);
-    return declaredRels(modelType) ? modelType : (namingTypeOf(item.content) ?? modelType);
-  }
+  const isSubclass = item instanceof EntityModel && item.constructor !== EntityModel;
+  if (isSubclass && declaredRels(item.constructor as Type)) return item.constructor as Type;
+  const own = namingClassOf(item instanceof EntityModel ? (item.content as object) : item);
+  const declared = declaredTypesOf(item)?.at(-1);
+  // A subclass says more than the assembler of its parent.
+  if (declared && !(typeof declared === 'function' && isSameOrSubclass(own, declared))) return declared;
+  return own ?? (isSubclass ? (item.constructor as Type) : undefined);
+}
+
+export function namingClassOf(item: object): Type | undefined {
   const type = classOf(item);
   if (type !== last.type) {
     const isNameless =
@@ -79,5 +99,6 @@ export function namingTypeOf(item: unknown): Type | undefined {
 /** The class that names a model's payload, even where a serializer or an interceptor has replaced that. */
 export function payloadTypeOf(model: RepresentationModel): Type | undefined {
   const type = model[DETAILS]?.payloadType ?? namingTypeOf(model);
+  if (typeof type === 'string') return undefined;
   return type?.name ? type : type && namedAncestorOf(type);
 }

@@ -1,7 +1,6 @@
 import { type ExecutionContext, ForbiddenException, HttpException, HttpStatus } from '@nestjs/common';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
-import { prototypeChain } from '../../core/model/type.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { ContextSource } from '../../nest/provider-instances.js';
@@ -72,9 +71,12 @@ export class RouteInquiry {
   private readonly guards: RouteGuards;
 
   constructor(application: HateoasApplication) {
-    // Asking a rate limiter would use up the caller's allowance. Its package is optional, so it goes by name.
-    const isThrottler = (each: object): boolean => (each as Function).name === 'ThrottlerGuard';
-    this.guards = new RouteGuards(application, (type) => !prototypeChain(type).some(isThrottler));
+    // Asking a rate limiter would use up the caller's allowance. Its package is optional, so it goes by shape.
+    const isThrottler = (type: unknown): boolean =>
+      ['getTracker', 'throwThrottlingException'].every(
+        (name) => name in Object((type as Function | undefined)?.prototype),
+      );
+    this.guards = new RouteGuards(application, (type) => !isThrottler(type));
   }
 
   hasGuards(route: Route, request: RequestContext): boolean {

@@ -4,6 +4,7 @@ import { jsonView } from '../../core/model/model-search.js';
 import { DETAILS, type PayloadSerializer } from '../../core/model/model-state.js';
 import { detailsOf } from '../../core/model/representation-model.js';
 import { setField } from '../../core/model/type.js';
+import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import {
   ExecutionContextHost,
@@ -16,7 +17,7 @@ import type { RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { noteSerializer } from '../../response/serialization/defer-serializer.js';
 import { openModel } from '../../response/serialization/serialize-model.js';
-import { isSerializerClass, serializerFor } from '../../response/serialization/serializer-hooks.js';
+import { serializerFor } from '../../response/serialization/serializer-hooks.js';
 import type { Route } from '../../routes/route.js';
 import { conceal } from '../shape/sent-code.js';
 import type { Row } from '../store/store.js';
@@ -106,9 +107,11 @@ function sourcesOf(route: Handler, application: HateoasApplication): InstanceSou
     const { config } = application;
     const module = application.moduleOf(route.controller);
     const fromInstance = (each: object): InstanceSource<object>[] =>
-      isSerializerClass(each.constructor) ? [() => each] : [];
+      serializerBaseOf(each) ? [() => each] : [];
     const fromWrapper = (wrapper: InstanceWrapper | undefined): InstanceSource<object>[] =>
-      wrapper && (wrapper.inject || isSerializerClass(wrapper.metatype)) ? [instanceSourceOf(wrapper)] : [];
+      wrapper && (wrapper.inject || serializerBaseOf(wrapper.metatype?.prototype ?? wrapper.instance))
+        ? [instanceSourceOf(wrapper)]
+        : [];
     sourcesByRoute.set(route, [
       ...config.getGlobalInterceptors().flatMap(fromInstance),
       ...config.getGlobalRequestInterceptors().flatMap(fromWrapper),

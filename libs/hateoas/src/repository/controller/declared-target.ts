@@ -1,19 +1,24 @@
 import { prototypeChain, type Type } from '../../core/model/type.js';
-import { exposedControllers, itemRoutesOf, keyNamesOf } from '../../linking/exposed-resources.js';
+import { exposedAs, exposedControllers, itemRoutesOf, keyNamesOf } from '../../linking/exposed-resources.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
-import type { RouteTable } from '../../routes/route-table.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Orm } from '../store/store.js';
 
 export const DEFINITION = Symbol('repositoryDefinition');
 
 /** A class goes by its parent's controller, unless their rows are apart. */
-export function controllerOf(type: Type | undefined, routes: RouteTable, orm: Orm): Type | undefined {
-  const exposed = exposedControllers(routes);
-  const served = (prototypeChain(type) as Type[]).find((each) => exposed.has(each));
-  return served && !areApart(type!, served, orm) ? exposed.get(served) : undefined;
+export function controllerOf(
+  type: Type | undefined,
+  application: HateoasApplication,
+  orm: Orm,
+): Type | undefined {
+  const exposed = exposedControllers(application);
+  const [served] = type ? exposedAs(type, exposed, application.names) : [];
+  return !served || (typeof served === 'function' && areApart(type!, served, orm))
+    ? undefined
+    : exposed.get(served);
 }
 
 /** Whether a class and its ancestor each have a table, so that one key names two rows. */
@@ -28,13 +33,13 @@ export function areApart(type: Type, ancestor: Type, orm: Orm): boolean {
 export function targetOf(
   { orm, type }: Definition,
   association: string,
-  { routes }: HateoasApplication,
+  application: HateoasApplication,
 ): { keyLength: number; limits: PageLimits } {
   const target = orm.declaredRelation(type, association)!.target();
-  const controller = controllerOf(target, routes, orm);
+  const controller = controllerOf(target, application, orm);
   const definition = controller && (Reflect.getMetadata(DEFINITION, controller) as Definition | undefined);
   if (definition) return { keyLength: definition.key.length, limits: definition.limits };
-  const [route] = controller ? itemRoutesOf(controller, routes.routes) : [];
+  const [route] = controller ? itemRoutesOf(controller, application.routes.routes) : [];
   const key = route ? keyNamesOf(route) : target && orm.declaredPrimaryKey(target);
   return { keyLength: key?.length || 1, limits: toLimits({ sortable: [] }) };
 }

@@ -4,7 +4,9 @@ import {
   ASSEMBLED,
   type RepresentationModelAssembler,
 } from '../../assemblers/representation-model-assembler.js';
-import { recordMiddleware } from '../../nest/middleware-records.js';
+import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
+import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
+import type { Patch } from '../../nest/hooks/patch.js';
 import { isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
 import { AssociationTarget } from '../associations/association-target.js';
@@ -18,6 +20,8 @@ import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { reservedParameters } from '../http/request-query.js';
 import type { Orm, Store } from '../store/store.js';
 
+let middlewarePatches: Patch[] | undefined;
+
 /** The repository controllers of one application. */
 export class Repositories implements Feature, Surroundings {
   readonly inquiry: RouteInquiry;
@@ -26,7 +30,9 @@ export class Repositories implements Feature, Surroundings {
 
   private constructor(readonly application: HateoasApplication) {
     this.inquiry = new RouteInquiry(application);
-    recordMiddleware();
+    application.patches.push(
+      ...(middlewarePatches ??= [hookModuleMiddleware(), hookApplicationMiddleware()]),
+    );
   }
 
   static of(application: HateoasApplication): Repositories {
@@ -38,7 +44,7 @@ export class Repositories implements Feature, Surroundings {
   add(controller: Type, generated: object, definition: Definition): void {
     const repository = new Repository(controller, generated, definition, this);
     this.byController.set(controller, repository);
-    if (controllerOf(definition.type, this.application.routes, definition.orm) === controller)
+    if (controllerOf(definition.type, this.application, definition.orm) === controller)
       registerAssembler(this.application.modules, repository.items);
   }
 
@@ -69,7 +75,7 @@ export class Repositories implements Feature, Surroundings {
 
   targetFor(store: Store, orm: Orm): AssociationTarget {
     if (!this.targets.has(store)) {
-      const controller = controllerOf(store.type, this.application.routes, orm);
+      const controller = controllerOf(store.type, this.application, orm);
       this.targets.set(
         store,
         new AssociationTarget(store, controller, this.byController.get(controller), this),

@@ -1,8 +1,9 @@
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { CollectionModel } from '../../core/model/collection-model.js';
 import type { EntityModel } from '../../core/model/entity-model.js';
+import { classOf } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
-import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { ApplicationRef } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
 import { listItems, readItem } from '../reading/reading.js';
 import { answerTo } from '../http/refusals.js';
@@ -80,11 +81,10 @@ export class RoutesOf<T, Where, Manager> {
 
 /** @internal */
 export function repositoryOf(controller: object): Repository {
-  const application = (controller as { [OWN_APPLICATION]?: HateoasApplication })[OWN_APPLICATION];
-  if (application) return Repositories.of(application).get(controller.constructor);
-  throw new Error(
-    `${controller.constructor.name} must be made by Nest, in an application that imports HateoasModule.`,
-  );
+  const type = classOf(controller)!;
+  const own = (controller as { [OWN_APPLICATION]?: ApplicationRef })[OWN_APPLICATION];
+  if (own) return Repositories.of(own.application).get(type);
+  throw new Error(`${type.name} must be made by Nest, in an application that imports HateoasModule.`);
 }
 
 /** @internal Runs one operation within the caller's scope. */

@@ -2,9 +2,9 @@ import { Logger } from '@nestjs/common';
 import { pluralize } from 'inflection';
 import { prototypeChain } from '../../core/model/type.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
+import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import { isPlaceOf, type MiddlewareRecord, middlewareOf } from '../../nest/middleware-records.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
-import { isSerializerClass } from '../../response/serialization/serializer-hooks.js';
 import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
 import { declaredInterceptors } from '../associations/route-serializers.js';
@@ -45,10 +45,12 @@ function unaskedOnReads(
 ): string[] {
   const { target, handlers } = association;
   const { application } = repository.surroundings;
-  const exposed = exposedControllers(application.routes);
+  const exposed = exposedControllers(application);
   const ofSubtypes = target.address
     ? []
-    : target.store.subtypes.flatMap(({ type }) => exposed.get(type) ?? []);
+    : target.store.subtypes.flatMap(
+        ({ type }) => exposed.get(type) ?? exposed.get(application.names.collectionRel(type)) ?? [],
+      );
   const item = target.address?.route ?? likelyItemRoute(association, application);
   const handWritten = item && target.repository ? rivalOf(item, application) : item;
   const own = ['list', 'findOne', handlers.get].map((method) => repository.route(method));
@@ -130,7 +132,7 @@ function applies({ places, exclusions }: MiddlewareRecord, route: Route): boolea
 /** One of Nest's serializers, unless a subclass has taken over how it runs. */
 function canBeAsked(type: Function): boolean {
   const interceptors = prototypeChain(type.prototype).filter((each) => Object.hasOwn(each, 'intercept'));
-  return isSerializerClass(type) && interceptors.length === 1;
+  return !!serializerBaseOf(type.prototype) && interceptors.length === 1;
 }
 
 /** A route that Nest binds first at the same path takes the requests. */

@@ -12,7 +12,7 @@ import { contentTypeOf, type HttpRequest } from '../../nest/http-request.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import { isHalType, sentLinksOf } from '../../request/hal-request-body.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { attempt } from '../../schema/transformer-metadata.js';
+import { attempt } from '../../core/attempt.js';
 import type { Row } from '../store/store.js';
 
 export const MERGE_PATCH = 'application/merge-patch+json';

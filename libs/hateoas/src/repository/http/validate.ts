@@ -7,6 +7,7 @@ import { isPlainObject, type Type } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { isStandardSchema } from '../../schema/standard-schema.js';
 import { valueAt } from '../store/row-keys.js';
+import { transformerFor } from '../../schema/transformer-metadata.js';
 import type { Row } from '../store/store.js';
 
 interface Schema {
@@ -119,19 +120,25 @@ function bySchema(schema: Schema): Check {
   };
 }
 
+async function loadValidator(): Promise<typeof import('class-validator') | undefined> {
+  // A bundler takes an import as optional only inside a `try`.
+  try {
+    return await import(/* webpackMode: "eager" */ 'class-validator');
+  } catch {
+    return undefined;
+  }
+}
+
 async function byRules(type: Type<Row>, described: JsonSchema): Promise<Check> {
-  const [transformer, validator] = await Promise.all([
-    import('class-transformer'),
-    import('class-validator'),
-  ]).catch((cause: unknown) => {
-    throw new Error(`To validate ${type.name}, install class-validator and class-transformer.`, { cause });
-  });
+  const [transformer, validator] = [transformerFor(type), await loadValidator()];
+  if (!transformer || !validator)
+    throw new Error(`To validate ${type.name}, install class-validator and class-transformer.`);
   return async (data) => {
     const problems: Problem[] = [];
     // class-transformer drops such keys, or takes them for the object's class.
     const verbatim = Object.keys(data).filter((name) => holdsSpecialKey(data[name]));
     const rest = Object.fromEntries(Object.entries(data).filter(([name]) => !verbatim.includes(name)));
-    const instance = transformer.plainToInstance(type, withoutNulls(rest, described) as Row);
+    const instance = transformer.plainToClass(type, withoutNulls(rest, described) as Row);
     putNulls(instance, rest, described);
     for (const name of verbatim) {
       const member = memberOf(described, name) ?? {};

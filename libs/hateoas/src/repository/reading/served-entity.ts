@@ -3,7 +3,7 @@ import type { Link } from '../../core/link/link.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
-import type { Type } from '../../core/model/type.js';
+import { prototypeChain, type Type } from '../../core/model/type.js';
 import { callHandler } from '../../nest/call-handler.js';
 import { instanceSourceOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -97,9 +97,13 @@ export class Repository implements TargetRepository, ItemSource {
     const wrapper = this.module.controllers.get(this.controller)!;
     const own = instance ?? (wrapper.isDependencyTreeStatic() ? (wrapper.instance as object) : undefined);
     const isHandler = name === 'findOne' || name === 'replace' || name === 'patch';
-    const methods = (isHandler ? this.controller.prototype : own) as Methods | undefined;
+    const holder = prototypeChain(isHandler ? this.controller.prototype : own).find((each) =>
+      Object.hasOwn(each, name),
+    );
+    // A proxy around the controller would give a function of its own.
+    const method: unknown = holder && Object.getOwnPropertyDescriptor(holder, name)!.value;
     const generated = (this.generated as Methods)[name];
-    return methods?.[name] !== generated || (isHandler && isWrapped(generated as Function));
+    return method !== generated || (isHandler && isWrapped(generated as Function));
   }
 
   /** Reads the entity's metadata, and says whether the database was open. */

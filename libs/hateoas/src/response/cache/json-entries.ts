@@ -1,6 +1,6 @@
-import { ClassSerializerInterceptor } from '@nestjs/common';
 import { inTurn, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { isSearchable, jsonView } from '../../core/model/model-search.js';
+import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import { headerText } from '../../nest/http-request.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { HandlerResult } from '../changes/handler-result.js';
@@ -95,7 +95,8 @@ export function fromEntry(stored: unknown, handling: Handling, cache: object): C
   }
   if (!looksLikeFormat1(stored)) return { data: stored };
   // Format 1 holds the fields of the first caller, and only Nest's own serializer gives everyone the same.
-  const isSameForAll = (serializer: object): boolean => serializer.constructor === ClassSerializerInterceptor;
+  const isSameForAll = (serializer: object): boolean =>
+    Object.getPrototypeOf(serializer) === serializerBaseOf(serializer)!.prototype;
   if (!serializersOutside(cache, handling).every(isSameForAll)) throw new Unstorable();
   return { models: readFormat1(stored, application) };
 }
@@ -114,7 +115,7 @@ function needsOmitted({ omits }: Entry, request: RequestContext): boolean {
 function serializersOutside(cache: object, { interceptors }: Handling): object[] {
   return interceptors
     .slice(0, interceptors.indexOf(cache))
-    .filter((each) => each instanceof ClassSerializerInterceptor);
+    .filter((each) => serializerBaseOf(each)?.kind === 'class');
 }
 
 function classesOf({ endpoint }: Handling): KnownClasses {

@@ -1,5 +1,6 @@
 import { copyData, holdsModel } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
+import { type CacheManager, hookCacheManager } from '../../nest/hooks/cache-manager.js';
 import { currentRequest } from '../../request/request-context.js';
 import { Doubt } from '../changes/doubt.js';
 import { type Handling, handlingOf } from '../handling/handling.js';
@@ -7,15 +8,6 @@ import { WaitingModels } from '../payloads/waiting-models.js';
 import { hidesModels, keepWaiting, showModels, waitingOf } from '../pipeline/hide-models.js';
 import { type Cached, fromEntry, toEntry } from './json-entries.js';
 import { Unstorable } from './stored-tree.js';
-
-interface CacheManager {
-  /** One Keyv for each store. */
-  readonly stores?: readonly { readonly serialize?: unknown }[];
-  get(key: string, ...rest: unknown[]): Promise<unknown>;
-  set(key: string, value: unknown, ...rest: unknown[]): Promise<unknown>;
-}
-
-const met = new WeakSet<object>();
 
 /** The models that wait for data which a store keeps as it is. They live as long as the store holds its object. */
 interface Kept {
@@ -26,15 +18,15 @@ interface Kept {
 }
 const keptByManager = new WeakMap<CacheManager, WeakMap<object, Kept>>();
 
-/**
- * Stands between Nest's `CacheInterceptor`, or a subclass, and its store, so that links survive there.
- * Other users of the same cache manager are not affected.
- */
+/** If the interceptor is a cache, makes links survive in its store. */
 export function meetCache(interceptor: object): void {
-  const cache = interceptor as { cacheManager?: CacheManager; trackBy?: unknown };
-  const manager = cache.cacheManager;
-  if (!manager || typeof cache.trackBy !== 'function' || met.has(cache)) return;
-  met.add(cache);
+  hookCacheManager(interceptor, keepingLinks);
+}
+
+function keepingLinks(
+  manager: CacheManager,
+  isCache: (each: object) => boolean,
+): Pick<CacheManager, 'get' | 'set'> {
   // Nest's default store does.
   const keepsValues = manager.stores?.every(({ serialize }) => !serialize) ?? false;
   const kept = keptByManager.get(manager) ?? new WeakMap<object, Kept>();
@@ -42,9 +34,10 @@ export function meetCache(interceptor: object): void {
 
   const handlingHere = (): Handling | undefined => {
     const handling = handlingOf(currentRequest());
-    return handling?.interceptors.includes(cache) ? handling : undefined;
+    return handling?.interceptors.some(isCache) ? handling : undefined;
   };
-  const methods: Pick<CacheManager, 'get' | 'set'> = {
+  const cacheIn = ({ interceptors }: Handling): object => interceptors.find(isCache)!;
+  return {
     async get(key, ...rest) {
       const handling = handlingHere();
       const stored = await manager.get(key, ...rest);
@@ -53,7 +46,7 @@ export function meetCache(interceptor: object): void {
       const known = kept.get(stored as object);
       if (known?.key === key) return hidesModels(handling) ? resume(known, handling) : known.data;
       return orMiss(() =>
-        toHit(keepsValues ? asCached(stored) : fromEntry(stored, handling, cache), handling),
+        toHit(keepsValues ? asCached(stored) : fromEntry(stored, handling, cacheIn(handling)), handling),
       );
     },
     async set(key, value, ...rest) {
@@ -67,12 +60,11 @@ export function meetCache(interceptor: object): void {
         const cached = waiting
           ? { models: showModels(value, handling), data: handling.represents ? value : undefined }
           : asCached(value);
-        return toEntry(cached, handling, cache);
+        return toEntry(cached, handling, cacheIn(handling));
       });
       return entry === undefined ? value : manager.set(key, entry, ...rest);
     },
   };
-  cache.cacheManager = Object.assign(Object.create(manager) as CacheManager, methods);
 }
 
 /** Gives what to store. One entity may be cached under several keys, with other links under each. */

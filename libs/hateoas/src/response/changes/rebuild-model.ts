@@ -4,6 +4,7 @@ import { DETAILS, LINKS } from '../../core/model/model-state.js';
 import { copyModel, detailsOf, RepresentationModel } from '../../core/model/representation-model.js';
 import { copyInstance, setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
+import { withTypesOf } from '../../core/model/model-types.js';
 
 /** A model like this one, around another payload. */
 export function withPayload(model: RepresentationModel, payload: object): RepresentationModel {
@@ -18,7 +19,7 @@ export function withPayload(model: RepresentationModel, payload: object): Repres
   }
   const type = namingTypeOf(model);
   if (type) detailsOf(copy).payloadType ??= type;
-  return copy;
+  return withTypesOf(model, copy);
 }
 
 /** @param indexes for each new item, the old one that names it */

@@ -8,7 +8,12 @@ import { DETAILS, isModel, LINKS, PAGE } from '../../core/model/model-state.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, pathOf, type Trail } from '../../core/model/trail.js';
 import type { Type } from '../../core/model/type.js';
-import { namingTypeOf, payloadTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
+import {
+  namingClassOf,
+  namingTypeOf,
+  payloadTypeOf,
+  type RelationNames,
+} from '../../core/relation/relation-names.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import type { FormBuilder } from '../../forms/form-builder.js';
 import { openModel } from '../serialization/serialize-model.js';
@@ -45,7 +50,7 @@ export class ResourceBuilder {
     let inline: Resource[] | undefined;
     if (this.search.finds(content)) [content, inline] = this.withInlineResources(content, trail);
     // HAL, which has no forms, has no use for the class either.
-    const type = this.forms && (model ? payloadTypeOf(model) : namingTypeOf(source));
+    const type = this.forms && (model ? payloadTypeOf(model) : namingClassOf(source));
     if (!model) return bareResource(content, inline, type);
 
     const details = model[DETAILS];

@@ -1,24 +1,20 @@
 import type { ModulesContainer } from '@nestjs/core';
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { types } from 'node:util';
+import { attempt } from '../../core/attempt.js';
 import { isPlainObject } from '../../core/model/type.js';
+import { instancesIn } from '../../nest/provider-instances.js';
 type Storage = AsyncLocalStorage<unknown>;
 
 /** The `AsyncLocalStorage`s that are providers or stand in a provider's field, as that of `nestjs-cls` does. */
 export function findStorages(modules: ModulesContainer): Storage[] {
-  const found = new Set<Storage>();
-  for (const { providers, injectables } of modules.values()) {
-    for (const wrapper of [...providers.values(), ...injectables.values()]) {
-      const instance: unknown = wrapper.instance;
-      // A proxy provider would run code for each question.
-      if (typeof instance !== 'object' || instance === null || types.isProxy(instance)) continue;
-      const fields = Object.values(Object.getOwnPropertyDescriptors(instance)).map(
-        ({ value }): unknown => value,
-      );
-      for (const each of [instance, ...fields])
-        if (!types.isProxy(each) && each instanceof AsyncLocalStorage) found.add(each as Storage);
-    }
-  }
+  const instances = [...instancesIn(modules, 'providers'), ...instancesIn(modules, 'injectables')];
+  const fieldsOf = (instance: object): unknown[] =>
+    Object.values(Object.getOwnPropertyDescriptors(instance)).map(({ value }): unknown => value);
+  const found = new Set(
+    instances
+      .flatMap((instance) => [instance, ...(attempt(() => fieldsOf(instance)) ?? [])])
+      .filter((each): each is Storage => attempt(() => each instanceof AsyncLocalStorage) ?? false),
+  );
   return [...found];
 }
 

@@ -2,7 +2,7 @@ import type { CanActivate, Type } from '@nestjs/common';
 import type { ContextId } from '@nestjs/core';
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { after } from '../../core/concurrency/maybe-async.js';
-import { isSameOrSubclass } from '../../core/model/type.js';
+import { classOf, isSameOrSubclass } from '../../core/model/type.js';
 import { GUARDS_METADATA, type InstanceWrapper, REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
 import { type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
@@ -44,14 +44,13 @@ export class RouteGuards {
       (target) => (Reflect.getMetadata(GUARDS_METADATA, target) ?? []) as (CanActivate | Type)[],
     );
     const fromInstance = (guard: CanActivate): InstanceSource<CanActivate>[] =>
-      this.isListed(guard.constructor) ? [() => guard] : [];
+      this.isListed(classOf(guard)) ? [() => guard] : [];
     const fromWrapper = (wrapper: InstanceWrapper | undefined): InstanceSource<CanActivate>[] => {
       if (!wrapper) return [];
       const source = instanceSourceOf<CanActivate>(wrapper);
       const type = wrapper.inject ? madeClassOf(wrapper, caller) : wrapper.metatype;
       if (type) return this.isListed(type) ? [source] : [];
-      const ifListed = (guard: CanActivate): CanActivate =>
-        this.isListed(guard.constructor) ? guard : ALLOW;
+      const ifListed = (guard: CanActivate): CanActivate => (this.isListed(classOf(guard)) ? guard : ALLOW);
       return [(contextFor) => after(source(contextFor), ifListed)];
     };
     const fromClass = (guard: Type): InstanceSource<CanActivate>[] => {
@@ -78,5 +77,5 @@ export class RouteGuards {
 function madeClassOf(wrapper: InstanceWrapper, caller: RequestContext | undefined): unknown {
   const contextId = (caller?.http as { [REQUEST_CONTEXT_ID]?: ContextId } | undefined)?.[REQUEST_CONTEXT_ID];
   const made = contextId && wrapper.getInstanceByContextId(contextId);
-  return made?.isResolved ? (made.instance as object | undefined)?.constructor : undefined;
+  return made?.isResolved && made.instance ? classOf(made.instance as object) : undefined;
 }

@@ -1,17 +1,23 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Logger } from '@nestjs/common';
 import { MetadataScanner } from '@nestjs/core';
 import { type Representation, representationsOf } from '../../assemblers/represent.decorator.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import type { Type } from '../../core/model/type.js';
 import {
+  METHOD_METADATA,
+  PATH_METADATA,
   REDIRECT_METADATA,
   RENDER_METADATA,
   RESPONSE_PASSTHROUGH_METADATA,
   SSE_METADATA,
+  VERSION_METADATA,
 } from '../../nest/nest-internals.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { parametersOf, type RouteParameter } from '../../routes/route-parameters.js';
 import { handlerOf, routeName } from '../../routes/route.js';
 import { halConfigurationFor } from '../../routes/use-hal-configuration.decorator.js';
+import { Pageable } from '../../core/paging/pageable.js';
 
 export interface Endpoint {
   /** Such as `OrdersController.findOne`. */
@@ -31,26 +37,40 @@ export interface Endpoint {
 
 /** What the response's steps need to know about each handler, read when it first runs. */
 export class Endpoints {
-  private readonly known = new WeakMap<Type, Map<Function, Endpoint>>();
+  private readonly known = new WeakMap<Type, WeakMap<Function, Endpoint>>();
 
   constructor(private readonly application: HateoasApplication) {}
 
   of(controller: Type, handler: Function): Endpoint {
     let byHandler = this.known.get(controller);
-    if (!byHandler) this.known.set(controller, (byHandler = new Map<Function, Endpoint>()));
+    if (!byHandler) this.known.set(controller, (byHandler = new WeakMap<Function, Endpoint>()));
     let endpoint = byHandler.get(handler);
-    if (!endpoint) byHandler.set(handler, (endpoint = this.read(controller, handler)));
+    if (endpoint) return endpoint;
+    // Instrumentation wraps a handler, and that of a request-scoped controller anew for each request.
+    const method = methodNameOf(controller, handler);
+    const own = handlerOf(controller, method) ?? handler;
+    endpoint = byHandler.get(own) ?? this.read(controller, method, own);
+    byHandler.set(own, endpoint).set(handler, endpoint);
     return endpoint;
   }
 
-  private read(controller: Type, handler: Function): Endpoint {
-    const method = methodNameOf(controller, handler);
+  private read(controller: Type, method: string, handler: Function): Endpoint {
     const parameters = parametersOf(controller, method);
+    const name = routeName(controller, method);
+    // The handler may fail on it before the library sees it.
+    if (
+      parameters.some(
+        ({ source, type, hasPipes }) => source === 'query' && (type as unknown) === Pageable && !hasPipes,
+      )
+    )
+      new Logger('HateoasModule').warn(
+        `${name} reads a Pageable with @Query(), which gives only the query's texts. Use @PageParam().`,
+      );
     const ownsResponse =
       parameters.some(({ source }) => source === 'response') &&
       !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, method);
     return {
-      name: routeName(controller, method),
+      name,
       controller,
       handler,
       hal: halConfigurationFor(this.application.hal, controller, handler),
@@ -64,8 +84,17 @@ export class Endpoints {
   }
 }
 
-/** A decorator that wraps a handler may give it another name, or none. */
+/** A wrapper around a handler may have another name, or none, but Nest needs it to have the route's metadata. */
 function methodNameOf(controller: Type, handler: Function): string {
   const names = new MetadataScanner().getAllMethodNames(controller.prototype as object);
-  return names.find((name) => handlerOf(controller, name) === handler) ?? handler.name;
+  const routeOf = (each: Function | undefined): unknown[] =>
+    [PATH_METADATA, METHOD_METADATA, VERSION_METADATA].map(
+      (key): unknown => each && Reflect.getMetadata(key, each),
+    );
+  const route = routeOf(handler);
+  const alike = names.filter((name) => isDeepStrictEqual(routeOf(handlerOf(controller, name)), route));
+  return (
+    alike.find((name) => handlerOf(controller, name) === handler) ??
+    (alike.length === 1 && route[0] !== undefined ? alike[0]! : handler.name)
+  );
 }

@@ -27,6 +27,8 @@ export function hideModels(result: unknown, handling: Handling): unknown {
   if (!isPlain && !holdsModel(result)) return result;
 
   const processing = pipelineOf(request.application).newProcessing(request);
+  // A cache's key says nothing of what `build` reads in the request.
+  if (isPlain && (endpoint.representation!.build?.length ?? 0) > 2) handling.isPersonal = true;
   const models = isPlain ? represent(endpoint.representation!, result, request) : result;
   if (handling.interceptors.length === 0 && !(isPlain && (dataSchemaOf(request) || hasToJson(result))))
     return models;

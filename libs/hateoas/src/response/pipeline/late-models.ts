@@ -1,5 +1,7 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { ModelSearch } from '../../core/model/model-search.js';
+import { hookReply, type Reply } from '../../nest/hooks/adapter-reply.js';
+import type { Patch } from '../../nest/hooks/patch.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { type Handling, handlingOf } from '../handling/handling.js';
 import { respond } from './responder.js';
@@ -47,10 +49,15 @@ export function noticeModel(request: RequestContext | undefined): void {
   if (unsearched.isWriting) throw MET_MODEL;
 }
 
-export function watchReplies(adapter: AbstractHttpAdapter): void {
+export function watchReplies(adapter: AbstractHttpAdapter): Patch {
   const isFastify = adapter.getType() === 'fastify';
-  const reply = adapter.reply.bind(adapter);
-  adapter.reply = (response: Watchable, body: unknown, status?: number): unknown => {
+  if (isFastify)
+    adapter.getInstance<{ addHook(stage: string, hook: OnSend): void }>().addHook('onSend', onSend);
+  return hookReply(adapter, (reply) => watching(reply, isFastify));
+}
+
+function watching(reply: Reply, isFastify: boolean): Reply {
+  return (response: Watchable, body: unknown, status?: number): unknown => {
     const handling = response[WATCHED];
     const unsearched = handling?.unsearched;
     if (!handling || !unsearched) return reply(response, body, status);
@@ -67,20 +74,17 @@ export function watchReplies(adapter: AbstractHttpAdapter): void {
       if (!isFastify) handling.unsearched = undefined;
     }
   };
-  if (!isFastify) return;
-
-  adapter
-    .getInstance<{ addHook(stage: string, hook: OnSend): void }>()
-    .addHook('onSend', (_request, response, body, done) => {
-      const handling = response[WATCHED];
-      if (handling?.unsearched?.hasModel) {
-        writeAgain(handling).then((text) => done(null, text), done);
-        return;
-      }
-      if (handling) handling.unsearched = undefined;
-      done(null, body);
-    });
 }
+
+const onSend: OnSend = (_request, response, body, done) => {
+  const handling = response[WATCHED];
+  if (handling?.unsearched?.hasModel) {
+    writeAgain(handling).then((text) => done(null, text), done);
+    return;
+  }
+  if (handling) handling.unsearched = undefined;
+  done(null, body);
+};
 
 async function writeAgain(handling: Handling): Promise<string | undefined> {
   const { request, endpoint, unsearched } = handling;

@@ -24,6 +24,7 @@ import { Processors } from '../processors/processor-list.js';
 import { Processing } from '../processors/processors.js';
 import { withResponseSchema } from '../serialization/response-schema.js';
 import { serializeModels } from '../serialization/serialize-model.js';
+import { warnOfOpenSelf } from '../handling/mistakes.js';
 
 const logger = new Logger('HateoasModule');
 
@@ -74,7 +75,10 @@ export class Pipeline {
       serializeModels,
       (value) => (handlingOf(request)?.watcher?.hasSeenSerializer ? settlePromises(value) : value),
     ]);
-    return after(prepared, (value) => ({ value, verdicts }));
+    return after(prepared, (value) => {
+      if (request.hasOpenSelf) warnOfOpenSelf(value);
+      return { value, verdicts };
+    });
   }
 
   newProcessing(request: RequestContext): Processing {

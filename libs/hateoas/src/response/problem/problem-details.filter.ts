@@ -1,4 +1,4 @@
-import { type ArgumentsHost, Logger } from '@nestjs/common';
+import { type ArgumentsHost, Logger, type RpcExceptionFilter } from '@nestjs/common';
 import { type AbstractHttpAdapter, BaseExceptionFilter } from '@nestjs/core';
 import { from, mergeMap } from 'rxjs';
 import { HAL } from '../../core/media/hal/hal.renderer.js';
@@ -90,7 +90,16 @@ function nestAnswerTo(
 /** Microservices and GraphQL share the global filters. Their errors go on to Nest's own filter for that context. */
 function passOn(error: unknown, host: ArgumentsHost): unknown {
   if (host.getType() !== 'rpc') return new ExternalExceptionFilter().catch(error, host);
-  return from(import('@nestjs/microservices')).pipe(
-    mergeMap(({ BaseRpcExceptionFilter }) => new BaseRpcExceptionFilter().catch(error, host)),
-  );
+  return from(rpcFilter()).pipe(mergeMap((filter) => filter.catch(error, host)));
+}
+
+async function rpcFilter(): Promise<RpcExceptionFilter> {
+  // A bundler takes an import as optional only inside a `try`.
+  try {
+    return new (await import('@nestjs/microservices')).BaseRpcExceptionFilter();
+  } catch (cause) {
+    throw new Error('problemDetails cannot load @nestjs/microservices. Install it beside nestjs-hateoas.', {
+      cause,
+    });
+  }
 }

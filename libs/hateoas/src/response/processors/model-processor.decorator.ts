@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { describeValue } from '../../core/link/describe-value.js';
+import { checkType, type TypeOrRel } from '../../core/model/model-types.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import type { Type } from '../../core/model/type.js';
 import { INJECTABLE_WATERMARK } from '../../nest/nest-internals.js';
@@ -11,7 +11,7 @@ export interface RepresentationModelProcessor<M extends RepresentationModel> {
 
 /** @internal */
 export interface ProcessorTarget {
-  readonly type: Type;
+  readonly type: TypeOrRel;
   readonly collection: boolean;
   readonly order: number;
 }
@@ -20,15 +20,15 @@ const TARGETS = Symbol('processorTargets');
 
 /**
  * Runs a provider on every model of this type or a subclass, wherever it stands in a response.
+ * @param type a class, or the rel of a collection
  * @param options `collection` for that type's collections; a lower `order` runs first
  * @example @ModelProcessor(Order) class InvoiceLinks implements RepresentationModelProcessor<EntityModel<Order>> {}
  */
 export function ModelProcessor(
-  type: Type,
+  type: Type | string,
   options: { collection?: boolean; order?: number } = {},
 ): ClassDecorator {
-  if (typeof type !== 'function')
-    throw new TypeError(`@ModelProcessor takes a class, but got ${describeValue(type)}.`);
+  checkType(type, '@ModelProcessor');
   const { collection = false, order = 0 } = options;
   return (target) => {
     // Applying it again would reset a scope that @Injectable() has set.

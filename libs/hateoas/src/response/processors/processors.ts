@@ -14,10 +14,12 @@ import {
 import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
-import { isPromiseLike, isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { isPromiseLike } from '../../core/model/type.js';
 import { contextIdOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Processor } from './processor-list.js';
+import { appliesTo, typeItems } from './processor-match.js';
+import { withTypesOf } from '../../core/model/model-types.js';
 
 /** Runs the processors for one request, on copies, parents before their children. */
 export class Processing {
@@ -48,11 +50,14 @@ export class Processing {
     const trail = enter(parent, source, key, index);
     const copy = asModelCopy(source);
     const serializers = copy[DETAILS]?.serializers;
-    return after(copy[DETAILS]?.processed ? copy : this.applyFrom(0, copy), (model) => {
+    const wasProcessed = copy[DETAILS]?.processed;
+    return after(wasProcessed ? copy : this.applyFrom(0, copy), (model) => {
       detailsOf(model).processed = true;
       // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
       if (serializers)
         detailsOf(model).serializers = serializers.map((each) => ({ ...each, result: undefined }));
+      if (model instanceof CollectionModel && !wasProcessed)
+        typeItems(model, copy, this.processors, this.request.application.names);
       const children = childrenOf(model);
       if (children.length === 0) return model;
       return after(
@@ -68,7 +73,7 @@ export class Processing {
   private applyFrom(start: number, model: RepresentationModel): MaybePromise<RepresentationModel> {
     for (let index = start; index < this.processors.length; index++) {
       const processor = this.processors[index]!;
-      if (!appliesTo(processor, model)) continue;
+      if (!appliesTo(processor, model, this.request.application.names)) continue;
       const instance = this.instanceOf(processor);
       const given = isPromiseLike(instance)
         ? after(instance, (each) => each.process(model))
@@ -104,20 +109,8 @@ export class Processing {
 
 function replacing(model: RepresentationModel, result: object): RepresentationModel {
   const copy = asModelCopy(result);
+  if (copy instanceof EntityModel) withTypesOf(model, copy);
   detailsOf(copy).source =
     model[DETAILS]?.source ?? (model as Partial<EntityModel<unknown>>).content ?? model;
   return copy;
-}
-
-function appliesTo({ type, collection }: Processor, model: RepresentationModel): boolean {
-  if (!collection) return isOfType(model, type);
-  if (!(model instanceof CollectionModel)) return false;
-  const declared = model[DETAILS]?.type;
-  return declared
-    ? isSameOrSubclass(declared, type)
-    : model.content.length > 0 && model.content.every((item) => isOfType(item, type));
-}
-
-function isOfType(value: unknown, type: Type): boolean {
-  return value instanceof type || (value instanceof EntityModel && value.content instanceof type);
 }

@@ -20,6 +20,7 @@ import type { Route } from '../changes/changes.js';
 import { hasForms } from '../changes/item-links.js';
 import { checkItems, graft } from './graft.js';
 import { serializedEmbeddings, serializedValues } from './serialized-parts.js';
+import { withTypesOf } from '../../core/model/model-types.js';
 
 /** A copy of the model whose payloads have been through the serializers that it passed on its way out. */
 function serializeModel(model: RepresentationModel, synchronous: boolean): MaybePromise<RepresentationModel> {
@@ -93,7 +94,7 @@ function settle(
       ],
     };
   }
-  return settled;
+  return withTypesOf(model, settled);
 }
 
 /** Puts a value through class serializers that have not seen it. None if there are none. */

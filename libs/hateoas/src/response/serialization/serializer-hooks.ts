@@ -1,21 +1,20 @@
-import * as nest from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
 import { after } from '../../core/concurrency/maybe-async.js';
 import { holdsModel } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
-import { isPromiseLike, isSameOrSubclass } from '../../core/model/type.js';
+import { classOf, isPromiseLike } from '../../core/model/type.js';
+import {
+  type Serialize,
+  type Serializer,
+  serializerBaseOf,
+  type SerializerKind,
+  SerializerPatches,
+} from '../../nest/hooks/serializers.js';
 import { currentRequest } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
 import { deferSerializer } from './defer-serializer.js';
 
-type Serialize = (this: Interceptor, response: unknown, ...settings: unknown[]) => unknown;
-type Describe = (interceptor: Interceptor, serialize: Serialize, settings: unknown[]) => PayloadSerializer;
-
-interface Interceptor {
-  intercept(context: nest.ExecutionContext, next: nest.CallHandler): unknown;
-  serialize: Serialize;
-  getContextOptions(context: nest.ExecutionContext): object | undefined;
-  defaultOptions?: object;
-}
+type Describe = (interceptor: Serializer, serialize: Serialize, settings: unknown[]) => PayloadSerializer;
 
 interface Schema {
   '~standard': {
@@ -26,64 +25,50 @@ interface Schema {
   };
 }
 
-const hooked = new WeakSet<Serialize>();
+const IDENTITY = Symbol('serializerIdentity');
 
 /**
  * Teaches Nest's serializer interceptors about models. A value with no model passes as before.
  * "Serializers" in docs/architecture.md explains this folder, from the problem to the solution.
  */
-export function hookSerializers(): void {
-  hook(nest.ClassSerializerInterceptor, classSerializer);
-  // Nest 11 has no schema serializer.
-  const { StandardSchemaSerializerInterceptor } = nest as Partial<typeof nest>;
-  if (StandardSchemaSerializerInterceptor) hook(StandardSchemaSerializerInterceptor, schemaSerializer);
-}
+export const serializerPatches = new SerializerPatches({
+  wrapSerialize: (serialize, kind, isNests) =>
+    modelAware(isNests ? reportingCopies(serialize) : serialize, kind),
+  beforeIntercept(interceptor, kind, context) {
+    const handling = kind === 'class' && handlingOf(currentRequest());
+    if (handling)
+      (handling.pendingSerializers ??= []).push(
+        classSerializer(interceptor, interceptor.serialize, [optionsOf(interceptor, context)]),
+      );
+  },
+});
 
 /** What one of Nest's serializers would do on a route, with the settings that decide it. None for another interceptor. */
 export function serializerFor(
   instance: object,
-  context: nest.ExecutionContext,
+  context: ExecutionContext,
 ): { serializer: PayloadSerializer; settings: unknown[] } | undefined {
-  if (!isSerializerClass(instance.constructor)) return undefined;
-  const interceptor = instance as Interceptor;
-  const options: { schema?: unknown; validateOptions?: unknown } = {
-    ...interceptor.defaultOptions,
-    ...interceptor.getContextOptions(context),
-  };
-  const byClass = instance instanceof nest.ClassSerializerInterceptor;
-  if (!byClass && !options.schema) return undefined;
-  const settings = byClass ? [options] : [options.schema, options.validateOptions];
-  const serializer = (byClass ? classSerializer : schemaSerializer)(
-    interceptor,
-    interceptor.serialize,
-    settings,
-  );
-  return { serializer, settings: [instance.constructor, ...settings] };
+  const kind = serializerBaseOf(instance)?.kind;
+  if (!kind) return undefined;
+  const interceptor = instance as Serializer;
+  const options = optionsOf(interceptor, context);
+  if (kind === 'schema' && !options.schema) return undefined;
+  const settings = kind === 'class' ? [options] : [options.schema, options.validateOptions];
+  const serializer = describerOf(kind)(interceptor, interceptor.serialize, settings);
+  return { serializer, settings: [classOf(instance), ...settings] };
 }
 
-export function isSerializerClass(type: unknown): boolean {
-  const { ClassSerializerInterceptor, StandardSchemaSerializerInterceptor } = nest as Partial<typeof nest>;
-  return [ClassSerializerInterceptor, StandardSchemaSerializerInterceptor].some(
-    (each) => each && isSameOrSubclass(type, each),
-  );
+function optionsOf(
+  interceptor: Serializer,
+  context: ExecutionContext,
+): { schema?: unknown; validateOptions?: unknown } {
+  return { ...interceptor.defaultOptions, ...interceptor.getContextOptions(context) };
 }
 
-function hook(type: nest.Type, describe: Describe): void {
-  const prototype = type.prototype as Interceptor;
-  if (hooked.has(prototype.serialize)) return;
-  prototype.serialize = modelAware(reportingCopies(prototype.serialize), describe);
-  // oxlint-disable-next-line typescript/unbound-method -- called below with its own `this`
-  const { intercept } = prototype;
-  prototype.intercept = function (context, next) {
-    // A subclass's own serialize must get bare payloads too.
-    if (!hooked.has(this.serialize)) this.serialize = modelAware(this.serialize, describe);
-    const handling = handlingOf(currentRequest());
-    if (handling && describe === classSerializer) {
-      const options = { ...this.defaultOptions, ...this.getContextOptions(context) };
-      (handling.pendingSerializers ??= []).push(describe(this, this.serialize, [options]));
-    }
-    return intercept.call(this, context, next);
-  };
+/** Behind a proxy, `this` is now the proxy and now the interceptor. */
+function identityOf(interceptor: object & { [IDENTITY]?: object }): object {
+  if (!interceptor[IDENTITY]) Reflect.defineProperty(interceptor, IDENTITY, { value: {}, writable: true });
+  return interceptor[IDENTITY] ?? interceptor;
 }
 
 function reportingCopies(serialize: Serialize): Serialize {
@@ -98,26 +83,29 @@ function reportingCopies(serialize: Serialize): Serialize {
   };
 }
 
-function modelAware(serialize: Serialize, describe: Describe): Serialize {
-  const aware: Serialize = function (value, ...settings) {
-    const hasNoSchema = describe === schemaSerializer && !settings[0];
+function modelAware(serialize: Serialize, kind: SerializerKind): Serialize {
+  const describe = describerOf(kind);
+  return function (value, ...settings) {
+    const hasNoSchema = kind === 'schema' && !settings[0];
     const watcher = handlingOf(currentRequest())?.watcher;
     watcher?.sawSerializer(describe(this, serialize, settings));
     if (hasNoSchema || !holdsModel(value)) return serialize.call(this, value, ...settings);
     return deferSerializer(value as object, describe(this, serialize, settings));
   };
-  hooked.add(aware);
-  return aware;
+}
+
+function describerOf(kind: SerializerKind): Describe {
+  return kind === 'class' ? classSerializer : schemaSerializer;
 }
 
 const classSerializer: Describe = (interceptor, serialize, [options]) => ({
-  interceptor,
+  interceptor: identityOf(interceptor),
   described: (payload) => serialize.call(interceptor, payload, options),
   byOwnClass: (payload) => serialize.call(interceptor, payload, { ...(options as object), type: undefined }),
 });
 
 const schemaSerializer: Describe = (interceptor, serialize, [schema, options]) => ({
-  interceptor,
+  interceptor: identityOf(interceptor),
   described(payload, synchronous) {
     if (!synchronous) return serialize.call(interceptor, payload, schema, options);
     const validate = (item: unknown): unknown => item && validateNow(schema as Schema, item, options);

@@ -1,0 +1,62 @@
+import { Logger } from '@nestjs/common';
+import { visitModels } from '../../core/model/model-children.js';
+import { isSearchable, ModelSearch } from '../../core/model/model-search.js';
+import { isModel, LINKS } from '../../core/model/model-state.js';
+import type { RouteOrigin } from '../../linking/route-origin.js';
+import type { HandlerCall } from '../../nest/hooks/handler-calls.js';
+import { isHttpRequest } from '../../nest/http-request.js';
+import type { Handling } from './handling.js';
+
+// Mistakes that still give an answer, though not the one that was meant. Each gets one warning.
+
+const OBJECTS_AT_A_GLANCE = 16;
+const warned = new WeakSet<object>();
+
+function warnOnce(about: object, message: string): void {
+  if (!warned.has(about)) new Logger('HateoasModule').warn(message);
+  warned.add(about);
+}
+
+/** For a handler of an application that has no `HateoasModule`. */
+export function warningOfNoModule({ args, invoke, router, controller }: HandlerCall): HandlerCall['invoke'] {
+  if (!isHttpRequest(args[0]) || warned.has(router)) return invoke;
+  return async () => {
+    const result = await invoke();
+    if (new ModelSearch(false, OBJECTS_AT_A_GLANCE).finds(result))
+      warnOnce(
+        router,
+        `${controller.name} returns a model, but its application does not import HateoasModule. Without it, no processor or link guard runs. Add it to the imports of the root module.`,
+      );
+    return result;
+  };
+}
+
+export function warnOfSpreadModel(result: unknown, { request, endpoint }: Handling): void {
+  if (!isSearchable(result) || warned.has(endpoint)) return;
+  const found = [result];
+  for (const value of found) {
+    if (LINKS in value && !isModel(value))
+      return warnOnce(
+        endpoint,
+        `${endpoint.name} returns a copy of a model, as from { ...model }, which has lost its links. Put the extra fields into the payload: EntityModel.of({ ...row, extra }, link).`,
+      );
+    // Most results are plain data, which must not pay for this.
+    if (!request.hasBuiltLinks || found.length > OBJECTS_AT_A_GLANCE) continue;
+    for (const key of Array.isArray(value) ? [0] : Object.keys(value)) {
+      const field: unknown = Reflect.getOwnPropertyDescriptor(value, key)?.value;
+      if (isSearchable(field)) found.push(field);
+    }
+  }
+}
+
+export function warnOfOpenSelf(value: unknown): void {
+  visitModels(value, (model) => {
+    const self = model.getLink('self');
+    const route = self?.templated && (self.origin as Partial<RouteOrigin> | undefined)?.route;
+    if (route)
+      warnOnce(
+        route,
+        `A self link to ${route.name} is a template, because it got no value for "${self.variables.join('", "')}". Check that the row has that field, and that the query selects it.`,
+      );
+  });
+}

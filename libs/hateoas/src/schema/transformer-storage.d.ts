@@ -1,0 +1,2 @@
+// class-transformer has no types for these files.
+declare module 'class-transformer/*/storage.js';
