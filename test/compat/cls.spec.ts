@@ -4,6 +4,7 @@ import { EntityModel, linkTo, methodOn } from 'nestjs-hateoas';
 import { expect, it } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { requestOf } from '../support/guards.js';
+import { observing } from '../support/instrument.js';
 
 const cls = ClsServiceManager.getClsService<any>();
 
@@ -40,9 +41,9 @@ class Reports {
   }
 }
 
-it.each(ADAPTERS)(
-  "a link guard sets a tenant of its own in nestjs-cls, and not the response's, on %s",
-  async (adapter) => {
+it.each(ADAPTERS.flatMap((adapter) => [false, true].map((isObserved) => [adapter, isObserved] as const)))(
+  "a link guard sets a tenant of its own in nestjs-cls, and not the response's, on %s, under instrument: %s",
+  async (adapter, isObserved) => {
     const setup = (store: ClsService<any>) => {
       store.set('allowed', ['a', 'b', 'd']);
       store.set('place', {});
@@ -50,6 +51,7 @@ it.each(ADAPTERS)(
     const { json } = await startApp(adapter, {
       imports: [ClsModule.forRoot({ global: true, middleware: { mount: true, setup } })],
       controllers: [Reports],
+      instrument: isObserved ? await observing() : undefined,
       options: { linkGuards: [TenantGuard], relativeLinks: true },
     });
     expect(await json('/a?expand=b')).toEqual({

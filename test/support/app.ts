@@ -6,6 +6,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { HateoasModule, type HateoasOptions } from 'nestjs-hateoas';
 import { onTestFinished } from 'vitest';
 import { httpClient } from './http.js';
+import { observing } from './instrument.js';
 
 export const ADAPTERS = ['express', 'fastify'] as const;
 
@@ -14,12 +15,13 @@ interface Setup extends ModuleMetadata {
   options?: HateoasOptions | false;
   configure?: (app: any) => unknown;
   adapterOptions?: any;
+  instrument?: any;
 }
 
 /** Starts a real application on loopback, and closes it when the test ends. */
 export async function startApp(
   adapter: string | object,
-  { options = {}, configure, adapterOptions, imports = [], ...metadata }: Setup,
+  { options = {}, configure, adapterOptions, instrument, imports = [], ...metadata }: Setup,
 ) {
   @Module({ ...metadata, imports: [...(options ? [HateoasModule.forRoot(options)] : []), ...imports] })
   class TestModule {}
@@ -34,6 +36,7 @@ export async function startApp(
         : adapter;
   const app: INestApplication = await NestFactory.create(TestModule, platform, {
     logger: { log() {}, warn: record, error: record },
+    instrument: instrument ?? (process.env.INSTRUMENT ? await observing() : undefined),
     abortOnError: false,
     forceCloseConnections: true,
   });

@@ -10,10 +10,11 @@ export async function startProgram(file: string, env: Record<string, string> = {
   const child = spawn(process.execPath, [file], {
     cwd,
     env: { ...process.env, PORT: '0', ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: ['ignore', 'pipe', 'pipe'],
   });
-  const exited = once(child, 'exit');
+  const exited = once(child, 'close');
   let output = '';
+  child.stderr.on('data', (chunk) => (output += chunk));
   const url = await new Promise<string>((resolve, reject) => {
     child.stdout.on('data', (chunk) => {
       const found = /http:\/\/127\.0\.0\.1:\d+/.exec((output += chunk));

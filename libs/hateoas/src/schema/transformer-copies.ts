@@ -17,12 +17,16 @@ interface TransformerStorage {
 /** One copy of class-transformer. It has no public way to its rules; Nest's mapped types read the same file. */
 export interface Transformer {
   readonly storage: TransformerStorage;
-  /** The name that every version has. */
-  readonly plainToClass: <T>(type: Type<T>, plain: object) => T;
+  readonly toInstance: ToInstance;
 }
 
-interface Entry extends Pick<Transformer, 'plainToClass'> {
+type ToInstance = <T>(type: Type<T>, plain: object) => T;
+
+interface Entry {
   Exclude(): (target: object, property: string) => void;
+  /** Before 0.5, and in Nest's fork, it has the other name. */
+  plainToInstance?: ToInstance;
+  plainToClass: ToInstance;
 }
 type StorageFile = { defaultMetadataStorage?: TransformerStorage } | undefined;
 
@@ -44,16 +48,17 @@ async function ownTransformer(): Promise<Transformer | undefined> {
   let entry: Entry;
   // A bundler takes an import as optional only inside a `try`.
   try {
-    entry = await import(/* webpackMode: "eager" */ 'class-transformer');
+    entry = await import('class-transformer');
   } catch (cause) {
-    if (/class-transformer(?![\w/\\-])/.test(String(cause).split('\n', 1)[0]!)) return undefined;
+    // The package itself is missing, and not a file or chunk whose path holds its name.
+    if (/class-transformer(?![\w/\\.@-])/.test(String(cause).split('\n', 1)[0]!)) return undefined;
     throw unreadable(`it failed to load (${String(cause)})`, cause);
   }
   class Probe {}
   entry.Exclude()(Probe.prototype, 'field');
   for (const build of BUILDS) {
     const storage = ((await storageFile(build)) as StorageFile)?.defaultMetadataStorage;
-    if (storage?.findExcludeMetadata(Probe, 'field')) return { storage, plainToClass: entry.plainToClass };
+    if (storage?.findExcludeMetadata(Probe, 'field')) return transformerOf(storage, entry);
   }
   throw unreadable('its decorators write to none of the storage files that can be imported');
 }
@@ -63,9 +68,9 @@ const BUILDS = ['cjs', 'esm5', 'esm2015'] as const;
 
 async function storageFile(build: (typeof BUILDS)[number]): Promise<unknown> {
   try {
-    if (build === 'cjs') return await import(/* webpackMode: "eager" */ 'class-transformer/cjs/storage.js');
-    if (build === 'esm5') return await import(/* webpackMode: "eager" */ 'class-transformer/esm5/storage.js');
-    return await import(/* webpackMode: "eager" */ 'class-transformer/esm2015/storage.js');
+    if (build === 'cjs') return await import('class-transformer/cjs/storage.js');
+    if (build === 'esm5') return await import('class-transformer/esm5/storage.js');
+    return await import('class-transformer/esm2015/storage.js');
   } catch {
     return undefined;
   }
@@ -79,8 +84,12 @@ function requiredTransformers(): Transformer[] {
     .flatMap((file) => {
       const storage = (loaded[file]!.exports as StorageFile)?.defaultMetadataStorage;
       const entry = loaded[file.replace(/storage\.js$/, 'index.js')]?.exports as Entry | undefined;
-      return storage && entry ? [{ storage, plainToClass: entry.plainToClass }] : [];
+      return storage && entry ? [transformerOf(storage, entry)] : [];
     });
+}
+
+function transformerOf(storage: TransformerStorage, entry: Entry): Transformer {
+  return { storage, toInstance: entry.plainToInstance ?? entry.plainToClass };
 }
 
 function unreadable(reason: string, cause?: unknown): Error {

@@ -123,7 +123,7 @@ function bySchema(schema: Schema): Check {
 async function loadValidator(): Promise<typeof import('class-validator') | undefined> {
   // A bundler takes an import as optional only inside a `try`.
   try {
-    return await import(/* webpackMode: "eager" */ 'class-validator');
+    return await import('class-validator');
   } catch {
     return undefined;
   }
@@ -138,7 +138,7 @@ async function byRules(type: Type<Row>, described: JsonSchema): Promise<Check> {
     // class-transformer drops such keys, or takes them for the object's class.
     const verbatim = Object.keys(data).filter((name) => holdsSpecialKey(data[name]));
     const rest = Object.fromEntries(Object.entries(data).filter(([name]) => !verbatim.includes(name)));
-    const instance = transformer.plainToClass(type, withoutNulls(rest, described) as Row);
+    const instance = transformer.toInstance(type, withoutNulls(rest, described) as Row);
     putNulls(instance, rest, described);
     for (const name of verbatim) {
       const member = memberOf(described, name) ?? {};

@@ -1,0 +1,81 @@
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import mongoose from 'mongoose';
+import {
+  CollectionModel,
+  EntityModel,
+  Link,
+  linkTo,
+  linkToCurrent,
+  methodOn,
+  ModelProcessor,
+  Represent,
+  RepresentationModelAssembler,
+} from 'nestjs-hateoas';
+import { expect, it } from 'vitest';
+import { startApp } from '../support/app.js';
+import { HAL } from '../support/represented.js';
+
+const { ObjectId, Decimal128 } = mongoose.Types;
+const Owner = mongoose.model('Owner', new mongoose.Schema({ password: String, address: { city: String } }));
+const Stored = mongoose.model(
+  'Stored',
+  new mongoose.Schema({ name: String, owner: { type: ObjectId, ref: 'Owner' } }),
+);
+const id = 'a'.repeat(24);
+const document = () =>
+  new Stored({ _id: id, name: 'Tom', owner: new Owner({ password: 'secret', address: { city: 'secret' } }) });
+
+class Cat {}
+class Cats extends RepresentationModelAssembler<any> {
+  constructor() {
+    super(Cat);
+  }
+  toModel(cat: any) {
+    return EntityModel.of(cat);
+  }
+}
+@ModelProcessor(Cat)
+class Vet {
+  process(model: EntityModel<any>) {
+    return model.add(Link.of(`/vets/${model.content.id}`, 'vet'));
+  }
+}
+@Controller()
+class Api {
+  @Get('represented') @Represent(Cat) list() {
+    return [Stored.hydrate({ _id: id })];
+  }
+  @Get('typed') typed() {
+    return CollectionModel.of(this.list()).withType(Cat);
+  }
+  @Get(':id') one(@Param('id') _id: unknown, @Query('q') _q?: unknown) {}
+}
+
+it.each(['/represented', '/typed'])(
+  'runs the processor of the schema class on the documents of %s',
+  async (path) => {
+    const { json } = await startApp('express', { controllers: [Api], providers: [Cats, Vet] });
+    expect((await json(path, HAL))._embedded).toEqual({
+      cats: [{ _id: id, _links: { vet: { href: `/vets/${id}` } } }],
+    });
+  },
+);
+
+it.each<(value: any) => unknown>([
+  (value) => linkTo(methodOn(Api).one(value)).withSelfRel(),
+  (value) => linkTo(methodOn(Api).one(1, value)).withSelfRel(),
+  (value) => linkTo(methodOn(Api).one(1, { any: [value] })).withSelfRel(),
+  (value) => linkTo(Api).slash(value),
+  (value) => linkToCurrent({ owner: value }).withSelfRel(),
+  (value) => Link.of('/{id}').expand({ id: value }),
+])('prints no populated document into a URI: %s', (link) => {
+  const owner: any = document().owner;
+  for (const value of [owner, owner.address])
+    expect(() => link(value)).toThrow(/^(?!.*secret).*has no form in a URI; pass its id/s);
+});
+
+it("still prints Mongoose's values", () => {
+  expect(linkTo(methodOn(Api).one(new ObjectId(id), Decimal128.fromString('1.5'))).toUri()).toBe(
+    `/${id}?q=1.5`,
+  );
+});

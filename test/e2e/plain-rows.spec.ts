@@ -1,0 +1,390 @@
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
+import {
+  Body,
+  ClassSerializerInterceptor,
+  Controller,
+  Get,
+  Param,
+  Post,
+  UseInterceptors,
+} from '@nestjs/common';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { IsString } from 'class-validator';
+import { Keyv } from 'keyv';
+import {
+  afford,
+  CollectionModel,
+  EntityLinks,
+  EntityModel,
+  ExposesResourceFor,
+  halForms,
+  HalLink,
+  HalResource,
+  Link,
+  linkTo,
+  methodOn,
+  ModelProcessor,
+  Pageable,
+  PagedModel,
+  Represent,
+  RepresentationModel,
+  RepresentationModelAssembler,
+} from 'nestjs-hateoas';
+import { ProfileModule } from 'nestjs-hateoas/profile';
+import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
+import { describe, expect, it } from 'vitest';
+import { ADAPTERS, startApp } from '../support/app.js';
+import { mapping } from '../support/interceptors.js';
+import { FORMS, HAL, linked } from '../support/represented.js';
+import { render, serve } from '../support/serve.js';
+
+class Cat {}
+class Dog {}
+const rows = () => [1, 2].map((id) => ({ id, chip: 'secret' }));
+
+function assemblerOf(type: any, toModel: (row: any) => any = linked) {
+  return class extends RepresentationModelAssembler<any, any> {
+    constructor() {
+      super(type);
+    }
+    toModel(row: any) {
+      return toModel(row);
+    }
+  };
+}
+
+function processor(type: any, process: (model: any) => any, options?: object) {
+  @ModelProcessor(type, options)
+  class Processor {
+    process = process;
+  }
+  return Processor;
+}
+const marking = (type: any, rel: string, options?: object) =>
+  processor(type, (model) => model.add(Link.of('/x', rel)), options);
+const masking = (type: any) =>
+  processor(type, (model) => EntityModel.of({ ...model.content, chip: '*' }, ...model.getLinks()));
+
+describe.each([
+  [Cat, Cat],
+  ['cats', 'cats'],
+  [Cat, 'cats'],
+  ['cats', Cat],
+])('rows of the type %s, with processors for %s', (type, target) => {
+  const Assembler = assemblerOf(type);
+  const providers = [
+    Assembler,
+    masking(target),
+    marking(target, 'vet', { order: 1 }),
+    marking(Dog, 'walk'),
+    marking('dogs', 'walk'),
+    marking(target, 'all', { collection: true }),
+  ];
+  const item = (id: number) => ({
+    id,
+    chip: '*',
+    _links: { self: { href: `/rows/${id}` }, vet: { href: '/x' } },
+  });
+  const list = { _embedded: { cats: [item(1), item(2)] }, _links: { all: { href: '/x' } } };
+  const assembler = new Assembler();
+
+  it.each<[string, () => unknown, object]>([
+    ['toModel', () => assembler.toModel(rows()[0]), item(1)],
+    ['toCollectionModel', () => assembler.toCollectionModel(rows()), list],
+    [
+      'a collection of its models',
+      () => CollectionModel.of(rows().map((row) => assembler.toModel(row))),
+      list,
+    ],
+    ['withType', () => CollectionModel.of(rows().map((row) => linked(row))).withType(type), list],
+    [
+      'an embedded model',
+      () => new RepresentationModel().embed('pet', assembler.toModel(rows()[0])),
+      { _embedded: { pet: item(1) } },
+    ],
+    ['an envelope', () => ({ data: [assembler.toModel(rows()[0])] }), { data: [item(1)] }],
+  ])('are processed in %s', async (_, handler, expected) => {
+    for (const interceptorsSee of ['models', 'payloads'] as const) {
+      const configure = (app: any) =>
+        app.useGlobalInterceptors(new ClassSerializerInterceptor(app.get('Reflector')));
+      const { json } = await serve('express', handler, { interceptorsSee }, { providers, configure });
+      expect(await json('/')).toEqual(expected);
+    }
+  });
+
+  it('are processed as bare items of a collection with withType', async () => {
+    const { json } = await serve(
+      'express',
+      () => CollectionModel.of([...rows(), 3]).withType(type),
+      {},
+      { providers },
+    );
+    expect((await json('/'))._embedded.cats).toEqual([
+      ...[1, 2].map((id) => ({ id, chip: '*', _links: { vet: { href: '/x' } } })),
+      3,
+    ]);
+  });
+
+  it.each(ADAPTERS)(
+    'are processed under @Represent, behind a cache and a copying interceptor, on %s',
+    async (adapter) => {
+      @Controller()
+      @UseInterceptors(mapping((data: unknown) => structuredClone(data)), CacheInterceptor)
+      class Api {
+        @Get() @Represent(target) list() {
+          return rows();
+        }
+      }
+      const { get } = await startApp(adapter, {
+        controllers: [Api],
+        providers,
+        imports: [CacheModule.register({ stores: [new Keyv()] })],
+      });
+      for (const cache of ['MISS', 'HIT'])
+        expect(await get('/', HAL)).toMatchObject({ headers: { 'x-cache': cache }, body: list });
+    },
+  );
+});
+
+it('leaves a kept model as it was, so that it has no type elsewhere', async () => {
+  const kept = linked({ id: 1 });
+  const results = [CollectionModel.of([kept]).withType(Cat), kept];
+  const { json } = await serve('express', () => results.shift(), {}, { providers: [marking(Cat, 'vet')] });
+  expect(Object.keys((await json('/'))._embedded.cats[0]._links)).toEqual(['self', 'vet']);
+  expect(Object.keys((await json('/'))._links)).toEqual(['self']);
+});
+
+it('takes withRel for the name of a rel, but not for that of a class', async () => {
+  const handler = () => CollectionModel.of([linked({ id: 1 })]).withRel('cats');
+  const relsWith = async (type: any) =>
+    Object.keys(
+      (await (await serve('express', handler, {}, { providers: [marking(type, 'vet')] })).json('/'))._embedded
+        .cats[0]._links,
+    );
+  expect([await relsWith('cats'), await relsWith(Cat)]).toEqual([['self', 'vet'], ['self']]);
+});
+
+it('types the models of a toModel that is a field or asynchronous, or gives a @HalResource', async () => {
+  @HalResource()
+  class Card {
+    @HalLink() self = Link.of('/c');
+  }
+  class ByField extends RepresentationModelAssembler<any> {
+    constructor() {
+      super(Cat);
+    }
+    toModel = (row: any) => linked(row);
+  }
+  const handler = async () => [
+    served.app.get(ByField).toModel({ id: 1 }),
+    await new (assemblerOf(Cat, async (row) => linked(row)))().toModel({ id: 1 }),
+    new (assemblerOf(Cat, () => new Card()))().toModel({}),
+  ];
+  const served = await serve('express', handler, {}, { providers: [ByField, marking(Cat, 'vet')] });
+  expect((await served.json('/')).map(({ _links }: any) => _links.vet)).toEqual(
+    Array(3).fill({ href: '/x' }),
+  );
+});
+
+it('lets a subclass, and a model with no payload, keep their own names', async () => {
+  class Kitten extends Cat {}
+  class Summary extends RepresentationModel {}
+  const models = [
+    new (assemblerOf(Cat))().toModel(new Kitten()),
+    new (assemblerOf(Cat, () => new Summary()))().toModel({}),
+  ];
+  expect(Object.keys((await render('express', () => CollectionModel.of(models)))._embedded)).toEqual([
+    'kittens',
+    'summaries',
+  ]);
+});
+
+it("hides the type from a unit test's toEqual", () => {
+  expect(new (assemblerOf('cats'))().toModel({ id: 1 })).toStrictEqual(linked({ id: 1 }));
+});
+
+describe('a rel in place of a class', () => {
+  class CatDto {
+    @IsString() name!: string;
+    @IsString() password!: string;
+  }
+  @Controller('cats')
+  @ExposesResourceFor('cats')
+  class Cats {
+    @Get() @ApiCollectionModel('cats') list() {
+      return CollectionModel.of([]).withType('cats');
+    }
+    @Get(':id')
+    @ApiEntityModel('cats', { links: { self: 'This cat', dog: 'Its foe' }, embedded: { kittens: ['cats'] } })
+    one(@Param('id') _id: string) {}
+    @Post() create(@Body() _body: CatDto) {}
+  }
+  @Controller('dogs')
+  @ExposesResourceFor(Dog)
+  class Dogs {
+    @Get(':id') one(@Param('id') _id: string) {}
+  }
+  const start = (more: any[] = []) =>
+    startApp('express', {
+      controllers: [Cats, Dogs, ...more],
+      imports: [ProfileModule.forRoot({ root: true })],
+      options: { relativeLinks: true },
+    });
+
+  it('works in EntityLinks, under either name', async () => {
+    const links = (await start()).app.get(EntityLinks);
+    expect(['cats', Cat, 'dogs', Dog].map((type) => links.linkToItemResource(type, 7).href)).toEqual([
+      '/cats/7',
+      '/cats/7',
+      '/dogs/7',
+      '/dogs/7',
+    ]);
+    expect([links.linkToCollectionResource('cats').href, links.idFrom('cats', '/cats/7')]).toEqual([
+      '/cats',
+      { id: '7' },
+    ]);
+    expect(() => links.linkToItemResource('cat', 1)).toThrow(
+      'Put @ExposesResourceFor("cat") on its controller',
+    );
+  });
+
+  it('has one controller, under either name', async () => {
+    @Controller('other')
+    @ExposesResourceFor('dogs')
+    class Other {}
+    await expect(start([Other])).rejects.toThrow('Both Dogs and Other have @ExposesResourceFor(Dog)');
+  });
+
+  it('has a profile, which names no field that it does not know to be sent', async () => {
+    const { json } = await start();
+    expect((await json('/'))._links.cats).toEqual({ href: '/cats' });
+    expect((await json('/cats'))._links.profile).toEqual({ href: '/profile/cats' });
+    const { descriptor } = (await json('/profile/cats')).alps;
+    expect(descriptor.map(({ id }: any) => id)).toEqual([
+      'cat-representation',
+      'get-cats',
+      'get-cat',
+      'create-cats',
+    ]);
+    expect(descriptor[3].descriptor).toMatchObject([{ name: 'name' }]);
+    const schema = await json('/profile/cats', { accept: 'application/schema+json' });
+    expect([schema.title, Object.keys(schema.properties)]).toEqual(['cats', ['dog', 'kittens']]);
+  });
+
+  it('is described in OpenAPI', async () => {
+    const { paths, components }: any = SwaggerModule.createDocument(
+      (await start()).app,
+      new DocumentBuilder().build(),
+    );
+    const { items } =
+      paths['/cats'].get.responses[200].content['application/hal+json'].schema.properties._embedded.properties
+        .cats;
+    expect(items.allOf[1]).toEqual({ $ref: '#/components/schemas/catsHypermedia' });
+    expect(Object.keys(components.schemas.catsHypermedia.properties._links.properties)).toEqual([
+      'self',
+      'dog',
+    ]);
+  });
+
+  it.each([
+    () => ModelProcessor(''),
+    () => ExposesResourceFor(undefined as any),
+    () => CollectionModel.of([]).withType(1 as any),
+  ])('must be a class or a rel: %s', (call) => expect(call).toThrow('takes a class or a rel'));
+});
+
+describe.each(ADAPTERS)('@Represent on %s', (adapter) => {
+  it("gives the current URI for self: 'current', and keeps the forms", async () => {
+    const kept = new Map<number, unknown>();
+    const toModel = (row: any): any => {
+      const self = linkTo(methodOn(Api).one(row.id))
+        .withSelfRel()
+        .withTitle('Tom')
+        .andAffordance(afford(methodOn(Api).feed(row.id)));
+      return kept.get(row.id) ?? kept.set(row.id, EntityModel.of(row, self)).get(row.id);
+    };
+    @Controller()
+    class Api {
+      @Get('me')
+      @Represent('cats', { self: 'current' })
+      @UseInterceptors(mapping(({ id }: any) => ({ id })))
+      me() {
+        return rows()[0];
+      }
+      @Get(':id') @Represent('cats') one(@Param('id') _id: number) {
+        return rows()[0];
+      }
+      @Post(':id') feed(@Param('id') _id: number) {}
+    }
+    const { json } = await startApp(adapter, {
+      controllers: [Api],
+      providers: [assemblerOf('cats', toModel)],
+      options: { relativeLinks: true, mediaTypes: [halForms()] },
+    });
+    expect(await json('/me?a=1', FORMS)).toEqual({
+      id: 1,
+      _links: { self: { href: '/me?a=1', title: 'Tom' } },
+      _templates: { feed: expect.objectContaining({ target: '/1' }) },
+    });
+    expect((await json('/1', HAL))._links.self.href).toBe('/1');
+    expect(() => Represent('cats', { self: 'own' as any })).toThrow('"self" must be "current"');
+  });
+
+  it.each([{}, { stores: [new Keyv()] }])(
+    "gives build the request, and keeps one caller's model from the next",
+    async (store) => {
+      @Controller()
+      @UseInterceptors(CacheInterceptor)
+      class Api {
+        @Get()
+        @Represent('cats', {
+          build: (cats, row, request) =>
+            cats.toModel(row).add(Link.of(`/${request.headers['x-user']}`, 'owner')),
+        })
+        one() {
+          return rows()[0];
+        }
+      }
+      const { json } = await startApp(adapter, {
+        controllers: [Api],
+        providers: [assemblerOf('cats')],
+        imports: [CacheModule.register(store)],
+      });
+      for (const user of ['ann', 'bob']) {
+        expect((await json('/', { ...HAL, 'x-user': user }))._links.owner.href).toBe(`/${user}`);
+        expect(await json('/')).toEqual(rows()[0]);
+      }
+    },
+  );
+});
+
+it('gives the sort as Prisma takes it', () => {
+  const sort = (property: string, direction: 'asc' | 'desc' = 'asc') => ({ property, direction });
+  expect(Pageable.of(0, 1, [sort('year', 'desc'), sort('author.name')]).toOrderBy()).toEqual([
+    { year: 'desc' },
+    { author: { name: 'asc' } },
+  ]);
+  expect(JSON.stringify(Pageable.of(0, 1, [sort('__proto__.x')]).toOrderBy())).toBe(
+    '[{"__proto__":{"x":"asc"}}]',
+  );
+  expect(Pageable.of(0, 1).toOrderBy()).toEqual([]);
+});
+
+it('takes a BigInt as a total, unless it is out of range', async () => {
+  const pageable = Pageable.of(0, 1);
+  const pages = [
+    () => PagedModel.forPage([], pageable, 2n),
+    () => new (assemblerOf(Cat))().toPagedModel([], pageable, 2n),
+    () => PagedModel.of([], { size: 1, number: 0, totalElements: 2n }),
+  ];
+  for (const page of pages)
+    expect((await render('express', page)).page).toEqual({
+      size: 1,
+      totalElements: 2,
+      totalPages: 2,
+      number: 0,
+    });
+  expect((await render('express', pages[0]!))._links.next).toEqual({ href: '/?page=1&size=1' });
+  for (const total of [-1n, 2n ** 60n])
+    expect(() => PagedModel.forPage([], pageable, total)).toThrow('whole number');
+});

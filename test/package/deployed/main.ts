@@ -1,0 +1,3 @@
+import { listen } from './create-app.js';
+
+void listen();
