@@ -25,3 +25,10 @@ it("runs the manual's profile", async () => {
   const { _links } = await json((await json('/'))._links.books.href);
   expect(JSON.stringify(await json(_links.profile.href))).toContain('As on the cover');
 });
+
+it("runs the manual's rows with no class", async () => {
+  const { json } = await startFirstExample('plain-rows');
+  expect(await json('/cats', { accept: 'application/hal+json', host: 'localhost:3000' })).toEqual(
+    JSON.parse(codeBlocks('docs/plain-rows.md', 'json')[0]!),
+  );
+});

@@ -27,7 +27,9 @@ const NOUNS = words(`
   workman zero zoo`);
 
 it('gives plurals that the dictionary has', () => {
-  expect(NOUNS.map(pluralOf).filter((plural, at) => plural === NOUNS[at] || !DICTIONARY.has(plural))).toEqual([]);
+  expect(NOUNS.map(pluralOf).filter((plural, at) => plural === NOUNS[at] || !DICTIONARY.has(plural))).toEqual(
+    [],
+  );
 });
 
 it('gives the right plural where the wrong one is a word too', () => {
