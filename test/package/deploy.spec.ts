@@ -18,6 +18,8 @@ const NOT_INSTALLED = [
   '@nestjs/platform-socket.io',
   'expo-sqlite',
 ];
+const TOOLS = `@nestjs/cli@12 @nestjs/observe @codegenie/serverless-express@5 @rspack/core@2 webpack-node-externals
+  webpack@5 pnpm@10 typescript@6.0 @types/node@20 @types/aws-lambda`;
 const HOST = 'api.example';
 const FORMS = { accept: 'application/prs.hal-forms+json' };
 let tarball: string;
@@ -97,20 +99,7 @@ beforeAll(async () => {
   cpSync(join(import.meta.dirname, 'deployed'), join(home, 'src'), { recursive: true });
   cpSync(join(import.meta.dirname, 'app/tsconfig.json'), join(home, 'tsconfig.json'));
   write(join(home, 'package.json'), { type: 'module' });
-  await install(
-    home,
-    tarball,
-    ...NEST,
-    ...PEERS,
-    ...[
-      '@nestjs/cli@12',
-      '@nestjs/observe',
-      '@codegenie/serverless-express@5',
-      '@rspack/core@2',
-      'webpack-node-externals',
-    ],
-    ...['webpack@5', 'pnpm@10', 'typescript@6.0', '@types/node@20', '@types/aws-lambda'],
-  );
+  await install(home, tarball, ...NEST, ...PEERS, ...TOOLS.split(/\s+/));
   write(join(home, 'src/base-url.ts'), codeBlocks('docs/deploying.md', 'typescript')[0]!);
   await run(home, 'npx', 'tsc', '--rootDir', 'src');
   const first = await startProgram(join(home, 'dist/main.js'));
@@ -146,6 +135,11 @@ it("Nest's rspack builder, with all dependencies bundled", async () => {
     sourceRoot: 'src',
     compilerOptions: { builder: 'rspack', bundleDependencies: true },
   });
+  // sql.js assigns to `module`, which rspack does not expect. It is still in the bundle.
+  write(
+    join(folder, 'rspack.config.js'),
+    'module.exports = (config) => ({ ...config, module: { ...config.module, noParse: /sql-wasm/ } });',
+  );
   await run(folder, join(home, 'node_modules/.bin/nest'), 'build');
   const alone = join(scratch, 'rspack');
   cpSync(join(folder, 'dist'), alone, { recursive: true });

@@ -4,7 +4,7 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { halForms, HateoasModule, type HateoasOptions } from 'nestjs-hateoas';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 // @ts-expect-error -- this build has no types, and needs no file beside it
-import driver from 'sql.js/dist/sql-asm.js';
+import driver from 'sql.js/dist/sql-wasm-inline.js';
 import { DataSource } from 'typeorm';
 import { Book, BookDto } from './entities.js';
 import { AdminGuard, MemberAssembler, MembersController } from './members.js';

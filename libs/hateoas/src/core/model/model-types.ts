@@ -14,7 +14,7 @@ export function typeText(type: TypeOrRel): string {
   return typeof type === 'function' ? type.name : describeValue(type);
 }
 
-// oxlint-disable-next-line typescript/no-extraneous-class -- its subclass adds a field to any object
+/** Lets a subclass add its fields to any object. */
 class Given {
   constructor(object: object) {
     return object;
