@@ -3,6 +3,7 @@ import mongoose from 'mongoose';
 import {
   CollectionModel,
   EntityModel,
+  ExposesResourceFor,
   Link,
   linkTo,
   linkToCurrent,
@@ -14,6 +15,9 @@ import {
 import { expect, it } from 'vitest';
 import { startApp } from '../support/app.js';
 import { HAL } from '../support/represented.js';
+import { Prop } from '@nestjs/mongoose';
+import { IsString } from 'class-validator';
+import { ProfileModule } from 'nestjs-hateoas/profile';
 
 const { ObjectId, Decimal128 } = mongoose.Types;
 const Owner = mongoose.model('Owner', new mongoose.Schema({ password: String, address: { city: String } }));
@@ -78,4 +82,34 @@ it("still prints Mongoose's values", () => {
   expect(linkTo(methodOn(Api).one(new ObjectId(id), Decimal128.fromString('1.5'))).toUri()).toBe(
     `/${id}?q=1.5`,
   );
+});
+
+it("takes a document for its schema's class by name, and hides its unselected fields in a profile", async () => {
+  const named = { Stored: class {} }.Stored;
+  class Account {
+    @Prop({ type: String }) @IsString() name!: string;
+    @Prop({ type: String, select: false }) @IsString() pin!: string;
+  }
+  @ModelProcessor(named)
+  class ByClass extends Vet {}
+  @ModelProcessor('documents')
+  class Papers {
+    process = (model: EntityModel<any>) => model.add(Link.of('/papers', 'papers'));
+  }
+  @Controller('accounts')
+  @ExposesResourceFor(Account)
+  class Accounts {
+    @Get() one() {
+      return EntityModel.of(Stored.hydrate({ _id: id }));
+    }
+  }
+  const { json } = await startApp('express', {
+    controllers: [Accounts],
+    providers: [ByClass, Papers],
+    imports: [ProfileModule.forRoot()],
+  });
+  expect(Object.keys((await json('/accounts'))._links)).toEqual(['profile', 'vet']);
+  expect(
+    Object.keys((await json('/profile/accounts', { accept: 'application/schema+json' })).properties),
+  ).toEqual(['name']);
 });

@@ -1,6 +1,7 @@
-import { applyDecorators, Body, Controller, Get, Post } from '@nestjs/common';
+import { applyDecorators, Body, Controller, Get, HttpCode, Post } from '@nestjs/common';
 import {
   ApiExtraModels,
+  ApiHideProperty,
   ApiNotFoundResponse,
   ApiOkResponse,
   ApiProduces,
@@ -89,6 +90,7 @@ it('lists the plain answer of @Represent where nothing describes it, unless no c
     'application/hal+json',
   ]);
   expect(await typesOf(Represent(Cat, { always: true }))).toEqual(['application/hal+json']);
+  expect(await responsesOf([Represent(Cat), HttpCode(204)])).toEqual({ 204: { description: '' } });
 });
 
 it('does not call the result of build a collection', async () => {
@@ -139,8 +141,9 @@ it('keeps oneOf and its siblings in a profile', async () => {
     @ApiProperty({ writeOnly: true }) chip!: string;
   }
   const either = [{ type: 'string' }, { type: 'number' }];
-  @ApiExtraModels(Cat, Dog)
+  @ApiExtraModels(Cat)
   class Owner {
+    @ApiHideProperty() @IsInt() chips!: number;
     @ApiProperty({ oneOf: either }) code!: string;
     @ApiProperty({ anyOf: either, nullable: true }) maybe!: string;
     @ApiProperty({ type: 'array', items: { oneOf: either } }) codes!: string[];
@@ -150,6 +153,7 @@ it('keeps oneOf and its siblings in a profile', async () => {
     @ApiProperty({ minimum: 0, exclusiveMinimum: true }) age!: number;
   }
   @Controller('owners')
+  @ApiExtraModels(Dog)
   @ExposesResourceFor(Owner)
   class Owners {
     @Post() create(@Body() _body: object) {}

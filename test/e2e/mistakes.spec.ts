@@ -13,6 +13,7 @@ import {
 import { describe, expect, it } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { serve } from '../support/serve.js';
+import { serveRows } from '../support/represented.js';
 
 @Controller('rows')
 class Rows {
@@ -64,12 +65,20 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     () => ({ ...toModel({ id: 1 }), extra: 1 }),
     () => ({ ...EntityModel.of({ id: 1 }, Link.of('/a')), extra: 1 }),
     () => ({ data: [{ ...toModel({ id: 1 }), extra: 1 }] }),
+    () => ({ data: [{ ...EntityModel.of({ id: 1 }, Link.of('/a')) }] }),
     () => CollectionModel.of([{ ...toModel({ id: 1 }), extra: 1 }]),
   ])('warns once of a model that was spread: %s', async (handler) => {
     for (const configure of [undefined, serializing])
       expect(await logsOf(handler, configure)).toEqual([
         expect.stringMatching(/^RootController.root returns a copy of a model/),
       ]);
+  });
+
+  it('warns of a model that build has spread', async () => {
+    const build = (cats: any, row: any) => CollectionModel.of([{ ...cats.toModel(row) }]);
+    const { hal, logs } = await serveRows(adapter, { handler: () => ({ id: 1 }), build });
+    await hal();
+    expect(logs).toEqual([expect.stringContaining('a copy of a model')]);
   });
   /* oxlint-enable typescript/no-misused-spread */
 
@@ -124,4 +133,11 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       }
     },
   );
+});
+
+it('puts no bytes into a link, unless they are a Buffer of text', () => {
+  const uriOf = (id: any) => linkTo(methodOn(Rows).findOne(id)).toUri();
+  for (const bytes of [new Uint8Array([1, 2]), Buffer.from([1, 255])])
+    expect(() => uriOf(bytes)).toThrow('encode them first');
+  expect(uriOf(Buffer.from('é'))).toBe('/rows/%C3%A9');
 });

@@ -6,6 +6,7 @@ import {
   Get,
   Param,
   Post,
+  Put,
   UseInterceptors,
 } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
@@ -13,6 +14,7 @@ import { IsString } from 'class-validator';
 import { Keyv } from 'keyv';
 import {
   afford,
+  Assemblers,
   CollectionModel,
   EntityLinks,
   EntityModel,
@@ -35,8 +37,10 @@ import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { describe, expect, it } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { mapping } from '../support/interceptors.js';
-import { FORMS, HAL, linked } from '../support/represented.js';
+import { FORMS, HAL, linked, serveRows } from '../support/represented.js';
 import { render, serve } from '../support/serve.js';
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 
 class Cat {}
 class Dog {}
@@ -261,9 +265,9 @@ describe('a rel in place of a class', () => {
     expect((await json('/cats'))._links.profile).toEqual({ href: '/profile/cats' });
     const { descriptor } = (await json('/profile/cats')).alps;
     expect(descriptor.map(({ id }: any) => id)).toEqual([
-      'cat-representation',
+      'cats-item-representation',
       'get-cats',
-      'get-cat',
+      'get-cats-item',
       'create-cats',
     ]);
     expect(descriptor[3].descriptor).toMatchObject([{ name: 'name' }]);
@@ -387,4 +391,112 @@ it('takes a BigInt as a total, unless it is out of range', async () => {
   expect((await render('express', pages[0]!))._links.next).toEqual({ href: '/?page=1&size=1' });
   for (const total of [-1n, 2n ** 60n])
     expect(() => PagedModel.forPage([], pageable, total)).toThrow('whole number');
+});
+
+it('runs a processor after one that made a plain copy of the entity, on every route of a repository too', async () => {
+  @Entity()
+  class Stray {
+    @PrimaryColumn('int') id!: number;
+    @Column('text') chip!: string;
+  }
+  @Controller('strays')
+  class Strays extends RepositoryController(Stray, {}) {}
+  const source = await new DataSource({ type: 'sqljs', entities: [Stray], synchronize: true }).initialize();
+  const [stray] = await source.manager.save([source.manager.create(Stray, rows()[0]!)]);
+  const copying = processor(Stray, (model) => EntityModel.of({ ...model.content }, ...model.getLinks()), {
+    order: -1,
+  });
+  const providers = [copying, masking(Stray), { provide: DataSource, useValue: source }];
+  const { get } = await serve('express', () => linked(stray), {}, { controllers: [Strays], providers });
+  for (const path of ['/', '/strays', '/strays/1']) expect((await get(path)).text).toContain('"chip":"*"');
+});
+
+it("gives a subclass its parent's rel, but no row that of an ORM's Model", async () => {
+  class Model {}
+  class Pet extends Model {}
+  class Puppy extends Pet {}
+  @Controller('pets')
+  @ExposesResourceFor('pets')
+  class Pets {
+    @Get(':id') one(@Param('id') _id: string) {}
+  }
+  const Assembler = assemblerOf('pets');
+  const providers = [Assembler, marking('pets', 'vet'), marking('models', 'catwalk')];
+  const { app, json } = await serve(
+    'express',
+    () => EntityModel.of(new Puppy()),
+    {},
+    { providers, controllers: [Pets] },
+  );
+  expect(Object.keys((await json('/'))._links)).toEqual(['vet']);
+  expect(app.get(EntityLinks).linkToItemResource(Puppy, 1).href).toBe('/pets/1');
+  expect(app.get(Assemblers).of(Puppy)).toBeInstanceOf(Assembler);
+});
+
+it("does not let a processor for a withRel decide whether a class's runs", async () => {
+  const providers = [marking('cats', 'rel'), marking(Cat, 'class')];
+  const { json } = await serve(
+    'express',
+    () => CollectionModel.of([{ id: 1 }, 2]).withRel('cats'),
+    {},
+    { providers },
+  );
+  expect((await json('/'))._embedded.cats).toEqual([{ id: 1, _links: { rel: { href: '/x' } } }, 2]);
+});
+
+describe.each(['models', 'payloads'] as const)('where interceptors see %s', (interceptorsSee) => {
+  it.each(['id', '_id', 'key'])(
+    'a form prefills nothing that a processor masks or drops, with the key %s',
+    async (key) => {
+      class CatDto {
+        @IsString() name!: string;
+        @IsString() chip!: string;
+        @IsString() owner!: string;
+      }
+      @Controller('cats')
+      class Edits {
+        @Put() edit(@Body() _body: CatDto) {}
+      }
+      const toModel = (values: any) =>
+        EntityModel.of(values, Link.of('/1').andAffordance(afford(methodOn(Edits).edit(), { values })));
+      const cats = new (assemblerOf('cats', toModel))();
+      const dropping = processor('cats', (model) =>
+        EntityModel.of({ ...model.content, owner: undefined }, ...model.getLinks()),
+      );
+      const row = { [key]: 1, name: 'Tom', chip: 'secret', owner: 'secret' };
+      const results = [() => cats.toModel(row), () => cats.toCollectionModel([row])];
+      const { get } = await serve(
+        'express',
+        () => results.shift()!(),
+        { interceptorsSee, mediaTypes: [halForms()] },
+        {
+          controllers: [Edits],
+          providers: [masking('cats'), dropping],
+          configure: (app) => app.useGlobalInterceptors(mapping((data: unknown) => data)),
+        },
+      );
+      for (const { text } of [await get('/', FORMS), await get('/', FORMS)]) {
+        expect(text).toContain('"value":"Tom"');
+        expect(text).not.toContain('secret');
+      }
+    },
+  );
+});
+
+it.each<[string, (cats: any, row: any, request?: any) => any, string]>([
+  ['with a default', (cats, row, request = {}) => cats.toModel({ ...row, by: request.headers.by }), 'MISS'],
+  ['with a rest', (...args) => args[0].toModel({ ...args[1], by: args[2].headers.by }), 'MISS'],
+  ['that leaves it alone', (cats, row) => cats.toModel({ ...row, by: 'b' }), 'HIT'],
+])('tells whether a build %s has read the request', async (_, build, cache) => {
+  const { get } = await serveRows('express', {
+    handler: () => rows()[0],
+    build,
+    interceptors: [CacheInterceptor],
+    imports: [CacheModule.register()],
+  });
+  await get('/', { ...HAL, by: 'a' });
+  expect(await get('/', { ...HAL, by: 'b' })).toMatchObject({
+    body: { by: 'b' },
+    headers: { 'x-cache': cache },
+  });
 });

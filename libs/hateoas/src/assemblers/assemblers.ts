@@ -75,9 +75,12 @@ export class Assemblers {
   // That of a class for its rel, or of a rel for its class.
   private findByOtherName(wanted: TypeOrRel): Assembler | undefined {
     const { names } = this.application;
-    const assembler =
-      this.foundByOtherName.get(wanted) ??
-      this.only(wanted, (type) => typeof type !== typeof wanted && names.isA(type, wanted));
+    let assembler = this.foundByOtherName.get(wanted);
+    for (const rel of names.relsOf(wanted))
+      assembler ??= this.only(
+        wanted,
+        (type) => typeof type !== typeof wanted && names.relsOf(type)[0] === rel,
+      );
     if (assembler) this.foundByOtherName.set(wanted, assembler);
     return assembler;
   }

@@ -34,7 +34,7 @@ export function Represent<Result = any>(
     always?: boolean;
     /** For a route such as `/me`: the current URI replaces the `self` that the assembler gave. */
     self?: 'current';
-    /** For a result that is neither one entity nor an array of them. If it takes the request, its model is not cached. */
+    /** For a result that is neither one entity nor an array of them. If it uses the request, its model is not cached. */
     build?: (
       assembler: RepresentationModelAssembler<any>,
       result: Result,

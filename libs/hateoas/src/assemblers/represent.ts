@@ -28,16 +28,20 @@ export function checkRepresentations(application: HateoasApplication, assemblers
   }
 }
 
-/** The model for a handler's plain result. */
+/**
+ * The model for a handler's plain result.
+ * @param onPersonal called if `build` may have read the request, of which a cache's key says nothing
+ */
 export function represent(
   { typeOrRel, build, self }: Representation,
   result: object,
   request: RequestContext,
+  onPersonal: () => void,
 ): MaybePromise<object> {
   request.notesSources = true;
   const assembler = assemblersByApplication.get(request.application)!.find(typeOrRel);
   const built = build
-    ? build(notingSources(assembler), result, request.http)
+    ? build(notingSources(assembler), result, requestFor(build, request.http, onPersonal))
     : Array.isArray(result)
       ? assembler.toCollectionModel(result)
       : after(assembler.toModel(result), (model) => madeFrom(result, model));
@@ -51,6 +55,14 @@ export function represent(
       model[LINKS].unshift(linkToCurrent().withSelfRel());
     return model;
   });
+}
+
+function requestFor(build: Function, request: object, onRead: () => void): object {
+  // A function's length does not count a parameter with a default, or a rest.
+  if (build.length === 1 || build.length === 2)
+    return new Proxy(request, { get: (_, key): unknown => (onRead(), Reflect.get(request, key)) });
+  onRead();
+  return request;
 }
 
 /** The link keeps its title and its forms. The model is copied, because the application may keep it. */

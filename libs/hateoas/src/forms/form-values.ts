@@ -18,7 +18,7 @@ export function valueReader(
 ): (name: string) => unknown {
   if (!values) return () => undefined;
   const shown = mainPayloadOf(model);
-  const { source, unserialized } = model[DETAILS] ?? {};
+  const { source, replaced = [], unserialized } = model[DETAILS] ?? {};
   const { payload = shown, serializers = [], filtered } = unserialized ?? {};
   const serialized = serializers.reduce(
     (each, { byOwnClass }) => (byOwnClass ? byOwnClass(each as object) : each),
@@ -26,7 +26,8 @@ export function valueReader(
   );
   const intercepted = filtered?.(values) ?? [];
   const steps: Shown[] = [...intercepted, { before: payload, after: shown }];
-  if (shown && isSearchable(source)) steps.push({ before: source, after: shown });
+  for (const before of [source, ...replaced])
+    if (shown && isSearchable(before)) steps.push({ before, after: shown });
   const isRow = comparesRow && values !== shown && haveSameId(values, payload);
   return (name) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
@@ -53,8 +54,10 @@ export function valueReader(
 }
 
 function haveSameId(values: object, payload: object | undefined): boolean {
-  const id = textOf(valueAt(values, ['id'], false));
-  return id !== undefined && id === textOf(valueAt(payload, ['id'], false));
+  return ['id', '_id'].some((key) => {
+    const id = textOf(valueAt(values, [key], false));
+    return id !== undefined && id === textOf(valueAt(payload, [key], false));
+  });
 }
 
 /** Such a value is read leaf by leaf. */

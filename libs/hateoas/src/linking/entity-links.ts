@@ -7,7 +7,7 @@ import type { Type } from '../core/model/type.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { linkError } from '../routes/link-error.js';
 import type { Route } from '../routes/route.js';
-import { exposedAs, exposedControllers, itemRoutesOf, keyNamesOf } from './exposed-resources.js';
+import { controllersFor, exposedControllers, itemRoutesOf, keyNamesOf } from './exposed-resources.js';
 import { RouteLinkBuilder } from './link-builder.js';
 import { scopeOf } from './link-scope.js';
 import { builderFor } from './link-to.js';
@@ -18,7 +18,7 @@ import { readOwnUri } from './own-uri.js';
 @Injectable()
 export class EntityLinks {
   private readonly application: HateoasApplication;
-  private readonly controllers: ReadonlyMap<unknown, Type>;
+  private readonly controllers: ReadonlyMap<TypeOrRel, Type>;
   private readonly itemRoutesByController = new WeakMap<readonly Route[], Map<Type, Route[]>>();
 
   /** @internal */
@@ -62,14 +62,17 @@ export class EntityLinks {
   }
 
   private controllerFor(type: TypeOrRel): Type {
-    const found = exposedAs(checkType(type, 'EntityLinks'), this.controllers, this.application.names);
-    if (found.length === 1) return this.controllers.get(found[0])!;
+    // A class that is exposed itself is the usual case, and the quickest.
+    const own = this.controllers.get(type);
+    if (own) return own;
+    const found = controllersFor(checkType(type, 'EntityLinks'), this.controllers, this.application.names);
+    if (found.length === 1) return found[0]!.controller;
     const name = typeText(type);
     throw linkError(
       name,
       found.length === 0
         ? `no controller exposes it. Put @ExposesResourceFor(${name}) on its controller.`
-        : `it is the rel of ${found.map(typeText).join(' and ')}. Pass one of these classes.`,
+        : `it is the rel of ${found.map(({ served }) => typeText(served)).join(' and ')}. Pass one of these classes.`,
     );
   }
 

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
 import { checkType, type TypeOrRel, typeText } from '../core/model/model-types.js';
 import { prototypeChain } from '../core/model/type.js';
-import type { RelationNames } from '../core/relation/relation-names.js';
+import { lineageOf, type RelationNames } from '../core/relation/relation-names.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import type { RoutePattern } from '../routes/route-pattern.js';
 import type { Route } from '../routes/route.js';
@@ -36,7 +36,7 @@ export function exposedControllers({
     for (const controller of controllers) {
       const given = declared(key, controller);
       const type =
-        typeof given === 'string' ? (classes.find((each) => names.isA(each, given)) ?? given) : given;
+        typeof given === 'string' ? (classes.find((each) => names.isSame(each, given)) ?? given) : given;
       if (!type || settled.has(type)) continue;
       const rival = exposed.get(type);
       if (rival) {
@@ -53,19 +53,21 @@ export function exposedControllers({
   return exposed;
 }
 
-/** @internal The exposed types that stand for this one: itself or its nearest ancestor, or else those of its rel. */
-export function exposedAs(
+/** @internal The controllers of a type or its nearest ancestor, with that type. Only a rel can have several. */
+export function controllersFor(
   type: TypeOrRel,
-  exposed: ReadonlyMap<unknown, Type>,
+  exposed: ReadonlyMap<TypeOrRel, Type>,
   names: RelationNames,
-): TypeOrRel[] {
-  const own = ((typeof type === 'string' ? [type] : prototypeChain(type)) as TypeOrRel[]).find((each) =>
-    exposed.has(each),
-  );
-  if (own) return [own];
-  return ([...exposed.keys()] as TypeOrRel[]).filter(
-    (each) => typeof each !== typeof type && names.isA(each, type),
-  );
+): { served: TypeOrRel; controller: Type }[] {
+  const all = [...exposed].map(([served, controller]) => ({ served, controller }));
+  if (typeof type === 'string') return all.filter(({ served }) => names.isSame(served, type));
+  const named = lineageOf(type);
+  for (const served of prototypeChain(type) as Type[]) {
+    const controller =
+      exposed.get(served) ?? (named.includes(served) ? exposed.get(names.collectionRel(served)) : undefined);
+    if (controller) return [{ served, controller }];
+  }
+  return [];
 }
 
 /** @internal The GET routes that end in a variable and have the fewest fixed segments, longest key first. */

@@ -38,6 +38,7 @@ export const SWAGGER_CONSUMES = 'swagger/apiConsumes';
 export const SWAGGER_PRODUCES = 'swagger/apiProduces';
 export const SWAGGER_EXTRA_MODELS = 'swagger/apiExtraModels';
 export const SWAGGER_EXTENSION = 'swagger/apiExtension';
+export const SWAGGER_HIDDEN = 'swagger/apiModelPropertyHidden';
 export const SWAGGER_OPERATION = 'swagger/apiOperation';
 export const SWAGGER_PROPERTY = 'swagger/apiModelProperties';
 export const SWAGGER_PROPERTIES = 'swagger/apiModelPropertiesArray';

@@ -53,6 +53,7 @@ export function describeModel(
       if (isFallback && (!application || Reflect.hasOwnMetadata(DESCRIBED, prototype, key))) return;
       const settings = settingsFor(application, controller, handler);
       const status = docs.status ?? statusOf(handler);
+      if (isFallback && status === 204) return;
       const [ofController, ofHandler] = [controller, handler].map(
         (each) => Reflect.getMetadata(SWAGGER_RESPONSES, each) as Responses | undefined,
       );

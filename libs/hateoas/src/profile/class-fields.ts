@@ -2,7 +2,12 @@ import type { Type } from '@nestjs/common';
 import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { isSameOrSubclass, prototypeChain, setField } from '../core/model/type.js';
-import { SWAGGER_EXTRA_MODELS, SWAGGER_PROPERTIES, SWAGGER_PROPERTY } from '../nest/nest-internals.js';
+import {
+  SWAGGER_EXTRA_MODELS,
+  SWAGGER_HIDDEN,
+  SWAGGER_PROPERTIES,
+  SWAGGER_PROPERTY,
+} from '../nest/nest-internals.js';
 import { intersection, type JsonSchema } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
 import { attempt } from '../core/attempt.js';
@@ -47,7 +52,10 @@ interface OrmColumn {
   options: { select?: boolean };
 }
 
-/** The fields that a class sends, as its decorators describe them. */
+/**
+ * The fields that a class sends, as its decorators describe them.
+ * @param enclosing the controller and the classes that it stands in
+ */
 export function classFields(type: Type, enclosing: readonly Type[] = []): Record<string, JsonSchema> {
   const documented = apiPropertiesOf(type);
   const validated = new Map(
@@ -83,8 +91,11 @@ export function isHidden(type: Type, name: string): boolean {
     hasGroups ||
     isSecret(name, undefined) ||
     apiPropertiesOf(type).get(name)?.writeOnly === true ||
+    Reflect.hasMetadata(SWAGGER_HIDDEN, type.prototype as object, name) ||
     declaredFieldsOf(type.prototype as object).some(({ property }) => property === name) ||
-    ormColumnsOf(type).some(({ propertyName, options }) => propertyName === name && options.select === false)
+    [...ormColumnsOf(type), ...mongoosePropsOf(type)].some(
+      ({ propertyName, options }) => propertyName === name && options.select === false,
+    )
   );
 }
 
@@ -104,6 +115,16 @@ function ormColumnsOf(type: Type): OrmColumn[] {
     typeormMetadataArgsStorage?: { columns: OrmColumn[] };
   };
   return storage?.columns.filter(({ target }) => isSameOrSubclass(type, target)) ?? [];
+}
+
+/** So does `@nestjs/mongoose`. */
+function mongoosePropsOf(type: Type): Omit<OrmColumn, 'target'>[] {
+  const { MongoTypeMetadataStorage: storage } = globalThis as {
+    MongoTypeMetadataStorage?: { properties: { target: Function; propertyKey: string; options?: object }[] };
+  };
+  return (storage?.properties ?? [])
+    .filter(({ target }) => isSameOrSubclass(type, target))
+    .map(({ propertyKey, options = {} }) => ({ propertyName: propertyKey, options }));
 }
 
 function apiPropertiesOf(type: Type): Map<string, ApiProperty> {

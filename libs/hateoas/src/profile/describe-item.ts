@@ -9,6 +9,7 @@ import { offeredSchema } from '../schema/parameter-schema.js';
 import { classFields, isHidden } from './class-fields.js';
 import { type Exposed, standardNameOf } from './exposed.js';
 import { isSecret } from '../schema/secret-fields.js';
+import { pluralOf } from '../core/relation/english-plurals.js';
 
 /** All that a profile says, whichever format it is written in. */
 export interface ItemDescription {
@@ -57,7 +58,13 @@ export function describeItem(
   const { type } = exposed;
   // Nothing says which fields the rows of a rel have.
   const shown = Object.entries(
-    typeof type === 'string' ? {} : (knownPayloadOf(type)?.schema.properties ?? classFields(type)),
+    typeof type === 'string'
+      ? {}
+      : (knownPayloadOf(type)?.schema.properties ??
+          classFields(
+            type,
+            exposed.routes.slice(0, 1).map(({ controller }) => controller),
+          )),
   );
   const targets = associationTargets(exposed, all, application);
   for (const [name] of shown) targets.delete(name);
@@ -124,7 +131,10 @@ function associationTargets(
   const { links = {}, embedded = {} } = docsOfEntity(type, routes.controllers, names);
   const targets = new Map<string, Exposed | undefined>();
   for (const name of Object.keys(links)) {
-    const target = all.find(({ rel, itemRel }) => name === rel || name === itemRel);
+    const target = all.find(
+      ({ type, rel, itemRel }) =>
+        name === rel || name === itemRel || (typeof type === 'string' && pluralOf(name) === rel),
+    );
     if (target) targets.set(name, target);
   }
   for (const [name, target] of Object.entries(embedded))

@@ -17,6 +17,12 @@ export function uriText(value: unknown): string | undefined {
   if (value instanceof Promise) throw new TypeError('a Promise has no form in a URI; await it first');
   if (Array.isArray(value) || typeof value.toString !== 'function') return undefined;
   const text = (value as { toString(): string }).toString();
+  // A Buffer that holds text has that text.
+  if (
+    value instanceof Uint8Array &&
+    (value.toString === Uint8Array.prototype.toString || text.includes('\uFFFD'))
+  )
+    throw new TypeError('bytes have no form in a URI; encode them first, as hex or base64url');
   // Compares the result, not the method, because under Jest objects come from two realms.
   if (text === Object.prototype.toString.call(value)) return undefined;
   // A Mongoose document prints all its fields, and a Sequelize row the name of its class.

@@ -77,6 +77,8 @@ export interface ModelDetails {
   unserialized?: Unserialized;
   /** The row or list that an assembler or a processor made this model from, where that is not its content. */
   source?: unknown;
+  /** The payloads that processors have replaced with this one. */
+  replaced?: readonly unknown[];
   /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */
   adopted?: boolean;
   /** Whether the processors have run on it. */

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { pluralize } from 'inflection';
 import wordList from 'word-list';
 import { expect, it } from 'vitest';
-import { pluralOf, singularOf } from './english-plurals.js';
+import { pluralOf } from './english-plurals.js';
 
 const words = (text: string) => text.trim().split(/\s+/);
 const DICTIONARY = new Set(words(readFileSync(wordList, 'utf8')));
@@ -43,8 +43,4 @@ it('changes no plural that was valid, and no name that is a plural already', () 
     words(`stadium schema virus index person food research staff quartz cactus apparatus amnesia nightlife
     settings users news series data metadata media criteria errata menus skus apis emojis bureaus status police`);
   expect(kept.map(pluralOf)).toEqual(kept.map((word) => pluralize(word)));
-});
-
-it('gives a singular only where it leads back', () => {
-  expect(words('cats categories staff').map(singularOf)).toEqual(['cat', 'category', undefined]);
 });

@@ -1,4 +1,4 @@
-import { pluralize, singularize } from 'inflection';
+import { pluralize } from 'inflection';
 
 const anyOf = (words: string): RegExp => new RegExp(`^(${words.replaceAll(' ', '|')})$`);
 
@@ -7,13 +7,13 @@ const anyOf = (words: string): RegExp => new RegExp(`^(${words.replaceAll(' ', '
  * Clients depend on these keys, so a plural that is valid stays, however odd: `stadia`, `schemas`, `food`.
  */
 const CORRECTIONS: readonly [ending: RegExp, plural: string][] = [
-  [/^(chassis|cattle|moose|vermin|yuan)$|(hertz)$/, '$1$2'],
+  [/^(chassis|cattle|moose|vermin|yuan|taxis)$|(hertz)$/, '$1$2'],
   // Endings that only look irregular.
   [
     /(hu|sha|talis|ger|^ro|otto|cai|cay|dober|walk|pull|dol|nor|brah|oklaho|^des|^het|^ata|^lea|^le)man$/,
     '$&s',
   ],
-  [/(?<!kni|wi|li|f)fe$|^(gulf|serf|surf|barf|scurf|blouse|standby|flyby|goodby)$/, '$&s'],
+  [/(?<!kni|wi|li|f)fe$|^(gulf|perf|serf|surf|barf|scurf|blouse|standby|flyby|goodby)$/, '$&s'],
   [/(accomp|cha|surp|sp|s)lice$|^pumice$/, '$&s'],
   [/(epoch|(mon|matri|patri|olig)arch|stomach|tech|eunuch|ptych|^loch|psych|synch|czech)$/, '$&s'],
   [/^(prem|geran|harmon|nasturt|lith|sod|calc|hel|potass|magnes|uran|titan|pluton|alumin)ium$/, '$&s'],
@@ -32,13 +32,13 @@ const CORRECTIONS: readonly [ending: RegExp, plural: string][] = [
   // Singulars that look like plurals. They are listed, because a class may be named in the plural: `Menus`, `Metadata`.
   [
     anyOf(
-      'quota delta beta theta vista fiesta siesta sonata cantata regatta vendetta operetta junta fajita margarita pinata peseta aorta placenta barista',
+      'quota iota pita frittata delta beta theta vista fiesta siesta sonata cantata regatta vendetta operetta junta fajita margarita pinata peseta aorta placenta barista',
     ),
     '$&s',
   ],
   [
     anyOf(
-      'aria cafeteria pizzeria galleria encyclopedia encyclopaedia militia mafia utopia phobia mania hernia fascia tibia loggia fantasia',
+      'aria cafeteria pizzeria galleria encyclopedia encyclopaedia militia mafia trattoria cornucopia dystopia utopia phobia mania hernia fascia tibia loggia fantasia',
     ),
     '$&s',
   ],
@@ -56,12 +56,14 @@ const CORRECTIONS: readonly [ending: RegExp, plural: string][] = [
   ],
   [
     anyOf(
-      'impetus isthmus lotus nautilus onus opus papyrus plus prospectus sinus stylus surplus thesaurus uterus',
+      'colossus modulus ruckus torus impetus isthmus lotus nautilus onus opus papyrus plus prospectus sinus stylus surplus thesaurus uterus',
     ),
     '$&es',
   ],
   [
-    anyOf('atlas bias gas pancreas chrysalis dais iris mantis metropolis pelvis trellis lens thermos yes'),
+    anyOf(
+      'atlas bias gas pancreas chrysalis dais iris mantis metropolis pelvis portcullis trellis lens thermos yes',
+    ),
     '$&es',
   ],
 ];
@@ -70,10 +72,4 @@ const CORRECTIONS: readonly [ending: RegExp, plural: string][] = [
 export function pluralOf(word: string): string {
   const [ending, plural] = CORRECTIONS.find(([each]) => each.test(word)) ?? [];
   return ending ? word.replace(ending, plural!) : pluralize(word);
-}
-
-/** The singular whose plural this is, if English tells. */
-export function singularOf(plural: string): string | undefined {
-  const singular = singularize(plural);
-  return singular !== plural && pluralOf(singular) === plural ? singular : undefined;
 }

@@ -8,8 +8,12 @@ export interface RelProvider {
 }
 
 /** Mongoose calls every class `model`, and keeps the real name apart. */
-export function classNameOf(type: Type & { modelName?: unknown }): string {
-  return type.name === 'model' && typeof type.modelName === 'string' ? type.modelName : type.name;
+export function isMongooseModel(type: Type & { modelName?: unknown }): type is Type & { modelName: string } {
+  return type.name === 'model' && typeof type.modelName === 'string';
+}
+
+export function classNameOf(type: Type): string {
+  return isMongooseModel(type) ? type.modelName : type.name;
 }
 
 /** `OrderItem` gives `orderItem`, `URLAlias` gives `urlAlias`, and `URL` gives `url`. */

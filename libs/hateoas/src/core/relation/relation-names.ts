@@ -4,8 +4,7 @@ import { DETAILS, LIBRARY_CLASS } from '../model/model-state.js';
 import type { RepresentationModel } from '../model/representation-model.js';
 import { classOf, isPlainObject, isSameOrSubclass, prototypeChain, type Type } from '../model/type.js';
 import { PluralRelProvider } from './plural-rel-provider.js';
-import { singularOf } from './english-plurals.js';
-import type { RelProvider } from './rel-provider.js';
+import { isMongooseModel, type RelProvider } from './rel-provider.js';
 import { declaredRels } from './relation.decorator.js';
 import { declaredTypesOf, type TypeOrRel } from '../model/model-types.js';
 
@@ -15,6 +14,7 @@ const ENGLISH = new PluralRelProvider();
 /** An application's rels: `@Relation`, then its providers in order, then English. */
 export class RelationNames {
   private readonly collectionRels = new WeakMap<Type, string>();
+  private readonly inheritedRels = new WeakMap<Type, string[]>();
 
   constructor(private readonly providers: readonly RelProvider[] = []) {}
 
@@ -34,10 +34,21 @@ export class RelationNames {
 
   /** Whether what has the one type has the other too. A rel and the class whose collections it names are one type. */
   isA(type: TypeOrRel, wanted: TypeOrRel): boolean {
-    if (type === wanted) return true;
-    if (typeof type === 'function' && typeof wanted === 'function') return isSameOrSubclass(type, wanted);
-    const hasName = (each: TypeOrRel): boolean => typeof each === 'string' || !!namedAncestorOf(each);
-    return this.collectionRel(type) === this.collectionRel(wanted) && hasName(type) && hasName(wanted);
+    if (typeof type === 'string') return type === this.relsOf(wanted)[0];
+    if (typeof wanted === 'string') return this.relsOf(type).includes(wanted);
+    // A Mongoose model does not extend the class of its schema.
+    return (
+      isSameOrSubclass(type, wanted) ||
+      (isMongooseModel(type) && this.relsOf(type).includes(this.relsOf(wanted)[0]!))
+    );
+  }
+
+  /** The rel of a class, and then those of its ancestors. */
+  relsOf(type: TypeOrRel): readonly string[] {
+    if (typeof type === 'string') return [type];
+    let rels = this.inheritedRels.get(type);
+    if (!rels) this.inheritedRels.set(type, (rels = lineageOf(type).map((each) => this.collectionRel(each))));
+    return rels;
   }
 
   isSame(one: TypeOrRel, other: TypeOrRel): boolean {
@@ -45,7 +56,7 @@ export class RelationNames {
   }
 
   itemRel(type: TypeOrRel): string {
-    if (typeof type === 'string') return singularOf(type) ?? `${type}-item`;
+    if (typeof type === 'string') return `${type}-item`;
     const named = namedAncestorOf(type);
     return declaredRels(type)?.itemRelation ?? (named ? this.ask(named, 'getItemResourceRelFor') : 'item');
   }
@@ -60,11 +71,22 @@ export class RelationNames {
   }
 }
 
+/** The class and its ancestors, but not an ORM's own, which would make every row a `model` or a `document`. */
+export function lineageOf(type: Type): Type[] {
+  return (prototypeChain(type) as Type[]).filter(
+    (each) =>
+      isNamed(each) &&
+      (isMongooseModel(type) ? isMongooseModel(each) : each === type || each.name !== 'Model'),
+  );
+}
+
+function isNamed(type: Type): boolean {
+  return typeof type === 'function' && !!type.name && !Object.hasOwn(type, LIBRARY_CLASS);
+}
+
 /** ORMs make anonymous subclasses of an entity. */
 function namedAncestorOf(type: Type): Type | undefined {
-  return (prototypeChain(type) as Type[]).find(
-    (each) => typeof each === 'function' && each.name && !Object.hasOwn(each, LIBRARY_CLASS),
-  );
+  return (prototypeChain(type) as Type[]).find(isNamed);
 }
 
 // The items of a collection mostly share a class.

@@ -1,5 +1,10 @@
 import { prototypeChain, type Type } from '../../core/model/type.js';
-import { exposedAs, exposedControllers, itemRoutesOf, keyNamesOf } from '../../linking/exposed-resources.js';
+import {
+  controllersFor,
+  exposedControllers,
+  itemRoutesOf,
+  keyNamesOf,
+} from '../../linking/exposed-resources.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
@@ -14,11 +19,8 @@ export function controllerOf(
   application: HateoasApplication,
   orm: Orm,
 ): Type | undefined {
-  const exposed = exposedControllers(application);
-  const [served] = type ? exposedAs(type, exposed, application.names) : [];
-  return !served || (typeof served === 'function' && areApart(type!, served, orm))
-    ? undefined
-    : exposed.get(served);
+  const [found] = type ? controllersFor(type, exposedControllers(application), application.names) : [];
+  return found && !areApart(type!, found.served as Type, orm) ? found.controller : undefined;
 }
 
 /** Whether a class and its ancestor each have a table, so that one key names two rows. */

@@ -2,7 +2,7 @@ import { RepresentationModelAssembler } from '../../assemblers/representation-mo
 import type { Link } from '../../core/link/link.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { addEmbedding, detailsOf } from '../../core/model/representation-model.js';
-import { setField } from '../../core/model/type.js';
+import { setField, type Type } from '../../core/model/type.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
@@ -14,6 +14,7 @@ import { ItemAssociation } from './item-association.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Row, Store } from '../store/store.js';
+import { declareTypes } from '../../core/model/model-types.js';
 
 /** What an item is made from. */
 export interface ItemSource {
@@ -54,10 +55,12 @@ class ItemForm implements RouteAffordance {
 /** Makes a repository's items. What needs more rows is added before the response's first step. */
 export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
   private readonly forms: [name: string, method: string][] = [];
+  private readonly types: readonly Type[];
 
   constructor(private readonly repository: ItemSource) {
     const { type, options } = repository.definition;
     super(type);
+    this.types = [type];
     if (options.update) this.forms.push(['replace', 'PUT'], ['patch', 'PATCH']);
     if (options.remove) this.forms.push(['remove', 'DELETE']);
   }
@@ -84,7 +87,7 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     );
     for (const association of repository.associations.values())
       this.addAssociation(model, row, association, presentation);
-    return model;
+    return declareTypes(model, this.types);
   }
 
   private addAssociation(

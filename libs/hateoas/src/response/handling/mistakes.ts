@@ -11,6 +11,7 @@ import type { Handling } from './handling.js';
 
 const OBJECTS_AT_A_GLANCE = 16;
 const warned = new WeakSet<object>();
+const looked = new WeakSet<object>();
 
 function warnOnce(about: object, message: string): void {
   if (!warned.has(about)) new Logger('HateoasModule').warn(message);
@@ -33,6 +34,9 @@ export function warningOfNoModule({ args, invoke, router, controller }: HandlerC
 
 export function warnOfSpreadModel(result: unknown, { request, endpoint }: Handling): void {
   if (!isSearchable(result) || warned.has(endpoint)) return;
+  // Most results are plain data, which must not pay for this each time.
+  const looksInside = request.hasBuiltLinks || isModel(result) || !looked.has(endpoint);
+  if (looksInside) looked.add(endpoint);
   const found = [result];
   for (const value of found) {
     if (LINKS in value && !isModel(value))
@@ -40,8 +44,7 @@ export function warnOfSpreadModel(result: unknown, { request, endpoint }: Handli
         endpoint,
         `${endpoint.name} returns a copy of a model, as from { ...model }, which has lost its links. Put the extra fields into the payload: EntityModel.of({ ...row, extra }, link).`,
       );
-    // Most results are plain data, which must not pay for this.
-    if (!request.hasBuiltLinks || found.length > OBJECTS_AT_A_GLANCE) continue;
+    if (!looksInside || found.length > OBJECTS_AT_A_GLANCE) continue;
     for (const key of Array.isArray(value) ? [0] : Object.keys(value)) {
       const field: unknown = Reflect.getOwnPropertyDescriptor(value, key)?.value;
       if (isSearchable(field)) found.push(field);

@@ -9,6 +9,7 @@ import type { Handling } from '../handling/handling.js';
 import { WaitingModels } from '../payloads/waiting-models.js';
 import { dataSchemaOf } from '../serialization/response-schema.js';
 import { pipelineOf } from './pipeline.js';
+import { warnOfSpreadModel } from '../handling/mistakes.js';
 
 /** For each handler that has given models. */
 const hasWarned = new WeakMap<Endpoint, boolean>();
@@ -27,9 +28,15 @@ export function hideModels(result: unknown, handling: Handling): unknown {
   if (!isPlain && !holdsModel(result)) return result;
 
   const processing = pipelineOf(request.application).newProcessing(request);
-  // A cache's key says nothing of what `build` reads in the request.
-  if (isPlain && (endpoint.representation!.build?.length ?? 0) > 2) handling.isPersonal = true;
-  const models = isPlain ? represent(endpoint.representation!, result, request) : result;
+  const assembled = (data: object): unknown =>
+    after(
+      represent(endpoint.representation!, data, request, () => (handling.isPersonal = true)),
+      (model) => {
+        warnOfSpreadModel(model, handling);
+        return model;
+      },
+    );
+  const models = isPlain ? assembled(result) : result;
   if (handling.interceptors.length === 0 && !(isPlain && (dataSchemaOf(request) || hasToJson(result))))
     return models;
   // Processors run first, so that the interceptors also filter a payload that one of them replaced.

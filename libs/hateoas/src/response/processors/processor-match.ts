@@ -4,16 +4,17 @@ import { isSearchable } from '../../core/model/model-search.js';
 import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { declaredTypesOf, declareTypes, type TypeOrRel } from '../../core/model/model-types.js';
 import { RepresentationModel } from '../../core/model/representation-model.js';
-import { setField } from '../../core/model/type.js';
+import { classOf, setField } from '../../core/model/type.js';
 import { namingClassOf, type RelationNames } from '../../core/relation/relation-names.js';
 import type { ProcessorTarget } from './model-processor.decorator.js';
 
 export function appliesTo(
   { type, collection }: ProcessorTarget,
   model: RepresentationModel,
+  listedAs: string | undefined,
   names: RelationNames,
 ): boolean {
-  if (!collection) return isOfType(model, type, names);
+  if (!collection) return (listedAs === type && model instanceof EntityModel) || isOfType(model, type, names);
   if (!(model instanceof CollectionModel)) return false;
   const { type: declared, rel } = model[DETAILS] ?? {};
   if (rel === type) return true;
@@ -31,15 +32,12 @@ export function typeItems(
 ): void {
   const { type = original[DETAILS]?.type, rel } = copy[DETAILS] ?? {};
   const wanted = processors.filter(({ collection }) => !collection).map((each) => each.type);
-  const types = [
-    ...wanted.filter((each) => each === rel),
-    ...(type && wanted.some((each) => names.isA(type, each)) ? [type] : []),
-  ];
-  if (types.length === 0) return;
+  if (!wanted.some((each) => each === rel || (type && names.isA(type, each)))) return;
+  const types = type ? [type] : undefined;
   const typed = (item: unknown): unknown => {
     if (!isSearchable(item) || Array.isArray(item)) return item;
     if (item instanceof RepresentationModel && !(item instanceof EntityModel)) return item;
-    if (types.every((each) => declaredTypesOf(item)?.includes(each))) return item;
+    if (isModel(item) && (!type || declaredTypesOf(item)?.includes(type))) return item;
     return declareTypes(isModel(item) ? asModelCopy(item) : new EntityModel(item), types);
   };
   setField(copy, 'content', copy.content.map(typed));
@@ -48,9 +46,11 @@ export function typeItems(
 function isOfType(value: unknown, type: TypeOrRel, names: RelationNames): boolean {
   if (!isSearchable(value)) return false;
   const payload = value instanceof EntityModel ? (value.content as object) : value;
-  const isOwn =
-    typeof type === 'function'
-      ? value instanceof type || payload instanceof type
-      : [value, payload].map(namingClassOf).some((each) => each && names.isA(each, type));
-  return isOwn || (declaredTypesOf(value)?.some((each) => names.isA(each, type)) ?? false);
+  if (typeof type === 'function' && (value instanceof type || payload instanceof type)) return true;
+  const fits = (each: TypeOrRel | undefined): boolean => each !== undefined && names.isA(each, type);
+  return (
+    (declaredTypesOf(value)?.some(fits) ?? false) ||
+    fits(namingClassOf(payload)) ||
+    (value !== payload && value.constructor !== EntityModel && fits(classOf(value)))
+  );
 }

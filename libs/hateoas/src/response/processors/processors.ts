@@ -19,7 +19,8 @@ import { contextIdOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Processor } from './processor-list.js';
 import { appliesTo, typeItems } from './processor-match.js';
-import { withTypesOf } from '../../core/model/model-types.js';
+import { declareTypes, withTypesOf } from '../../core/model/model-types.js';
+import { namingClassOf } from '../../core/relation/relation-names.js';
 
 /** Runs the processors for one request, on copies, parents before their children. */
 export class Processing {
@@ -46,12 +47,13 @@ export class Processing {
   private tree(
     { model: source, key, index }: Child,
     parent: Trail | undefined,
+    listedAs?: string,
   ): MaybePromise<RepresentationModel> {
     const trail = enter(parent, source, key, index);
     const copy = asModelCopy(source);
     const serializers = copy[DETAILS]?.serializers;
     const wasProcessed = copy[DETAILS]?.processed;
-    return after(wasProcessed ? copy : this.applyFrom(0, copy), (model) => {
+    return after(wasProcessed ? copy : this.applyFrom(0, copy, listedAs), (model) => {
       detailsOf(model).processed = true;
       // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
       if (serializers)
@@ -60,8 +62,15 @@ export class Processing {
         typeItems(model, copy, this.processors, this.request.application.names);
       const children = childrenOf(model);
       if (children.length === 0) return model;
+      const { rel } = model[DETAILS]!;
       return after(
-        mapBounded(children, (child) => this.tree(child, trail)),
+        mapBounded(children, (child) =>
+          this.tree(
+            child,
+            trail,
+            rel !== undefined && /^content(?:\.\d+)?$/.test(child.key) ? rel : undefined,
+          ),
+        ),
         (processed) => {
           setChildren(model, processed);
           return model;
@@ -70,10 +79,15 @@ export class Processing {
     });
   }
 
-  private applyFrom(start: number, model: RepresentationModel): MaybePromise<RepresentationModel> {
+  /** @param listedAs the `withRel` of the collection that it is an item of */
+  private applyFrom(
+    start: number,
+    model: RepresentationModel,
+    listedAs: string | undefined,
+  ): MaybePromise<RepresentationModel> {
     for (let index = start; index < this.processors.length; index++) {
       const processor = this.processors[index]!;
-      if (!appliesTo(processor, model, this.request.application.names)) continue;
+      if (!appliesTo(processor, model, listedAs, this.request.application.names)) continue;
       const instance = this.instanceOf(processor);
       const given = isPromiseLike(instance)
         ? after(instance, (each) => each.process(model))
@@ -85,7 +99,7 @@ export class Processing {
         (result: unknown) => {
           if (!isModel(result))
             throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
-          return this.applyFrom(index + 1, result === model ? model : replacing(model, result));
+          return this.applyFrom(index + 1, result === model ? model : replacing(model, result), listedAs);
         },
       );
     }
@@ -109,8 +123,12 @@ export class Processing {
 
 function replacing(model: RepresentationModel, result: object): RepresentationModel {
   const copy = asModelCopy(result);
-  if (copy instanceof EntityModel) withTypesOf(model, copy);
-  detailsOf(copy).source =
-    model[DETAILS]?.source ?? (model as Partial<EntityModel<unknown>>).content ?? model;
-  return copy;
+  const payload = (model as Partial<EntityModel<object>>).content ?? model;
+  const details = detailsOf(copy);
+  details.source = model[DETAILS]?.source ?? payload;
+  details.replaced = [...(model[DETAILS]?.replaced ?? []), payload];
+  if (!(copy instanceof EntityModel)) return copy;
+  // A plain copy of an entity is still that entity to the next processor.
+  const lost = namingClassOf(copy.content as object) ? undefined : namingClassOf(payload);
+  return withTypesOf(model, declareTypes(copy, lost && [lost]));
 }
