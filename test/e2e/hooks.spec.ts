@@ -13,7 +13,7 @@ import { MiddlewareBuilder } from '@nestjs/core/middleware/builder.js';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { Exclude } from 'class-transformer';
 import { createRequire } from 'node:module';
-import { EntityModel, Link } from 'nestjs-hateoas';
+import { CollectionModel, EntityModel, Link } from 'nestjs-hateoas';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -64,7 +64,6 @@ describe.each<[string, (app: any) => object, string]>([
     () => StandardSchemaSerializerInterceptor.prototype,
     'intercept',
   ],
-  ["the HTTP adapter's reply", (app) => app.getHttpAdapter(), 'reply'],
   ['MiddlewareBuilder.apply', () => MiddlewareBuilder.prototype, 'apply'],
   ['NestApplication.use', () => NestApplication.prototype, 'use'],
 ])('%s', (label, holderIn, name) => {
@@ -85,6 +84,35 @@ describe.each<[string, (app: any) => object, string]>([
     );
   });
 });
+
+it.each(ADAPTERS)(
+  "stops start-up where the reply of %s is read-only, and stands around main.ts's",
+  async (adapter) => {
+    const lock = (app: any) =>
+      Object.defineProperty(app.getHttpAdapter(), 'reply', { value: () => undefined });
+    await expect(startWhole(adapter, lock)).rejects.toThrow(
+      /cannot hook into the HTTP adapter's reply.*Do not freeze/,
+    );
+    const wrap = (found: any) =>
+      function (this: unknown, response: any, ...rest: unknown[]) {
+        return response.headersSent ? undefined : found.call(this, response, ...rest);
+      };
+    const { get } = await startWhole(adapter, (app) => replace(app.getHttpAdapter(), 'reply', wrap));
+    expect((await get('/')).type).toBe('application/hal+json');
+  },
+);
+
+it.each(['UsersController2', 'e', 'entities_Link', 'Link$1'])(
+  'warns once of a class that is called %s',
+  async (name) => {
+    const type = Object.defineProperty(class {}, 'name', { value: name });
+    const { get, logs } = await serve('express', () =>
+      CollectionModel.of([new type(), new (class OAuth2 {})()]),
+    );
+    await get('/');
+    expect(logs).toEqual([expect.stringContaining(`A bundler has renamed classes, such as "${name}"`)]);
+  },
+);
 
 it.each([
   ['Object.freeze(InterceptorsConsumer.prototype)', 'frozen or read-only'],

@@ -170,6 +170,21 @@ describe('esbuild', () => {
     expect(output()).toMatch(/A bundler has renamed classes.*keepNames/);
   });
 
+  it('does not start where the entities bring a class-transformer of their own', async () => {
+    const linked = join(home, 'dist-linked');
+    cpSync(join(home, 'dist'), linked, { recursive: true });
+    cpSync(join(home, 'node_modules/class-transformer'), join(linked, 'node_modules/class-transformer'), {
+      recursive: true,
+    });
+    const main = '../dist-linked/main.js';
+    for (const options of [{}, { minify: true, mainFields: ['module', 'main'] }])
+      await expect(start(bundled('linked', main, options))).rejects.toThrow(
+        /copy of class-transformer that.*resolve.alias/,
+      );
+    const alias = { 'class-transformer': join(home, 'node_modules/class-transformer') };
+    await expectSameAnswers(bundled('aliased', main, { alias }));
+  });
+
   it("does not start where class-transformer's rules are out of reach", async () => {
     const file = bundled('apart', 'main.js', { external: [...NOT_INSTALLED, 'class-transformer/*'] });
     await expect(start(file)).rejects.toThrow(/cannot read the rules of class-transformer.*Bundle all/);

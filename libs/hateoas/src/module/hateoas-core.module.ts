@@ -30,7 +30,6 @@ import { runHandler } from '../response/run-handler.js';
 import { serializerPatches } from '../response/serialization/serializer-hooks.js';
 import { loadTransformers } from '../schema/transformer-copies.js';
 import { checkOptions } from './check-options.js';
-import { warnOfRenamedClasses } from './renamed-classes.js';
 
 export const OPTIONS = Symbol('HateoasOptions');
 
@@ -95,17 +94,19 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
 
   /** Nest calls this after `main.ts` has added its global enhancers and before it binds any route. */
   configure(): void {
-    const { config, options } = this.application;
+    const { config, options, patches } = this.application;
     const adapter = this.adapterHost.httpAdapter;
     this.hookAdapter();
     hookParsedBody(adapter);
+    // Only now, so that it stands around whatever `main.ts` has made of `reply`.
+    patches.push(watchReplies(adapter));
     if (options.problemDetails) addLastFilter(config, new ProblemDetailsFilter(adapter, this.pipeline));
     this.markRunning();
   }
 
   async onModuleInit(): Promise<void> {
     await this.proveHooks();
-    warnOfRenamedClasses();
+    this.application.checkNames();
     checkRepresentations(this.application, this.assemblers);
     this.pipeline.start();
     this.markRunning();
@@ -135,6 +136,5 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     if (!adapter || adapter === this.hookedAdapter) return;
     this.hookedAdapter = adapter;
     hookRequestStart(adapter, this.application);
-    this.application.patches.push(watchReplies(adapter));
   }
 }

@@ -7,6 +7,7 @@ import { RelationNames } from '../core/relation/relation-names.js';
 import type { Patch } from '../nest/hooks/patch.js';
 import { RouteTable } from '../routes/route-table.js';
 import type { HateoasOptions } from './hateoas-options.js';
+import { renamedClassWarning } from './renamed-classes.js';
 
 export const APPLICATION = Symbol('HateoasApplication');
 
@@ -35,6 +36,7 @@ export class HateoasApplication {
   readonly features = new Map<unknown, Feature>();
   /** The patches on Nest that it and its features need, which are proved at start-up. */
   readonly patches: Patch[] = [];
+  private readonly checkName = renamedClassWarning();
 
   constructor(
     readonly options: HateoasOptions,
@@ -43,8 +45,12 @@ export class HateoasApplication {
   ) {
     this.routes = new RouteTable(config, modules);
     this.paging = pagingNamesOf(options.paging);
-    this.names = new RelationNames(options.relProviders);
+    this.names = new RelationNames(options.relProviders, this.checkName);
     this.hal = options.hal ?? new HalConfiguration();
+  }
+
+  checkNames(): void {
+    for (const { name } of this.routes.controllers) this.checkName(name);
   }
 
   moduleOf(controller: Type): ReturnType<ModulesContainer['get']> {

@@ -1,5 +1,6 @@
 import Module from 'node:module';
 import type { Type } from '@nestjs/common';
+import { attempt } from '../core/attempt.js';
 
 export interface Decoration {
   options?: { name?: string; groups?: string[]; toClassOnly?: boolean; toPlainOnly?: boolean };
@@ -18,6 +19,8 @@ interface TransformerStorage {
 export interface Transformer {
   readonly storage: TransformerStorage;
   readonly toInstance: ToInstance;
+  /** Its stack tells which file the copy stands in. */
+  readonly failInDecorator: () => void;
 }
 
 type ToInstance = <T>(type: Type<T>, plain: object) => T;
@@ -30,7 +33,13 @@ interface Entry {
 }
 type StorageFile = { defaultMetadataStorage?: TransformerStorage } | undefined;
 
+/** Each has a storage of its own. Node uses the first, and a bundler any. */
+const BUILDS = ['cjs', 'esm5', 'esm2015'] as const;
+
 let transformers: readonly Transformer[] = [];
+// As the library loads, and with it the application's classes. After Jest's `resetModules`, an import gives an empty copy.
+const loading = ownTransformer();
+loading.catch(() => undefined);
 
 /** The copy that this library resolves comes first. None where the package, which is optional, is not installed. */
 export function loadedTransformers(): readonly Transformer[] {
@@ -39,7 +48,7 @@ export function loadedTransformers(): readonly Transformer[] {
 
 /** Throws where class-transformer is there but its rules cannot be read. */
 export async function loadTransformers(): Promise<void> {
-  const own = await ownTransformer();
+  const own = await loading;
   const others = requiredTransformers().filter(({ storage }) => storage !== own?.storage);
   transformers = own ? [own, ...others] : others;
 }
@@ -50,21 +59,22 @@ async function ownTransformer(): Promise<Transformer | undefined> {
   try {
     entry = await import('class-transformer');
   } catch (cause) {
-    // The package itself is missing, and not a file or chunk whose path holds its name.
-    if (/class-transformer(?![\w/\\.@-])/.test(String(cause).split('\n', 1)[0]!)) return undefined;
+    // The package itself is missing, and not a file or chunk whose path holds its name. ncc leaves a `require` for one.
+    if (/class-transformer(?![\w/\\.@-])|require is not defined/.test(String(cause).split('\n', 1)[0]!))
+      return undefined;
     throw unreadable(`it failed to load (${String(cause)})`, cause);
   }
   class Probe {}
-  entry.Exclude()(Probe.prototype, 'field');
+  const decorate = attempt(() => entry.Exclude());
+  // A test's mock has hidden nothing.
+  if (!decorate) return undefined;
+  decorate(Probe.prototype, 'field');
   for (const build of BUILDS) {
     const storage = ((await storageFile(build)) as StorageFile)?.defaultMetadataStorage;
     if (storage?.findExcludeMetadata(Probe, 'field')) return transformerOf(storage, entry);
   }
   throw unreadable('its decorators write to none of the storage files that can be imported');
 }
-
-/** Each has a storage of its own. Node uses the first, and a bundler any. */
-const BUILDS = ['cjs', 'esm5', 'esm2015'] as const;
 
 async function storageFile(build: (typeof BUILDS)[number]): Promise<unknown> {
   try {
@@ -89,7 +99,11 @@ function requiredTransformers(): Transformer[] {
 }
 
 function transformerOf(storage: TransformerStorage, entry: Entry): Transformer {
-  return { storage, toInstance: entry.plainToInstance ?? entry.plainToClass };
+  return {
+    storage,
+    toInstance: entry.plainToInstance ?? entry.plainToClass,
+    failInDecorator: () => entry.Exclude()(null as never, ''),
+  };
 }
 
 function unreadable(reason: string, cause?: unknown): Error {

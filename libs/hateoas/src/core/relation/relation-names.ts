@@ -16,7 +16,11 @@ export class RelationNames {
   private readonly collectionRels = new WeakMap<Type, string>();
   private readonly inheritedRels = new WeakMap<Type, string[]>();
 
-  constructor(private readonly providers: readonly RelProvider[] = []) {}
+  /** @param onName sees the name of each class that a provider is asked about */
+  constructor(
+    private readonly providers: readonly RelProvider[] = [],
+    private readonly onName?: (name: string) => void,
+  ) {}
 
   /** @param type a class, or a rel that is known already */
   collectionRel(type: Type | string | undefined): string {
@@ -62,6 +66,7 @@ export class RelationNames {
   }
 
   private ask(type: Type, question: Exclude<keyof RelProvider, 'supports'>): string {
+    this.onName?.(type.name);
     const provider = this.providers.find((each) => each.supports(type)) ?? ENGLISH;
     const rel = provider[question](type);
     if (typeof rel === 'string' && rel !== '') return rel;

@@ -14,6 +14,7 @@ import { Repositories } from './repository-registry.js';
 import type { Definition } from '../shape/repository-options.js';
 import { OWN_APPLICATION, repositoryOf, serve } from './route-handlers.js';
 import type { Group, RouteSpec } from './route-spec.js';
+import { watchForBundledCopies } from '../../schema/bundled-transformers.js';
 
 const DATABASE = Symbol('database');
 const MAPPINGS = { GET: Get, POST: Post, PUT: Put, PATCH: Patch, DELETE: Delete };
@@ -37,6 +38,7 @@ export function defineController(base: Type<object>, definition: Definition): Ty
   exposeByDefault(Generated, type);
   declarePayload(type);
 
+  const checkBundle = watchForBundledCopies();
   const specs = routeSpecsOf(definition);
   describeForEachApplication(Generated, (application) => {
     if (application) completeMemberPaths(specs, prototype as unknown as Methods, definition, application);
@@ -51,6 +53,7 @@ export function defineController(base: Type<object>, definition: Definition): Ty
   keepEnhancersVisible(prototype, names);
   describeForEachApplication(Generated, (application, controller) => {
     if (!application) return;
+    checkBundle();
     settleOverrides(controller, Generated, names);
     application.routes.reset();
     Repositories.of(application).add(controller, prototype, definition);
