@@ -1,7 +1,9 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import mongoose from 'mongoose';
 import {
+  Assemblers,
   CollectionModel,
+  EntityLinks,
   EntityModel,
   ExposesResourceFor,
   Link,
@@ -112,4 +114,23 @@ it("takes a document for its schema's class by name, and hides its unselected fi
   expect(
     Object.keys((await json('/profile/accounts', { accept: 'application/schema+json' })).properties),
   ).toEqual(['name']);
+});
+
+it('takes a model for the class of its schema', async () => {
+  const CatModel: any = mongoose.model('Cat', new mongoose.Schema({}));
+  @ModelProcessor(CatModel)
+  class ByModel {
+    process = (model: EntityModel<any>) => model.add(Link.of('/m', 'byModel'));
+  }
+  @Controller('cats')
+  @ExposesResourceFor(Cat)
+  class Lean {
+    @Get(':id') @Represent(CatModel) one(@Param('id') _id: string) {
+      return { id };
+    }
+  }
+  const { app, json } = await startApp('express', { controllers: [Lean], providers: [Cats, ByModel] });
+  expect((await json('/cats/1', HAL))._links).toEqual({ byModel: { href: '/m' } });
+  expect(app.get(EntityLinks).linkToItemResource(CatModel, 1).href).toBe('/cats/1');
+  expect(() => app.get(Assemblers).of(Owner as any)).toThrow('super(Owner)');
 });

@@ -7,6 +7,7 @@ import {
   Param,
   Post,
   Put,
+  SetMetadata,
   UseInterceptors,
 } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
@@ -34,13 +35,13 @@ import {
 } from 'nestjs-hateoas';
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { mapping } from '../support/interceptors.js';
 import { FORMS, HAL, linked, serveRows } from '../support/represented.js';
 import { render, serve } from '../support/serve.js';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
-import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
+import { Column, DataSource, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
 
 class Cat {}
 class Dog {}
@@ -499,4 +500,105 @@ it.each<[string, (cats: any, row: any, request?: any) => any, string]>([
     body: { by: 'b' },
     headers: { 'x-cache': cache },
   });
+});
+
+describe('collection processors', () => {
+  class Puppy extends Dog {
+    chip = 'secret';
+  }
+  const ofCollection = (type: any, process: (model: any) => any, order = 0) =>
+    processor(type, process, { collection: true, order });
+  const sent = async (handler: () => unknown, ...providers: any[]) =>
+    (await serve('express', handler, {}, { providers })).json('/');
+  const cats = new (assemblerOf(Cat))();
+
+  it("run for the items' class in the collection of an assembler with a rel", async () => {
+    const handler = () => new (assemblerOf('pets'))().toCollectionModel([new Puppy()]);
+    expect(
+      await sent(
+        handler,
+        ofCollection(Dog, () => CollectionModel.of([])),
+      ),
+    ).toEqual({ _embedded: { pets: [] } });
+  });
+
+  it.each([
+    () => cats.toCollectionModel(rows()),
+    () => CollectionModel.of(rows().map((row) => cats.toModel(row))),
+  ])('leave the type on a collection that they make anew: %s', async (handler) => {
+    const copying = ofCollection(Cat, ({ content }) =>
+      CollectionModel.of([{ ...content[0].content, rank: 1 }]),
+    );
+    expect(
+      await sent(handler, copying, marking(Cat, 'next', { collection: true, order: 1 }), masking(Cat)),
+    ).toEqual({
+      _embedded: { cats: [{ id: 1, chip: '*', rank: 1 }] },
+      _links: { next: { href: '/x' } },
+    });
+  });
+
+  it('may give a collection of something else', async () => {
+    const swapping = ofCollection(Cat, () => CollectionModel.of([new Dog()]));
+    expect(await sent(() => cats.toCollectionModel(rows()), swapping, masking(Cat))).toEqual({
+      _embedded: { dogs: [{}] },
+    });
+  });
+
+  it("leave a bare row to its subclass's processor, and an id as it is", async () => {
+    const handler = () => CollectionModel.of([new Puppy(), { toJSON: () => 'id' }]).withType(Dog);
+    expect((await sent(handler, masking(Puppy)))._embedded.dogs).toEqual([{ chip: '*' }, 'id']);
+  });
+});
+
+it("keeps a spy on toModel, and its decorators' metadata", async () => {
+  class Cats extends assemblerOf(Cat) {
+    @SetMetadata('mark', 1) override toModel(row: any) {
+      return linked(row);
+    }
+  }
+  const { app } = await startApp('express', {
+    providers: [Cats],
+    configure: (made) => vi.spyOn(made.get(Cats), 'toModel'),
+  });
+  app.get(Cats).toCollectionModel(rows());
+  /* oxlint-disable typescript/unbound-method -- neither is called */
+  expect(app.get(Cats).toModel).toHaveBeenCalledTimes(2);
+  expect(Reflect.getMetadata('mark', new Cats().toModel)).toBe(1);
+  /* oxlint-enable typescript/unbound-method */
+});
+
+it("shows a repository's association through an assembler and a controller that go by a rel", async () => {
+  @Entity()
+  class Owner {
+    @PrimaryColumn('int') id!: number;
+    @Column('text') chip!: string;
+  }
+  @Entity()
+  class Pet {
+    @PrimaryColumn('int') id!: number;
+    @ManyToOne(() => Owner) owner!: Owner;
+  }
+  @Controller('pets')
+  class Pets extends RepositoryController(Pet, { associations: { owner: {} } }) {}
+  @Controller('owners')
+  @ExposesResourceFor('owners')
+  class Owners {
+    @Get(':id') one(@Param('id') _id: string) {}
+  }
+  const source = await new DataSource({
+    type: 'sqljs',
+    entities: [Owner, Pet],
+    synchronize: true,
+  }).initialize();
+  await source.manager.save(Pet, { id: 1, owner: await source.manager.save(Owner, rows()[0]!) });
+  const providers = [
+    assemblerOf('owners', ({ id }) => linked({ id })),
+    { provide: DataSource, useValue: source },
+  ];
+  const { json } = await startApp('express', { controllers: [Pets, Owners], providers });
+  const owner = { id: 1, _links: { self: { href: '/rows/1' } } };
+  expect([await json('/pets/1/owner'), (await json('/pets/1?expand=owner'))._embedded.owner]).toEqual([
+    owner,
+    owner,
+  ]);
 });

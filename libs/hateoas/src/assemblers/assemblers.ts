@@ -6,6 +6,7 @@ import { instancesIn } from '../nest/provider-instances.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { ASSEMBLED, RepresentationModelAssembler, typeModelsOf } from './representation-model-assembler.js';
 import { attempt } from '../core/attempt.js';
+import { goesByRel } from '../core/relation/relation-names.js';
 
 type Assembler = RepresentationModelAssembler<unknown>;
 
@@ -23,7 +24,6 @@ export function registerAssembler(modules: ModulesContainer, assembler: Assemble
 @Injectable()
 export class Assemblers {
   private readonly found = new Map<Type | string, Assembler>();
-  private readonly foundByOtherName = new Map<TypeOrRel, Assembler>();
   private readonly application: HateoasApplication;
   private hasStarted = false;
 
@@ -55,7 +55,7 @@ export class Assemblers {
 
   /** @internal */
   find(typeOrRel: TypeOrRel): Assembler {
-    const assembler = this.findIfAny(typeOrRel) ?? this.findByOtherName(typeOrRel);
+    const assembler = this.findIfAny(typeOrRel);
     if (assembler) return assembler;
     const name = typeText(typeOrRel);
     throw new Error(
@@ -64,24 +64,18 @@ export class Assemblers {
   }
 
   /** @internal */
-  findIfAny(typeOrRel: TypeOrRel): Assembler | undefined {
-    let assembler = this.found.get(typeOrRel);
-    for (const key of typeof typeOrRel === 'function' && !assembler ? prototypeChain(typeOrRel) : [typeOrRel])
-      assembler ??= this.only(typeOrRel, (type) => type === key);
-    if (assembler) this.found.set(typeOrRel, assembler);
-    return assembler;
-  }
-
-  // That of a class for its rel, or of a rel for its class.
-  private findByOtherName(wanted: TypeOrRel): Assembler | undefined {
+  findIfAny(wanted: TypeOrRel): Assembler | undefined {
+    let assembler = this.found.get(wanted);
+    if (assembler) return assembler;
     const { names } = this.application;
-    let assembler = this.foundByOtherName.get(wanted);
-    for (const rel of names.relsOf(wanted))
+    for (const key of typeof wanted === 'function' ? prototypeChain(wanted) : [wanted])
+      assembler ??= this.only(wanted, (type) => type === key);
+    for (const rel of assembler ? [] : names.relsOf(wanted))
       assembler ??= this.only(
         wanted,
-        (type) => typeof type !== typeof wanted && names.relsOf(type)[0] === rel,
+        (type) => (goesByRel(type) || goesByRel(wanted)) && names.relsOf(type)[0] === rel,
       );
-    if (assembler) this.foundByOtherName.set(wanted, assembler);
+    if (assembler) this.found.set(wanted, assembler);
     return assembler;
   }
 

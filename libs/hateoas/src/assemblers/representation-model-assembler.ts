@@ -67,6 +67,8 @@ export function typeModelsOf(assembler: { readonly [ASSEMBLED]: TypeOrRel | unde
     const made = (own ?? prototype.toModel).apply(this, args);
     return made instanceof Promise ? made.then(typed) : typed(made);
   };
+  // So it has the metadata of the method's decorators, and the members of a test's spy.
+  Object.setPrototypeOf(toModel, own ?? prototype.toModel ?? Function.prototype);
   typing.add(toModel);
   Reflect.defineProperty(assembler, 'toModel', { value: toModel, writable: true, configurable: true });
 }

@@ -59,15 +59,17 @@ export function controllersFor(
   exposed: ReadonlyMap<TypeOrRel, Type>,
   names: RelationNames,
 ): { served: TypeOrRel; controller: Type }[] {
-  const all = [...exposed].map(([served, controller]) => ({ served, controller }));
-  if (typeof type === 'string') return all.filter(({ served }) => names.isSame(served, type));
-  const named = lineageOf(type);
-  for (const served of prototypeChain(type) as Type[]) {
-    const controller =
-      exposed.get(served) ?? (named.includes(served) ? exposed.get(names.collectionRel(served)) : undefined);
-    if (controller) return [{ served, controller }];
-  }
-  return [];
+  const named = typeof type === 'string' ? [] : lineageOf(type);
+  const exposing = (served: TypeOrRel): ReturnType<typeof controllersFor> => {
+    const own = exposed.get(served);
+    if (own) return [{ served, controller: own }];
+    if (served !== type && !named.includes(served as Type)) return [];
+    return [...exposed]
+      .filter(([each]) => names.isSame(each, served))
+      .map(([each, controller]) => ({ served: typeof served === 'string' ? each : served, controller }));
+  };
+  const chain = typeof type === 'string' ? [type] : (prototypeChain(type) as Type[]);
+  return chain.map(exposing).find((found) => found.length > 0) ?? [];
 }
 
 /** @internal The GET routes that end in a variable and have the fewest fixed segments, longest key first. */

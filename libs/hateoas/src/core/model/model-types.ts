@@ -1,5 +1,6 @@
 import { describeValue } from '../link/describe-value.js';
 import type { Type } from './type.js';
+import { classNameOf } from '../relation/rel-provider.js';
 
 /** A class, or for rows that have none, the rel of their collections. */
 export type TypeOrRel = Type | string;
@@ -11,7 +12,7 @@ export function checkType<T extends TypeOrRel>(type: T, taker: string): T {
 
 /** As a program would write it. */
 export function typeText(type: TypeOrRel): string {
-  return typeof type === 'function' ? type.name : describeValue(type);
+  return typeof type === 'function' ? classNameOf(type) : describeValue(type);
 }
 
 /** Lets a subclass add its fields to any object. */

@@ -38,13 +38,8 @@ export class RelationNames {
 
   /** Whether what has the one type has the other too. A rel and the class whose collections it names are one type. */
   isA(type: TypeOrRel, wanted: TypeOrRel): boolean {
-    if (typeof type === 'string') return type === this.relsOf(wanted)[0];
-    if (typeof wanted === 'string') return this.relsOf(type).includes(wanted);
-    // A Mongoose model does not extend the class of its schema.
-    return (
-      isSameOrSubclass(type, wanted) ||
-      (isMongooseModel(type) && this.relsOf(type).includes(this.relsOf(wanted)[0]!))
-    );
+    if (typeof wanted === 'function' && isSameOrSubclass(type, wanted)) return true;
+    return (goesByRel(type) || goesByRel(wanted)) && this.relsOf(type).includes(this.relsOf(wanted)[0]!);
   }
 
   /** The rel of a class, and then those of its ancestors. */
@@ -74,6 +69,11 @@ export class RelationNames {
       `${provider.constructor.name}.${question} gave ${describeValue(rel)} for ${type.name}. Return a name, or false from supports.`,
     );
   }
+}
+
+/** A Mongoose model does not extend the class of its schema, so only their rel tells that they are one type. */
+export function goesByRel(type: TypeOrRel): boolean {
+  return typeof type === 'string' || isMongooseModel(type);
 }
 
 /** The class and its ancestors, but not an ORM's own, which would make every row a `model` or a `document`. */

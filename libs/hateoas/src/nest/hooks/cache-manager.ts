@@ -3,7 +3,7 @@ import { hookError } from './patch.js';
 
 export interface CacheManager {
   /** One Keyv for each store. */
-  readonly stores?: readonly { readonly serialize?: unknown }[];
+  readonly stores?: readonly { readonly serialize?: unknown; readonly store?: unknown }[];
   get(key: string, ...rest: unknown[]): Promise<unknown>;
   set(key: string, value: unknown, ...rest: unknown[]): Promise<unknown>;
 }

@@ -19,6 +19,7 @@ import { Repository, type Surroundings } from '../reading/served-entity.js';
 import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { reservedParameters } from '../http/request-query.js';
 import type { Orm, Store } from '../store/store.js';
+import { lineageOf } from '../../core/relation/relation-names.js';
 
 let middlewarePatches: Patch[] | undefined;
 
@@ -68,8 +69,11 @@ export class Repositories implements Feature, Surroundings {
       .find(({ providers }) => providers.has(APPLICATION))!
       .getProviderByKey<Assemblers>(Assemblers)
       .instance.findIfAny(type);
+    const assembled = assembler?.[ASSEMBLED];
+    const { names } = this.application;
+    const ancestor = assembled && lineageOf(type).find((each) => names.isSame(each, assembled));
     const isOthers = ({ definition }: Repository): boolean =>
-      areApart(type, assembler![ASSEMBLED] as Type, definition.orm);
+      areApart(type, ancestor || (assembled as Type), definition.orm);
     return assembler && ![...this.byController.values()].some(isOthers) ? assembler : undefined;
   }
 

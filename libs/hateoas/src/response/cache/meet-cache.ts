@@ -27,8 +27,10 @@ function keepingLinks(
   manager: CacheManager,
   isCache: (each: object) => boolean,
 ): Pick<CacheManager, 'get' | 'set'> {
-  // Nest's default store does.
-  const keepsValues = manager.stores?.every(({ serialize }) => !serialize) ?? false;
+  // Nest's default store does. Any other may copy or serialise, and a JSON entry is right in all of them.
+  const keepsValues =
+    manager.stores?.every((each) => 'serialize' in each && !each.serialize && each.store instanceof Map) ??
+    false;
   const kept = keptByManager.get(manager) ?? new WeakMap<object, Kept>();
   keptByManager.set(manager, kept);
 

@@ -2,10 +2,11 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModelCopy, EntityModel } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { DETAILS, isModel } from '../../core/model/model-state.js';
-import { declaredTypesOf, declareTypes, type TypeOrRel } from '../../core/model/model-types.js';
-import { RepresentationModel } from '../../core/model/representation-model.js';
+import { declaredTypesOf, declareTypes, type TypeOrRel, withTypesOf } from '../../core/model/model-types.js';
+import { viewOf } from '../../core/model/plain-data.js';
+import { detailsOf, RepresentationModel } from '../../core/model/representation-model.js';
 import { classOf, setField } from '../../core/model/type.js';
-import { namingClassOf, type RelationNames } from '../../core/relation/relation-names.js';
+import { namingClassOf, namingTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
 import type { ProcessorTarget } from './model-processor.decorator.js';
 
 export function appliesTo(
@@ -17,30 +18,54 @@ export function appliesTo(
   if (!collection) return (listedAs === type && model instanceof EntityModel) || isOfType(model, type, names);
   if (!(model instanceof CollectionModel)) return false;
   const { type: declared, rel } = model[DETAILS] ?? {};
-  if (rel === type) return true;
-  return declared
-    ? names.isA(declared, type)
-    : model.content.length > 0 && model.content.every((item) => isOfType(item, type, names));
+  if (rel === type || (declared && names.isA(declared, type))) return true;
+  return (
+    typeof declared !== 'function' &&
+    model.content.length > 0 &&
+    model.content.every((item) => isOfType(item, type, names))
+  );
 }
 
-/** Gives the items of a collection its type, and a bare row a model, where a processor wants that type. It changes `copy`. */
-export function typeItems(
-  copy: CollectionModel<unknown>,
-  original: RepresentationModel,
-  processors: readonly ProcessorTarget[],
-  names: RelationNames,
-): void {
-  const { type = original[DETAILS]?.type, rel } = copy[DETAILS] ?? {};
-  const wanted = processors.filter(({ collection }) => !collection).map((each) => each.type);
-  if (!wanted.some((each) => each === rel || (type && names.isA(type, each)))) return;
+/** Gives the items of a collection its type, and a bare row a model, for the processors of items. It changes `copy`. */
+export function typeItems(copy: CollectionModel<unknown>, processors: readonly ProcessorTarget[]): void {
+  const { type, rel } = copy[DETAILS] ?? {};
+  if (!processors.some((each) => !each.collection && (type ?? each.type === rel))) return;
   const types = type ? [type] : undefined;
   const typed = (item: unknown): unknown => {
-    if (!isSearchable(item) || Array.isArray(item)) return item;
-    if (item instanceof RepresentationModel && !(item instanceof EntityModel)) return item;
-    if (isModel(item) && (!type || declaredTypesOf(item)?.includes(type))) return item;
-    return declareTypes(isModel(item) ? asModelCopy(item) : new EntityModel(item), types);
+    if (!isModel(item)) return isRow(item) ? declareTypes(new EntityModel(item), types) : item;
+    const hasNoPayload = item instanceof RepresentationModel && !(item instanceof EntityModel);
+    return hasNoPayload || !type || declaredTypesOf(item)?.includes(type)
+      ? item
+      : declareTypes(asModelCopy(item), types);
   };
   setField(copy, 'content', copy.content.map(typed));
+}
+
+/** What a processor gives in place of a model is of the same type, unless its data has a type of its own. It changes `copy`. */
+export function inheritType(
+  copy: RepresentationModel,
+  model: RepresentationModel,
+  names: RelationNames,
+): void {
+  if (copy instanceof EntityModel) {
+    const payload = model instanceof EntityModel ? (model.content as object) : model;
+    const lost = namingClassOf(copy.content as object) ? undefined : namingClassOf(payload);
+    withTypesOf(model, declareTypes(copy, lost && [lost]));
+  }
+  if (!(copy instanceof CollectionModel && model instanceof CollectionModel)) return;
+  const details = detailsOf(copy);
+  if (details.type) return;
+  const [shared, ...others] = new Set(model.content.map(namingTypeOf));
+  const type = model[DETAILS]?.type ?? (others.length === 0 ? shared : undefined);
+  if (!copy.content.map(namingTypeOf).every((each) => !each || (type && names.isA(each, type)))) return;
+  details.type = type;
+  details.rel ??= model[DETAILS]?.rel;
+}
+
+/** Not an id, whose JSON is a text. */
+function isRow(item: unknown): item is object {
+  const data = viewOf(item);
+  return isSearchable(item) && isSearchable(data) && !Array.isArray(data);
 }
 
 function isOfType(value: unknown, type: TypeOrRel, names: RelationNames): boolean {

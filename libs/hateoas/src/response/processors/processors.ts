@@ -18,9 +18,8 @@ import { isPromiseLike } from '../../core/model/type.js';
 import { contextIdOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Processor } from './processor-list.js';
-import { appliesTo, typeItems } from './processor-match.js';
-import { declareTypes, withTypesOf } from '../../core/model/model-types.js';
-import { namingClassOf } from '../../core/relation/relation-names.js';
+import { appliesTo, inheritType, typeItems } from './processor-match.js';
+import type { RelationNames } from '../../core/relation/relation-names.js';
 
 /** Runs the processors for one request, on copies, parents before their children. */
 export class Processing {
@@ -58,8 +57,7 @@ export class Processing {
       // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
       if (serializers)
         detailsOf(model).serializers = serializers.map((each) => ({ ...each, result: undefined }));
-      if (model instanceof CollectionModel && !wasProcessed)
-        typeItems(model, copy, this.processors, this.request.application.names);
+      if (model instanceof CollectionModel && !wasProcessed) typeItems(model, this.processors);
       const children = childrenOf(model);
       if (children.length === 0) return model;
       const { rel } = model[DETAILS]!;
@@ -85,9 +83,10 @@ export class Processing {
     model: RepresentationModel,
     listedAs: string | undefined,
   ): MaybePromise<RepresentationModel> {
+    const { names } = this.request.application;
     for (let index = start; index < this.processors.length; index++) {
       const processor = this.processors[index]!;
-      if (!appliesTo(processor, model, listedAs, this.request.application.names)) continue;
+      if (!appliesTo(processor, model, listedAs, names)) continue;
       const instance = this.instanceOf(processor);
       const given = isPromiseLike(instance)
         ? after(instance, (each) => each.process(model))
@@ -99,7 +98,11 @@ export class Processing {
         (result: unknown) => {
           if (!isModel(result))
             throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
-          return this.applyFrom(index + 1, result === model ? model : replacing(model, result), listedAs);
+          return this.applyFrom(
+            index + 1,
+            result === model ? model : replacing(model, result, names),
+            listedAs,
+          );
         },
       );
     }
@@ -121,14 +124,12 @@ export class Processing {
   }
 }
 
-function replacing(model: RepresentationModel, result: object): RepresentationModel {
+function replacing(model: RepresentationModel, result: object, names: RelationNames): RepresentationModel {
   const copy = asModelCopy(result);
   const payload = (model as Partial<EntityModel<object>>).content ?? model;
   const details = detailsOf(copy);
   details.source = model[DETAILS]?.source ?? payload;
   details.replaced = [...(model[DETAILS]?.replaced ?? []), payload];
-  if (!(copy instanceof EntityModel)) return copy;
-  // A plain copy of an entity is still that entity to the next processor.
-  const lost = namingClassOf(copy.content as object) ? undefined : namingClassOf(payload);
-  return withTypesOf(model, declareTypes(copy, lost && [lost]));
+  inheritType(copy, model, names);
+  return copy;
 }
