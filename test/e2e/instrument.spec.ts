@@ -132,7 +132,7 @@ function wrappingAll(instance: any) {
   return new Proxy(instance, {
     get(target, key) {
       const member = target[key];
-      if (typeof member !== 'function' || /^class\b/.test(String(member))) return member;
+      if (typeof member !== 'function' || key === 'constructor') return member;
       const wrapper = (...args: unknown[]) => member.apply(target, args);
       for (const name of Reflect.getMetadataKeys(member))
         Reflect.defineMetadata(name, Reflect.getMetadata(name, member), wrapper);

@@ -164,6 +164,33 @@ describe('esbuild', () => {
     );
   });
 
+  it('does not start with a package that has inlined the library, whatever the source maps say', async () => {
+    const folder = join(home, 'dist-inlined');
+    cpSync(join(home, 'dist'), folder, { recursive: true });
+    const external = ['@nestjs/*', 'class-*', 'rxjs', './entities.js'];
+    bundled('', 'members.js', { outfile: join(folder, 'members.js'), external, sourcemap: true, banner: {} });
+    const file = bundled('mapped', '../dist-inlined/main.js', { sourcemap: true });
+    await expect(startProgram(file, { NODE_OPTIONS: '--enable-source-maps' })).rejects.toThrow(
+      'is loaded twice',
+    );
+  });
+
+  it('does not start where only class-transformer is bundled, in a chunk of its own', async () => {
+    const outdir = join(home, 'dist-split');
+    buildSync({
+      entryPoints: ['main.js', 'entities.js'].map((file) => join(home, 'dist', file)),
+      outdir,
+      bundle: true,
+      splitting: true,
+      format: 'esm',
+      platform: 'node',
+      external: ['@nestjs/*', 'nestjs-hateoas', 'typeorm', 'sql.js', 'class-validator'],
+    });
+    await expect(start(join(outdir, 'main.js'))).rejects.toThrow(
+      /chunk-\w+.js holds a copy of class-transformer.*together, or none/,
+    );
+  });
+
   it('warns where it has renamed classes', async () => {
     const { json, output } = await start(bundled('renamed', 'main.js', { keepNames: false }));
     expect(Object.keys((await json('/books'))._embedded)).toEqual(['book2s']);
@@ -213,6 +240,30 @@ it('webpack, with no optional peer installed', async () => {
   expect(await json('/orders/7', { host: 'localhost:3000' })).toEqual(
     JSON.parse(codeBlocks('README.md', 'json')[0]!),
   );
+});
+
+it("webpack's development mode, which runs each file through eval", async () => {
+  write(
+    join(home, 'webpack-eval.cjs'),
+    `const webpack = require('webpack');
+    const externals = ({ request }, done) => done(null, /^(typeorm|sql.js|@nestjs)/.test(request) ? 'commonjs ' + request : undefined);
+    const output = { path: __dirname + '/dist-eval', filename: 'main.cjs', chunkFilename: '[id].cjs' };
+    webpack({ entry: './dist/main.js', target: 'node', mode: 'development', externals, output }, () => {});`,
+  );
+  await run(home, 'node', 'webpack-eval.cjs');
+  const { created, page } = await answersOf((await start(join(home, 'dist-eval/main.cjs'))).send);
+  expect({ created, page }).toEqual({ created: expected.created, page: expected.page });
+});
+
+it('does not start where the library has another @nestjs/core than the application', async () => {
+  const folder = join(home, 'dist-nested');
+  const library = join(folder, 'node_modules/nestjs-hateoas');
+  cpSync(join(home, 'dist'), folder, { recursive: true });
+  cpSync(join(home, 'node_modules/nestjs-hateoas'), library, { recursive: true });
+  cpSync(join(home, 'node_modules/@nestjs/core'), join(library, 'node_modules/@nestjs/core'), {
+    recursive: true,
+  });
+  await expect(start(join(folder, 'main.js'))).rejects.toThrow(/another copy of @nestjs.core.*Keep one/);
 });
 
 describe('a pnpm workspace', () => {

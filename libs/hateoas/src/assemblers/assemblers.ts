@@ -4,7 +4,7 @@ import { type TypeOrRel, typeText } from '../core/model/model-types.js';
 import { classOf, prototypeChain, type Type } from '../core/model/type.js';
 import { instancesIn } from '../nest/provider-instances.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
-import { ASSEMBLED, RepresentationModelAssembler, typeModelsOf } from './representation-model-assembler.js';
+import { assembledBy, RepresentationModelAssembler, typeModelsOf } from './representation-model-assembler.js';
 import { attempt } from '../core/attempt.js';
 import { goesByRel } from '../core/relation/relation-names.js';
 
@@ -38,8 +38,7 @@ export class Assemblers {
     // Nest may not have made the assembler yet.
     return new Proxy(RepresentationModelAssembler.prototype as RepresentationModelAssembler<T>, {
       get: (_, key) => {
-        // If it is provided in turn, it is no second assembler.
-        if (key === 'then' || key === ASSEMBLED) return undefined;
+        if (key === 'then') return undefined;
         const assembler = this.find(typeOrRel);
         const member: unknown = Reflect.get(assembler, key);
         return typeof member === 'function' ? (member.bind(assembler) as unknown) : member;
@@ -80,7 +79,7 @@ export class Assemblers {
   }
 
   private only(wanted: TypeOrRel, fits: (type: TypeOrRel) => boolean): Assembler | undefined {
-    const fitting = this.all().filter((each) => each[ASSEMBLED] !== undefined && fits(each[ASSEMBLED]));
+    const fitting = this.all().filter((each) => fits(assembledBy(each)!));
     // Several modules may provide one class.
     const classes = [...new Set(fitting.map(classOf))];
     if (classes.length < 2) return fitting[0];
@@ -93,7 +92,7 @@ export class Assemblers {
     const { modules } = this.application;
     const provided = instancesIn(modules, 'providers').filter(
       (each): each is Assembler =>
-        each instanceof RepresentationModelAssembler && !!attempt(() => each[ASSEMBLED]),
+        each instanceof RepresentationModelAssembler && !!attempt(() => assembledBy(each)),
     );
     return [...provided, ...(generated.get(modules) ?? [])];
   }

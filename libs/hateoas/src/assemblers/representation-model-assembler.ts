@@ -9,19 +9,11 @@ import { PagedModel } from '../paging/paged-model.js';
 import { currentRequest } from '../request/request-context.js';
 import { madeFrom } from './made-from.js';
 
-/** @internal */
-export const ASSEMBLED = Symbol('assembled');
-
 /** Keeps the links of an entity type in one place. Write `toModel`, and get collections and pages with it. */
 export abstract class RepresentationModelAssembler<T, M extends RepresentationModel = EntityModel<T>> {
   /** @param typeOrRel what its models are, whatever their payloads: a class, or the rel of its collections */
   constructor(private readonly typeOrRel?: Type | string) {
     typeModelsOf(this);
-  }
-
-  /** @internal */
-  get [ASSEMBLED](): Type | string | undefined {
-    return this.typeOrRel;
   }
 
   abstract toModel(entity: T): M;
@@ -41,18 +33,23 @@ export abstract class RepresentationModelAssembler<T, M extends RepresentationMo
   }
 
   private named<C extends CollectionModel<M>>(collection: C): C {
-    const { typeOrRel } = this;
+    const typeOrRel = assembledBy(this);
     if (typeOrRel === undefined) return collection;
     return (typeof typeOrRel === 'string' ? collection.withRel(typeOrRel) : collection).withType(typeOrRel);
   }
+}
+
+/** @internal Read past a proxy, which may wrap a class as it does a method. */
+export function assembledBy(assembler: object): TypeOrRel | undefined {
+  return Object.getOwnPropertyDescriptor(assembler, 'typeOrRel')?.value as TypeOrRel | undefined;
 }
 
 type ToModel = (this: object, ...args: unknown[]) => unknown;
 const typing = new WeakSet<ToModel>();
 
 /** @internal Makes `toModel` give its models the assembler's type, also where a handler calls it itself. */
-export function typeModelsOf(assembler: { readonly [ASSEMBLED]: TypeOrRel | undefined }): void {
-  const type = assembler[ASSEMBLED];
+export function typeModelsOf(assembler: object): void {
+  const type = assembledBy(assembler);
   // A field, such as an arrow function, replaces what the constructor has put here.
   const own = Object.getOwnPropertyDescriptor(assembler, 'toModel')?.value as ToModel | undefined;
   if (!type || (own && typing.has(own))) return;

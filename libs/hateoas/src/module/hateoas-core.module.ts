@@ -5,6 +5,7 @@ import {
   type NestModule,
   type OnApplicationShutdown,
   type OnModuleInit,
+  Optional,
 } from '@nestjs/common';
 import { ApplicationConfig, ExternalContextCreator, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Assemblers } from '../assemblers/assemblers.js';
@@ -81,8 +82,9 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
 
   constructor(
     @Inject(APPLICATION) { application }: ApplicationRef,
-    @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
-    @Inject(ExternalContextCreator) private readonly contexts: ExternalContextCreator,
+    // Optional, so that where they are those of another Nest, `createApplication` can say so.
+    @Optional() @Inject(HttpAdapterHost) private readonly adapterHost: HttpAdapterHost,
+    @Optional() @Inject(ExternalContextCreator) private readonly contexts: ExternalContextCreator,
     @Inject(Assemblers) private readonly assemblers: Assemblers,
   ) {
     this.application = application;

@@ -1,3 +1,5 @@
+import { callSites } from './call-sites.js';
+
 interface Copy {
   /** Such a copy serves an application of its own, as where one process runs several bundles. */
   hasStarted: boolean;
@@ -7,8 +9,10 @@ interface Copy {
 const registry = globalThis as Record<symbol, Map<string, Copy> | undefined>;
 /** By file, line and column. Those differ even within one bundle, and are the same where Jest loads a file again. */
 const copies = (registry[Symbol.for('nestjs-hateoas.copies')] ??= new Map<string, Copy>());
-const place =
-  /^\s*at (?:.*? \()?(.+?)\)?$/m.exec(String(new Error().stack))?.[1] ?? `copy ${copies.size + 1}`;
+const [site] = callSites();
+const place = site
+  ? [site.getScriptNameOrSourceURL(), site.getLineNumber(), site.getColumnNumber()].join(':')
+  : `copy ${copies.size + 1}`;
 const own: Copy = { hasStarted: false };
 copies.set(place, own);
 

@@ -108,7 +108,7 @@ function transformerOf(storage: TransformerStorage, entry: Entry): Transformer {
 
 function unreadable(reason: string, cause?: unknown): Error {
   return new Error(
-    `HateoasModule cannot read the rules of class-transformer, so @Exclude() fields could be sent: ${reason}. Bundle all of that package's files or none, and give it no alias.`,
+    `HateoasModule cannot read the rules of class-transformer, so @Exclude() fields could be sent: ${reason}. Bundle all of that package's files or none, and in Vitest, do not inline it.`,
     { cause },
   );
 }

@@ -1,7 +1,7 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { Assemblers, registerAssembler } from '../../assemblers/assemblers.js';
 import {
-  ASSEMBLED,
+  assembledBy,
   type RepresentationModelAssembler,
 } from '../../assemblers/representation-model-assembler.js';
 import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
@@ -69,7 +69,7 @@ export class Repositories implements Feature, Surroundings {
       .find(({ providers }) => providers.has(APPLICATION))!
       .getProviderByKey<Assemblers>(Assemblers)
       .instance.findIfAny(type);
-    const assembled = assembler?.[ASSEMBLED];
+    const assembled = assembler && assembledBy(assembler);
     const { names } = this.application;
     const ancestor = assembled && lineageOf(type).find((each) => names.isSame(each, assembled));
     const isOthers = ({ definition }: Repository): boolean =>
