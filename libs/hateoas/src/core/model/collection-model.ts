@@ -44,7 +44,9 @@ export function toItems<T>(content: Iterable<T>): T[] {
     );
   }
   const items = [...content];
-  if (items.some(isPromiseLike))
-    throw new TypeError('A collection cannot hold a Promise. Await it first, as with Promise.all.');
+  for (const item of items as (Partial<PromiseLike<unknown>> | null | undefined)[]) {
+    if (typeof item?.then === 'function')
+      throw new TypeError('A collection cannot hold a Promise. Await it first, as with Promise.all.');
+  }
   return items;
 }
