@@ -15,11 +15,12 @@ import {
   RepresentationModelAssembler,
 } from 'nestjs-hateoas';
 import { expect, it } from 'vitest';
-import { startApp } from '../support/app.js';
-import { HAL } from '../support/represented.js';
 import { Prop } from '@nestjs/mongoose';
 import { IsString } from 'class-validator';
 import { ProfileModule } from 'nestjs-hateoas/profile';
+import { startApp } from '../support/app.js';
+import { HAL } from '../support/represented.js';
+import { serve } from '../support/serve.js';
 
 const { ObjectId, Decimal128 } = mongoose.Types;
 const Owner = mongoose.model('Owner', new mongoose.Schema({ password: String, address: { city: String } }));
@@ -133,4 +134,12 @@ it('takes a model for the class of its schema', async () => {
   expect((await json('/cats/1', HAL))._links).toEqual({ byModel: { href: '/m' } });
   expect(app.get(EntityLinks).linkToItemResource(CatModel, 1).href).toBe('/cats/1');
   expect(() => app.get(Assemblers).of(Owner as any)).toThrow('super(Owner)');
+});
+
+it('names the documents of a model whose function a minifier has renamed', async () => {
+  const Minified: any = Object.defineProperty(mongoose.model('Bird', new mongoose.Schema({})), 'name', {
+    value: 'e',
+  });
+  const { json, logs } = await serve('express', () => CollectionModel.of([Minified.hydrate({ _id: id })]));
+  expect([Object.keys((await json('/'))._embedded), logs]).toEqual([['birds'], []]);
 });

@@ -12,8 +12,8 @@ import {
 } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
-import { serve } from '../support/serve.js';
 import { serveRows } from '../support/represented.js';
+import { serve } from '../support/serve.js';
 
 @Controller('rows')
 class Rows {

@@ -3,15 +3,19 @@ import {
   Body,
   ClassSerializerInterceptor,
   Controller,
+  forwardRef,
   Get,
+  Inject,
+  Injectable,
   Param,
   Post,
   Put,
+  Scope,
   SetMetadata,
   UseInterceptors,
 } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { IsString } from 'class-validator';
+import { IsOptional, IsString } from 'class-validator';
 import { Keyv } from 'keyv';
 import {
   afford,
@@ -36,12 +40,12 @@ import {
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { describe, expect, it, vi } from 'vitest';
+import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Column, DataSource, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { mapping } from '../support/interceptors.js';
 import { FORMS, HAL, linked, serveRows } from '../support/represented.js';
 import { render, serve } from '../support/serve.js';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
-import { Column, DataSource, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
 
 class Cat {}
 class Dog {}
@@ -537,6 +541,20 @@ describe('collection processors', () => {
     });
   });
 
+  it('leave the type on items that they move', async () => {
+    const mixing = ofCollection(Cat, ({ content }) => CollectionModel.of([...content, new Dog()]));
+    const featuring = ofCollection(Cat, (model) => model.embed('featured', model.content[0]));
+    const masked = { id: 1, chip: '*' };
+    expect(
+      (await sent(() => CollectionModel.of([rows()[0]]).withType(Cat), mixing, masking(Cat)))._embedded,
+    ).toEqual({ cats: [masked], dogs: [{}] });
+    const models = () => CollectionModel.of([EntityModel.of(rows()[0]!)]).withType(Cat);
+    expect((await sent(models, featuring, masking(Cat)))._embedded).toEqual({
+      cats: [masked],
+      featured: masked,
+    });
+  });
+
   it('may give a collection of something else', async () => {
     const swapping = ofCollection(Cat, () => CollectionModel.of([new Dog()]));
     expect(await sent(() => cats.toCollectionModel(rows()), swapping, masking(Cat))).toEqual({
@@ -597,8 +615,97 @@ it("shows a repository's association through an assembler and a controller that 
   ];
   const { json } = await startApp('express', { controllers: [Pets, Owners], providers });
   const owner = { id: 1, _links: { self: { href: '/rows/1' } } };
+  @Injectable({ scope: Scope.REQUEST })
+  class Scoped extends assemblerOf(Owner) {}
+  class First extends assemblerOf('owners') {}
+  class Second extends assemblerOf('owners') {}
+  for (const unusable of [[Scoped], [First, Second]]) {
+    const { get, logs } = await startApp('express', {
+      controllers: [Pets, Owners],
+      providers: [...unusable, providers[1]!],
+    });
+    expect([(await get('/pets/1/owner')).status, logs.join()]).toEqual([
+      200,
+      expect.stringContaining(`cannot use ${unusable.map(({ name }) => name).join(' or ')}.`),
+    ]);
+  }
   expect([await json('/pets/1/owner'), (await json('/pets/1?expand=owner'))._embedded.owner]).toEqual([
     owner,
     owner,
   ]);
 });
+
+it('does not run a processor on what another has made into another class', async () => {
+  const providers = [
+    processor(Cat, () => EntityModel.of(new Dog())),
+    marking(Cat, 'vet'),
+    marking(Dog, 'walk'),
+  ];
+  const { json } = await serve(
+    'express',
+    () => new (assemblerOf(Cat))().toModel({ id: 1 }),
+    {},
+    { providers },
+  );
+  expect(await json('/')).toEqual({ _links: { walk: { href: '/x' } } });
+});
+
+it('types the models of a request-scoped assembler that injects a forwardRef', async () => {
+  @Injectable({ scope: Scope.REQUEST })
+  class Cats extends assemblerOf(Cat) {
+    constructor(@Inject(forwardRef(() => EntityLinks)) readonly links: object) {
+      super();
+    }
+  }
+  @Controller()
+  class Api {
+    constructor(@Inject(forwardRef(() => Cats)) private readonly cats: Cats) {}
+    @Get() one() {
+      return this.cats.toModel(rows()[0]);
+    }
+  }
+  expect(
+    (await (await startApp('express', { controllers: [Api], providers: [Cats, masking(Cat)] })).json('/'))
+      .chip,
+  ).toBe('*');
+});
+
+it.each([
+  ['replaces the model', masking],
+  [
+    'sets the content',
+    (type: any) =>
+      processor(type, (model) => Object.assign(model, { content: { ...model.content, chip: '*' } })),
+  ],
+])(
+  "keeps a masked column when a repository's own form is sent back, where a processor %s",
+  async (_, masker) => {
+    @Entity()
+    class Stray {
+      @PrimaryColumn('int') id!: number;
+      @Column('text', { nullable: true }) name!: string;
+      @Column('text', { nullable: true }) chip!: string;
+    }
+    class StrayDto {
+      @IsOptional() @IsString() name?: string;
+      @IsOptional() @IsString() chip?: string;
+    }
+    @Controller('strays')
+    class Strays extends RepositoryController(Stray, { update: StrayDto }) {}
+    const source = await new DataSource({ type: 'sqljs', entities: [Stray], synchronize: true }).initialize();
+    await source.manager.save(Stray, { ...rows()[0], name: 'Tom' });
+    const { json, send } = await startApp('express', {
+      controllers: [Strays],
+      providers: [masker(Stray), { provide: DataSource, useValue: source }],
+      options: { mediaTypes: [halForms()] },
+    });
+    const { properties } = (await json('/strays/1', FORMS))._templates.replace;
+    expect(properties.map(({ value }: any) => value)).toEqual(['Tom', undefined]);
+    const stored = async (body: object) => (
+      await send('PUT', '/strays/1', body),
+      source.manager.findOneBy(Stray, { id: 1 })
+    );
+    expect(await stored({})).toEqual({ id: 1, name: null, chip: 'secret' });
+    expect(await stored({ chip: null })).toEqual({ id: 1, name: null, chip: null });
+  },
+);

@@ -1,12 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
+import { attempt } from '../core/attempt.js';
 import { type TypeOrRel, typeText } from '../core/model/model-types.js';
-import { classOf, prototypeChain, type Type } from '../core/model/type.js';
+import { classOf, isSameOrSubclass, prototypeChain, type Type } from '../core/model/type.js';
+import { goesByRel } from '../core/relation/relation-names.js';
 import { instancesIn } from '../nest/provider-instances.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { assembledBy, RepresentationModelAssembler, typeModelsOf } from './representation-model-assembler.js';
-import { attempt } from '../core/attempt.js';
-import { goesByRel } from '../core/relation/relation-names.js';
 
 type Assembler = RepresentationModelAssembler<unknown>;
 
@@ -66,20 +66,42 @@ export class Assemblers {
   findIfAny(wanted: TypeOrRel): Assembler | undefined {
     let assembler = this.found.get(wanted);
     if (assembler) return assembler;
-    const { names } = this.application;
     for (const key of typeof wanted === 'function' ? prototypeChain(wanted) : [wanted])
-      assembler ??= this.only(wanted, (type) => type === key);
-    for (const rel of assembler ? [] : names.relsOf(wanted))
-      assembler ??= this.only(
-        wanted,
-        (type) => (goesByRel(type) || goesByRel(wanted)) && names.relsOf(type)[0] === rel,
-      );
+      assembler ??= this.only(wanted, key);
+    if (!assembler) {
+      const byRel = this.sharingRel(wanted);
+      if (new Set(byRel.map(classOf)).size === 1) assembler = byRel[0];
+    }
     if (assembler) this.found.set(wanted, assembler);
     return assembler;
   }
 
-  private only(wanted: TypeOrRel, fits: (type: TypeOrRel) => boolean): Assembler | undefined {
-    const fitting = this.all().filter((each) => fits(assembledBy(each)!));
+  /** @internal The names of the assemblers that may be meant for a type for which none is found. */
+  passedOver(type: Type): string[] {
+    const scoped = [...this.application.modules.values()]
+      .flatMap(({ providers }) => [...providers.values()])
+      .filter(
+        (each) =>
+          isSameOrSubclass(each.metatype, RepresentationModelAssembler) &&
+          (each.isTransient || !each.isDependencyTreeStatic()),
+      );
+    return [
+      ...new Set([...this.sharingRel(type).map(classOf), ...scoped.map(({ metatype }) => metatype)]),
+    ].map((each) => each!.name);
+  }
+
+  private sharingRel(wanted: TypeOrRel): Assembler[] {
+    const { names } = this.application;
+    const fits = (type: TypeOrRel, rel: string): boolean =>
+      (goesByRel(type) || goesByRel(wanted)) && names.relsOf(type)[0] === rel;
+    const byRel = names
+      .relsOf(wanted)
+      .map((rel) => this.all().filter((each) => fits(assembledBy(each)!, rel)));
+    return byRel.find((found) => found.length > 0) ?? [];
+  }
+
+  private only(wanted: TypeOrRel, type: unknown): Assembler | undefined {
+    const fitting = this.all().filter((each) => assembledBy(each) === type);
     // Several modules may provide one class.
     const classes = [...new Set(fitting.map(classOf))];
     if (classes.length < 2) return fitting[0];

@@ -1,8 +1,8 @@
 import { CollectionModel, toItems } from '../core/model/collection-model.js';
 import { EntityModel } from '../core/model/entity-model.js';
-import { RepresentationModel } from '../core/model/representation-model.js';
 import { isModel } from '../core/model/model-state.js';
 import { declareTypes, type TypeOrRel } from '../core/model/model-types.js';
+import { RepresentationModel } from '../core/model/representation-model.js';
 import type { Type } from '../core/model/type.js';
 import type { Pageable } from '../core/paging/pageable.js';
 import { PagedModel } from '../paging/paged-model.js';
@@ -12,6 +12,7 @@ import { madeFrom } from './made-from.js';
 /** Keeps the links of an entity type in one place. Write `toModel`, and get collections and pages with it. */
 export abstract class RepresentationModelAssembler<T, M extends RepresentationModel = EntityModel<T>> {
   /** @param typeOrRel what its models are, whatever their payloads: a class, or the rel of its collections */
+  // oxlint-disable-next-line no-unused-private-class-members -- `assembledBy` reads it
   constructor(private readonly typeOrRel?: Type | string) {
     typeModelsOf(this);
   }
@@ -67,5 +68,11 @@ export function typeModelsOf(assembler: object): void {
   // So it has the metadata of the method's decorators, and the members of a test's spy.
   Object.setPrototypeOf(toModel, own ?? prototype.toModel ?? Function.prototype);
   typing.add(toModel);
-  Reflect.defineProperty(assembler, 'toModel', { value: toModel, writable: true, configurable: true });
+  // Enumerable, because Nest copies a provider that injects a `forwardRef`.
+  Reflect.defineProperty(assembler, 'toModel', {
+    value: toModel,
+    enumerable: true,
+    writable: true,
+    configurable: true,
+  });
 }

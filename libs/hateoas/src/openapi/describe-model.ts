@@ -15,9 +15,9 @@ import {
 import { describeForEachApplication } from '../request/api-descriptions.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
+import { type ApiResponse, withContent } from './api-response.js';
 import { Components, listOf } from './components.js';
 import { halSchema, type HalSettings, type ModelDocs, type ModelKind } from './hal-schema.js';
-import { type ApiResponse, withContent } from './api-response.js';
 
 type Responses = Record<string, ApiResponse | undefined>;
 

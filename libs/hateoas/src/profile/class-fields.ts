@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { attempt } from '../core/attempt.js';
 import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { isSameOrSubclass, prototypeChain, setField } from '../core/model/type.js';
@@ -8,12 +9,11 @@ import {
   SWAGGER_PROPERTIES,
   SWAGGER_PROPERTY,
 } from '../nest/nest-internals.js';
+import { schemaNameOf } from '../openapi/components.js';
 import { intersection, type JsonSchema } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
-import { attempt } from '../core/attempt.js';
 import { transformationOf } from '../schema/transformer-metadata.js';
 import { builtInSchema, readInput } from '../schema/validated-class.js';
-import { schemaNameOf } from '../openapi/components.js';
 
 const COMBINATORS = ['oneOf', 'anyOf', 'allOf'] as const;
 type Combinator = (typeof COMBINATORS)[number];

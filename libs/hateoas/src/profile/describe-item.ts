@@ -1,3 +1,4 @@
+import { pluralOf } from '../core/relation/english-plurals.js';
 import { SWAGGER_OPERATION } from '../nest/nest-internals.js';
 import { docsOfEntity } from '../openapi/describe-model.js';
 import { knownPayloadOf } from '../openapi/known-payloads.js';
@@ -6,10 +7,9 @@ import { titleKeys, type Translate } from '../request/messages.js';
 import type { Route } from '../routes/route.js';
 import { intersection, type JsonSchema, memberOf } from '../schema/json-schema.js';
 import { offeredSchema } from '../schema/parameter-schema.js';
+import { isSecret } from '../schema/secret-fields.js';
 import { classFields, isHidden } from './class-fields.js';
 import { type Exposed, standardNameOf } from './exposed.js';
-import { isSecret } from '../schema/secret-fields.js';
-import { pluralOf } from '../core/relation/english-plurals.js';
 
 /** All that a profile says, whichever format it is written in. */
 export interface ItemDescription {

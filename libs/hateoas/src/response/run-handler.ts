@@ -3,6 +3,7 @@ import { after } from '../core/concurrency/maybe-async.js';
 import { isModel } from '../core/model/model-state.js';
 import type { HandlerCall } from '../nest/hooks/handler-calls.js';
 import { headerText } from '../nest/http-request.js';
+import { refuseOtherCopies } from '../nest/library-copies.js';
 import { addVary } from '../nest/response-headers.js';
 import { requestOrigin } from '../request/base-url.js';
 import { afterBodyParsing } from '../request/hal-request-body.js';
@@ -10,6 +11,7 @@ import { normalizeInput } from '../request/normalize-input.js';
 import { currentRequest, RequestContext } from '../request/request-context.js';
 import { meetCache } from './cache/meet-cache.js';
 import { Handling } from './handling/handling.js';
+import { warningOfNoModule, warnOfSpreadModel } from './handling/mistakes.js';
 import { wasFlattened } from './payloads/flattened.js';
 import {
   hideModels,
@@ -21,9 +23,7 @@ import {
 import { showsModel } from './pipeline/late-models.js';
 import { pipelineOf } from './pipeline/pipeline.js';
 import { respond } from './pipeline/responder.js';
-import { warningOfNoModule, warnOfSpreadModel } from './handling/mistakes.js';
 import { serializerPatches } from './serialization/serializer-hooks.js';
-import { refuseOtherCopies } from '../nest/library-copies.js';
 
 /** Runs a handler with its interceptors, and renders what comes out if it holds models. */
 export function runHandler(call: HandlerCall): Promise<unknown> {

@@ -1,5 +1,5 @@
-import type { JsonSchema } from './json-schema.js';
 import { attempt } from '../core/attempt.js';
+import type { JsonSchema } from './json-schema.js';
 
 const STANDARD_KEYS = [
   'title',

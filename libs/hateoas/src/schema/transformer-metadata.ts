@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
-import { prototypeChain } from '../core/model/type.js';
 import { attempt } from '../core/attempt.js';
+import { prototypeChain } from '../core/model/type.js';
 import { type Decoration, loadedTransformers, type Transformer } from './transformer-copies.js';
 
 /** What class-transformer does to one property, on its way in or out. */

@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
+import { attempt } from '../core/attempt.js';
 import { intersection, type JsonSchema, withoutRules } from './json-schema.js';
 import { readStandardSchema } from './standard-schema.js';
-import { attempt } from '../core/attempt.js';
 import { transformationOf } from './transformer-metadata.js';
 import {
   dependsOnOthers,

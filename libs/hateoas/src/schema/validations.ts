@@ -1,7 +1,7 @@
 import type { Type } from '@nestjs/common';
+import { attempt } from '../core/attempt.js';
 import { isSameOrSubclass, prototypeChain } from '../core/model/type.js';
 import { declaredDetails, type DeclaredDetails, type FieldDetails } from './form-field.decorator.js';
-import { attempt } from '../core/attempt.js';
 
 /** One of class-validator's decorators on one property. */
 export interface Validation {

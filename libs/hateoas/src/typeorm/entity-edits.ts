@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { EntityMetadata } from 'typeorm';
+import { attempt } from '../core/attempt.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { jsonText } from '../repository/store/column-values.js';
 import type { Row } from '../repository/store/store.js';
-import { attempt } from '../core/attempt.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 
 type Member = ColumnMetadata | RelationMetadata;

@@ -1,8 +1,8 @@
 import { Logger } from '@nestjs/common';
 import { DataSource, getMetadataArgsStorage } from 'typeorm';
+import { attempt } from '../core/attempt.js';
 import { isSameOrSubclass, type Type } from '../core/model/type.js';
 import type { Orm } from '../repository/store/store.js';
-import { attempt } from '../core/attempt.js';
 import { isTested } from './dialect.js';
 import { TypeOrmStore } from './type-orm-store.js';
 

@@ -1,9 +1,9 @@
 import { describeValue } from '../link/describe-value.js';
 import { checkRel, type Link } from '../link/link.js';
 import { LIBRARY_CLASS } from './model-state.js';
+import { checkType } from './model-types.js';
 import { detailsOf, RepresentationModel } from './representation-model.js';
 import { isPromiseLike, type Type } from './type.js';
-import { checkType } from './model-types.js';
 
 /** A list of models, objects or primitives, rendered as an array in `_embedded`. */
 export class CollectionModel<T> extends RepresentationModel {

@@ -3,9 +3,9 @@ import type { Link } from '../link/link.js';
 import { declaredFieldsOf } from './declared-fields.js';
 import { adoptDeclaredFields } from './declared-resource.js';
 import { DETAILS, isModel, LIBRARY_CLASS, LINKS } from './model-state.js';
+import { withTypesOf } from './model-types.js';
 import { checkLinks, copyModel, detailsOf, RepresentationModel } from './representation-model.js';
 import { isPromiseLike } from './type.js';
-import { withTypesOf } from './model-types.js';
 
 /** One object with its links. */
 export class EntityModel<T> extends RepresentationModel {

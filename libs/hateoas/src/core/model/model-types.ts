@@ -1,6 +1,6 @@
 import { describeValue } from '../link/describe-value.js';
-import type { Type } from './type.js';
 import { classNameOf } from '../relation/rel-provider.js';
+import type { Type } from './type.js';
 
 /** A class, or for rows that have none, the rel of their collections. */
 export type TypeOrRel = Type | string;

@@ -2,8 +2,8 @@ import { describeValue } from '../link/describe-value.js';
 import { checkRel, Link } from '../link/link.js';
 import { modelToJson } from './model-json.js';
 import { DETAILS, IS_MODEL, LIBRARY_CLASS, LINKS, type ModelDetails } from './model-state.js';
-import { copyInstance, isPromiseLike, setField } from './type.js';
 import { withTypesOf } from './model-types.js';
+import { copyInstance, isPromiseLike, setField } from './type.js';
 
 /**
  * A resource with links and embedded resources. The fields of a subclass render as its properties.

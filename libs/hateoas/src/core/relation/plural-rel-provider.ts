@@ -1,6 +1,6 @@
 import type { Type } from '../model/type.js';
-import { classNameOf, type RelProvider, uncapitalize } from './rel-provider.js';
 import { pluralOf } from './english-plurals.js';
+import { classNameOf, type RelProvider, uncapitalize } from './rel-provider.js';
 
 /** Names collections by the English plural of the last word: `SalesPerson` gives `salesPeople`. */
 export class PluralRelProvider implements RelProvider {

@@ -9,7 +9,8 @@ export interface RelProvider {
 
 /** Mongoose calls every class `model`, and keeps the real name apart. */
 export function isMongooseModel(type: Type & { modelName?: unknown }): type is Type & { modelName: string } {
-  return type.name === 'model' && typeof type.modelName === 'string';
+  // A minifier renames that function.
+  return typeof type.modelName === 'string' && (type.name === 'model' || 'hydrate' in type);
 }
 
 export function classNameOf(type: Type): string {

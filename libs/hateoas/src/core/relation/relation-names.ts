@@ -1,12 +1,12 @@
 import { describeValue } from '../link/describe-value.js';
 import { EntityModel } from '../model/entity-model.js';
 import { DETAILS, LIBRARY_CLASS } from '../model/model-state.js';
+import { declaredTypesOf, type TypeOrRel } from '../model/model-types.js';
 import type { RepresentationModel } from '../model/representation-model.js';
 import { classOf, isPlainObject, isSameOrSubclass, prototypeChain, type Type } from '../model/type.js';
 import { PluralRelProvider } from './plural-rel-provider.js';
-import { isMongooseModel, type RelProvider } from './rel-provider.js';
+import { classNameOf, isMongooseModel, type RelProvider } from './rel-provider.js';
 import { declaredRels } from './relation.decorator.js';
-import { declaredTypesOf, type TypeOrRel } from '../model/model-types.js';
 
 const UNTYPED_ITEMS = 'items';
 const ENGLISH = new PluralRelProvider();
@@ -61,7 +61,7 @@ export class RelationNames {
   }
 
   private ask(type: Type, question: Exclude<keyof RelProvider, 'supports'>): string {
-    this.onName?.(type.name);
+    this.onName?.(classNameOf(type));
     const provider = this.providers.find((each) => each.supports(type)) ?? ENGLISH;
     const rel = provider[question](type);
     if (typeof rel === 'string' && rel !== '') return rel;

@@ -14,7 +14,7 @@ import { areApart, controllerOf } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
 import type { Definition } from '../shape/repository-options.js';
-import { warnOfUnasked } from './unasked.js';
+import { warnOfUnasked, warnOfUnusedAssemblers } from './unasked.js';
 import { Repository, type Surroundings } from '../reading/served-entity.js';
 import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { reservedParameters } from '../http/request-query.js';
@@ -65,10 +65,7 @@ export class Repositories implements Feature, Surroundings {
     );
 
   assemblerFor(type: Type): RepresentationModelAssembler<unknown> | undefined {
-    const assembler = [...this.application.modules.values()]
-      .find(({ providers }) => providers.has(APPLICATION))!
-      .getProviderByKey<Assemblers>(Assemblers)
-      .instance.findIfAny(type);
+    const assembler = this.assemblers.findIfAny(type);
     const assembled = assembler && assembledBy(assembler);
     const { names } = this.application;
     const ancestor = assembled && lineageOf(type).find((each) => names.isSame(each, assembled));
@@ -93,6 +90,7 @@ export class Repositories implements Feature, Surroundings {
       if (!repository.connect()) continue;
       this.check(repository);
       warnOfUnasked(repository, [...this.byController.values()], adapter);
+      warnOfUnusedAssemblers(repository, this.assemblers);
     }
     if (adapter)
       answerOtherMethods(adapter, this.application.routes, (controller) => this.byController.has(controller));
@@ -110,6 +108,13 @@ export class Repositories implements Feature, Surroundings {
       );
     };
     return label && isOurs() ? label : undefined;
+  }
+
+  private get assemblers(): Assemblers {
+    const modules = [...this.application.modules.values()];
+    return modules
+      .find(({ providers }) => providers.has(APPLICATION))!
+      .getProviderByKey<Assemblers>(Assemblers).instance;
   }
 
   /** What needs the other controllers and the application's options. */

@@ -1,5 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { pluralize } from 'inflection';
+import type { Assemblers } from '../../assemblers/assemblers.js';
+import { attempt } from '../../core/attempt.js';
 import { prototypeChain } from '../../core/model/type.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
 import { serializerBaseOf } from '../../nest/hooks/serializers.js';
@@ -35,6 +37,23 @@ export function warnOfUnasked(
     };
     warn('shows', reads, 'Give the association a scope that says which rows a caller may reach.');
     warn('links', writes, 'Move those checks into a guard or beforeWrite, or give the association a scope.');
+  }
+}
+
+/** Without its assembler, a target shows the columns that the assembler leaves out. */
+export function warnOfUnusedAssemblers(
+  { controller, associations }: Repository,
+  assemblers: Assemblers,
+): void {
+  for (const { name, target } of associations.values()) {
+    const { type } = target.store;
+    // Two assemblers of the class itself are an error of their own, once a request needs one.
+    const hasNone = target.address && !target.repository && attempt(() => !assemblers.findIfAny(type));
+    const unused = hasNone ? assemblers.passedOver(type) : [];
+    if (unused.length === 0) continue;
+    new Logger('RepositoryController').warn(
+      `${controller.name}: the association "${name}" shows all visible columns of ${type.name}, because it cannot use ${unused.join(' or ')}. Provide one assembler that calls super(${type.name}) and is not request-scoped.`,
+    );
   }
 }
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { BadRequestException } from '@nestjs/common';
 import { isSearchable } from '../../core/model/model-search.js';
+import { isSameData } from '../../core/model/plain-data.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { isSecret } from '../../schema/secret-fields.js';
@@ -62,6 +63,7 @@ export function editOf(
   const kept = { ...edit, value: before, isWritten: false };
   if (writing === 'create') return { ...edit, value: sent, isWritten: true };
   if (sent === undefined && (writing === 'patch' || seen === undefined || !column.canUpdate)) return kept;
+  if (sent === undefined && isMasked(seen, versions.held)) return kept;
 
   const meant = unmasked(sent, seen, held);
   const isMerged =
@@ -160,7 +162,10 @@ function completed(
   schema: JsonSchema | undefined,
 ): unknown {
   const hasFields = Object.keys(schema?.properties ?? {}).length > 0;
-  if (sent === undefined && (seen === undefined || (!hasFields && !isOffered(name, held, schema))))
+  if (
+    sent === undefined &&
+    (seen === undefined || isMasked(seen, held) || (!hasFields && !isOffered(name, held, schema)))
+  )
     return held;
   if (!isPlainObject(held) || !isPlainObject(seen) || (sent !== undefined && !isPlainObject(sent)))
     return sent;
@@ -173,6 +178,11 @@ function completed(
     return value === undefined ? [] : [[key, value]];
   });
   return sent === undefined && members.length === 0 ? undefined : { ...sent, ...Object.fromEntries(members) };
+}
+
+/** A form does not prefill such a value. An object is judged member by member. */
+function isMasked(seen: unknown, held: unknown): boolean {
+  return held !== undefined && !(isPlainObject(held) && isPlainObject(seen)) && !isSameData(seen, held);
 }
 
 /** Whether a form has a field that holds this value. */

@@ -1,10 +1,10 @@
+import { attempt } from '../../core/attempt.js';
 import { toBare } from '../../core/model/bare-data.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
 import { copyData, isSearchable } from '../../core/model/model-search.js';
 import { IS_MODEL, isModel } from '../../core/model/model-state.js';
 import { type Fields, isSameData, plainName } from '../../core/model/plain-data.js';
 import { classOf, isPlainObject, setField } from '../../core/model/type.js';
-import { attempt } from '../../core/attempt.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import { warnOfConflict } from './conflict-warning.js';
 import { excerptOf } from './excerpts.js';

@@ -1,10 +1,10 @@
 import type { CollectionModel } from '../../core/model/collection-model.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { DETAILS, LINKS } from '../../core/model/model-state.js';
+import { withTypesOf } from '../../core/model/model-types.js';
 import { copyModel, detailsOf, RepresentationModel } from '../../core/model/representation-model.js';
 import { copyInstance, setField } from '../../core/model/type.js';
 import { namingTypeOf } from '../../core/relation/relation-names.js';
-import { withTypesOf } from '../../core/model/model-types.js';
 
 /** A model like this one, around another payload. */
 export function withPayload(model: RepresentationModel, payload: object): RepresentationModel {

@@ -4,6 +4,7 @@ import { MetadataScanner } from '@nestjs/core';
 import { type Representation, representationsOf } from '../../assemblers/represent.decorator.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import type { Type } from '../../core/model/type.js';
+import { Pageable } from '../../core/paging/pageable.js';
 import {
   METHOD_METADATA,
   PATH_METADATA,
@@ -17,7 +18,6 @@ import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { parametersOf, type RouteParameter } from '../../routes/route-parameters.js';
 import { handlerOf, routeName } from '../../routes/route.js';
 import { halConfigurationFor } from '../../routes/use-hal-configuration.decorator.js';
-import { Pageable } from '../../core/paging/pageable.js';
 
 export interface Endpoint {
   /** Such as `OrdersController.findOne`. */

@@ -6,10 +6,10 @@ import { isModel } from '../../core/model/model-state.js';
 import { Doubt } from '../changes/doubt.js';
 import type { Endpoint } from '../handling/endpoints.js';
 import type { Handling } from '../handling/handling.js';
+import { warnOfSpreadModel } from '../handling/mistakes.js';
 import { WaitingModels } from '../payloads/waiting-models.js';
 import { dataSchemaOf } from '../serialization/response-schema.js';
 import { pipelineOf } from './pipeline.js';
-import { warnOfSpreadModel } from '../handling/mistakes.js';
 
 /** For each handler that has given models. */
 const hasWarned = new WeakMap<Endpoint, boolean>();

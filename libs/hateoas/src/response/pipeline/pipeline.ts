@@ -19,12 +19,12 @@ import { LinkVerdicts } from '../guards/link-verdicts.js';
 import { RouteGuards } from '../guards/route-guards.js';
 import { Endpoints } from '../handling/endpoints.js';
 import { handlingOf } from '../handling/handling.js';
+import { warnOfOpenSelf } from '../handling/mistakes.js';
 import { settlePromises } from '../payloads/settle-promises.js';
 import { Processors } from '../processors/processor-list.js';
 import { Processing } from '../processors/processors.js';
 import { withResponseSchema } from '../serialization/response-schema.js';
 import { serializeModels } from '../serialization/serialize-model.js';
-import { warnOfOpenSelf } from '../handling/mistakes.js';
 
 const logger = new Logger('HateoasModule');
 

@@ -26,40 +26,62 @@ export function appliesTo(
   );
 }
 
-/** Gives the items of a collection its type, and a bare row a model, for the processors of items. It changes `copy`. */
-export function typeItems(copy: CollectionModel<unknown>, processors: readonly ProcessorTarget[]): void {
+/**
+ * Gives the items of a collection its type, for the processors of items. It changes `copy`.
+ * @param wrapsRows whether a bare row gets a model too; a collection's own processors expect it bare
+ */
+export function typeItems(
+  copy: RepresentationModel,
+  processors: readonly ProcessorTarget[],
+  wrapsRows: boolean,
+): void {
+  if (!(copy instanceof CollectionModel)) return;
   const { type, rel } = copy[DETAILS] ?? {};
   if (!processors.some((each) => !each.collection && (type ?? each.type === rel))) return;
-  const types = type ? [type] : undefined;
-  const typed = (item: unknown): unknown => {
-    if (!isModel(item)) return isRow(item) ? declareTypes(new EntityModel(item), types) : item;
-    const hasNoPayload = item instanceof RepresentationModel && !(item instanceof EntityModel);
-    return hasNoPayload || !type || declaredTypesOf(item)?.includes(type)
-      ? item
-      : declareTypes(asModelCopy(item), types);
-  };
-  setField(copy, 'content', copy.content.map(typed));
+  setField(
+    copy,
+    'content',
+    copy.content.map((item: unknown) => (wrapsRows || isModel(item) ? typed(item, type) : item)),
+  );
 }
 
-/** What a processor gives in place of a model is of the same type, unless its data has a type of its own. It changes `copy`. */
-export function inheritType(
-  copy: RepresentationModel,
-  model: RepresentationModel,
+function typed(item: unknown, type: TypeOrRel | undefined): unknown {
+  if (!isModel(item))
+    return isRow(item) ? declareTypes(new EntityModel(item), type ? [type] : undefined) : item;
+  const hasNoPayload = item instanceof RepresentationModel && !(item instanceof EntityModel);
+  return hasNoPayload || !type || declaredTypesOf(item)?.includes(type)
+    ? item
+    : declareTypes(asModelCopy(item), [type]);
+}
+
+/** What a processor gives in place of an entity is of the same type, unless its payload has another class. */
+export function inheritType(copy: EntityModel<object>, model: RepresentationModel, payload: object): void {
+  const [before, now] = [namingClassOf(payload), namingClassOf(copy.content)];
+  if (now && now !== before) return;
+  withTypesOf(model, declareTypes(copy, before && !now ? [before] : undefined));
+}
+
+/** Likewise for a collection. Where it has items of another type too, only those that it took over keep theirs. */
+export function inheritItemType(
+  copy: CollectionModel<unknown>,
+  model: CollectionModel<unknown>,
   names: RelationNames,
 ): void {
-  if (copy instanceof EntityModel) {
-    const payload = model instanceof EntityModel ? (model.content as object) : model;
-    const lost = namingClassOf(copy.content as object) ? undefined : namingClassOf(payload);
-    withTypesOf(model, declareTypes(copy, lost && [lost]));
-  }
-  if (!(copy instanceof CollectionModel && model instanceof CollectionModel)) return;
   const details = detailsOf(copy);
   if (details.type) return;
   const [shared, ...others] = new Set(model.content.map(namingTypeOf));
   const type = model[DETAILS]?.type ?? (others.length === 0 ? shared : undefined);
-  if (!copy.content.map(namingTypeOf).every((each) => !each || (type && names.isA(each, type)))) return;
-  details.type = type;
-  details.rel ??= model[DETAILS]?.rel;
+  if (copy.content.map(namingTypeOf).every((each) => !each || (type && names.isA(each, type)))) {
+    details.type = type;
+    details.rel ??= model[DETAILS]?.rel;
+  } else if (type) {
+    const taken = new Set(model.content);
+    setField(
+      copy,
+      'content',
+      copy.content.map((item) => (taken.has(item) ? typed(item, type) : item)),
+    );
+  }
 }
 
 /** Not an id, whose JSON is a text. */

@@ -15,11 +15,11 @@ import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
 import { isPromiseLike } from '../../core/model/type.js';
+import type { RelationNames } from '../../core/relation/relation-names.js';
 import { contextIdOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Processor } from './processor-list.js';
-import { appliesTo, inheritType, typeItems } from './processor-match.js';
-import type { RelationNames } from '../../core/relation/relation-names.js';
+import { appliesTo, inheritItemType, inheritType, typeItems } from './processor-match.js';
 
 /** Runs the processors for one request, on copies, parents before their children. */
 export class Processing {
@@ -52,12 +52,14 @@ export class Processing {
     const copy = asModelCopy(source);
     const serializers = copy[DETAILS]?.serializers;
     const wasProcessed = copy[DETAILS]?.processed;
+    // Before the collection's processors, which may move an item elsewhere.
+    if (!wasProcessed) typeItems(copy, this.processors, false);
     return after(wasProcessed ? copy : this.applyFrom(0, copy, listedAs), (model) => {
       detailsOf(model).processed = true;
       // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
       if (serializers)
         detailsOf(model).serializers = serializers.map((each) => ({ ...each, result: undefined }));
-      if (model instanceof CollectionModel && !wasProcessed) typeItems(model, this.processors);
+      if (!wasProcessed) typeItems(model, this.processors, true);
       const children = childrenOf(model);
       if (children.length === 0) return model;
       const { rel } = model[DETAILS]!;
@@ -88,10 +90,12 @@ export class Processing {
       const processor = this.processors[index]!;
       if (!appliesTo(processor, model, listedAs, names)) continue;
       const instance = this.instanceOf(processor);
+      const payload = payloadOf(model);
+      const isSame = (result: unknown): boolean => result === model && payloadOf(model) === payload;
       const given = isPromiseLike(instance)
         ? after(instance, (each) => each.process(model))
         : instance.process(model);
-      if (given === model && !this.request.completeModels) continue;
+      if (isSame(given) && !this.request.completeModels) continue;
 
       return after(
         after(given, (result) => this.request.completed(result)),
@@ -100,7 +104,7 @@ export class Processing {
             throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
           return this.applyFrom(
             index + 1,
-            result === model ? model : replacing(model, result, names),
+            isSame(result) ? model : replacing(model, payload, result, names),
             listedAs,
           );
         },
@@ -124,12 +128,22 @@ export class Processing {
   }
 }
 
-function replacing(model: RepresentationModel, result: object, names: RelationNames): RepresentationModel {
+function payloadOf(model: RepresentationModel): object {
+  return (model as Partial<EntityModel<object>>).content ?? model;
+}
+
+function replacing(
+  model: RepresentationModel,
+  payload: object,
+  result: object,
+  names: RelationNames,
+): RepresentationModel {
   const copy = asModelCopy(result);
-  const payload = (model as Partial<EntityModel<object>>).content ?? model;
   const details = detailsOf(copy);
   details.source = model[DETAILS]?.source ?? payload;
   details.replaced = [...(model[DETAILS]?.replaced ?? []), payload];
-  inheritType(copy, model, names);
+  if (copy instanceof EntityModel) inheritType(copy as EntityModel<object>, model, payload);
+  if (copy instanceof CollectionModel && model instanceof CollectionModel)
+    inheritItemType(copy, model, names);
   return copy;
 }

@@ -7,6 +7,7 @@ import { modelsIn, withModels } from '../../core/model/model-children.js';
 import { mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
 import { jsonView, replaceModels } from '../../core/model/model-search.js';
 import { DETAILS, isModel, LINKS, PAGE, type PayloadSerializer } from '../../core/model/model-state.js';
+import { withTypesOf } from '../../core/model/model-types.js';
 import {
   copyModel,
   detailsOf,
@@ -20,7 +21,6 @@ import type { Route } from '../changes/changes.js';
 import { hasForms } from '../changes/item-links.js';
 import { checkItems, graft } from './graft.js';
 import { serializedEmbeddings, serializedValues } from './serialized-parts.js';
-import { withTypesOf } from '../../core/model/model-types.js';
 
 /** A copy of the model whose payloads have been through the serializers that it passed on its way out. */
 function serializeModel(model: RepresentationModel, synchronous: boolean): MaybePromise<RepresentationModel> {
