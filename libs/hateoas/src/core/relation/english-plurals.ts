@@ -32,7 +32,7 @@ const CORRECTIONS: readonly [ending: RegExp, plural: string][] = [
   // Singulars that look like plurals. They are listed, because a class may be named in the plural: `Menus`, `Metadata`.
   [
     anyOf(
-      'quota iota pita frittata delta beta theta vista fiesta siesta sonata cantata regatta vendetta operetta junta fajita margarita pinata peseta aorta placenta barista',
+      'quota iota frittata delta beta theta vista fiesta siesta sonata cantata regatta vendetta operetta junta fajita margarita pinata peseta aorta placenta barista',
     ),
     '$&s',
   ],
