@@ -4,7 +4,7 @@ import { attempt } from '../core/attempt.js';
 import { type TypeOrRel, typeText } from '../core/model/model-types.js';
 import { classOf, isSameOrSubclass, prototypeChain, type Type } from '../core/model/type.js';
 import { goesByRel } from '../core/relation/relation-names.js';
-import { instancesIn } from '../nest/provider-instances.js';
+import { instancesIn, isSingleton } from '../nest/provider-instances.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { assembledBy, RepresentationModelAssembler, typeModelsOf } from './representation-model-assembler.js';
 
@@ -64,14 +64,8 @@ export class Assemblers {
 
   /** @internal */
   findIfAny(wanted: TypeOrRel): Assembler | undefined {
-    let assembler = this.found.get(wanted);
-    if (assembler) return assembler;
-    for (const key of typeof wanted === 'function' ? prototypeChain(wanted) : [wanted])
-      assembler ??= this.only(wanted, key);
-    if (!assembler) {
-      const byRel = this.sharingRel(wanted);
-      if (new Set(byRel.map(classOf)).size === 1) assembler = byRel[0];
-    }
+    if (this.found.has(wanted)) return this.found.get(wanted);
+    const assembler = this.search(wanted);
     if (assembler) this.found.set(wanted, assembler);
     return assembler;
   }
@@ -80,34 +74,32 @@ export class Assemblers {
   passedOver(type: Type): string[] {
     const scoped = [...this.application.modules.values()]
       .flatMap(({ providers }) => [...providers.values()])
-      .filter(
-        (each) =>
-          isSameOrSubclass(each.metatype, RepresentationModelAssembler) &&
-          (each.isTransient || !each.isDependencyTreeStatic()),
-      );
-    return [
-      ...new Set([...this.sharingRel(type).map(classOf), ...scoped.map(({ metatype }) => metatype)]),
-    ].map((each) => each!.name);
+      .filter((each) => isSameOrSubclass(each.metatype, RepresentationModelAssembler) && !isSingleton(each))
+      .map(({ metatype }) => metatype!.name);
+    return [...new Set([...classesOf(this.sharingRel(type, this.all())).map(({ name }) => name), ...scoped])];
   }
 
-  private sharingRel(wanted: TypeOrRel): Assembler[] {
+  private search(wanted: TypeOrRel): Assembler | undefined {
+    const all = this.all();
+    for (const type of typeof wanted === 'function' ? prototypeChain(wanted) : [wanted]) {
+      const fitting = all.filter((each) => assembledBy(each) === type);
+      const classes = classesOf(fitting);
+      if (classes.length === 1) return fitting[0];
+      if (classes.length > 1)
+        throw new Error(
+          `${classes.map(({ name }) => name).join(' and ')} all assemble ${typeText(wanted)}. Keep one, or give each a rel of its own.`,
+        );
+    }
+    const byRel = this.sharingRel(wanted, all);
+    return classesOf(byRel).length === 1 ? byRel[0] : undefined;
+  }
+
+  private sharingRel(wanted: TypeOrRel, all: readonly Assembler[]): Assembler[] {
     const { names } = this.application;
     const fits = (type: TypeOrRel, rel: string): boolean =>
       (goesByRel(type) || goesByRel(wanted)) && names.relsOf(type)[0] === rel;
-    const byRel = names
-      .relsOf(wanted)
-      .map((rel) => this.all().filter((each) => fits(assembledBy(each)!, rel)));
+    const byRel = names.relsOf(wanted).map((rel) => all.filter((each) => fits(assembledBy(each)!, rel)));
     return byRel.find((found) => found.length > 0) ?? [];
-  }
-
-  private only(wanted: TypeOrRel, type: unknown): Assembler | undefined {
-    const fitting = this.all().filter((each) => assembledBy(each) === type);
-    // Several modules may provide one class.
-    const classes = [...new Set(fitting.map(classOf))];
-    if (classes.length < 2) return fitting[0];
-    throw new Error(
-      `${classes.map((each) => each!.name).join(' and ')} all assemble ${typeText(wanted)}. Keep one, or give each a rel of its own.`,
-    );
   }
 
   private all(): Assembler[] {
@@ -118,4 +110,9 @@ export class Assemblers {
     );
     return [...provided, ...(generated.get(modules) ?? [])];
   }
+}
+
+/** Several modules may provide one class. */
+function classesOf(assemblers: readonly Assembler[]): Type[] {
+  return [...new Set(assemblers.map((each) => classOf(each)!))];
 }

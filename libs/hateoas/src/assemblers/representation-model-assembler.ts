@@ -1,8 +1,7 @@
 import { CollectionModel, toItems } from '../core/model/collection-model.js';
-import { EntityModel } from '../core/model/entity-model.js';
-import { isModel } from '../core/model/model-state.js';
+import { type EntityModel, isEntity } from '../core/model/entity-model.js';
 import { declareTypes, type TypeOrRel } from '../core/model/model-types.js';
-import { RepresentationModel } from '../core/model/representation-model.js';
+import type { RepresentationModel } from '../core/model/representation-model.js';
 import type { Type } from '../core/model/type.js';
 import type { Pageable } from '../core/paging/pageable.js';
 import { PagedModel } from '../paging/paged-model.js';
@@ -56,11 +55,7 @@ export function typeModelsOf(assembler: object): void {
   if (!type || (own && typing.has(own))) return;
   const prototype = Object.getPrototypeOf(assembler) as { toModel: ToModel };
   const types = [type];
-  // Any other model has no payload, and goes by its own class.
-  const typed = (model: unknown): unknown =>
-    model instanceof EntityModel || (isModel(model) && !(model instanceof RepresentationModel))
-      ? declareTypes(model, types)
-      : model;
+  const typed = (model: unknown): unknown => (isEntity(model) ? declareTypes(model, types) : model);
   const toModel: ToModel = function (...args) {
     const made = (own ?? prototype.toModel).apply(this, args);
     return made instanceof Promise ? made.then(typed) : typed(made);

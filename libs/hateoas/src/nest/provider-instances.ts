@@ -8,8 +8,12 @@ export type ContextSource = (moduleRef: ModuleRef) => ContextId;
 /** Gives a provider's instance. It calls `contextFor` only if the provider is request-scoped or transient. */
 export type InstanceSource<T> = (contextFor: ContextSource) => T | Promise<T>;
 
+export function isSingleton(wrapper: InstanceWrapper): boolean {
+  return wrapper.isDependencyTreeStatic() && !wrapper.isTransient;
+}
+
 export function instanceSourceOf<T>(wrapper: InstanceWrapper): InstanceSource<T> {
-  if (wrapper.isDependencyTreeStatic() && !wrapper.isTransient) return () => wrapper.instance as T;
+  if (isSingleton(wrapper)) return () => wrapper.instance as T;
   const moduleRef = wrapper.host!.getProviderByKey<ModuleRef>(ModuleRef).instance;
   return (contextFor) => moduleRef.resolve<T>(wrapper.token, contextFor(moduleRef), { strict: true });
 }

@@ -1,6 +1,6 @@
 import { isModel } from '../core/model/model-state.js';
 import type { Type } from '../core/model/type.js';
-import { type Components, listOf } from './components.js';
+import { type Components, listOf, swaggerTypeOf } from './components.js';
 
 /** What `@ApiResponse()` notes. */
 export interface ApiResponse {
@@ -48,8 +48,7 @@ export function withContent(
 }
 
 function schemaOfType(given: unknown, components: Components): object | undefined {
-  const type: unknown =
-    typeof given === 'function' && given.name === 'type' ? (given as () => unknown)() : given;
+  const type = swaggerTypeOf(given);
   if (typeof type === 'string') return { type };
   // For a model, Swagger's CLI plugin names Object or the model's class, and neither says what is sent.
   if (typeof type !== 'function' || type === Object || isModel(type.prototype)) return undefined;

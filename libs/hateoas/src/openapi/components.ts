@@ -93,3 +93,8 @@ export function schemaNameOf(type: Type): string {
     type.name
   );
 }
+
+/** In Swagger's decorators, a function named `type` puts off a circular import. */
+export function swaggerTypeOf(given: unknown): unknown {
+  return typeof given === 'function' && given.name === 'type' ? (given as () => unknown)() : given;
+}

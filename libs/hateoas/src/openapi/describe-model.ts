@@ -2,7 +2,7 @@ import { RequestMethod } from '@nestjs/common';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
 import { HAL } from '../core/media/hal/hal.renderer.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
-import { prototypeChain, type Type } from '../core/model/type.js';
+import { isSameOrSubclass, type Type } from '../core/model/type.js';
 import { RelationNames } from '../core/relation/relation-names.js';
 import {
   HTTP_CODE_METADATA,
@@ -22,8 +22,7 @@ import { halSchema, type HalSettings, type ModelDocs, type ModelKind } from './h
 type Responses = Record<string, ApiResponse | undefined>;
 
 const HAL_FORMS = 'application/prs.hal-forms+json';
-/** By controller. */
-const entityDocs = new WeakMap<object, { type: TypeOrRel; docs: ModelDocs }[]>();
+const entityDocs: { controller: Function; type: TypeOrRel; docs: ModelDocs }[] = [];
 const DESCRIBED = Symbol('describedInOpenApi');
 
 /**
@@ -40,8 +39,7 @@ export function describeModel(
   const isFallback = represented !== undefined;
   return (prototype, key, descriptor) => {
     if (!isFallback) Reflect.defineMetadata(DESCRIBED, true, prototype, key);
-    const owner = prototype.constructor;
-    if (kind === 'entity') entityDocs.set(owner, [...(entityDocs.get(owner) ?? []), { type, docs }]);
+    if (kind === 'entity') entityDocs.push({ controller: prototype.constructor, type, docs });
     let undo: (() => void) | undefined;
 
     describeForEachApplication(prototype.constructor as Type, (application, controller) => {
@@ -118,9 +116,9 @@ function settingsFor(
 
 /** All that these controllers say about one entity of a type. */
 export function docsOfEntity(type: TypeOrRel, controllers: readonly Type[], names: RelationNames): ModelDocs {
-  return [...new Set(controllers.flatMap((each) => prototypeChain(each).reverse()))]
-    .flatMap((each) => entityDocs.get(each) ?? [])
+  return entityDocs
     .filter((each) => names.isSame(each.type, type))
+    .filter(({ controller }) => controllers.some((each) => isSameOrSubclass(each, controller)))
     .reduce<ModelDocs>(
       (all, { docs }) => ({
         links: docs.links ? { ...docs.links, ...all.links } : all.links,

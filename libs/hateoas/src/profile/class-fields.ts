@@ -9,13 +9,12 @@ import {
   SWAGGER_PROPERTIES,
   SWAGGER_PROPERTY,
 } from '../nest/nest-internals.js';
-import { schemaNameOf } from '../openapi/components.js';
-import { intersection, type JsonSchema } from '../schema/json-schema.js';
+import { schemaNameOf, swaggerTypeOf } from '../openapi/components.js';
+import { COMBINATORS, intersection, type JsonSchema } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
 import { transformationOf } from '../schema/transformer-metadata.js';
 import { builtInSchema, readInput } from '../schema/validated-class.js';
 
-const COMBINATORS = ['oneOf', 'anyOf', 'allOf'] as const;
 type Combinator = (typeof COMBINATORS)[number];
 
 /** What `@ApiProperty()` and Swagger's CLI plugin note. */
@@ -157,8 +156,7 @@ function fromApiProperty(docs: ApiProperty, enclosing: readonly Type[]): JsonSch
     required,
     ...rest
   } = docs;
-  // A function named `type` puts off a circular import.
-  const type = typeof given === 'function' && given.name === 'type' ? (given as () => unknown)() : given;
+  const type = swaggerTypeOf(given);
   const bound = (exclusive: unknown, value: number | undefined): number | undefined =>
     typeof exclusive === 'number' ? exclusive : exclusive ? value : undefined;
   const own: JsonSchema = {

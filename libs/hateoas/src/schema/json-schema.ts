@@ -42,6 +42,7 @@ export interface JsonSchema {
   details?: FieldDetails;
 }
 
+export const COMBINATORS = ['oneOf', 'anyOf', 'allOf'] as const;
 const LOWER_BOUNDS = ['minLength', 'minimum', 'exclusiveMinimum', 'minItems', 'multipleOf'] as const;
 const UPPER_BOUNDS = ['maxLength', 'maximum', 'exclusiveMaximum', 'maxItems'] as const;
 

@@ -1,5 +1,5 @@
 import { attempt } from '../core/attempt.js';
-import type { JsonSchema } from './json-schema.js';
+import { COMBINATORS, type JsonSchema } from './json-schema.js';
 
 const STANDARD_KEYS = [
   'title',
@@ -59,7 +59,7 @@ export function publishSchema(
       pattern: each,
       ...(nullable && !isOpenApi && { type: published.type }),
     }));
-  for (const key of ['oneOf', 'anyOf', 'allOf'] as const) {
+  for (const key of COMBINATORS) {
     const parts = schema[key]?.map((each) => publishSchema(each, dialect));
     if (!parts) continue;
     if (!nullable) published[key] = parts;

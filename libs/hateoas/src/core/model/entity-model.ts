@@ -43,6 +43,11 @@ export function asModel(value: object): RepresentationModel {
   return copy;
 }
 
+/** @internal Whether it is a model around one payload. Any other goes by its own class, and takes no type. */
+export function isEntity(value: unknown): value is object {
+  return value instanceof EntityModel || (isModel(value) && !(value instanceof RepresentationModel));
+}
+
 /** @internal Like `asModel`, but the result is free to change. */
 export function asModelCopy(value: object): RepresentationModel {
   // The commonest model is much faster to make anew than to copy.

@@ -7,6 +7,9 @@ const DEPTH_BEHIND_TO_JSON = 3;
 // Rows in a list are too many to track one by one, and a cycle always shows further down.
 const FIRST_TRACKED_LEVEL = 2;
 
+/** How many objects of a result are looked at where a whole search would cost too much. */
+export const OBJECTS_AT_A_GLANCE = 16;
+
 type Data = Record<string, unknown>;
 
 /** Looks for models in the fields of data, which may hold cycles. */

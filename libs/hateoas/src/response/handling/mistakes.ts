@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { visitModels } from '../../core/model/model-children.js';
-import { isSearchable, ModelSearch } from '../../core/model/model-search.js';
+import { isSearchable, ModelSearch, OBJECTS_AT_A_GLANCE } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HandlerCall } from '../../nest/hooks/handler-calls.js';
@@ -9,7 +9,6 @@ import type { Handling } from './handling.js';
 
 // Mistakes that still give an answer, though not the one that was meant. Each gets one warning.
 
-const OBJECTS_AT_A_GLANCE = 16;
 const warned = new WeakSet<object>();
 const looked = new WeakSet<object>();
 

@@ -1,5 +1,5 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
-import { ModelSearch } from '../../core/model/model-search.js';
+import { ModelSearch, OBJECTS_AT_A_GLANCE } from '../../core/model/model-search.js';
 import { hookReply, type Reply } from '../../nest/hooks/adapter-reply.js';
 import type { Patch } from '../../nest/hooks/patch.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -12,7 +12,6 @@ import { respond } from './responder.js';
  * `toJSON`, and then the response is written again with every step.
  */
 
-const OBJECTS_AT_A_GLANCE = 16;
 const MET_MODEL = new Error('The result holds a model, and is written again.');
 const WATCHED = Symbol('watchedHandling');
 

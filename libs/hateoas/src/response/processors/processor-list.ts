@@ -2,7 +2,7 @@ import type { ModulesContainer } from '@nestjs/core';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import { classOf } from '../../core/model/type.js';
 import { type InstanceWrapper, STATIC_CONTEXT } from '../../nest/nest-internals.js';
-import { type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
+import { type InstanceSource, instanceSourceOf, isSingleton } from '../../nest/provider-instances.js';
 import {
   type ProcessorTarget,
   processorTargetsOf,
@@ -35,7 +35,7 @@ export class Processors {
       for (const wrapper of providers.values()) {
         const provider = providerClassOf(wrapper);
         const targets = provider && !found.has(provider) ? processorTargetsOf(provider) : [];
-        const isStatic = wrapper.isDependencyTreeStatic() && !wrapper.isTransient;
+        const isStatic = isSingleton(wrapper);
         const isMade = !isStatic || wrapper.getInstanceByContextId(STATIC_CONTEXT).isResolved;
         isComplete &&= Boolean(isMade);
         if (targets.length === 0 || !isMade) continue;

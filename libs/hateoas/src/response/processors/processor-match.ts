@@ -1,10 +1,10 @@
 import { CollectionModel } from '../../core/model/collection-model.js';
-import { asModelCopy, EntityModel } from '../../core/model/entity-model.js';
+import { asModelCopy, EntityModel, isEntity } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { DETAILS, isModel } from '../../core/model/model-state.js';
 import { declaredTypesOf, declareTypes, type TypeOrRel, withTypesOf } from '../../core/model/model-types.js';
 import { viewOf } from '../../core/model/plain-data.js';
-import { detailsOf, RepresentationModel } from '../../core/model/representation-model.js';
+import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { classOf, setField } from '../../core/model/type.js';
 import { namingClassOf, namingTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
 import type { ProcessorTarget } from './model-processor.decorator.js';
@@ -48,8 +48,7 @@ export function typeItems(
 function typed(item: unknown, type: TypeOrRel | undefined): unknown {
   if (!isModel(item))
     return isRow(item) ? declareTypes(new EntityModel(item), type ? [type] : undefined) : item;
-  const hasNoPayload = item instanceof RepresentationModel && !(item instanceof EntityModel);
-  return hasNoPayload || !type || declaredTypesOf(item)?.includes(type)
+  return !isEntity(item) || !type || declaredTypesOf(item)?.includes(type)
     ? item
     : declareTypes(asModelCopy(item), [type]);
 }
