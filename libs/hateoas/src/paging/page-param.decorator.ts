@@ -38,7 +38,11 @@ export function PageParam(
   } = {},
 ): ParameterDecorator {
   const limits = toLimits(options);
-  const own = toNames(options);
+  return pageParameter(toNames(options), limits);
+}
+
+/** @internal */
+export function pageParameter(own: Partial<PagingNames>, limits: PageLimits): ParameterDecorator {
   const read = (_data: unknown, context: ExecutionContext): Pageable => {
     const request = currentRequest();
     const query =
@@ -119,11 +123,17 @@ export function openApiParameters(
   const first = names.offsetParam ? 0 : Number(names.oneIndexed);
   const sorting = `property, property,asc or property,desc${sortable ? `, with one of: ${sortable.join(', ')}` : ''}`;
   return [
-    {
-      name: names.offsetParam ?? names.pageParam,
-      description: names.offsetParam ? 'How many items to skip' : `The page, counted from ${first}`,
-      schema: { type: 'integer', minimum: first, default: first },
-    },
+    names.cursorParam
+      ? {
+          name: names.cursorParam,
+          description: 'Where the page starts. Take it from the link to the next page',
+          schema: { type: 'string' },
+        }
+      : {
+          name: names.offsetParam ?? names.pageParam,
+          description: names.offsetParam ? 'How many items to skip' : `The page, counted from ${first}`,
+          schema: { type: 'integer', minimum: first, default: first },
+        },
     {
       name: names.sizeParam,
       description: `Items a page. More than ${maxSize} gives ${maxSize}`,

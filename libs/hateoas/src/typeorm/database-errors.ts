@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { Refusal } from '../repository/store/store.js';
+import { Refusal } from '../repository/store/refusal.js';
 import type { ColumnMetadata } from './describe-columns.js';
 
 interface DriverError {

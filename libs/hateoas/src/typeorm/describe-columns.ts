@@ -1,7 +1,7 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import type { Type } from '../core/model/type.js';
+import { type Column, DEFAULT } from '../repository/store/column.js';
 import { bytesOf } from '../repository/store/column-values.js';
-import { type Column, DEFAULT } from '../repository/store/store.js';
 import { dialectOf } from './dialect.js';
 import { FROM_OBJECT } from './object-values.js';
 

@@ -1,5 +1,6 @@
+import { Refusal } from '../repository/store/refusal.js';
 import { valuesText } from '../repository/store/row-keys.js';
-import { Refusal, type Row } from '../repository/store/store.js';
+import type { Row } from '../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import { referencedBy, valuesOf } from './sql.js';
 

@@ -1,6 +1,7 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { jsonText } from '../repository/store/column-values.js';
-import { Refusal, type Row } from '../repository/store/store.js';
+import { Refusal } from '../repository/store/refusal.js';
+import type { Row } from '../repository/store/store.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import { Sql } from './sql.js';
 

@@ -6,11 +6,11 @@ import type { Sql } from './sql.js';
 
 /** Where all the members of a many-to-many relation count, their own table need not be read. */
 export function junctionCount(
-  { relatedTo, conditions = [], filters = {}, oneOf }: Selection,
+  { relatedTo, conditions = [], filters = [], oneOf }: Selection,
   sql: Sql,
 ): string | undefined {
   const relation = relatedTo?.relation as OrmRelation | undefined;
-  if (relation?.holder !== 'junction' || oneOf || conditions.some(Boolean) || Object.keys(filters).length > 0)
+  if (relation?.holder !== 'junction' || oneOf || conditions.some(Boolean) || filters.length > 0)
     return undefined;
   const { table } = junctionOf(relation.metadata);
   const toOwner = directColumnsOf(relation, relatedTo!.owner);

@@ -1,4 +1,5 @@
-import type { Column, Row } from '../repository/store/store.js';
+import type { Column } from '../repository/store/column.js';
+import type { Row } from '../repository/store/store.js';
 
 const INTERVAL_UNITS = ['years', 'months', 'days', 'hours', 'minutes', 'seconds', 'milliseconds'];
 

@@ -1,20 +1,39 @@
-import type { EntityMetadata } from 'typeorm';
 import type { Row } from '../repository/store/store.js';
-import type { ColumnMetadata } from './describe-columns.js';
+import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
 import { junctionOf } from './junctions.js';
 import { referencedBy, type Sql, valuesOf } from './sql.js';
 
+/** Joins the two ends of a relation that has no junction, by their aliases. */
+export function keyTest(relation: RelationMetadata, owner: string, member: string, sql: Sql): string {
+  return relation.isWithJoinColumn
+    ? sql.joins(relation.joinColumns, owner, member)
+    : sql.joins(relation.inverseRelation!.joinColumns, member, owner);
+}
+
+/** Whether a row has a member that passes these tests. */
+export function hasMember(
+  { holder, metadata }: OrmRelation,
+  [owner, member]: readonly [string, string],
+  tests: readonly string[],
+  sql: Sql,
+): string {
+  const members = sql.table(metadata.inverseEntityMetadata, member);
+  const exists = (tables: string, own: string): string =>
+    `EXISTS (SELECT 1 FROM ${tables} WHERE ${[own, ...tests].join(' AND ')})`;
+  if (holder !== 'junction') return exists(members, keyTest(metadata, owner, member, sql));
+  const { table, toOwner, toMember } = junctionOf(metadata);
+  const link = sql.newAlias();
+  const tables = `${sql.table(table, link)} JOIN ${members} ON ${sql.joins(toMember, link, member)}`;
+  return exists(tables, sql.joins(toOwner, link, owner));
+}
+
 /** The tables of a relation's two ends, named `owner` and `member`. */
 export function joinedTables({ holder, metadata, owner }: OrmRelation, sql: Sql): string {
-  const named = (table: EntityMetadata, alias: string): string => `${sql.table(table)} ${sql.name(alias)}`;
-  const [start, member] = [named(owner, 'owner'), named(metadata.inverseEntityMetadata, 'member')];
-  if (holder === 'self')
-    return `${start} JOIN ${member} ON ${sql.joins(metadata.joinColumns, 'owner', 'member')}`;
-  if (holder === 'target')
-    return `${start} JOIN ${member} ON ${sql.joins(metadata.inverseRelation!.joinColumns, 'member', 'owner')}`;
+  const [start, member] = [sql.table(owner, 'owner'), sql.table(metadata.inverseEntityMetadata, 'member')];
+  if (holder !== 'junction') return `${start} JOIN ${member} ON ${keyTest(metadata, 'owner', 'member', sql)}`;
   const { table, toOwner, toMember } = junctionOf(metadata);
-  return `${start} JOIN ${named(table, 'link')} ON ${sql.joins(toOwner, 'link', 'owner')} JOIN ${member} ON ${sql.joins(toMember, 'link', 'member')}`;
+  return `${start} JOIN ${sql.table(table, 'link')} ON ${sql.joins(toOwner, 'link', 'owner')} JOIN ${member} ON ${sql.joins(toMember, 'link', 'member')}`;
 }
 
 /** The columns of other rows that name this owner, if it holds the values that they refer to. */

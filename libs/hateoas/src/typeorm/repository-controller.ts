@@ -1,14 +1,14 @@
 import type { Type } from '@nestjs/common';
 import type { EntityManager, FindOptionsWhere } from 'typeorm';
 import { defineController } from '../repository/controller/define-controller.js';
+import { type ChangeOf, RoutesOf } from '../repository/controller/route-handlers.js';
+import type { TargetOf } from '../repository/shape/path-types.js';
 import {
   type AssociationOptions,
   define,
   type Definition,
   type OptionsOf,
-  type TargetOf,
 } from '../repository/shape/repository-options.js';
-import { type ChangeOf, RoutesOf } from '../repository/controller/route-handlers.js';
 import { TYPE_ORM } from './type-orm.js';
 
 type Where<T> = FindOptionsWhere<T> | FindOptionsWhere<T>[];

@@ -1,7 +1,9 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
 import { isSearchable } from '../core/model/model-search.js';
+import { DEFAULT } from '../repository/store/column.js';
+import { Refusal } from '../repository/store/refusal.js';
 import { valuesText, without } from '../repository/store/row-keys.js';
-import { DEFAULT, type Draft, Refusal, type Row } from '../repository/store/store.js';
+import type { Draft, Row } from '../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
 import { announce } from './entity-code.js';

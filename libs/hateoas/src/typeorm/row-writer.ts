@@ -1,6 +1,8 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import { DEFAULT } from '../repository/store/column.js';
 import { jsonText } from '../repository/store/column-values.js';
-import { DEFAULT, Refusal, type Row } from '../repository/store/store.js';
+import { Refusal } from '../repository/store/refusal.js';
+import type { Row } from '../repository/store/store.js';
 import { type ColumnMetadata, transformerOf } from './describe-columns.js';
 import { announce } from './entity-code.js';
 import { checkJsonNumbers } from './json-numbers.js';

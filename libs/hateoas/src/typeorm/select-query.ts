@@ -1,11 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import type { Row, Selection } from '../repository/store/store.js';
+import type { Ordering, Position, Row, Selection } from '../repository/store/store.js';
+import { reachableRows, satisfies } from './condition-tests.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
+import { filterTest } from './filter-tests.js';
 import { junctionOf } from './junctions.js';
+import { PathJoins } from './path-joins.js';
+import { partsAfter, positionText } from './positions.js';
 import { directColumnsOf, joinedTables } from './relation-joins.js';
-import { anyOfTests, Sql } from './sql.js';
+import { Sql } from './sql.js';
 import { type CheckedWhere, copyWhere } from './where-checks.js';
 
 type Builder = SelectQueryBuilder<ObjectLiteral>;
@@ -18,7 +22,7 @@ export class SelectQuery {
   private readonly builder: Builder;
   private readonly sql: Sql;
   private readonly rawParameters = new Map<string, unknown>();
-  private names = 0;
+  private readonly joins: PathJoins;
 
   constructor(
     private readonly source: DataSource,
@@ -30,34 +34,31 @@ export class SelectQuery {
       .createQueryBuilder<ObjectLiteral>(metadata.target, MAIN)
       .cache(false)
       .setOption('disable-global-order');
+    this.joins = new PathJoins({ metadata, alias: MAIN }, this.sql, (table, on) =>
+      this.builder.leftJoin(table.metadata.target, table.alias, on),
+    );
   }
 
-  where({ conditions = [], oneOf, filters = {}, relatedTo }: Selection): this {
-    const { builder, sql } = this;
+  where({ conditions = [], oneOf, filters = [], relatedTo }: Selection): this {
+    const { builder, metadata, sql } = this;
     const checked = this.checked(conditions);
     // A builder takes one set of find options, and their joins would multiply its rows.
     const flat = checked.find(({ hasJoins, anyOf }) => !hasJoins && anyOf.length > 0);
     if (flat) builder.setFindOptions({ where: copyWhere([...flat.anyOf]), loadEagerRelations: false });
-    for (const each of checked) if (each !== flat) builder.andWhere(this.satisfies(MAIN, each));
+    for (const each of checked)
+      if (each !== flat) builder.andWhere(satisfies(each, { metadata, alias: MAIN }, sql));
     if (oneOf) {
       const names = Object.keys(oneOf[0] ?? {});
       const rows = oneOf.map((row) => names.map((name) => row[name]));
       builder.andWhere(
         sql.isOneOf(
-          names.map((name) => this.named(name)),
+          names.map((name) => metadata.findColumnWithPropertyPathStrict(name)!),
           rows,
           MAIN,
         ),
       );
     }
-    for (const [name, values] of Object.entries(filters))
-      builder.andWhere(
-        sql.isOneOf(
-          [this.named(name)],
-          values.map((value) => [value]),
-          MAIN,
-        ),
-      );
+    for (const filter of filters) builder.andWhere(filterTest(filter, this.joins, sql));
     if (relatedTo) this.ofOwner(relatedTo.relation as OrmRelation, relatedTo.owner);
     return this;
   }
@@ -70,10 +71,11 @@ export class SelectQuery {
   ): this {
     const { builder, metadata, sql } = this;
     const { owner } = relation;
+    const member = { metadata, alias: 'member' };
+    const tables = [joinedTables(relation, sql)];
     const tests = [
       sql.hasKeyOf(owner, owners, 'owner'),
-      ...(metadata.deleteDateColumn ? [`${sql.column(metadata.deleteDateColumn, 'member')} IS NULL`] : []),
-      ...this.checked(conditions).map((each) => this.satisfies('member', each)),
+      ...reachableRows(this.checked(conditions), member, sql),
     ];
     const ownerKey = owner.primaryColumns.map((column) => sql.column(column, 'owner'));
     const selected = [
@@ -83,16 +85,16 @@ export class SelectQuery {
       ),
     ];
     if (limit !== undefined) {
-      const sort = order.map(
-        ({ property, direction }) =>
-          `${sql.column(this.named(property), 'member')} ${direction.toUpperCase()}`,
+      const joins = new PathJoins(member, sql, (table, on) =>
+        tables.push(`LEFT JOIN ${sql.table(table.metadata, table.alias)} ON ${on}`),
       );
+      const sort = joins.terms(order).map(({ text, direction }) => `${text} ${direction.toUpperCase()}`);
       selected.push(
         `ROW_NUMBER() OVER (PARTITION BY ${ownerKey.join(', ')} ORDER BY ${sort.join(', ')}) AS ${sql.name('place')}`,
       );
     }
     // By hand, since TypeORM has one parameter for the subclasses of all the tables in a query.
-    const pairs = `(SELECT ${selected.join(', ')} FROM ${joinedTables(relation, sql)} WHERE ${tests.join(' AND ')})`;
+    const pairs = `(SELECT ${selected.join(', ')} FROM ${tables.join(' ')} WHERE ${tests.join(' AND ')})`;
     const matches = metadata.primaryColumns.map(
       (column, index) => `${this.paired(`member${index}`)} = ${sql.column(column, MAIN)}`,
     );
@@ -110,11 +112,26 @@ export class SelectQuery {
 
   page({ order = [], offset, limit, lock }: Selection): this {
     const { builder, sql } = this;
-    for (const { property, direction } of order)
-      builder.addOrderBy(sql.column(this.named(property), MAIN), direction === 'asc' ? 'ASC' : 'DESC');
+    for (const { text, direction } of this.joins.terms(order))
+      builder.addOrderBy(text, direction === 'asc' ? 'ASC' : 'DESC');
     builder.offset(offset || undefined).limit(limit);
     if (lock && sql.dialect !== 'sqlite') builder.setLock('pessimistic_write');
     return this;
+  }
+
+  /** Keeps one of the parts that follow a position, and says whether there are that many. */
+  after(position: Position, order: readonly Ordering[], part: number): boolean {
+    const test = partsAfter(this.joins.terms(order), position, this.sql)[part];
+    if (test) this.builder.andWhere(test);
+    return !!test;
+  }
+
+  /** Makes each raw row hold its position, under the names that this gives. */
+  selectPosition(order: readonly Ordering[]): string[] {
+    return this.joins.terms(order).map((term, at) => {
+      this.builder.addSelect(positionText(term, this.sql), `position${at}`);
+      return `position${at}`;
+    });
   }
 
   async count(): Promise<number> {
@@ -195,30 +212,6 @@ export class SelectQuery {
       this.rawParameters.set(name, value);
     }
     return checked;
-  }
-
-  private satisfies(alias: string, { anyOf }: CheckedWhere): string {
-    if (anyOf.length === 0) return '1 = 0';
-    const { target, primaryColumns } = this.metadata;
-    const tests = anyOf.map((where) => {
-      const inner = `test${this.names++}`;
-      const query = this.subQuery()
-        .select('1')
-        .from(target, inner)
-        .setFindOptions({ where: copyWhere(where), loadEagerRelations: false });
-      for (const column of primaryColumns)
-        query.andWhere(`${this.sql.column(column, inner)} = ${this.sql.column(column, alias)}`);
-      return `EXISTS ${query.getQuery()}`;
-    });
-    return anyOfTests(tests);
-  }
-
-  private subQuery(): Builder {
-    return this.builder.subQuery().setOption('disable-global-order') as Builder;
-  }
-
-  private named(name: string): ColumnMetadata {
-    return this.metadata.findColumnWithPropertyPathStrict(name)!;
   }
 
   private paired(name: string): string {

@@ -9,13 +9,19 @@ import { dayBehind, spanOf, spellingsOf } from './stored-spellings.js';
 /** PostgreSQL has no `=` for some of these, and compares the others by their area or their number of points. */
 const UNEQUATABLE = /^(?:point|polygon|path|box|circle|xml|jsonpath)$/;
 
+/** An entity's table in a statement. */
+export interface Table {
+  readonly metadata: EntityMetadata;
+  readonly alias: string;
+}
+
 /** The pieces of one statement, and the parameters that they name. */
 export class Sql {
   readonly parameters: Row = {};
   readonly dialect: Dialect;
   private count = 0;
 
-  constructor(private readonly source: DataSource) {
+  constructor(readonly source: DataSource) {
     this.dialect = dialectOf(source);
   }
 
@@ -27,11 +33,30 @@ export class Sql {
     return this.source.driver.escape(text);
   }
 
-  table({ tablePath }: EntityMetadata): string {
-    return tablePath
-      .split('.')
-      .map((part) => part && this.name(part))
-      .join('.');
+  newAlias(): string {
+    return `table${this.count++}`;
+  }
+
+  /** Takes in the text of another query. Its parameters get new names, since TypeORM uses the same in each. */
+  adopt(text: string, parameters: Row): string {
+    return text.replace(/:(\.\.\.)?([\w.]+)/g, (whole, spread: string | undefined, name: string) =>
+      Object.hasOwn(parameters, name) ? `:${spread ?? ''}${this.bind(parameters[name])}` : whole,
+    );
+  }
+
+  table({ tablePath }: EntityMetadata, alias?: string): string {
+    const parts = tablePath.split('.').map((part) => part && this.name(part));
+    return parts.join('.') + (alias ? ` ${this.name(alias)}` : '');
+  }
+
+  /** A value of the entity as the driver takes it. */
+  stored(value: unknown, column: ColumnMetadata): unknown {
+    return dayBehind(value, column) ?? this.source.driver.preparePersistentValue(value, column);
+  }
+
+  /** MySQL prints a float with fewer digits than it compares. */
+  asShown(own: string, { type }: ColumnMetadata): string {
+    return this.dialect === 'mysql' && type === 'float' ? `CAST(${own} AS CHAR) + 0` : own;
   }
 
   column({ databaseName, isVirtualProperty, query }: ColumnMetadata, alias?: string): string {
@@ -43,7 +68,6 @@ export class Sql {
 
   /** The rows that have one of these lists of values, each spelled as the entity has it. */
   isOneOf(columns: readonly ColumnMetadata[], rows: readonly (readonly unknown[])[], alias?: string): string {
-    if (rows.length === 0) return '1 = 0';
     if (columns.length === 1) return this.isAnyOf(columns[0]!, rows.flat(), alias);
     return anyOfTests(
       rows.map((values) =>
@@ -82,7 +106,6 @@ export class Sql {
   }
 
   private isAnyOf(column: ColumnMetadata, values: readonly unknown[], alias?: string): string {
-    const { driver } = this.source;
     const own = this.column(column, alias);
     // A column that only refers to another has neither its transformer nor a type that says much.
     const typed =
@@ -90,7 +113,7 @@ export class Sql {
     const tests: string[] = [];
     const listed: unknown[] = [];
     for (const value of values) {
-      const stored: unknown = dayBehind(value, typed) ?? driver.preparePersistentValue(value, typed);
+      const stored = this.stored(value, typed);
       const test = stored == null ? `${own} IS NULL` : this.specialTest(own, typed, stored);
       if (test) tests.push(test);
       else listed.push(...spellingsOf(stored, typed, this.dialect));
@@ -111,7 +134,7 @@ export class Sql {
     if (this.dialect !== 'mysql') return undefined;
     if (type === 'bit' && stored instanceof Uint8Array)
       return `${own} = ${BigInt(`0x0${Buffer.from(stored).toString('hex')}`)}`;
-    if (type === 'float') return `CAST(${own} AS CHAR) + 0 = ${this.parameter(stored)}`;
+    if (type === 'float') return `${this.asShown(own, column)} = ${this.parameter(stored)}`;
     return this.source.driver.spatialTypes.includes(type)
       ? `ST_AsText(${own}) = ${this.parameter(stored)}`
       : undefined;
@@ -135,7 +158,7 @@ export function referencedBy(columns: readonly ColumnMetadata[]): ColumnMetadata
 
 /** A balanced tree, because SQLite limits the depth of an expression. */
 export function anyOfTests(tests: readonly string[]): string {
-  if (tests.length === 1) return `(${tests[0]})`;
+  if (tests.length < 2) return `(${tests[0] ?? '1 = 0'})`;
   const half = tests.length >> 1;
   return `(${anyOfTests(tests.slice(0, half))} OR ${anyOfTests(tests.slice(half))})`;
 }

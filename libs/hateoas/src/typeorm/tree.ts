@@ -1,6 +1,7 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import { Refusal } from '../repository/store/refusal.js';
 import { valuesText } from '../repository/store/row-keys.js';
-import { Refusal, type Row } from '../repository/store/store.js';
+import type { Row } from '../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
 import { Sql, valuesOf } from './sql.js';
 import { closureTable, materializedPath, nestedSet, type TreeIndex, type TreeNode } from './tree-indexes.js';

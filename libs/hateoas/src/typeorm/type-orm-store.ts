@@ -1,15 +1,8 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Type } from '../core/model/type.js';
-import { identityOf, valuesText } from '../repository/store/row-keys.js';
-import {
-  type Column,
-  type Condition,
-  type Draft,
-  Refusal,
-  type Row,
-  type Selection,
-  type Store,
-} from '../repository/store/store.js';
+import type { Column } from '../repository/store/column.js';
+import { Refusal } from '../repository/store/refusal.js';
+import type { Condition, Draft, Position, Row, Selection, Store } from '../repository/store/store.js';
 import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
 import { describeColumns } from './describe-columns.js';
@@ -17,14 +10,13 @@ import { describeRelation, type OrmRelation } from './describe-relation.js';
 import { dialectOf } from './dialect.js';
 import { hasListeners, metadataFor } from './entity-code.js';
 import { ownColumnsOf } from './foreign-keys.js';
-import { junctionCount } from './junction-count.js';
 import { Junctions } from './junctions.js';
 import { hasOnlyMembers } from './relation-joins.js';
 import { RowDraft } from './row-draft.js';
+import { RowFinder } from './row-finder.js';
 import { RowNotes } from './row-notes.js';
 import { RowReader } from './row-reader.js';
 import { RowWriter } from './row-writer.js';
-import { SelectQuery } from './select-query.js';
 import { Sql } from './sql.js';
 import { type CheckedWhere, checkWhere, valuesFixedBy } from './where-checks.js';
 
@@ -78,8 +70,8 @@ export class TypeOrmStore implements Store {
     return this.connection.isInTransaction;
   }
 
-  hasListeners(write: 'update' | 'remove'): boolean {
-    return hasListeners(this.source, this.metadata, write);
+  hasListeners(event: 'load' | 'update' | 'remove'): boolean {
+    return hasListeners(this.source, this.metadata, event);
   }
 
   isUnique(fields: readonly string[]): boolean {
@@ -100,11 +92,11 @@ export class TypeOrmStore implements Store {
   }
 
   find(selection: Selection): Promise<Row[]> {
-    return this.run(async (manager) => {
-      const { rows } = await this.reader.read(this.select(manager).where(selection).page(selection), manager);
-      if (!selection.isBare) await this.reader.complete(rows, manager);
-      return rows;
-    });
+    return this.run((manager) => this.finder(manager).find(selection));
+  }
+
+  findAfter(position: Position | undefined, selection: Selection): ReturnType<Store['findAfter']> {
+    return this.run((manager) => this.finder(manager).findAfter(position, selection));
   }
 
   complete(rows: readonly Row[], forHooks?: boolean): Promise<void> {
@@ -112,39 +104,16 @@ export class TypeOrmStore implements Store {
   }
 
   count(selection: Selection): Promise<number> {
-    return this.run(async (manager) => {
-      const sql = new Sql(this.source);
-      const text = junctionCount(selection, sql);
-      return text
-        ? Number((await sql.run(manager, text)).records[0]!.total)
-        : this.select(manager).where(selection).count();
-    });
+    return this.run((manager) => this.finder(manager).count(selection));
   }
 
   findIdentities(selection: Selection): Promise<string[]> {
-    return this.run(async (manager) => (await this.select(manager).where(selection).keys()).map(valuesText));
+    return this.run((manager) => this.finder(manager).identities(selection));
   }
 
   findRelated(relation: OrmRelation, owners: readonly Row[], selection: Selection): Promise<Row[][]> {
     const target = relation.target as TypeOrmStore;
-    const { metadata, source } = this;
-    return this.run(async (manager) => {
-      const query = target.select(manager).ofOwners(relation, owners, selection);
-      const aliases = query.selectOwners(metadata);
-      const { rows, raws } = await target.reader.read(query, manager);
-      const groups = new Map(owners.map((owner): [string, Row[]] => [identityOf(owner, this), []]));
-      const distinct = new Map<string, Row>();
-      rows.forEach((row, index) => {
-        const owner = metadata.primaryColumns.map((column, at): unknown =>
-          source.driver.prepareHydratedValue(raws[index]![aliases[at]!], column),
-        );
-        const identity = identityOf(row, target);
-        if (!distinct.has(identity)) distinct.set(identity, row);
-        groups.get(valuesText(owner))?.push(distinct.get(identity)!);
-      });
-      if (!selection.isBare) await target.reader.complete([...distinct.values()], manager);
-      return owners.map((owner) => groups.get(identityOf(owner, this))!);
-    });
+    return this.run((manager) => target.finder(manager).ofOwners(relation, owners, selection));
   }
 
   storedOf(row: Row): Row {
@@ -211,8 +180,8 @@ export class TypeOrmStore implements Store {
     });
   }
 
-  private select(manager: EntityManager): SelectQuery {
-    return new SelectQuery(this.source, manager, this.metadata);
+  private finder(manager: EntityManager): RowFinder {
+    return new RowFinder(this.source, manager, this.metadata, this.reader);
   }
 
   private writerFor(row: Row, manager: EntityManager): RowWriter {

@@ -5,9 +5,9 @@ import type { PagingNames } from './paging-names.js';
 /** For each paging parameter, its encoded `name=value` pairs. A sort that the page does not state is not among them. */
 export function pagePairs(pageable: Pageable, names: PagingNames): Map<string, string[]> {
   const { offset, size, sort, sortIsDefault } = pageable;
-  const { offsetParam, pageParam, sizeParam, sortParam } = names;
+  const { cursorParam, offsetParam, pageParam, sizeParam, sortParam } = names;
   const pairs = new Map<string, string[]>()
-    .set(offsetParam || pageParam, [positionPair(offset, size, names)])
+    .set(cursorParam || offsetParam || pageParam, cursorParam ? [] : [positionPair(offset, size, names)])
     .set(sizeParam, [pair(sizeParam, size)]);
   if (!sortParam || sortIsDefault || sort.length === 0) return pairs;
   return pairs.set(

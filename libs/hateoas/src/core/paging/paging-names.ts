@@ -7,6 +7,8 @@ export interface PagingNames {
   readonly sortParam: string | false;
   /** Pages by row offset, in place of `pageParam`. */
   readonly offsetParam?: string;
+  /** A repository may page by cursor, in place of either. */
+  readonly cursorParam?: string;
 }
 
 /** On the factory behind `@PageParam()`: the names that it sets for its route. */
@@ -25,17 +27,19 @@ export function pagingNamesOf(
 ): PagingNames {
   if (!own) return inherited;
   const { oneIndexed = inherited.oneIndexed, pageParam = inherited.pageParam } = own;
-  const { sizeParam = inherited.sizeParam, sortParam = inherited.sortParam, offsetParam } = own;
-  return { oneIndexed, pageParam, sizeParam, sortParam, offsetParam };
+  const { sizeParam = inherited.sizeParam, sortParam = inherited.sortParam, offsetParam, cursorParam } = own;
+  return { oneIndexed, pageParam, sizeParam, sortParam, offsetParam, cursorParam };
 }
 
 /** Each parameter in the query, with the schema of its value. */
 export function pagingParameters(
   names: PagingNames,
 ): Record<string, { type: string; minimum?: number; items?: { type: string } }> {
-  const { offsetParam, pageParam, sizeParam, sortParam, oneIndexed } = names;
+  const { cursorParam, offsetParam, pageParam, sizeParam, sortParam, oneIndexed } = names;
   return {
-    [offsetParam ?? pageParam]: { type: 'integer', minimum: offsetParam ? 0 : Number(oneIndexed) },
+    [cursorParam ?? offsetParam ?? pageParam]: cursorParam
+      ? { type: 'string' }
+      : { type: 'integer', minimum: offsetParam ? 0 : Number(oneIndexed) },
     [sizeParam]: { type: 'integer', minimum: 1 },
     ...(sortParam && { [sortParam]: { type: 'array', items: { type: 'string' } } }),
   };

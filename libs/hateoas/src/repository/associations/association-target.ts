@@ -7,9 +7,12 @@ import { currentRequest, type RequestContext } from '../../request/request-conte
 import type { Route } from '../../routes/route.js';
 import { EntityView } from '../shape/entity-view.js';
 import { ItemAddress } from '../shape/item-address.js';
-import type { Column, Condition, Row, Store } from '../store/store.js';
+import { type Column, fieldName } from '../store/column.js';
+import { totalOrder } from '../store/row-keys.js';
+import type { Condition, Row, Store } from '../store/store.js';
 import { UNEMBEDDED } from './asking.js';
 import { outOfScope } from './in-scope.js';
+import { reveals } from './revealed.js';
 import { type Outcome, valueOf, type Visit } from './route-inquiry.js';
 import type { Shared, TargetRepository } from './target-repository.js';
 import { TargetRows } from './target-rows.js';
@@ -31,6 +34,7 @@ interface Known {
   readonly rows: TargetRows;
 }
 
+const ROWS_LOOKED_AT = 20;
 const NONE: Reach = { verdict: 'none', conditions: [] };
 
 /** The far side of an association: a repository, a controller written by hand, or an entity with no controller. */
@@ -124,6 +128,24 @@ export class AssociationTarget {
   /** Its data alone, for a projection. */
   payload(row: Row): Promise<object> {
     return this.knownTo(currentRequest()!).rows.payload(row);
+  }
+
+  /** Whether this caller's documents have a column as it is stored. The first rows that have a value answer for all. */
+  async reveals(
+    columns: readonly Column[],
+    { conditions }: Reach,
+    request: RequestContext,
+  ): Promise<boolean> {
+    const { rows: shown } = this.knownTo(request);
+    if (!shown.mayMask) return true;
+    const rows = await this.store.find({
+      conditions,
+      filters: [{ via: [], fields: [fieldName(columns)], operator: 'null', values: [[false]] }],
+      order: totalOrder([], this.key),
+      limit: ROWS_LOOKED_AT,
+    });
+    for (const row of rows) if (!reveals(await shown.payload(row), row, columns, this.view)) return false;
+    return true;
   }
 
   private async findReach(request: RequestContext, known: Known): Promise<Reach> {

@@ -1,8 +1,8 @@
-import type { SortOrder } from '../../core/paging/pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { requestedExpansions } from '../../response/expansion/expansions.js';
+import { totalOrder } from '../store/row-keys.js';
+import type { Row, Store } from '../store/store.js';
 import type { Association } from './association.js';
-import type { Column, Row, Store } from '../store/store.js';
 
 interface Batch {
   readonly owners: Row[];
@@ -46,17 +46,11 @@ export class RelatedRows {
       isBare: forKeys,
       ...(relation.isMany &&
         !forKeys && {
-          order: totalOrder(target.limits.defaultSort!, target.key),
+          order: (await target.repository?.terms.order([], this.request)) ?? totalOrder([], target.key),
           limit: target.limits.defaultSize,
         }),
     });
     const readable = new Set(await target.readable(groups.flat(), this.request));
     return groups.map((rows) => rows.filter((row) => readable.has(row)));
   }
-}
-
-/** The key ends every ordering, so that no row is on two pages. */
-export function totalOrder(sort: readonly SortOrder[], key: readonly Column[]): SortOrder[] {
-  const rest = key.filter(({ name }) => !sort.some(({ property }) => property === name));
-  return [...sort, ...rest.map(({ name }): SortOrder => ({ property: name, direction: 'asc' }))];
 }

@@ -8,8 +8,8 @@ import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import {
   ExecutionContextHost,
-  INTERCEPTORS_METADATA,
   type InstanceWrapper,
+  INTERCEPTORS_METADATA,
 } from '../../nest/nest-internals.js';
 import { contextIdOf, type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
@@ -37,7 +37,7 @@ export class RouteSerializers {
   ) {}
 
   /** @param http the request as that route's guards left it */
-  static async of(route: Route, request: RequestContext, http: HttpRequest): Promise<RouteSerializers> {
+  static async of(route: Handler, request: RequestContext, http: HttpRequest): Promise<RouteSerializers> {
     const describe = (
       interceptors: readonly object[],
       { controller, handler }: Handler,
@@ -55,6 +55,10 @@ export class RouteSerializers {
     const [ownSettings, currentSettings] = [own, current].map((all) => all.map(({ settings }) => settings));
     const serializers = own.map(({ serializer }) => serializer);
     return new RouteSerializers(serializers, isDeepStrictEqual(ownSettings, currentSettings), request);
+  }
+
+  get isEmpty(): boolean {
+    return this.serializers.length === 0;
   }
 
   /** Plain data, on which the current route's serializers find no class that could show more. */

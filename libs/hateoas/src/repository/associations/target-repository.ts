@@ -1,12 +1,14 @@
 import type { RepresentationModelAssembler } from '../../assemblers/representation-model-assembler.js';
 import type { Type } from '../../core/model/type.js';
+import type { SortOrder } from '../../core/paging/pageable.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
+import type { RequestContext } from '../../request/request-context.js';
 import type { EntityShape } from '../shape/entity-shape.js';
 import type { HiddenNames } from '../shape/entity-view.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Definition } from '../shape/repository-options.js';
-import type { Condition, Row } from '../store/store.js';
+import type { Condition, Filter, Ordering, Row } from '../store/store.js';
 import type { Presentation } from './asking.js';
 import type { RouteInquiry, Visit } from './route-inquiry.js';
 
@@ -31,6 +33,10 @@ export interface TargetRepository {
   readonly definition: Definition;
   readonly shape: EntityShape;
   readonly address: ItemAddress;
+  readonly terms: {
+    filters(given: object, request: RequestContext): Promise<Filter[]>;
+    order(sort: readonly SortOrder[], request: RequestContext): Promise<Ordering[]>;
+  };
   readonly items: { model(row: Row, presentation: Presentation): object };
   /** Whether the controller has, or may have, a method of its own by this name. */
   overrides(name: keyof Hooks | 'findOne' | 'replace' | 'patch'): boolean;

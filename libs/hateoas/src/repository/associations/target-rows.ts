@@ -1,6 +1,7 @@
 import { HttpException, Logger, NotFoundException } from '@nestjs/common';
 import { EntityModel } from '../../core/model/entity-model.js';
 import type { RequestContext } from '../../request/request-context.js';
+import { pipelineOf } from '../../response/pipeline/pipeline.js';
 import type { EntityView } from '../shape/entity-view.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Row } from '../store/store.js';
@@ -22,7 +23,7 @@ export class TargetRows {
   private readonly answers = new Map<Row, Outcome<Answer>>();
   /** By row, or under `undefined` for all. A serializer may go by what the guards have learnt. */
   private readonly serializers = new Map<Row | undefined, RouteSerializers>();
-  private assembler: [ReturnType<Shared['assemblerFor']>] | undefined;
+  private knownAssembler: [ReturnType<Shared['assemblerFor']>] | undefined;
 
   constructor(
     private readonly target: Target,
@@ -70,6 +71,24 @@ export class TargetRows {
     return this.serializersFor(row)?.data(payload) ?? payload;
   }
 
+  /** Whether any of the application's code stands between a row and its document. */
+  get mayMask(): boolean {
+    const { request, target } = this;
+    const { store } = target.view;
+    return (
+      this.serializers.get(undefined)?.isEmpty === false ||
+      (!target.repository && !!this.assembler) ||
+      !pipelineOf(request.application).newProcessing(request).isEmpty ||
+      store.hasListeners('load') ||
+      'toJSON' in store.type.prototype
+    );
+  }
+
+  /** Where there is none, each search would go through all providers. */
+  private get assembler(): ReturnType<Shared['assemblerFor']> {
+    return (this.knownAssembler ??= [this.shared.assemblerFor(this.target.view.store.type)])[0];
+  }
+
   private serializersFor(row: Row): RouteSerializers | undefined {
     return this.serializers.get(row) ?? this.serializers.get(undefined);
   }
@@ -80,8 +99,6 @@ export class TargetRows {
     if (answer && 'value' in answer) return answer.value.model!;
     if (repository) return repository.items.model(row, presentation);
     const payload = view.payload(row);
-    // Where there is none, each search would go through all providers.
-    const [assembler] = (this.assembler ??= [this.shared.assemblerFor(view.store.type)]);
-    return assembler?.toModel(payload) ?? new EntityModel(payload, address && [address.link(row)]);
+    return this.assembler?.toModel(payload) ?? new EntityModel(payload, address && [address.link(row)]);
   }
 }

@@ -5,8 +5,6 @@ import {
   itemRoutesOf,
   keyNamesOf,
 } from '../../linking/exposed-resources.js';
-import { toLimits } from '../../paging/page-param.decorator.js';
-import type { PageLimits } from '../../paging/parse-pageable.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Orm } from '../store/store.js';
@@ -32,16 +30,22 @@ export function areApart(type: Type, ancestor: Type, orm: Orm): boolean {
 }
 
 /** What the decorators alone say about the far side of an association. */
+export interface DeclaredTarget {
+  readonly keyLength: number;
+  /** None unless a repository serves it. */
+  readonly definition?: Definition;
+}
+
 export function targetOf(
   { orm, type }: Definition,
   association: string,
   application: HateoasApplication,
-): { keyLength: number; limits: PageLimits } {
+): DeclaredTarget {
   const target = orm.declaredRelation(type, association)!.target();
   const controller = controllerOf(target, application, orm);
   const definition = controller && (Reflect.getMetadata(DEFINITION, controller) as Definition | undefined);
-  if (definition) return { keyLength: definition.key.length, limits: definition.limits };
+  if (definition) return { keyLength: definition.key.length, definition };
   const [route] = controller ? itemRoutesOf(controller, application.routes.routes) : [];
   const key = route ? keyNamesOf(route) : target && orm.declaredPrimaryKey(target);
-  return { keyLength: key?.length || 1, limits: toLimits({ sortable: [] }) };
+  return { keyLength: key?.length || 1 };
 }

@@ -1,4 +1,5 @@
 import type { Type } from '../../core/model/type.js';
+import { pagingNamesOf } from '../../core/paging/paging-names.js';
 import {
   PATH_METADATA,
   SWAGGER_CONSUMES,
@@ -7,15 +8,16 @@ import {
   SWAGGER_RESPONSES,
 } from '../../nest/nest-internals.js';
 import { describeModel } from '../../openapi/describe-model.js';
-import { openApiParameters } from '../../paging/page-param.decorator.js';
+import { openApiParameters, toLimits } from '../../paging/page-param.decorator.js';
 import { describeForEachApplication } from '../../request/api-descriptions.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { publishSchema } from '../../schema/publish-schema.js';
-import { columnSchema } from '../shape/column-schema.js';
-import { targetOf } from './declared-target.js';
-import { knownShapeOf } from '../shape/known-shapes.js';
-import type { Definition } from '../shape/repository-options.js';
 import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
+import { columnSchema } from '../shape/column-schema.js';
+import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
+import type { Definition } from '../shape/repository-options.js';
+import { type DeclaredTarget, targetOf } from './declared-target.js';
 import type { RouteSpec } from './route-spec.js';
 
 /** Writes what `@nestjs/swagger` reads about a generated route. Schemas are getters, because no database is open yet. */
@@ -55,10 +57,8 @@ export function describeRoute(
       ...variables.map((variable) =>
         parameter({ name: variable, in: 'path', required: true }, () => keySchema(definition, variable)),
       ),
-      ...queryParameters(spec, definition),
-      ...(spec.pageOf
-        ? openApiParameters(application.paging, targetOf(definition, spec.pageOf, application).limits)
-        : []),
+      ...queryParameters(spec.query),
+      ...(spec.pageOf ? pageParameters(targetOf(definition, spec.pageOf, application), application) : []),
       // Swagger drops a body that has no `type`, and prefers the schema to it.
       ...(body ? [parameter({ in: 'body', required: true, type: String }, bodySchema)] : []),
       ...(method !== 'GET' && name !== 'create' ? [ifMatchHeader(definition)] : []),
@@ -67,15 +67,22 @@ export function describeRoute(
   });
 }
 
-function queryParameters({ name: handler, query }: RouteSpec, { options }: Definition): object[] {
+function queryParameters(query: RouteSpec['query']): object[] {
   const { properties = {}, required = [] } = query?.() ?? {};
-  const names = new Set([
-    ...(handler === 'list' ? (options.filterable ?? []) : []),
-    ...Object.keys(properties),
-  ]);
-  return [...names].map((name) =>
+  return Object.keys(properties).map((name) =>
     parameter({ name, in: 'query', required: required.includes(name) }, () => memberOf(query!(), name)),
   );
+}
+
+/** An association's page takes what its target's own list does. */
+function pageParameters({ definition }: DeclaredTarget, { paging }: HateoasApplication): object[] {
+  return [
+    ...queryParameters(definition && (() => ({ properties: filterSchemas(definition) }))),
+    ...openApiParameters(
+      pagingNamesOf(definition?.paging, paging),
+      definition?.limits ?? toLimits({ sortable: [] }),
+    ),
+  ];
 }
 
 function keySchema(definition: Definition, variable: string): JsonSchema {

@@ -1,28 +1,31 @@
 import { Param } from '@nestjs/common';
 import type { Type } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
-import type { ModelDocs } from '../../openapi/hal-schema.js';
-import { PageParam } from '../../paging/page-param.decorator.js';
-import type { JsonSchema } from '../../schema/json-schema.js';
+import type { ModelDocs, ModelKind } from '../../openapi/hal-schema.js';
+import { pageParameter } from '../../paging/page-param.decorator.js';
+import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { readInput } from '../../schema/validated-class.js';
-import { associationSpecs } from './association-routes.js';
-import type { Writing } from '../shape/entity-shape.js';
-import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
-import { knownShapeOf } from '../shape/known-shapes.js';
-import { listSearches, search } from '../reading/reading.js';
-import type { Definition } from '../shape/repository-options.js';
-import type { Call } from '../reading/served-entity.js';
 import { readJsonBody } from '../http/request-body.js';
 import { openParameters, PROJECTION } from '../http/request-query.js';
+import { listSearches, search } from '../reading/reading.js';
+import type { Call } from '../reading/served-entity.js';
+import type { Writing } from '../shape/entity-shape.js';
+import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
+import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
+import type { Definition } from '../shape/repository-options.js';
+import { associationSpecs } from './association-routes.js';
 import { generated, type RouteSpec } from './route-spec.js';
 
 /** In the order in which they must be bound: `search` would pass for a key. */
 export function routeSpecsOf(definition: Definition): RouteSpec[] {
-  const { type, options, key, limits } = definition;
+  const { type, options, key, limits, paging } = definition;
   const { searches, create, update, remove, associations = {}, projections } = options;
   const path = key.map((name) => `:${name}`).join('/');
   const keyParameter = key.length === 1 ? Param(key[0]!) : Param();
-  const page = PageParam({ ...limits, ...(limits.sortable!.length === 0 && { sortParam: false }) });
+  const page = pageParameter(
+    { ...paging, ...(limits.sortable!.length === 0 && { sortParam: false }) },
+    limits,
+  );
   const item = { kind: 'entity', type, docs: itemDocsOf(definition) } as const;
   const withProjection = (schema: JsonSchema = {}): JsonSchema => ({
     ...schema,
@@ -33,16 +36,20 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
     },
   });
   const listing = (
-    describe: () => JsonSchema | undefined,
     links: Record<string, string>,
+    input?: object,
   ): Pick<RouteSpec, 'method' | 'parameters' | 'answer' | 'query'> => {
-    const query = (): JsonSchema => withProjection(describe());
+    const query = (): JsonSchema => {
+      const own = input ? readInput(input) : {};
+      const others = Object.entries(filterSchemas(definition)).filter(([name]) => !memberOf(own, name));
+      return withProjection({ ...own, properties: { ...own.properties, ...Object.fromEntries(others) } });
+    };
     const docs = { links, expandable: item.docs.expandable };
     return {
       method: 'GET',
       query,
       parameters: [generated('query', openParameters, query), page],
-      answer: { kind: options.paging?.count === false ? 'slice' : 'page', type, docs },
+      answer: { kind: listKindOf(definition), type, docs },
     };
   };
   const writing = (
@@ -64,7 +71,7 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       name: 'list',
       path: '/',
       summary: `Lists each ${type.name}`,
-      ...listing(() => knownShapeOf(definition)?.filterSchema, {
+      ...listing({
         ...(searches && { search: 'The searches' }),
         profile: 'What its items hold, where the API has profiles',
       }),
@@ -91,7 +98,7 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       name: searchHandler(name),
       path: `search/${name}`,
       summary: `Searches for each ${type.name} by "${name}"`,
-      ...listing(() => query && readInput(query), {}),
+      ...listing({}, query),
       run: (call: Call, given: Record<string, string[]>, pageable: Pageable) =>
         search(call, name, given, pageable),
     })),
@@ -130,6 +137,10 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
     ),
   ];
   return specs.filter((spec) => !!spec);
+}
+
+function listKindOf({ options: { paging } }: Definition): ModelKind {
+  return paging?.cursor || paging?.count === false ? 'slice' : 'page';
 }
 
 function itemDocsOf({ type, options, orm }: Definition): ModelDocs {

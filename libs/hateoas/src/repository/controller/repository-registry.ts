@@ -4,22 +4,22 @@ import {
   assembledBy,
   type RepresentationModelAssembler,
 } from '../../assemblers/representation-model-assembler.js';
+import { isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { lineageOf } from '../../core/relation/relation-names.js';
 import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
 import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
 import type { Patch } from '../../nest/hooks/patch.js';
-import { isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
 import { AssociationTarget } from '../associations/association-target.js';
+import { RouteInquiry } from '../associations/route-inquiry.js';
+import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
+import { Repository, type Surroundings } from '../reading/served-entity.js';
+import type { Definition } from '../shape/repository-options.js';
+import type { Orm, Store } from '../store/store.js';
 import { areApart, controllerOf } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
-import { RouteInquiry } from '../associations/route-inquiry.js';
-import type { Definition } from '../shape/repository-options.js';
+import { checkAgainstOthers } from './start-checks.js';
 import { warnOfUnasked, warnOfUnusedAssemblers } from './unasked.js';
-import { Repository, type Surroundings } from '../reading/served-entity.js';
-import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
-import { reservedParameters } from '../http/request-query.js';
-import type { Orm, Store } from '../store/store.js';
-import { lineageOf } from '../../core/relation/relation-names.js';
 
 let middlewarePatches: Patch[] | undefined;
 
@@ -88,7 +88,7 @@ export class Repositories implements Feature, Surroundings {
   start(adapter: AbstractHttpAdapter | undefined): void {
     for (const repository of this.byController.values()) {
       if (!repository.connect()) continue;
-      this.check(repository);
+      checkAgainstOthers(repository, this.application);
       warnOfUnasked(repository, [...this.byController.values()], adapter);
       warnOfUnusedAssemblers(repository, this.assemblers);
     }
@@ -115,25 +115,5 @@ export class Repositories implements Feature, Surroundings {
     return modules
       .find(({ providers }) => providers.has(APPLICATION))!
       .getProviderByKey<Assemblers>(Assemblers).instance;
-  }
-
-  /** What needs the other controllers and the application's options. */
-  private check({ definition: { checks }, shape, associations }: Repository): void {
-    const bodyFields = [shape.create, shape.update].flatMap((body) => [...(body?.fields.values() ?? [])]);
-    for (const { name, relation, target, write } of associations.values()) {
-      if (target.address || !(write || bodyFields.some((field) => field.relation === relation))) continue;
-      const type = relation.target.type.name;
-      throw checks.error(
-        `associations.${name}`,
-        `is written by URI, but no controller serves one ${type}. Add a RepositoryController(${type}), or @ExposesResourceFor(${type})`,
-      );
-    }
-    const queries = [...shape.searches].map(([name, schema]) => [`searches.${name}.query`, schema] as const);
-    for (const [option, { properties = {} }] of [['filterable', shape.filterSchema] as const, ...queries]) {
-      const taken = reservedParameters(this.application.paging).find((name) =>
-        Object.hasOwn(properties, name),
-      );
-      if (taken) throw checks.error(option, `names "${taken}", which is a query parameter already`);
-    }
   }
 }

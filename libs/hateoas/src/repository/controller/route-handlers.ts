@@ -5,14 +5,14 @@ import { classOf } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
 import type { ApplicationRef } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
-import { listItems, readItem } from '../reading/reading.js';
-import { answerTo } from '../http/refusals.js';
-import { Repositories } from './repository-registry.js';
 import { asking } from '../associations/asking.js';
 import type { Hooks } from '../associations/target-repository.js';
+import { answerTo } from '../http/refusals.js';
+import { listItems, readItem } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
-import { Refusal } from '../store/store.js';
+import { Refusal } from '../store/refusal.js';
 import { createItem, removeItem, updateItem } from '../writing/writing.js';
+import { Repositories } from './repository-registry.js';
 
 /** @internal The property that Nest injects the application into. */
 export const OWN_APPLICATION = Symbol('application');

@@ -1,6 +1,6 @@
 import { BadRequestException, ConflictException, type HttpException } from '@nestjs/common';
 import type { EntityShape } from '../shape/entity-shape.js';
-import type { Refusal } from '../store/store.js';
+import type { Refusal } from '../store/refusal.js';
 
 /** The answer to what the database refused. It names fields, and never SQL, a table or a hidden column. */
 export function answerTo(refusal: Refusal, shape: EntityShape, method: string): unknown {

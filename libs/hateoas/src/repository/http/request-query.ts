@@ -1,5 +1,6 @@
 import { BadRequestException } from '@nestjs/common';
 import { describeValue } from '../../core/link/describe-value.js';
+import { setField } from '../../core/model/type.js';
 import { type PagingNames, pagingParameters } from '../../core/paging/paging-names.js';
 import { badParameter } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -8,14 +9,14 @@ import { handlingOf } from '../../response/handling/handling.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { normalizeFields } from '../../schema/normalize.js';
 import { queryVariablesOf } from '../../schema/query-variables.js';
-import { instant, Unfit } from '../store/column-values.js';
-import { coerceText, parseColumnValue, toColumnValue } from '../store/entity-values.js';
-import type { Column, Row } from '../store/store.js';
+import { instant } from '../store/column-values.js';
+import { coerceText } from '../store/entity-values.js';
+import type { Row } from '../store/store.js';
 import { validate } from './validate.js';
 
 export const PROJECTION = 'projection';
 const ALWAYS_READ = ['expand', PROJECTION];
-const MAX_VALUES = 1000;
+export const MAX_VALUES = 1000;
 
 const declaredBy = new WeakMap<Endpoint, readonly string[]>();
 
@@ -52,26 +53,29 @@ function declaredParameters(request: RequestContext): readonly string[] {
   return declaredBy.get(endpoint)!;
 }
 
-export function toFilters(filter: object, columns: ReadonlyMap<string, Column>): Record<string, unknown[]> {
-  const entries = Object.entries(filter).filter(([, given]) => given !== undefined);
-  return Object.fromEntries(
-    entries.map(([name, given]: [string, unknown]) => {
-      const column = columns.get(name);
-      if (!column) throw unknownParameter(name, [...columns.keys()]);
-      const values = [given].flat();
-      if (values.length > MAX_VALUES) throw badParameter(name, `takes at most ${MAX_VALUES} values`);
-      try {
-        return [
-          name,
-          values.map((each) =>
-            typeof each === 'string' ? parseColumnValue(each, column) : toColumnValue(each, column),
-          ),
-        ];
-      } catch (error) {
-        throw error instanceof Unfit ? badParameter(name, error.message) : error;
-      }
-    }),
+/** The parameters that a search's own query has, and the others. */
+export function splitQuery(
+  given: Record<string, string[]>,
+  schema: JsonSchema,
+  filters: readonly string[],
+): [own: Record<string, string[]>, others: Record<string, string[]>] {
+  const [own, others]: Record<string, string[]>[] = [{}, {}];
+  for (const [name, values] of Object.entries(given)) {
+    if (!memberAt(schema, name) && !filters.includes(name))
+      throw unknownParameter(name, [...new Set([...Object.keys(schema.properties ?? {}), ...filters])]);
+    setField((memberAt(schema, name) ? own : others)!, name, values);
+  }
+  return [own!, others!];
+}
+
+/** The part of a schema that a name such as `range[from]` stands for. */
+function memberAt(schema: JsonSchema, name: string): JsonSchema | undefined {
+  const keys = name.split(/\]?\[|\]$/).filter(Boolean);
+  const member = keys.reduce<JsonSchema | undefined>(
+    (parent, key) => parent && memberOf(parent, key),
+    schema,
   );
+  return member === schema ? undefined : member;
 }
 
 /** The query of a search, validated as its `where` expects it. */
@@ -81,11 +85,7 @@ export async function toSearchQuery(
   schema: JsonSchema,
 ): Promise<Row> {
   const data = Object.entries(given).map(([name, values]): [string, unknown] => {
-    const member = name
-      .split(/\]?\[|\]$/)
-      .filter(Boolean)
-      .reduce<JsonSchema | undefined>((parent, key) => parent && memberOf(parent, key), schema);
-    if (!member || member === schema) throw unknownParameter(name, Object.keys(schema.properties ?? {}));
+    const member = memberAt(schema, name)!;
     const isList = member.type === 'array';
     if (values.length > (isList ? MAX_VALUES : 1))
       throw badParameter(name, isList ? `takes at most ${MAX_VALUES} values` : 'must be given only once');
@@ -116,7 +116,7 @@ export function requestedFields(
   throw badParameter(PROJECTION, `must be one of ${offered}, but is ${describeValue(name)}`);
 }
 
-function unknownParameter(name: string, known: readonly string[]): BadRequestException {
+export function unknownParameter(name: string, known: readonly string[]): BadRequestException {
   return new BadRequestException(
     `The query parameter ${describeValue(name)} is unknown. The filters here are: ${known.join(', ') || '(none)'}.`,
   );

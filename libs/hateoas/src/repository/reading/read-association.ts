@@ -1,4 +1,5 @@
 import { ForbiddenException, NotFoundException } from '@nestjs/common';
+import { pagingNamesOf } from '../../core/paging/paging-names.js';
 import { setResponseHeader, setResponseStatus } from '../../nest/response-headers.js';
 import { parsePageable } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -6,18 +7,21 @@ import { handlingOf } from '../../response/handling/handling.js';
 import type { Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
 import { checkPreconditions, sendEntityTag, type State } from '../http/preconditions.js';
-import { openParameters, requestedFields, reservedParameters, toFilters } from '../http/request-query.js';
+import {
+  openParameters,
+  requestedFields,
+  reservedParameters,
+  unknownParameter,
+} from '../http/request-query.js';
 import { memberVariable } from '../shape/handler-names.js';
 import { parseKey } from '../shape/item-address.js';
 import { identityOf } from '../store/row-keys.js';
-import type { Column, Row } from '../store/store.js';
+import type { Row } from '../store/store.js';
 import { membersOf, selectionOf, stateOfAssociation } from './association-state.js';
 import { ownAnswerFor } from './own-answer.js';
 import { readPage } from './read-page.js';
 import { findByKey, findRow } from './reading.js';
 import type { Call } from './served-entity.js';
-
-const NO_FILTERS = new Map<string, Column>();
 
 /** A to-one association gives its row or 204, and a to-many association a page. */
 export async function readAssociation(
@@ -37,17 +41,21 @@ export async function readAssociation(
     if (!row) setResponseStatus(request.response, 204);
     return model;
   }
-  const pageable = parsePageable(request.query, request.paging, target.limits);
-  const given = openParameters(request, reservedParameters(request.paging));
-  const filters = toFilters(given, target.repository?.shape.filters ?? NO_FILTERS);
+  const { definition, terms } = target.repository ?? {};
   const isByRow = (await association.reach(request)).verdict === 'each';
-  const isSlice = isByRow || target.repository?.definition.options.paging?.count === false;
+  const names = pagingNamesOf(isByRow ? undefined : definition?.paging, request.paging);
+  const pageable = parsePageable(request.query, names, target.limits);
+  const given = openParameters(request, reservedParameters(names));
+  const [unknown] = terms ? [] : Object.keys(given);
+  if (unknown) throw unknownParameter(unknown, []);
+  const filters = (await terms?.filters(given, request)) ?? [];
+  const isSlice = isByRow || !!names.cursorParam || definition?.options.paging?.count === false;
   // Before the page, so that a tag is never newer than the members that it was sent with.
   const members = write || !isSlice ? await membersOf(owner, association, request) : undefined;
   answerWith(stateOfAssociation(call, owner, association, members), request);
   return readPage(target, { ...selection, filters }, pageable, request, {
     readable: isByRow ? (rows, presentation) => target.readable(rows, request, presentation) : undefined,
-    total: Object.keys(filters).length === 0 ? members?.count : undefined,
+    total: filters.length === 0 ? members?.count : undefined,
   });
 }
 

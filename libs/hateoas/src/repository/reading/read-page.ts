@@ -1,4 +1,5 @@
 import { BadRequestException } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import { describeValue } from '../../core/link/describe-value.js';
 import type { CollectionModel } from '../../core/model/collection-model.js';
 import type { Pageable, SortOrder } from '../../core/paging/pageable.js';
@@ -6,18 +7,22 @@ import { PagedModel } from '../../paging/paged-model.js';
 import { type PageLimits, parsePageable } from '../../paging/parse-pageable.js';
 import { SlicedModel } from '../../paging/sliced-model.js';
 import type { RequestContext } from '../../request/request-context.js';
-import type { Presentation } from '../associations/asking.js';
+import { handlingOf } from '../../response/handling/handling.js';
+import { type Presentation, UNEMBEDDED } from '../associations/asking.js';
 import type { AssociationTarget } from '../associations/association-target.js';
-import type { TargetRepository } from '../associations/target-repository.js';
-import { totalOrder } from '../associations/related-rows.js';
-import type { Repository } from './served-entity.js';
+import { processedPayload } from '../associations/processed.js';
+import { RouteSerializers } from '../associations/route-serializers.js';
 import { requestedFields } from '../http/request-query.js';
+import { totalOrder } from '../store/row-keys.js';
 import type { Row, Selection } from '../store/store.js';
+import { readAfterCursor } from './read-after-cursor.js';
+import type { Call } from './served-entity.js';
 
 /** Rows that can be listed: a repository's own, or those behind an association. */
-type Source = Pick<AssociationTarget, 'store' | 'key' | 'limits' | 'model'> & {
-  readonly repository: Pick<TargetRepository, 'definition' | 'shape'> | undefined;
-};
+export type Source = Pick<
+  AssociationTarget,
+  'store' | 'key' | 'view' | 'limits' | 'model' | 'payload' | 'repository'
+>;
 
 interface PageExtras {
   /** For rows that must be judged one by one. A total would count those that are refused, so the page is a slice. */
@@ -25,14 +30,20 @@ interface PageExtras {
   readonly total?: number;
 }
 
-export function sourceOf(repository: Repository): Source {
+export function sourceOf({ repository, request }: Call): Source {
   const { shape, store, definition, items } = repository;
   return {
     repository,
     store,
     key: shape.key,
+    view: shape.view,
     limits: definition.limits,
     model: (row, presentation) => items.model(row, presentation!),
+    async payload(row) {
+      const route = handlingOf(request)?.endpoint ?? repository.route('list');
+      const serializers = await RouteSerializers.of(route, request, request.http);
+      return serializers.data(await processedPayload(() => items.model(row, UNEMBEDDED), request));
+    },
   };
 }
 
@@ -48,12 +59,24 @@ export async function readPage(
   const { offset, size } = pageable;
   const { projections, paging } = repository?.definition.options ?? {};
   const fields = requestedFields(request, projections);
-  const order = totalOrder(checkedSort(pageable, limits), key);
+  const sort = checkedSort(pageable, limits);
+  const order = (await repository?.terms.order(sort, request)) ?? totalOrder([], key);
+  const presentation = { embeds: !fields, fields };
+  const show = (shown: Row[]): object[] => shown.map((row) => source.model(row, presentation));
+  // A cursor could be that of a row which is refused.
+  const param = readable ? undefined : repository?.definition.paging.cursorParam;
+  if (param) {
+    const { rows, next } = await readAfterCursor(
+      source,
+      { ...selection, order, offset, limit: size },
+      param,
+      request,
+    );
+    return SlicedModel.forCursor(show(rows), { next, param }).withType(store.type);
+  }
   const isSlice = paging?.count === false || readable !== undefined;
   const found = await store.find({ ...selection, order, offset, limit: size + Number(isSlice) });
   const rows = found.slice(0, size);
-  const presentation = { embeds: !fields, fields };
-  const show = (shown: Row[]): object[] => shown.map((row) => source.model(row, presentation));
   if (isSlice)
     return SlicedModel.forSlice(
       show((await readable?.(rows, presentation)) ?? rows),
@@ -65,15 +88,16 @@ export async function readPage(
   return PagedModel.forPage(show(rows), pageable, total).withType(store.type);
 }
 
-/** An overriding method may pass a page from a `@PageParam()` that takes any name. */
+/** Empty for the default sort. An overriding method may pass a page from a `@PageParam()` that takes any name. */
 function checkedSort(
   { sort, sortIsDefault }: Pageable,
   { sortable = [], defaultSort = [] }: PageLimits,
 ): readonly SortOrder[] {
+  if (sortIsDefault && isDeepStrictEqual(sort, defaultSort)) return [];
   const isAllowed = (name: string): boolean =>
     sortable.includes(name) || (sortIsDefault && defaultSort.some(({ property }) => property === name));
   const unknown = sort.find(({ property }) => !isAllowed(property));
-  if (!unknown) return sort.length > 0 ? sort : defaultSort;
+  if (!unknown) return sort;
   throw new BadRequestException(
     `The sort must be one of ${sortable.join(', ') || '(none)'}, but has ${describeValue(unknown.property)}.`,
   );

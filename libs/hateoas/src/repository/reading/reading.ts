@@ -12,11 +12,12 @@ import { requestedExpansions } from '../../response/expansion/expansions.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { asking } from '../associations/asking.js';
 import { checkPreconditions, sendEntityTag, sendLastModified, stateOfItem } from '../http/preconditions.js';
-import { requestedFields, toFilters, toSearchQuery } from '../http/request-query.js';
+import { requestedFields, splitQuery, toSearchQuery } from '../http/request-query.js';
 import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
 import { parseKey } from '../shape/item-address.js';
+import { Refusal } from '../store/refusal.js';
 import { keyText } from '../store/row-keys.js';
-import { Refusal, type Row, type Selection, type Store } from '../store/store.js';
+import type { Row, Selection, Store } from '../store/store.js';
 import { readPage, sourceOf } from './read-page.js';
 import type { Call } from './served-entity.js';
 
@@ -27,8 +28,8 @@ export async function listItems(
 ): Promise<CollectionModel<object>> {
   const { repository, request, scope } = call;
   const { searches, create } = repository.definition.options;
-  const filters = toFilters(filter, repository.shape.filters);
-  const model = await readPage(sourceOf(repository), { conditions: [scope], filters }, pageable, request);
+  const filters = await repository.terms.filters(filter, request);
+  const model = await readPage(sourceOf(call), { conditions: [scope], filters }, pageable, request);
   const linkTo = (method: string, rel: string): Link =>
     new RouteLinkBuilder(request, repository.route(method), []).build(rel, 'uri');
   if (searches) model.add(linkTo(SEARCH_LINKS, 'search'));
@@ -63,10 +64,13 @@ export async function search(
 ): Promise<object> {
   const { repository, request, scope } = call;
   const searched = repository.definition.options.searches![name]!;
-  const query = await toSearchQuery(given, searched.query, repository.shape.searches.get(name)!);
+  const schema = repository.shape.searches.get(name)!;
+  const [own, others] = splitQuery(given, schema, [...repository.definition.filters.keys()]);
+  const query = await toSearchQuery(own, searched.query, schema);
+  const filters = await repository.terms.filters(others, request);
   const where: unknown = await searched.where(query);
   const conditions = [scope, repository.store.condition(where, 'search')];
-  return readPage(sourceOf(repository), { conditions }, pageable, request);
+  return readPage(sourceOf(call), { conditions, filters }, pageable, request);
 }
 
 export async function readItem(call: Call, key: unknown): Promise<EntityModel<Row>> {

@@ -7,11 +7,11 @@ import { prototypeChain, type Type } from '../../core/model/type.js';
 import { callHandler } from '../../nest/call-handler.js';
 import { instanceSourceOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
-import type { RouteKey } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
+import type { RouteKey } from '../../routes/route-table.js';
 import { asking, type Presentation } from '../associations/asking.js';
-import type { AssociationTarget } from '../associations/association-target.js';
 import { Association } from '../associations/association.js';
+import type { AssociationTarget } from '../associations/association-target.js';
 import type { Visit } from '../associations/route-inquiry.js';
 import type { Answer, Hooks, Shared, TargetRepository } from '../associations/target-repository.js';
 import { EntityShape } from '../shape/entity-shape.js';
@@ -20,6 +20,7 @@ import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Condition, Orm, Row, Store } from '../store/store.js';
+import { ListTerms } from './list-terms.js';
 import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
 
 type NestModuleRecord = NonNullable<ReturnType<ModulesContainer['get']>>;
@@ -40,6 +41,7 @@ export interface Call {
 /** One repository controller in one application. Its parts are made on first use, when the database is open. */
 export class Repository implements TargetRepository, ItemSource {
   readonly items: RepositoryAssembler;
+  readonly terms = new ListTerms(this);
   private knownShape: EntityShape | undefined;
   private knownAssociations: Map<string, Association> | undefined;
   private knownModule: NestModuleRecord | undefined;

@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../../schema/json-schema.js';
+import type { Column } from '../store/column.js';
 import { designSchemaOf } from '../store/entity-values.js';
-import type { Column } from '../store/store.js';
 
 const SCHEMAS: Record<Column['kind'], JsonSchema> = {
   integer: { type: 'integer' },

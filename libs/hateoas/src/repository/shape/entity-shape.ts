@@ -1,11 +1,12 @@
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { exposedPropertiesOf } from '../../schema/transformer-metadata.js';
 import { readInput } from '../../schema/validated-class.js';
-import { columnSchema } from './column-schema.js';
+import type { Column } from '../store/column.js';
+import type { Relation, Store } from '../store/store.js';
 import { EntityView, type HiddenNames } from './entity-view.js';
-import { isShownColumn } from './row-view.js';
+import { holdsOneValue, ListShape } from './list-shape.js';
 import type { Definition } from './repository-options.js';
-import type { Column, Relation, Store } from '../store/store.js';
+import { isShownColumn } from './row-view.js';
 
 export type Writing = 'create' | 'replace' | 'patch';
 
@@ -25,13 +26,11 @@ export interface BodyShape {
   readonly fields: ReadonlyMap<string, BodyField>;
 }
 
-const UNORDERED = new Set<Column['kind']>(['json', 'group']);
-
 /** The options, held against the entity. Making one throws where they do not fit. */
 export class EntityShape {
   readonly view: EntityView;
   readonly key: readonly Column[];
-  readonly filters: ReadonlyMap<string, Column>;
+  readonly list: ListShape;
   readonly associations: ReadonlyMap<string, Relation>;
   /** The query of each search. */
   readonly searches: ReadonlyMap<string, JsonSchema>;
@@ -43,19 +42,17 @@ export class EntityShape {
     readonly store: Store,
     hiddenOf: HiddenNames,
   ) {
-    const { options, key, checks, limits } = definition;
+    const { options, key, checks } = definition;
     const listed = Object.keys(options.associations ?? {});
     this.view = new EntityView(store, hiddenOf, listed);
     for (const name of options.hidden ?? []) this.checkHidden(name, listed);
-    this.key = key.map((name) => this.comparable('key', name));
+    this.key = key.map((name) => this.keyColumn(name));
     if (!store.isUnique(key) || this.key.some(({ isNullable }) => isNullable))
       throw checks.error(
         'key',
         `must name columns that are never null and together unique, such as ${store.primaryKey.join(', ')}`,
       );
-    this.filters = new Map(options.filterable?.map((name) => [name, this.comparable('filterable', name)]));
-    for (const name of limits.sortable!) this.comparable('sortable', name);
-    for (const { property } of limits.defaultSort!) this.comparable('paging.defaultSort', property);
+    this.list = new ListShape(definition, this.view, hiddenOf);
     this.associations = new Map(
       listed.map((name) => [name, store.relations.find((each) => each.name === name)!]),
     );
@@ -117,14 +114,6 @@ export class EntityShape {
     };
   }
 
-  get filterSchema(): JsonSchema {
-    const properties = [...this.filters].map(([name, column]): [string, JsonSchema] => [
-      name,
-      { type: 'array', items: { ...columnSchema(column), nullable: false } },
-    ]);
-    return { type: 'object', properties: Object.fromEntries(properties) };
-  }
-
   private checkHidden(name: string, listed: readonly string[]): void {
     const { store, definition } = this;
     const isKnown =
@@ -146,10 +135,10 @@ export class EntityShape {
     throw this.definition.checks.error(option, `names "${name}", which ${problem} ${this.store.type.name}`);
   }
 
-  private comparable(option: string, name: string): Column {
-    const column = this.shown(option, name);
-    if (!column.list && !UNORDERED.has(column.kind)) return column;
-    throw this.definition.checks.error(option, `names "${name}", which holds no single value`);
+  private keyColumn(name: string): Column {
+    const column = this.shown('key', name);
+    if (holdsOneValue(column)) return column;
+    throw this.definition.checks.error('key', `names "${name}", which holds no single value`);
   }
 
   private bodyShape(option: 'create' | 'update', input: object): BodyShape {

@@ -3,7 +3,8 @@ import { isPlainObject, prototypeChain, type Type } from '../../core/model/type.
 import { SWAGGER_PROPERTY } from '../../nest/nest-internals.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
-import type { Column, Row, Store } from '../store/store.js';
+import type { Column } from '../store/column.js';
+import type { Row, Store } from '../store/store.js';
 import { columnSchema } from './column-schema.js';
 import { isShownColumn, type Member, RowView } from './row-view.js';
 import { conceal } from './sent-code.js';

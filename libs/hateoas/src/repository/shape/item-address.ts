@@ -5,9 +5,10 @@ import { scopeOf } from '../../linking/link-scope.js';
 import { readOwnUri } from '../../linking/own-uri.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
+import type { Column } from '../store/column.js';
 import { Unfit } from '../store/column-values.js';
 import { parseColumnValue, toColumnValue } from '../store/entity-values.js';
-import type { Column, Row } from '../store/store.js';
+import type { Row } from '../store/store.js';
 
 /** Where the items of a controller are, and how their keys are spelled. */
 export class ItemAddress {

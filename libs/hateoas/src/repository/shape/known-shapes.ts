@@ -1,4 +1,5 @@
 import { declarePayload } from '../../openapi/known-payloads.js';
+import type { JsonSchema } from '../../schema/json-schema.js';
 import { publishSchema } from '../../schema/publish-schema.js';
 import type { EntityShape } from './entity-shape.js';
 import type { Definition } from './repository-options.js';
@@ -15,4 +16,12 @@ export function noteShape(definition: Definition, shape: EntityShape): void {
 
 export function knownShapeOf(definition: Definition): EntityShape | undefined {
   return shapes.get(definition);
+}
+
+/** Their names are known at once, and their types when the database is open. */
+export function filterSchemas(definition: Definition): Record<string, JsonSchema> {
+  const { properties } = knownShapeOf(definition)?.list.filterSchema ?? {};
+  return (
+    properties ?? Object.fromEntries([...definition.filters.keys()].map((name) => [name, { type: 'array' }]))
+  );
 }

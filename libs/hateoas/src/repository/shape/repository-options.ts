@@ -3,24 +3,23 @@ import { describeValue } from '../../core/link/describe-value.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { type Check, OptionChecks } from '../../core/options/option-checks.js';
 import type { SortOrder } from '../../core/paging/pageable.js';
+import type { PagingNames } from '../../core/paging/paging-names.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
 import { isStandardSchema } from '../../schema/standard-schema.js';
-import type { Orm, Row } from '../store/store.js';
+import { type Operator, OPERATORS, type Orm, type Row } from '../store/store.js';
+import type { Field, Path } from './path-types.js';
 
-type Field<T> = keyof T & string;
 /** A class with class-validator rules, or a Standard Schema. */
 type Input = Type | object;
-
-/** The entity behind a relation's property, which may hold a list or a promise. */
-export type TargetOf<V> =
-  Awaited<V> extends infer One ? (One extends readonly (infer Member)[] ? Member : NonNullable<One>) : never;
 
 export interface AssociationOptions<Where> {
   /** Turns on its PUT, POST and DELETE. With `oneSided`, the target's update guards and hooks are not asked. */
   write?: boolean | 'oneSided';
   /** Always embeds its rows. */
   embed?: boolean;
+  /** POST also creates a member, through the target's own controller. */
+  create?: boolean;
   /** The targets that this caller may reach this way, on top of the target's own rules. */
   // oxlint-disable-next-line typescript/no-explicit-any -- lets the function declare the request type of its adapter
   scope?(request: any): Where | undefined | Promise<Where | undefined>;
@@ -42,10 +41,21 @@ export interface OptionsOf<T, Where, Associations> {
   requireIfMatch?: boolean;
   /** Columns that are never shown, on any path to this entity. */
   hidden?: Field<T>[];
-  filterable?: Field<T>[];
-  sortable?: Field<T>[];
-  /** `count: false` gives slices, which have no total. */
-  paging?: { defaultSize?: number; maxSize?: number; defaultSort?: SortOrder[]; count?: boolean };
+  /** Fields of a DTO that are validated and not stored. Hooks find them in `change.input`. */
+  inputOnly?: string[];
+  /** POST also takes an array, and creates all its items or none. */
+  bulk?: boolean;
+  /** The operators for each path. A list of paths means `eq` for each. */
+  filterable?: Path<T>[] | { [P in Path<T>]?: Operator[] };
+  sortable?: Path<T>[];
+  /** `count: false` gives slices, which have no total. So does `cursor`, with a cursor in place of a page number. */
+  paging?: {
+    defaultSize?: number;
+    maxSize?: number;
+    defaultSort?: SortOrder[];
+    count?: boolean;
+    cursor?: boolean;
+  };
   associations?: Associations;
   // oxlint-disable-next-line typescript/no-explicit-any -- its type is that of `query`, which may be any schema
   searches?: Record<string, { query?: Input; where(query: any): Where }>;
@@ -60,6 +70,10 @@ export interface Definition {
   readonly options: OptionsOf<Row, unknown, Record<string, AssociationOptions<unknown> | undefined>>;
   readonly key: readonly string[];
   readonly limits: PageLimits;
+  /** Where its lists spell paging in another way than the application. */
+  readonly paging: Partial<PagingNames>;
+  /** By query parameter. */
+  readonly filters: ReadonlyMap<string, { readonly path: string; readonly operator: Operator }>;
   readonly orm: Orm;
   /** Their errors name the entity. */
   readonly checks: OptionChecks;
@@ -88,6 +102,9 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     `true, false or 'oneSided'`,
     (value) => typeof value === 'boolean' || value === 'oneSided',
   );
+  const operators = checks.listOf(
+    checks.must(`one of ${OPERATORS.join(', ')}`, (value) => OPERATORS.includes(value as Operator)),
+  );
   const decorators = checks.listOf(isFunction);
   checks.checkFields(options, {
     dataSource: anything,
@@ -97,10 +114,18 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     remove: flag,
     requireIfMatch: flag,
     hidden: names,
-    filterable: names,
+    inputOnly: names,
+    bulk: flag,
+    filterable: (value, name) => (isPlainObject(value) ? checks.recordOf(operators) : names)(value, name),
     sortable: names,
-    paging: group({ defaultSize: anything, maxSize: anything, defaultSort: anything, count: flag }),
-    associations: checks.recordOf(group({ write, embed: flag, scope: isFunction })),
+    paging: group({
+      defaultSize: anything,
+      maxSize: anything,
+      defaultSort: anything,
+      count: flag,
+      cursor: flag,
+    }),
+    associations: checks.recordOf(group({ write, embed: flag, create: flag, scope: isFunction })),
     searches: checks.recordOf(group({ query: input, where: anything })),
     projections: checks.recordOf(names),
     decorators: group({
@@ -121,8 +146,38 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
         'needs a name of letters, digits, "_" and "-", other than "self"',
       );
   }
-  for (const name of Object.keys(associations))
-    if (!orm.declaredRelation(type, name))
+  for (const [name, association] of Object.entries(associations)) {
+    const relation = orm.declaredRelation(type, name);
+    if (!relation)
       throw checks.error(`associations.${name}`, `is no relation that a decorator of ${type.name} declares`);
-  return { type, options, key, limits: toLimits({ ...options.paging, sortable }), orm, checks };
+    if (association?.create && !relation.isMany)
+      throw checks.error(`associations.${name}.create`, 'needs an association that has many members');
+  }
+  if (options.bulk && !options.create) throw checks.error('bulk', 'needs the option "create"');
+  const { cursor, count } = options.paging ?? {};
+  if (cursor && count)
+    throw checks.error('paging.count', 'cannot be true beside a cursor, which has no total');
+  return {
+    type,
+    options,
+    key,
+    limits: toLimits({ ...options.paging, sortable }),
+    paging: cursor ? { cursorParam: 'cursor' } : {},
+    filters: filtersOf(options),
+    orm,
+    checks,
+  };
+}
+
+function filtersOf({ filterable = [] }: Definition['options']): Definition['filters'] {
+  const listed = Array.isArray(filterable)
+    ? filterable.map((path): [string, Operator[]] => [path, ['eq']])
+    : Object.entries(filterable);
+  return new Map(
+    listed.flatMap(([path, operators = []]) =>
+      operators.map(
+        (operator) => [operator === 'eq' ? path : `${path}.${operator}`, { path, operator }] as const,
+      ),
+    ),
+  );
 }

@@ -1,8 +1,9 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import type { Type } from '../../core/model/type.js';
 import { exposedPropertiesOf, transformationOf } from '../../schema/transformer-metadata.js';
+import type { Column } from '../store/column.js';
 import { localDayOf } from '../store/column-values.js';
-import type { Column, Row, Store } from '../store/store.js';
+import type { Row, Store } from '../store/store.js';
 import { conceal, SentCode } from './sent-code.js';
 
 export interface Member {

@@ -1,5 +1,5 @@
 import { isSearchable } from '../../core/model/model-search.js';
-import type { Column } from './store.js';
+import type { Column } from './column.js';
 
 const WHOLE = /^-?\d+$/;
 const DECIMAL = /^-?(?=\.?\d)0*(\d*)(?:\.(\d*?)0*)?$/;

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
+import { attempt } from '../../core/attempt.js';
 import { uriText } from '../../core/link/uri-value.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isPlainObject, type Type } from '../../core/model/type.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
-import { attempt } from '../../core/attempt.js';
 import { builtInSchema } from '../../schema/validated-class.js';
+import type { Column } from './column.js';
 import { asJson, fit, isNumeric, refuse, Unfit } from './column-values.js';
-import type { Column, Row } from './store.js';
+import type { Row } from './store.js';
 
 type Transformer = NonNullable<Column['transformer']>;
 

@@ -1,7 +1,8 @@
 import { uriText } from '../../core/link/uri-value.js';
 import { isSearchable } from '../../core/model/model-search.js';
+import type { Column } from './column.js';
 import { jsonText } from './column-values.js';
-import type { Row, Store } from './store.js';
+import type { Ordering, Row, Store } from './store.js';
 
 export function keyText(row: Row, names: readonly string[]): string {
   return valuesText(names.map((name) => row[name]));
@@ -44,4 +45,10 @@ export function inBatches<T>(items: readonly T[], size = 1000): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
     items.slice(index * size, (index + 1) * size),
   );
+}
+
+/** The key ends every ordering, so that no row is on two pages. */
+export function totalOrder(order: readonly Ordering[], key: readonly Column[]): Ordering[] {
+  const rest = key.filter(({ name }) => !order.some(({ via, field }) => via.length === 0 && field === name));
+  return [...order, ...rest.map(({ name }): Ordering => ({ via: [], field: name, direction: 'asc' }))];
 }

@@ -1,63 +1,12 @@
 import type { InjectionToken, Type } from '@nestjs/common';
 import type { SortOrder } from '../../core/paging/pageable.js';
+import type { Column } from './column.js';
 
 // All that this folder knows of an ORM.
 
 export type Row = Record<string, unknown>;
 /** A scope or a search in the ORM's own terms, checked by `Store.condition`. */
 export type Condition = object;
-
-/** As a column's value: the default that the database has for it. */
-export const DEFAULT = Symbol('default');
-
-export interface Column {
-  readonly name: string;
-  /** `group` is an embedded class, and `other` a type that only the database can check. */
-  readonly kind:
-    | 'integer'
-    | 'bigint'
-    | 'decimal'
-    | 'float'
-    | 'boolean'
-    | 'text'
-    | 'uuid'
-    | 'date'
-    | 'time'
-    | 'datetime'
-    | 'enum'
-    | 'json'
-    | 'binary'
-    | 'group'
-    | 'other';
-  readonly members?: readonly Column[];
-  /** The class that declares it. */
-  readonly owner: Type;
-  /** `joined` is kept as one text, with commas between its values. */
-  readonly list?: 'native' | 'joined';
-  readonly isSelected: boolean;
-  readonly isNullable: boolean;
-  readonly canInsert: boolean;
-  readonly canUpdate: boolean;
-  /** `DEFAULT` where only the database knows it. */
-  readonly defaultValue?: unknown;
-  readonly role?: 'version' | 'updated';
-  readonly range?: readonly [least: bigint, most: bigint];
-  readonly length?: number;
-  readonly precision?: number;
-  /** The digits after the point, of a decimal or of seconds. */
-  readonly scale?: number;
-  readonly choices?: readonly (string | number)[];
-  /** Whether the driver reads this number as text. */
-  readonly readsAsText?: boolean;
-  /** Whether this integer is a boolean to the entity. */
-  readonly isFlag?: boolean;
-  /** Whether a time may be a duration, whose limits the database checks. */
-  readonly isElapsed?: boolean;
-  /** For an `other` type that JSON shows as an object: what the driver takes for it, if it is such a value. */
-  readonly fromObject?: (value: object) => unknown;
-  /** Where the entity's value is not the stored one, `kind` describes the latter. */
-  readonly transformer?: { to(value: unknown): unknown; from(stored: unknown): unknown };
-}
 
 export interface Relation {
   readonly name: string;
@@ -77,13 +26,42 @@ export interface Relation {
   readonly idFields: readonly string[];
 }
 
+export const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'contains', 'startsWith', 'null'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+/** A step to the rows of a relation. Those that do not fit the conditions count as absent. */
+export interface Hop {
+  readonly relation: Relation;
+  readonly conditions: readonly Condition[];
+}
+
+export interface Filter {
+  /** Only the last may lead to many rows, of which one must fit. */
+  readonly via: readonly Hop[];
+  /** Several only for a composite key. The member of an embedded class has a dotted name. */
+  readonly fields: readonly string[];
+  /** `ne` keeps what `eq` would not, and `null` takes booleans. */
+  readonly operator: Operator;
+  /** Alternatives, each with a value for each field. */
+  readonly values: readonly (readonly unknown[])[];
+}
+
+export interface Ordering {
+  readonly via: readonly Hop[];
+  readonly field: string;
+  readonly direction: SortOrder['direction'];
+}
+
+/** A row's value for each term of an order, as exact as the database has it. */
+export type Position = readonly (string | number | null)[];
+
 export interface Selection {
   readonly conditions?: readonly (Condition | undefined)[];
   /** Rows that equal one of these in the fields that it has. */
   readonly oneOf?: readonly Row[];
-  readonly filters?: Readonly<Record<string, readonly unknown[]>>;
+  readonly filters?: readonly Filter[];
   readonly relatedTo?: { readonly relation: Relation; readonly owner: Row };
-  readonly order?: readonly SortOrder[];
+  readonly order?: readonly Ordering[];
   readonly offset?: number;
   readonly limit?: number;
   /** Keeps other writers away until the transaction ends. */
@@ -123,14 +101,19 @@ export interface Store {
   readonly hasSoftDelete: boolean;
   /** Whether a complete row holds what was read from other rows. */
   readonly readsOtherRows: boolean;
-  /** Whether the application's listeners hear of such a write, and so need a complete row. */
-  hasListeners(write: 'update' | 'remove'): boolean;
+  /** Whether the application's listeners hear of this. Those of a write need a complete row. */
+  hasListeners(event: 'load' | 'update' | 'remove'): boolean;
   isUnique(fields: readonly string[]): boolean;
   /** A search drops what is `undefined`, and a scope throws. */
   condition(where: unknown, purpose: 'scope' | 'search'): Condition | undefined;
   /** The values that every row under this condition has. */
   valuesFixedBy(condition: Condition): Row;
   find(selection: Selection): Promise<Row[]>;
+  /** The rows that follow a position in the selection's order, or its first rows, each with its own position. */
+  findAfter(
+    position: Position | undefined,
+    selection: Selection,
+  ): Promise<{ row: Row; position: Position }[]>;
   /**
    * Gives bare rows all that the application's own queries would give them. It passes over the others.
    * @param forHooks whether a controller's code will see them, besides the entity's own
@@ -161,31 +144,6 @@ export interface Store {
   canUnlinkUnseen(relation: Relation): boolean;
   /** Loads no member, and says whether there was one to unlink. */
   unlinkAllBut(row: Row, relation: Relation, kept: readonly Row[]): Promise<boolean>;
-}
-
-/** What the database, or the store on its behalf, refuses because of the input. */
-export class Refusal extends Error {
-  /** The entity whose row it concerns. */
-  type: Type | undefined;
-
-  /** @param fields empty if the database did not say */
-  constructor(
-    readonly reason:
-      | 'unique'
-      | 'reference'
-      | 'missing'
-      | 'value'
-      | 'contention'
-      | 'fixed'
-      | 'ambiguous'
-      | 'inexact'
-      | 'cycle'
-      | 'root',
-    readonly fields: readonly string[],
-    cause?: Error,
-  ) {
-    super(cause?.message ?? reason, { cause });
-  }
 }
 
 export interface Orm {

@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
 import { BadRequestException } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import { RESERVED_KEYS } from '../../core/media/resource.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isPlainObject } from '../../core/model/type.js';
@@ -8,10 +8,11 @@ import { transformationOf } from '../../schema/transformer-metadata.js';
 import { toUris } from '../http/request-body.js';
 import { standardSchemaOf, validate } from '../http/validate.js';
 import type { BodyShape, EntityShape, Writing } from '../shape/entity-shape.js';
+import { DEFAULT } from '../store/column.js';
 import { asJson, Unfit } from '../store/column-values.js';
 import { toColumnValue } from '../store/entity-values.js';
 import { fieldOf } from '../store/row-keys.js';
-import { DEFAULT, type Row } from '../store/store.js';
+import type { Row } from '../store/store.js';
 import { editOf, type FieldEdit, inputOf } from './field-edit.js';
 
 /** What a body asks for. */

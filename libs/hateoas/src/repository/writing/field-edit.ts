@@ -1,5 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
 import { BadRequestException } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isSameData } from '../../core/model/plain-data.js';
 import { isPlainObject } from '../../core/model/type.js';
@@ -8,9 +8,10 @@ import { isSecret } from '../../schema/secret-fields.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import type { Writing } from '../shape/entity-shape.js';
 import { isShownColumn } from '../shape/row-view.js';
+import type { Column } from '../store/column.js';
 import { coerceText } from '../store/entity-values.js';
 import { fieldOf } from '../store/row-keys.js';
-import type { Column, Row } from '../store/store.js';
+import type { Row } from '../store/store.js';
 import { mergePatch } from './merge-patch.js';
 
 /** One field in three forms, each as JSON, and `undefined` where it is not there. */

@@ -5,8 +5,9 @@ import { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import { findByKey } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
+import { DEFAULT } from '../store/column.js';
 import { identityOf, keyText, valueAt } from '../store/row-keys.js';
-import { DEFAULT, type Row } from '../store/store.js';
+import type { Row } from '../store/store.js';
 import type { BodyPlan } from './body-plan.js';
 
 /** What a request wants of one association, with the rows that it names. */

@@ -3,9 +3,10 @@ import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { describeValue } from '../../core/link/describe-value.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModelCopy } from '../../core/model/entity-model.js';
+import { modelsIn } from '../../core/model/model-children.js';
 import { replaceModels } from '../../core/model/model-search.js';
 import { DETAILS, type Expandable, isModel, LINKS } from '../../core/model/model-state.js';
-import { addEmbedding, type RepresentationModel } from '../../core/model/representation-model.js';
+import { addEmbedding, detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { setField } from '../../core/model/type.js';
 import { withoutPrefix } from '../../core/relation/curie-syntax.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -14,6 +15,8 @@ import { handlingOf } from '../handling/handling.js';
 import type { Processing } from '../processors/processors.js';
 
 const PARAMETER = 'expand';
+export const MAX_LEVELS = 3;
+const MAX_NESTED = 20_000;
 
 interface Offer extends Omit<Expandable, 'isOptional'> {
   readonly model: RepresentationModel;
@@ -34,47 +37,110 @@ export function expandRequested(
   verdicts: LinkVerdicts | undefined,
 ): unknown {
   const names = requestedExpansions(request.query);
-  return names.length > 0 ? expand(value, names, request, processing, verdicts) : value;
+  return names.length > 0 ? new Expansion(request, processing, verdicts).run(value, names) : value;
 }
 
-async function expand(
-  value: unknown,
-  names: readonly string[],
-  request: RequestContext,
-  processing: Processing,
-  verdicts: LinkVerdicts | undefined,
-): Promise<unknown> {
-  // After a write the work is done, and a handler that reads the parameter itself may know more names.
-  const refusesUnknown = request.isRead && !handlingOf(request)?.endpoint.readsExpand;
-  const { copy, offers, hasEmptyCollection } = collectOffers(value, !!handlingOf(request)?.watcher);
-  const curies = request.application.options.curieProvider;
-  const spelled = (offer: Offer): string => curies?.prefixed(offer.link.rel) ?? offer.link.rel;
-  const spellings = (offer: Offer): string[] => [
-    offer.link.rel,
-    spelled(offer),
-    withoutPrefix(offer.link.rel),
-  ];
+class Expansion {
+  private nestedCount = 0;
 
-  const offered = new Set(offers.flatMap(spellings));
-  const unknown = names.find((name) => !offered.has(name));
-  if (unknown !== undefined && !hasEmptyCollection && refusesUnknown) {
-    await verdicts?.ask(offers.map(({ link }) => link));
-    const visible = [...new Set(offers.filter(({ link }) => !verdicts?.hides(link)).map(spelled))];
-    throw new BadRequestException(
-      `The query parameter "${PARAMETER}" cannot name ${describeValue(unknown)}. On offer here: ${visible.join(', ') || '(nothing)'}.`,
-    );
+  constructor(
+    private readonly request: RequestContext,
+    private readonly processing: Processing,
+    private readonly verdicts: LinkVerdicts | undefined,
+  ) {}
+
+  /**
+   * Expands one level for all its models, and only then the next, so that their rows can be loaded together.
+   * @param path the rels that have led here
+   */
+  async run(value: unknown, names: readonly string[], path: readonly string[] = []): Promise<unknown> {
+    const { request, processing, verdicts } = this;
+    const { copy, offers, hasEmptyCollection } = collectOffers(value, !!handlingOf(request)?.watcher);
+    const deeper = await this.sort(names, offers, path, hasEmptyCollection);
+    const relOf = (offer: Offer): string | undefined => this.spellings(offer).find((rel) => deeper.has(rel));
+    const wanted = offers.filter(relOf);
+    await verdicts?.ask(wanted.map(({ link }) => link));
+    const allowed = wanted.filter(({ link }) => !verdicts?.hides(link));
+    const loaded = await mapBounded(allowed, async ({ load }) => this.counted(await load(), path));
+    const shown = await mapBounded([...allowed.entries()], async ([index, { filter }]) => {
+      const processed = await processing.run(loaded[index]);
+      return filter ? filter(processed) : processed;
+    });
+    allowed.forEach(({ model, link }, index) => addEmbedding(model, link.rel, shown[index], link));
+
+    for (const [rel, rest] of deeper) {
+      const owners = rest.length > 0 ? allowed.filter((offer) => this.spellings(offer).includes(rel)) : [];
+      // Some were embedded before the request asked.
+      const places = owners.flatMap(({ model, link }) => {
+        const { embeddings } = detailsOf(model);
+        return embeddings.flatMap((each, index) => (each.rel === link.rel ? [{ embeddings, index }] : []));
+      });
+      const values = places.map(({ embeddings, index }) => embeddings[index]!.value);
+      if (modelsIn(values).length === 0) continue;
+      const expanded = (await this.run(this.counted(values, [...path, rel]), rest, [
+        ...path,
+        rel,
+      ])) as unknown[];
+      places.forEach(
+        ({ embeddings, index }, at) => (embeddings[index] = { ...embeddings[index]!, value: expanded[at] }),
+      );
+    }
+    return copy;
   }
 
-  const named = new Set(names);
-  const wanted = offers.filter((offer) => spellings(offer).some((name) => named.has(name)));
-  await verdicts?.ask(wanted.map(({ link }) => link));
-  const allowed = wanted.filter(({ link }) => !verdicts?.hides(link));
-  const loaded = await mapBounded(allowed, async ({ load, filter }) => {
-    const processed = await processing.run(await load());
-    return filter ? filter(processed) : processed;
-  });
-  allowed.forEach(({ model, link }, index) => addEmbedding(model, link.rel, loaded[index], link));
-  return copy;
+  /** For each rel that is named and on offer, what is named behind it. A rel may have dots of its own. */
+  private async sort(
+    names: readonly string[],
+    offers: readonly Offer[],
+    path: readonly string[],
+    mayLackOffers: boolean,
+  ): Promise<Map<string, string[]>> {
+    const offered = new Set(offers.flatMap((offer) => this.spellings(offer)));
+    const deeper = new Map<string, string[]>();
+    for (const name of names) {
+      const whole = describeValue([...path, name].join('.'));
+      const rel = offered.has(name) ? name : [...offered].find((each) => name.startsWith(`${each}.`));
+      if (rel === undefined) {
+        if (this.isStrict && !mayLackOffers)
+          throw refusal(`cannot name ${whole}. On offer here: ${await this.listed(offers, path)}`);
+        continue;
+      }
+      const rest = name.slice(rel.length + 1);
+      // The dots of a URI part no levels.
+      const levels = path.length + 1 + (rel === name ? 0 : rest.includes('/') ? 1 : rest.split('.').length);
+      if (levels <= MAX_LEVELS)
+        deeper.set(rel, [...(deeper.get(rel) ?? []), ...(rel === name ? [] : [rest])]);
+      else if (this.isStrict) throw refusal(`takes at most ${MAX_LEVELS} levels, but has ${whole}`);
+    }
+    return deeper;
+  }
+
+  /** After a write the work is done, and a handler that reads the parameter itself may know more names. */
+  private get isStrict(): boolean {
+    return this.request.isRead && !handlingOf(this.request)?.endpoint.readsExpand;
+  }
+
+  private async listed(offers: readonly Offer[], path: readonly string[]): Promise<string> {
+    await this.verdicts?.ask(offers.map(({ link }) => link));
+    const visible = offers.filter(({ link }) => !this.verdicts?.hides(link));
+    const names = new Set(visible.map((offer) => [...path, this.spellings(offer)[1]].join('.')));
+    return [...names].join(', ') || '(nothing)';
+  }
+
+  /** Each level multiplies the one before. */
+  private counted(value: unknown, path: readonly string[]): unknown {
+    if (path.length > 0) this.nestedCount += modelsIn(value).length;
+    if (this.nestedCount <= MAX_NESTED) return value;
+    throw refusal(`would nest more than ${MAX_NESTED} resources. Ask for a smaller page, or fewer levels`);
+  }
+
+  private spellings({ link: { rel } }: Offer): [own: string, sent: string, short: string] {
+    return [rel, this.request.application.options.curieProvider?.prefixed(rel) ?? rel, withoutPrefix(rel)];
+  }
+}
+
+function refusal(problem: string): BadRequestException {
+  return new BadRequestException(`The query parameter "${PARAMETER}" ${problem}.`);
 }
 
 /** @param mayHaveOwnRows whether interceptors may have put rows of their own, which offer nothing, in the items' place */

@@ -36,6 +36,10 @@ export class Processing {
     return this.contextId !== undefined;
   }
 
+  get isEmpty(): boolean {
+    return this.processors.length === 0;
+  }
+
   run(value: unknown): MaybePromise<unknown> {
     if (this.request.completeModels) return this.request.completeModels().then(() => this.run(value));
     if (this.processors.length === 0) return value;

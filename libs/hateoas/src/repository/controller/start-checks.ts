@@ -1,0 +1,56 @@
+import { pagingNamesOf } from '../../core/paging/paging-names.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { reservedParameters } from '../http/request-query.js';
+import type { Repository } from '../reading/served-entity.js';
+
+/** Checks what needs the other controllers and the application's options. */
+export function checkAgainstOthers(repository: Repository, { paging }: HateoasApplication): void {
+  checkAssociations(repository);
+  checkPaths(repository);
+  const { definition, shape } = repository;
+  const reserved = reservedParameters(pagingNamesOf(definition.paging, paging));
+  const queries = [...shape.searches].map(([name, schema]) => [`searches.${name}.query`, schema] as const);
+  for (const [option, { properties = {} }] of [
+    ['filterable', shape.list.filterSchema] as const,
+    ...queries,
+  ]) {
+    const taken = reserved.find((name) => Object.hasOwn(properties, name));
+    if (taken) throw definition.checks.error(option, `names "${taken}", which is a query parameter already`);
+  }
+}
+
+function checkAssociations({ definition: { checks }, shape, associations }: Repository): void {
+  const bodyFields = [shape.create, shape.update].flatMap((body) => [...(body?.fields.values() ?? [])]);
+  for (const { name, relation, target, write, options } of associations.values()) {
+    const type = relation.target.type.name;
+    if (options.create && !target.repository?.definition.options.create)
+      throw checks.error(
+        `associations.${name}.create`,
+        `needs a RepositoryController(${type}) that has the option "create"`,
+      );
+    if (target.address || !(write || bodyFields.some((field) => field.relation === relation))) continue;
+    throw checks.error(
+      `associations.${name}`,
+      `is written by URI, but no controller serves one ${type}. Add a RepositoryController(${type}), or @ExposesResourceFor(${type})`,
+    );
+  }
+}
+
+function checkPaths({ definition: { checks, filters }, shape, terms }: Repository): void {
+  for (const path of shape.list.named.values()) {
+    const { name, relations, columns } = path;
+    const operators = [...filters.values()].flatMap((each) => (each.path === name ? each.operator : []));
+    const refuse = (problem: string): never => {
+      throw checks.error(operators.length > 0 ? 'filterable' : 'sortable', `names "${name}", but ${problem}`);
+    };
+    const listed = terms.associationsOn(path);
+    const { target } = listed.at(-1) ?? {};
+    if (!target) continue;
+    const type = target.store.type.name;
+    if (listed.length < relations.length)
+      refuse(`no RepositoryController(${type}) lists the association "${relations[listed.length]!.name}"`);
+    const hasShownKey = target.key.length === 1 && target.view.column(target.key[0]!.name);
+    if (columns.length === 0 && !target.address && !hasShownKey && operators.some((each) => each !== 'null'))
+      refuse(`a client has neither a URI nor a key for one ${type}`);
+  }
+}

@@ -1,0 +1,26 @@
+import type { Type } from '../../core/model/type.js';
+
+/** What the database, or the store on its behalf, refuses because of the input. */
+export class Refusal extends Error {
+  /** The entity whose row it concerns. */
+  type: Type | undefined;
+
+  /** @param fields empty if the database did not say */
+  constructor(
+    readonly reason:
+      | 'unique'
+      | 'reference'
+      | 'missing'
+      | 'value'
+      | 'contention'
+      | 'fixed'
+      | 'ambiguous'
+      | 'inexact'
+      | 'cycle'
+      | 'root',
+    readonly fields: readonly string[],
+    cause?: Error,
+  ) {
+    super(cause?.message ?? reason, { cause });
+  }
+}
