@@ -8,7 +8,7 @@ it('serves what its OpenAPI document describes', async () => {
   const shop = await startShop();
   onTestFinished(shop.stop);
   const { paths, components } = await shop.json('/docs-json');
-  const ajv = new Ajv({ strict: false });
+  const ajv = new Ajv({ strict: false, formats: { 'date-time': true } });
   const bodies: Record<string, object> = {
     'post /orders': {
       customer: '/customers/1',
@@ -60,9 +60,9 @@ it('describes what its repositories serve', async () => {
   const shop = await startShop();
   onTestFinished(shop.stop);
   const { paths, components } = await shop.json('/docs-json');
-  const ajv = new Ajv({ strict: false });
+  const ajv = new Ajv({ strict: false, formats: { 'date-time': true } });
   const generated = Object.keys(paths).filter((path) => GENERATED.test(path));
-  expect(generated).toHaveLength(10);
+  expect(generated).toHaveLength(12);
   for (const path of generated) {
     const target = path.replace(/\{\w+\}/g, '1') + (path.endsWith('supplying') ? '?product=1' : '');
     const { status, type, body } = await shop.get(target);

@@ -11,7 +11,13 @@ const rels = (body: any) => Object.keys(body._links).filter((rel) => rel.startsW
 
 it('links from the root, with a page about each rel', async () => {
   const root = await shop.json('/');
-  expect(rels(root)).toEqual(['shop:products', 'shop:customers', 'shop:orders']);
+  expect(rels(root)).toEqual([
+    'shop:products',
+    'shop:customers',
+    'shop:orders',
+    'shop:reviews',
+    'shop:suppliers',
+  ]);
   expect(await shop.get(root._links.curies[0].href.replace('{rel}', 'pay'))).toMatchObject({
     status: 200,
     type: 'text/html',

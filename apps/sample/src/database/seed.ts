@@ -5,6 +5,7 @@ import { PaymentMethod } from '../orders/order.dto.js';
 import { Order } from '../orders/order.entity.js';
 import { Category, Product } from '../products/product.entity.js';
 import { Review } from '../reviews/review.entity.js';
+import { Delivery } from '../suppliers/delivery.entity.js';
 import { Supplier } from '../suppliers/supplier.entity.js';
 
 const FINISHES = [
@@ -65,13 +66,21 @@ export async function seed(database: EntityManager): Promise<void> {
   });
   await database.save(Order, orders);
 
-  await database.save(
+  const suppliers = await database.save(
     Supplier,
     ['DE', 'PT', 'SE'].map((country, index) => ({
       name: `Supplier ${index + 1}`,
       country,
       bankAccount: `not-a-real-account-${index}`,
       products: products.filter((_, position) => position % 3 === index),
+    })),
+  );
+  await database.save(
+    Delivery,
+    products.slice(0, 30).map((product, index) => ({
+      product,
+      supplier: { id: suppliers[index % 3]!.id },
+      quantity: 10 + index,
     })),
   );
   await database.save(

@@ -5,6 +5,8 @@ import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { CustomersController } from '../customers/customers.controller.js';
 import { OrdersController } from '../orders/orders.controller.js';
 import { ProductsController } from '../products/products.controller.js';
+import { ReviewsController } from '../reviews/reviews.controller.js';
+import { SuppliersController } from '../suppliers/suppliers.controller.js';
 import { describeRels } from './rels.js';
 
 class Shop {
@@ -15,7 +17,9 @@ class Shop {
 @Controller()
 export class HomeController {
   @Get()
-  @ApiEntityModel(Shop, { links: describeRels('products', 'customers', 'orders', 'profile') })
+  @ApiEntityModel(Shop, {
+    links: describeRels('products', 'customers', 'orders', 'reviews', 'suppliers', 'profile'),
+  })
   @ApiOperation({ summary: 'The start of the API' })
   home(): EntityModel<Shop> {
     return EntityModel.of(
@@ -24,6 +28,8 @@ export class HomeController {
       linkTo(methodOn(ProductsController).list()).withRel('products'),
       linkTo(CustomersController).withRel('customers'),
       linkTo(OrdersController).withRel('orders'),
+      linkTo(methodOn(ReviewsController).list()).withRel('reviews'),
+      linkTo(methodOn(SuppliersController).list()).withRel('suppliers'),
       linkTo(HomeController).slash('profile').withRel('profile'),
     );
   }

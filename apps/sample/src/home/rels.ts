@@ -12,8 +12,10 @@ export const RELS = {
   refund: 'POST here to refund a paid order. Only an administrator sees it.',
   receipt: 'The receipt of a paid order.',
   reviews: 'Reviews of products. A customer may post one for each product, and change only their own.',
-  product: 'The product that a review is about.',
+  product: 'The product that a review is about, or that was delivered.',
   suppliers: 'Who supplies the products. Only an administrator may change them.',
+  supplier: 'Who made a delivery.',
+  deliveries: 'What a supplier has delivered, newest first. An administrator may POST one here.',
   profile: 'Describes the resources: as ALPS, or with Accept: application/schema+json as JSON Schema.',
   supplying: 'Finds the suppliers of one product, by its id.',
 };

@@ -12,8 +12,14 @@ export class ReviewsController extends RepositoryController(Review, {
   create: CreateReviewDto,
   update: UpdateReviewDto,
   remove: true,
-  filterable: ['productId', 'customerId', 'stars'],
-  sortable: ['id', 'stars'],
+  filterable: {
+    productId: ['eq'],
+    customerId: ['eq'],
+    stars: ['eq', 'gte', 'lte'],
+    text: ['contains', 'null'],
+    'product.category': ['eq'],
+  },
+  sortable: ['id', 'stars', 'product.name'],
   // Their hand-written handlers refuse no row.
   associations: { product: { scope: () => undefined }, customer: { scope: () => undefined } },
   decorators: {

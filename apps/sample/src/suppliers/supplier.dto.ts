@@ -1,5 +1,5 @@
 import { Type } from 'class-transformer';
-import { IsInt, IsOptional, IsString, Length, Matches, MaxLength } from 'class-validator';
+import { IsInt, IsOptional, IsString, Length, Matches, MaxLength, Min } from 'class-validator';
 
 export class SupplierDto {
   @IsString()
@@ -13,6 +13,19 @@ export class SupplierDto {
   @IsString()
   @MaxLength(34)
   bankAccount?: string;
+}
+
+export class DeliveryDto {
+  @IsInt()
+  @Min(1)
+  quantity!: number;
+
+  @IsInt()
+  productId!: number;
+
+  /** A POST to a supplier's deliveries fills it in. */
+  @IsInt()
+  supplierId!: number;
 }
 
 export class SupplyingQuery {

@@ -1,4 +1,4 @@
-import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, JoinTable, ManyToMany, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { Product } from '../products/product.entity.js';
 
 @Entity()
@@ -19,4 +19,8 @@ export class Supplier {
   @ManyToMany(() => Product)
   @JoinTable()
   products?: Product[];
+
+  // By name, so that the two files do not import each other.
+  @OneToMany('Delivery', 'supplier')
+  deliveries?: object[];
 }

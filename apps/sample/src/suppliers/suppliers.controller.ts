@@ -10,10 +10,14 @@ export class SuppliersController extends RepositoryController(Supplier, {
   create: SupplierDto,
   update: SupplierDto,
   remove: true,
-  filterable: ['country'],
+  bulk: true,
+  filterable: { country: ['eq', 'ne'], name: ['contains'], products: ['eq'] },
   sortable: ['name', 'country'],
-  // Their hand-written handler refuses no row.
-  associations: { products: { write: true, scope: () => undefined } },
+  associations: {
+    // Their hand-written handler refuses no row.
+    products: { write: true, scope: () => undefined },
+    deliveries: { create: true },
+  },
   searches: {
     supplying: {
       query: SupplyingQuery,

@@ -7,6 +7,7 @@ import { builderFor, scopeFor } from '../linking/link-to.js';
 import { checkInvocation, type MethodInvocation } from '../linking/method-on.js';
 import { Route } from '../routes/route.js';
 import { checkDetails, type FieldDetails } from '../schema/form-field.decorator.js';
+import type { JsonSchema } from '../schema/json-schema.js';
 import { isStandardSchema } from '../schema/standard-schema.js';
 
 /** A form's target that has no handler in this application. */
@@ -39,6 +40,10 @@ export interface RouteAffordance extends Affordance {
   readonly details: FormDetails;
   /** Describes the fields in place of the route's parameters. */
   readonly input?: object;
+  /** The same, for a form that the library makes. */
+  readonly schema?: JsonSchema;
+  /** Another route whose guards the target asks. */
+  readonly alsoNeeds?: Link;
   readonly contentType?: string;
 }
 

@@ -38,16 +38,23 @@ export class FormBuilder {
   }
 
   private form(affordance: RouteAffordance, model: RepresentationModel): Form {
-    const { name, method, route, target, details, input } = affordance;
+    const { name, method, route, target, details, input, schema } = affordance;
     const { href } = this.rebase(target);
-    const declared = route && !input ? this.fields.of(route, method) : this.fields.ofInput(input, method);
+    const declared = schema
+      ? this.fields.ofInput(schema, method, () => schema)
+      : route && !input
+        ? this.fields.of(route, method)
+        : this.fields.ofInput(input, method);
     const fields =
       details.options || details.fields ? withNamedFields(declared.fields, affordance) : declared.fields;
     const valueOf = valueReader(details.values, model, this.comparesRows);
     // A client replaces the query of the target, so the fields start with what that query holds.
     const query = declared.inQuery && fields.length > 0 ? new URLSearchParams(href.split('?')[1]) : undefined;
 
-    const properties = fields.map((field) => {
+    const offered = fields.filter(
+      (field) => !field.schema.replacesMembers || prefilled(field, valueOf) !== undefined,
+    );
+    const properties = offered.map((field) => {
       const key = field.property.name;
       const own = details.fields?.[key]
         ? { ...field.schema.details, ...details.fields[key] }

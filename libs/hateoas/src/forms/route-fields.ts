@@ -1,7 +1,8 @@
 import { Logger } from '@nestjs/common';
 import type { PagingNames } from '../core/paging/paging-names.js';
-import type { RouteParameter } from '../routes/route-parameters.js';
 import { Route } from '../routes/route.js';
+import type { RouteParameter } from '../routes/route-parameters.js';
+import type { JsonSchema } from '../schema/json-schema.js';
 import { offeredSchema } from '../schema/parameter-schema.js';
 import { readInput } from '../schema/validated-class.js';
 import { type Field, fieldsOf } from './form-properties.js';
@@ -28,11 +29,16 @@ export class RouteFields {
     return input;
   }
 
-  ofInput(source: object = NO_INPUT, method: string): FormInput {
+  /** @param read gives the schema of the source */
+  ofInput(
+    source: object = NO_INPUT,
+    method: string,
+    read: (source: object) => JsonSchema = readInput,
+  ): FormInput {
     const inQuery = method === 'GET' || method === 'DELETE';
     const known = this.ofInputs[Number(inQuery)]!;
     if (!known.has(source))
-      known.set(source, { fields: fieldsOf(readInput(source), inQuery), inQuery, takesFiles: false });
+      known.set(source, { fields: fieldsOf(read(source), inQuery), inQuery, takesFiles: false });
     return known.get(source)!;
   }
 

@@ -1,6 +1,7 @@
 import { RequestMethod } from '@nestjs/common';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
 import { HAL } from '../core/media/hal/hal.renderer.js';
+import { MAX_LEVELS } from '../core/model/model-state.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
 import { isSameOrSubclass, type Type } from '../core/model/type.js';
 import { RelationNames } from '../core/relation/relation-names.js';
@@ -22,16 +23,18 @@ import { halSchema, type HalSettings, type ModelDocs, type ModelKind } from './h
 type Responses = Record<string, ApiResponse | undefined>;
 
 const HAL_FORMS = 'application/prs.hal-forms+json';
+/** Paths multiply with each level, and every operation would repeat them. */
+const MAX_LISTED_PATHS = 100;
 const entityDocs: { controller: Function; type: TypeOrRel; docs: ModelDocs }[] = [];
 const DESCRIBED = Symbol('describedInOpenApi');
 
 /**
  * Writes a handler's HAL into the metadata that `@nestjs/swagger` reads, which keeps that package optional.
- * @param kind `represented` for one entity or an array of them, whichever the handler gives; `built` for any model
+ * @param given `represented` for one entity or an array of them, whichever the handler gives; `built` for any model; `either` for an entity or a collection
  * @param represented given for `@Represent`, which gives way to any other description of the same handler
  */
 export function describeModel(
-  kind: ModelKind | 'represented' | 'built',
+  given: ModelKind | 'represented' | 'built' | 'either' | ((application?: HateoasApplication) => ModelKind),
   type: Type | string,
   docs: ModelDocs,
   represented?: { readonly always: boolean },
@@ -39,7 +42,7 @@ export function describeModel(
   const isFallback = represented !== undefined;
   return (prototype, key, descriptor) => {
     if (!isFallback) Reflect.defineMetadata(DESCRIBED, true, prototype, key);
-    if (kind === 'entity') entityDocs.push({ controller: prototype.constructor, type, docs });
+    if (given === 'entity') entityDocs.push({ controller: prototype.constructor, type, docs });
     let undo: (() => void) | undefined;
 
     describeForEachApplication(prototype.constructor as Type, (application, controller) => {
@@ -49,6 +52,7 @@ export function describeModel(
         : (descriptor.value as Function);
       undo?.();
       if (isFallback && (!application || Reflect.hasOwnMetadata(DESCRIBED, prototype, key))) return;
+      const kind = typeof given === 'function' ? given(application) : given;
       const settings = settingsFor(application, controller, handler);
       const status = docs.status ?? statusOf(handler);
       if (isFallback && status === 204) return;
@@ -58,12 +62,17 @@ export function describeModel(
       const responses = { ...ofController, ...ofHandler };
       const declared = responses[status] ?? responses[`${String(status)[0]}XX`];
       const kinds =
-        kind === 'represented' || kind === 'built'
-          ? kindsFor(kind === 'built' ? undefined : declared)
+        kind === 'represented' || kind === 'built' || kind === 'either'
+          ? kindsFor(kind === 'represented' ? declared : undefined)
           : [kind];
       const ofItem = settings.docsOf(type);
       const schemas = kinds.map((each) =>
-        halSchema(each, type, isFallback && each === 'entity' ? ofItem : docs, settings),
+        halSchema(
+          each,
+          type,
+          isFallback && each === 'entity' ? ofItem : kind === 'either' && each !== 'entity' ? {} : docs,
+          settings,
+        ),
       );
       const media = { schema: schemas.length === 1 ? schemas[0] : { anyOf: schemas } };
 
@@ -87,7 +96,9 @@ export function describeModel(
         appendMetadata(
           SWAGGER_PARAMETERS,
           handler,
-          expandable.length > 0 ? [expandParameter(expandable)] : [],
+          expandable.length > 0
+            ? [expandParameter(expandable, { ...ofItem.embedded, ...docs.embedded }, settings)]
+            : [],
         ),
       ];
       undo = () => undoers.forEach((each) => each());
@@ -134,9 +145,22 @@ function kindsFor(plain: ApiResponse | undefined): ModelKind[] {
   return plain?.type && plain.type !== Object ? ['entity'] : ['entity', 'collection'];
 }
 
-function expandParameter(rels: string[]): object {
-  const schema = listOf({ type: 'string', enum: rels });
-  return { name: 'expand', in: 'query', required: false, description: 'The rels to embed', schema };
+function expandParameter(rels: string[], embedded: ModelDocs['embedded'], settings: HalSettings): object {
+  const pathsIn = (docs: ModelDocs, levels: number): string[] =>
+    (docs.expandable ?? []).flatMap((rel) => {
+      const [target] = levels > 1 ? [docs.embedded?.[rel] ?? []].flat() : [];
+      return [
+        rel,
+        ...(target ? pathsIn(settings.docsOf(target), levels - 1).map((path) => `${rel}.${path}`) : []),
+      ];
+    });
+  const paths = pathsIn({ expandable: rels, embedded }, MAX_LEVELS);
+  const isShort = paths.length <= Math.max(MAX_LISTED_PATHS, rels.length);
+  const description = isShort
+    ? 'The rels to embed'
+    : `The rels to embed: ${rels.join(', ')}. Each may go on with a dot and a rel of its own, up to ${MAX_LEVELS} levels`;
+  const schema = listOf({ type: 'string', ...(isShort && { enum: paths }) });
+  return { name: 'expand', in: 'query', required: false, description, schema };
 }
 
 /** Gives the function that takes the change back, unless a later decorator has built on it. */

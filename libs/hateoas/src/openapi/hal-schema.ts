@@ -5,7 +5,8 @@ import type { RelationNames } from '../core/relation/relation-names.js';
 import { type Components, listOf, schemaNameOf } from './components.js';
 import { knownPayloadOf } from './known-payloads.js';
 
-export type ModelKind = 'entity' | 'collection' | 'page' | 'slice';
+/** A `cursor` has the links of a page, and no number. */
+export type ModelKind = 'entity' | 'collection' | 'page' | 'slice' | 'cursor';
 
 export interface ModelDocs {
   /** A description for each rel. Only `self` is marked as required, because links follow state and permission. */
@@ -64,6 +65,7 @@ export function halSchema(
     items,
     settings,
   );
+  if (kind === 'cursor') return { type: 'object', properties, required };
   return {
     type: 'object',
     properties: { ...properties, page: kind === 'page' ? PAGE_SCHEMA : SLICE_SCHEMA },

@@ -3,11 +3,12 @@ import type { MaybePromise } from '../core/concurrency/maybe-async.js';
 import { encodeIllegalCharacters, withoutOrigin } from '../core/link/uri-encoding.js';
 import type { PagingNames } from '../core/paging/paging-names.js';
 import type { HttpRequest } from '../nest/http-request.js';
-// Every entry that works with Nest loads this file, and so counts as a copy.
-import '../nest/library-copies.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { baseUrlOf } from './base-url.js';
 import type { HateoasApplication } from './hateoas-application.js';
+
+// Every entry that works with Nest loads this file, and so counts as a copy.
+import '../nest/library-copies.js';
 
 const storage = new AsyncLocalStorage<RequestContext>();
 const CONTEXT = Symbol('hateoasContext');
@@ -111,6 +112,12 @@ export class RequestContext {
   /** Gives the value once the models made so far are complete. */
   completed<T>(value: T): MaybePromise<T> {
     return this.completeModels ? this.completeModels().then(() => value) : value;
+  }
+
+  /** The same request as another route gets it. It shares the response, and none of the notes. */
+  seenAs(http: HttpRequest): RequestContext {
+    const own = { incoming: http, notes: undefined, completeModels: undefined };
+    return Object.assign(Object.create(this) as RequestContext, own as object);
   }
 
   /** Makes this the current request for `work` and all that it starts. */

@@ -36,7 +36,9 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
   const invoke = innermost(withNormalizedInput(call, handling), handling);
   // Middleware that continues from a shared callback loses the request's context, or carries another's.
   const isCurrent = currentRequest() === request;
-  const outcome = isCurrent ? call.proceed(invoke) : request.run(() => call.proceed(invoke));
+  const outcome = isCurrent
+    ? proceed(call, invoke, handling)
+    : request.run(() => proceed(call, invoke, handling));
   return outcome.then((result) => {
     if (!isObservable(result)) return finish(result, handling);
     const results = isCurrent ? result : new Observable((to) => request.run(() => result.subscribe(to)));
@@ -46,6 +48,19 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
       finalize(() => (handling.given = undefined)),
     );
   });
+}
+
+function proceed(
+  call: HandlerCall,
+  invoke: HandlerCall['invoke'],
+  { request, endpoint }: Handling,
+): Promise<unknown> {
+  if (!request.isRead)
+    for (const feature of request.application.features.values()) {
+      const early = feature.beforeInterceptors?.(call.instance, endpoint.name);
+      if (early) return early.then((late) => call.proceed(() => late().then(invoke)));
+    }
+  return call.proceed(invoke);
 }
 
 function begin({ controller, handler, interceptors }: HandlerCall, request: RequestContext): Handling {

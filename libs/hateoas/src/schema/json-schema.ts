@@ -39,6 +39,8 @@ export interface JsonSchema {
   readDefault?: () => unknown;
   /** Whether code of the application's changes the value before the rules see it. */
   isTransformed?: boolean;
+  /** Whether sending this list unlinks what it omits. A form has it only with its present members. */
+  replacesMembers?: boolean;
   details?: FieldDetails;
 }
 

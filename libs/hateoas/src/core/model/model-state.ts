@@ -19,6 +19,9 @@ export interface Embedding {
   readonly link?: Link;
 }
 
+/** How many rels one name in `?expand=` may join with dots. */
+export const MAX_LEVELS = 3;
+
 export interface Expandable {
   readonly link: Link;
   readonly load: () => unknown;

@@ -1,6 +1,7 @@
-import { type ExecutionContext, ForbiddenException, HttpException, HttpStatus } from '@nestjs/common';
+import { type ExecutionContext, HttpException, HttpStatus } from '@nestjs/common';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
+import { copyInstance } from '../../core/model/type.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { ContextSource } from '../../nest/provider-instances.js';
@@ -12,8 +13,8 @@ import { RouteGuards } from '../../response/guards/route-guards.js';
 import type { GuardedTarget } from '../../response/guards/target-request.js';
 import type { Route } from '../../routes/route.js';
 import { reservedParameters } from '../http/request-query.js';
-
-const ADDRESS = new Set<unknown>(['url', 'originalUrl', 'path']);
+import type { Row } from '../store/store.js';
+import { BodyProbe, Probe } from './probes.js';
 
 /** The caller's request as another route would get it, once that route's guards have agreed. */
 export interface Visit {
@@ -35,36 +36,7 @@ interface Question<T> {
   readonly step?: (visit: Visit, index: number) => MaybePromise<T>;
 }
 
-/** What guards write to a request for no item in particular. It notes code that asks which one is meant. */
-class Probe extends Map<string | symbol, unknown> {
-  needsItem = false;
-
-  /** @param known the path variables that are not the item's */
-  constructor(known: Record<string, unknown>, unknown: readonly string[]) {
-    super();
-    // With no key, a guard would look up a row by `undefined`.
-    const cutShort = (): never => {
-      this.needsItem = true;
-      throw new ForbiddenException();
-    };
-    const checked = (key: string | symbol): string =>
-      unknown.includes(key as string) ? cutShort() : (key as string);
-    this.set(
-      'params',
-      new Proxy(known, {
-        get: (_, key) => known[checked(key)],
-        has: (_, key) => checked(key) in known,
-        getOwnPropertyDescriptor: cutShort,
-        ownKeys: cutShort,
-      }),
-    );
-  }
-
-  override has(key: string | symbol): boolean {
-    this.needsItem ||= ADDRESS.has(key);
-    return super.has(key);
-  }
-}
+type Place = Pick<GuardedTarget, 'variant' | 'base' | 'path'> & Required<Pick<GuardedTarget, 'written'>>;
 
 /** Asks all the guards of another controller's routes, for rows that are reached through an association. */
 export class RouteInquiry {
@@ -101,17 +73,29 @@ export class RouteInquiry {
   }
 
   each<T>(question: Question<T>, links: readonly Link[]): Promise<Outcome<T>[]> {
-    const places = links.map(({ href, origin }) => {
-      const { base, variant = question.route.variants[0]! } = origin as RouteOrigin;
-      return { variant, base, path: href.slice(base.length), written: new Map<string | symbol, unknown>() };
-    });
-    return this.ask(question, places);
+    return this.ask(
+      question,
+      links.map((link) => placeOf(link, question.route, new Map())),
+    );
+  }
+
+  /**
+   * For guards that have agreed to a request whose body stands for these: the first that they refuse, or -1.
+   * Guards that do not read the body have said all that they have to say.
+   */
+  async firstRefused(question: Question<unknown>, link: Link, bodies: readonly unknown[]): Promise<number> {
+    for (const [index, body] of bodies.entries()) {
+      const probe = new BodyProbe();
+      const [outcome] = await this.ask({ ...question, body }, [placeOf(link, question.route, probe)]);
+      if (!probe.wasRead) break;
+      if (!('value' in outcome!)) return index;
+    }
+    return -1;
   }
 
   private async ask<T>(
     { route, request, body, step }: Question<T>,
-    places: readonly (Pick<GuardedTarget, 'variant' | 'base' | 'path'> &
-      Required<Pick<GuardedTarget, 'written'>>)[],
+    places: readonly Place[],
   ): Promise<Outcome<T>[]> {
     const guards = this.guards.of(route, request);
     if (guards.length === 0 && !step) return places.map(() => ({ value: undefined as T }));
@@ -133,6 +117,23 @@ export class RouteInquiry {
     await new GuardInquiry(request, this.guards.storages).ask(targets);
     return outcomes;
   }
+}
+
+/** What a guard has put into the user is taken back when the inquiry ends. This gives a step that keeps it for later work. */
+export function userKeeper({ http: caller }: RequestContext): (visit: Visit) => Visit {
+  const before: Row = { ...(Reflect.get(caller, 'user') as object | undefined) };
+  return (visit) => {
+    const user = Reflect.get(visit.http, 'user') as Row | undefined;
+    const isShared = user && user === Reflect.get(caller, 'user');
+    if (isShared && Object.entries(user).some(([key, value]) => before[key] !== value))
+      Reflect.set(visit.http, 'user', copyInstance(user));
+    return visit;
+  };
+}
+
+function placeOf({ href, origin }: Link, route: Route, written: Place['written']): Place {
+  const { base, variant = route.variants[0]! } = origin as RouteOrigin;
+  return { variant, base, path: href.slice(base.length), written };
 }
 
 /** An error that is no answer to the caller is the application's fault, and must not pass for a refusal. */

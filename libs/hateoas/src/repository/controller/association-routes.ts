@@ -1,23 +1,29 @@
-import { Param } from '@nestjs/common';
-import type { JsonSchema } from '../../schema/json-schema.js';
+import { BadRequestException, Param } from '@nestjs/common';
+import { setResponseStatus } from '../../nest/response-headers.js';
+import { currentRequest } from '../../request/request-context.js';
 import type { Association } from '../associations/association.js';
-import { associationHandlers } from '../shape/handler-names.js';
+import { readUris, urisSchema } from '../http/request-body.js';
 import { readAssociation, readMember } from '../reading/read-association.js';
-import type { Definition } from '../shape/repository-options.js';
 import type { Call } from '../reading/served-entity.js';
-import { readUris } from '../http/request-body.js';
-import { generated, type RouteSpec } from './route-spec.js';
+import type { EntityShape } from '../shape/entity-shape.js';
+import { associationHandlers } from '../shape/handler-names.js';
+import { knownShapeOf } from '../shape/known-shapes.js';
+import type { Definition } from '../shape/repository-options.js';
 import type { Row } from '../store/store.js';
+import { createMember } from '../writing/create-member.js';
 import { removeMember, writeAssociation } from '../writing/writing.js';
+import { targetOf } from './declared-target.js';
+import { generated, type RouteSpec } from './route-spec.js';
 
 export function associationSpecs(
-  { type, options, orm }: Definition,
+  definition: Definition,
   name: string,
   path: string,
   key: ParameterDecorator,
 ): (RouteSpec | false)[] {
+  const { type, options, orm } = definition;
   const { isMany, target } = orm.declaredRelation(type, name)!;
-  const write = !!options.associations![name]!.write;
+  const { write = false, create = false } = options.associations![name]!;
   const handlers = associationHandlers(name);
   const of = (call: Call): Association => call.repository.associations.get(name)!;
   const whose = `the ${name} of one ${type.name}`;
@@ -39,6 +45,42 @@ export function associationSpecs(
     ],
     run: (call: Call, owner: unknown, uris: string[]) => writeAssociation(call, owner, of(call), mode, uris),
   });
+  const targetShape = (): EntityShape | undefined => {
+    const application = currentRequest()?.application;
+    const { definition: served } = (application && targetOf(definition, name, application)) ?? {};
+    return served && knownShapeOf(served);
+  };
+  const creating: RouteSpec = {
+    name: handlers.add,
+    method: 'POST',
+    path,
+    summary: write ? `Adds to ${whose}, or creates one of them` : `Creates one of ${whose}`,
+    group: 'update',
+    body: write ? 'uris' : undefined,
+    creates: name,
+    answer: one,
+    parameters: [
+      key,
+      generated(
+        'body',
+        (request) => readUris(request, name, targetShape()!.create!.fields),
+        () => {
+          const { view } = targetShape() ?? {};
+          const inverse = knownShapeOf(definition)?.associations.get(name)!.inverse;
+          const fields = Object.entries(targetShape()?.bodySchema('create', inverse).properties ?? {});
+          // A profile names no column that is hidden.
+          const shown = fields.filter(([field, { property = field }]) => view!.column(property));
+          return { properties: { ...Object.fromEntries(shown), ...(write && { [name]: urisSchema(true) }) } };
+        },
+      ),
+    ],
+    async run(call: Call, owner: unknown, body: string[] | Row) {
+      if (!Array.isArray(body)) return createMember(call, owner, of(call), body);
+      if (!write) throw new BadRequestException(`"${name}" takes the fields of one new member, and no URIs.`);
+      await writeAssociation(call, owner, of(call), 'add', body);
+      return setResponseStatus(call.request.response, 204);
+    },
+  };
   return [
     {
       name: handlers.get,
@@ -50,7 +92,10 @@ export function associationSpecs(
       run: (call: Call, owner: unknown) => readAssociation(call, owner, of(call)),
     },
     write && { name: handlers.set, method: 'PUT', summary: `Replaces ${whose}`, ...taking('replace') },
-    write && isMany && { name: handlers.add, method: 'POST', summary: `Adds to ${whose}`, ...taking('add') },
+    create
+      ? creating
+      : write &&
+        isMany && { name: handlers.add, method: 'POST', summary: `Adds to ${whose}`, ...taking('add') },
     write &&
       !isMany && {
         name: handlers.clear,
@@ -79,8 +124,4 @@ export function associationSpecs(
         run: (call: Call, variables: Row) => removeMember(call, variables, of(call)),
       },
   ];
-}
-
-function urisSchema(isMany: boolean): JsonSchema {
-  return isMany ? { type: 'array', items: { type: 'string' } } : { type: 'string' };
 }

@@ -2,23 +2,27 @@ import type { Type } from '../../core/model/type.js';
 import { pagingNamesOf } from '../../core/paging/paging-names.js';
 import {
   PATH_METADATA,
-  SWAGGER_CONSUMES,
   SWAGGER_OPERATION,
   SWAGGER_PARAMETERS,
   SWAGGER_RESPONSES,
 } from '../../nest/nest-internals.js';
 import { describeModel } from '../../openapi/describe-model.js';
+import type { ModelKind } from '../../openapi/hal-schema.js';
 import { openApiParameters, toLimits } from '../../paging/page-param.decorator.js';
 import { describeForEachApplication } from '../../request/api-descriptions.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { publishSchema } from '../../schema/publish-schema.js';
-import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
+import { JSON_PATCH_SCHEMA } from '../http/json-patch.js';
+import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { columnSchema } from '../shape/column-schema.js';
+import type { EntityShape } from '../shape/entity-shape.js';
 import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
+import type { Relation } from '../store/store.js';
+import { MAX_ITEMS } from '../writing/creating.js';
 import { type DeclaredTarget, targetOf } from './declared-target.js';
-import type { RouteSpec } from './route-spec.js';
+import { listKindOf, type RouteSpec } from './route-spec.js';
 
 /** Writes what `@nestjs/swagger` reads about a generated route. Schemas are getters, because no database is open yet. */
 export function describeRoute(
@@ -27,19 +31,19 @@ export function describeRoute(
   prototype: object,
   descriptor: PropertyDescriptor,
 ): void {
-  const { name, summary, answer, body, method } = spec;
+  const { name, summary, answer, method } = spec;
   const handler = descriptor.value as Function;
   Reflect.defineMetadata(SWAGGER_OPERATION, { summary }, handler);
   if (spec.mayBeEmpty)
     Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'There is none' } }, handler);
-  if (answer) describeModel(answer.kind, answer.type, answer.docs)(prototype, name, descriptor);
-  else Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'Done' } }, handler);
-  if (body === 'uris' || body === 'patch')
-    Reflect.defineMetadata(
-      SWAGGER_CONSUMES,
-      body === 'uris' ? [URI_LIST] : [MERGE_PATCH, 'application/json'],
-      handler,
-    );
+  if (!answer || (spec.creates && spec.body))
+    Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'Done' } }, handler);
+  const { pageOf } = spec;
+  // An association's page is of the kind that its target's list is.
+  const kindIn = (application: HateoasApplication | undefined): ModelKind =>
+    listKindOf(application && targetOf(definition, pageOf!, application).definition);
+  if (answer)
+    describeModel(pageOf ? kindIn : answer.kind, answer.type, answer.docs)(prototype, name, descriptor);
 
   let written: object[] = [];
   describeForEachApplication(prototype.constructor as Type, (application) => {
@@ -49,22 +53,50 @@ export function describeRoute(
       (each) => !written.includes(each),
     );
     const variables = (Reflect.getMetadata(PATH_METADATA, final) as string).match(/(?<=:)\w+/g) ?? [];
-    const bodySchema = (): JsonSchema | undefined =>
-      body === 'uris'
-        ? { type: 'string', description: 'One URI on each line' }
-        : knownShapeOf(definition)?.bodySchema(body!);
+    const content = bodyContent(spec, definition, application);
+    const operation = Reflect.getMetadata(SWAGGER_OPERATION, final) as object;
+    // Swagger's own way of declaring a body has one schema for all its media types.
+    if (content)
+      Reflect.defineMetadata(
+        SWAGGER_OPERATION,
+        { ...operation, requestBody: { required: true, content } },
+        final,
+      );
     written = [
       ...variables.map((variable) =>
         parameter({ name: variable, in: 'path', required: true }, () => keySchema(definition, variable)),
       ),
       ...queryParameters(spec.query),
-      ...(spec.pageOf ? pageParameters(targetOf(definition, spec.pageOf, application), application) : []),
-      // Swagger drops a body that has no `type`, and prefers the schema to it.
-      ...(body ? [parameter({ in: 'body', required: true, type: String }, bodySchema)] : []),
+      ...(pageOf ? pageParameters(targetOf(definition, pageOf, application), application) : []),
       ...(method !== 'GET' && name !== 'create' ? [ifMatchHeader(definition)] : []),
     ];
     Reflect.defineMetadata(SWAGGER_PARAMETERS, [...others, ...written], final);
   });
+}
+
+function bodyContent(
+  { body, creates }: RouteSpec,
+  definition: Definition,
+  application: HateoasApplication,
+): object | undefined {
+  const media = (describe: () => JsonSchema | undefined): object => parameter({}, describe);
+  const uris = body === 'uris' && {
+    [URI_LIST]: media(() => ({ type: 'string', description: 'One URI on each line' })),
+  };
+  if (creates) {
+    const { definition: target } = targetOf(definition, creates, application);
+    const inverse = (): Relation | undefined => knownShapeOf(definition)?.associations.get(creates)!.inverse;
+    const shape = (): EntityShape | undefined => (target?.options.create ? knownShapeOf(target) : undefined);
+    return { ...uris, 'application/json': media(() => shape()?.bodySchema('create', inverse())) };
+  }
+  if (!body || body === 'uris') return uris || undefined;
+  const json = media(() => {
+    const item = knownShapeOf(definition)?.bodySchema(body);
+    if (!item || body !== 'create' || !definition.options.bulk) return item;
+    return { oneOf: [item, { type: 'array', items: item, minItems: 1, maxItems: MAX_ITEMS }] };
+  });
+  if (body !== 'patch') return { 'application/json': json };
+  return { [MERGE_PATCH]: json, 'application/json': json, [JSON_PATCH]: media(() => JSON_PATCH_SCHEMA) };
 }
 
 function queryParameters(query: RouteSpec['query']): object[] {

@@ -1,7 +1,7 @@
 import { Param } from '@nestjs/common';
 import type { Type } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
-import type { ModelDocs, ModelKind } from '../../openapi/hal-schema.js';
+import type { ModelDocs } from '../../openapi/hal-schema.js';
 import { pageParameter } from '../../paging/page-param.decorator.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { readInput } from '../../schema/validated-class.js';
@@ -9,12 +9,12 @@ import { readJsonBody } from '../http/request-body.js';
 import { openParameters, PROJECTION } from '../http/request-query.js';
 import { listSearches, search } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
-import type { Writing } from '../shape/entity-shape.js';
+import type { Writing } from '../shape/body-shape.js';
 import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
 import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
 import { associationSpecs } from './association-routes.js';
-import { generated, type RouteSpec } from './route-spec.js';
+import { generated, listKindOf, type RouteSpec } from './route-spec.js';
 
 /** In the order in which they must be bound: `search` would pass for a key. */
 export function routeSpecsOf(definition: Definition): RouteSpec[] {
@@ -102,7 +102,13 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       run: (call: Call, given: Record<string, string[]>, pageable: Pageable) =>
         search(call, name, given, pageable),
     })),
-    create && { method: 'POST', path: '/', summary: `Creates one ${type.name}`, ...writing('create') },
+    create && {
+      method: 'POST',
+      path: '/',
+      summary: `Creates one ${type.name}`,
+      ...writing('create'),
+      ...(options.bulk && { answer: { ...item, kind: 'either' } }),
+    },
     {
       name: 'findOne',
       method: 'GET',
@@ -137,10 +143,6 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
     ),
   ];
   return specs.filter((spec) => !!spec);
-}
-
-function listKindOf({ options: { paging } }: Definition): ModelKind {
-  return paging?.cursor || paging?.count === false ? 'slice' : 'page';
 }
 
 function itemDocsOf({ type, options, orm }: Definition): ModelDocs {

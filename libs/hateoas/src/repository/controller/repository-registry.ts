@@ -4,18 +4,22 @@ import {
   assembledBy,
   type RepresentationModelAssembler,
 } from '../../assemblers/representation-model-assembler.js';
-import { isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { classOf, isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { lineageOf } from '../../core/relation/relation-names.js';
 import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
 import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
 import type { Patch } from '../../nest/hooks/patch.js';
+import { contentTypeOf } from '../../nest/http-request.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
+import { currentRequest } from '../../request/request-context.js';
 import { AssociationTarget } from '../associations/association-target.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
-import { MERGE_PATCH, URI_LIST } from '../http/request-body.js';
+import type { Hooks } from '../associations/target-repository.js';
+import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { Repository, type Surroundings } from '../reading/served-entity.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Orm, Store } from '../store/store.js';
+import { JsonPatchRequest } from '../writing/json-patch-request.js';
 import { areApart, controllerOf } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
 import { checkAgainstOthers } from './start-checks.js';
@@ -98,7 +102,11 @@ export class Repositories implements Feature, Surroundings {
 
   parseAs(contentType: string, { method, path }: { method: string; path: string }): string | undefined {
     const label =
-      contentType === MERGE_PATCH ? 'application/json' : contentType === URI_LIST ? 'text/plain' : undefined;
+      contentType === MERGE_PATCH || contentType === JSON_PATCH
+        ? 'application/json'
+        : contentType === URI_LIST
+          ? 'text/plain'
+          : undefined;
     const { routes } = this.application;
     // A method that is off gets our 405, unless the adapter refuses its body first.
     const isOurs = (): boolean => {
@@ -108,6 +116,17 @@ export class Repositories implements Feature, Surroundings {
       );
     };
     return label && isOurs() ? label : undefined;
+  }
+
+  beforeInterceptors(controller: object, handler: string): Promise<() => Promise<void>> | undefined {
+    const request = currentRequest()!;
+    const repository =
+      contentTypeOf(request.http) === JSON_PATCH && this.byController.get(classOf(controller));
+    if (!repository || !repository.definition.options.update || handler !== repository.route('patch').name)
+      return undefined;
+    return JsonPatchRequest.announce(repository, request, (work) =>
+      repository.serve(controller as Hooks, request, work),
+    );
   }
 
   private get assemblers(): Assemblers {

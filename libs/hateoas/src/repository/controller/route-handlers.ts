@@ -5,13 +5,11 @@ import { classOf } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
 import type { ApplicationRef } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
-import { asking } from '../associations/asking.js';
 import type { Hooks } from '../associations/target-repository.js';
-import { answerTo } from '../http/refusals.js';
 import { listItems, readItem } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
-import { Refusal } from '../store/refusal.js';
-import { createItem, removeItem, updateItem } from '../writing/writing.js';
+import { createItem, createItems } from '../writing/creating.js';
+import { removeItem, updateItem } from '../writing/writing.js';
 import { Repositories } from './repository-registry.js';
 
 /** @internal The property that Nest injects the application into. */
@@ -25,6 +23,8 @@ export interface ChangeOf<T, Manager> {
   previous?: Readonly<T>;
   /** The association of a `link` or an `unlink`. */
   association?: string;
+  /** The validated body, where the write has one. It also holds the fields that are `inputOnly`. */
+  input?: object;
   /** Use it for writes that belong to the same transaction. */
   manager: Manager;
   // oxlint-disable-next-line typescript/no-explicit-any -- the request type of the application's adapter
@@ -33,7 +33,7 @@ export interface ChangeOf<T, Manager> {
 
 /** The handlers of a repository's controller. They can be linked to and overridden. */
 export class RoutesOf<T, Where, Manager> {
-  /** @param filter a value, or a list of them, for each `filterable` field */
+  /** @param filter a value, or a list of them, for each filter, as in `{ 'year.gte': 1990 }` */
   list(filter?: object, pageable?: Pageable): Promise<CollectionModel<EntityModel<T>>> {
     return serve(this, (call) => listItems(call, filter, pageable)) as Promise<
       CollectionModel<EntityModel<T>>
@@ -45,8 +45,13 @@ export class RoutesOf<T, Where, Manager> {
     return serve(this, (call) => readItem(call, key)) as Promise<EntityModel<T>>;
   }
 
+  /** With `bulk`, the body may be an array, and then the result is a `CollectionModel`. */
   create(body: unknown): Promise<EntityModel<T>> {
-    return serve(this, (call) => createItem(call, body), 'create') as Promise<EntityModel<T>>;
+    const create = (call: Call): Promise<object> =>
+      Array.isArray(body) && call.repository.definition.options.bulk
+        ? createItems(call, body)
+        : createItem(call, body);
+    return serve(this, create, 'create') as Promise<EntityModel<T>>;
   }
 
   replace(key: unknown, body: unknown): Promise<EntityModel<T>> {
@@ -87,7 +92,7 @@ export function repositoryOf(controller: object): Repository {
   throw new Error(`${type.name} must be made by Nest, in an application that imports HateoasModule.`);
 }
 
-/** @internal Runs one operation within the caller's scope. */
+/** @internal */
 export async function serve<R>(
   controller: object,
   operation: (call: Call) => MaybePromise<R>,
@@ -101,14 +106,5 @@ export async function serve<R>(
     throw new Error(
       `The handlers of ${controller.constructor.name} run only within a request, whose caller decides their scope.`,
     );
-  const hooks = controller as Hooks;
-  const scope = repository.store.condition(
-    await hooks.scope(asking.getStore()?.http ?? request.http),
-    'scope',
-  );
-  try {
-    return await operation({ repository, hooks, request, scope });
-  } catch (error) {
-    throw error instanceof Refusal ? answerTo(error, repository.shape, request.http.method) : error;
-  }
+  return repository.serve(controller as Hooks, request, operation);
 }

@@ -4,11 +4,17 @@ import type { ModelDocs, ModelKind } from '../../openapi/hal-schema.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { GENERATED_PARAMETER } from '../../routes/route-parameters.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
-import type { Writing } from '../shape/entity-shape.js';
-import type { Definition } from '../shape/repository-options.js';
 import type { Call } from '../reading/served-entity.js';
+import type { Writing } from '../shape/body-shape.js';
+import type { Definition } from '../shape/repository-options.js';
 
 export type Group = keyof NonNullable<Definition['options']['decorators']>;
+
+interface Answer {
+  readonly kind: ModelKind | 'either';
+  readonly type: Type | string;
+  readonly docs: ModelDocs;
+}
 
 /** One generated route. */
 export interface RouteSpec {
@@ -22,14 +28,22 @@ export interface RouteSpec {
   /** None where `RoutesOf` has a method of this name. */
   readonly run?: (call: Call, ...args: never[]) => unknown;
   /** None for a 204. */
-  readonly answer?: { readonly kind: ModelKind; readonly type: Type | string; readonly docs: ModelDocs };
+  readonly answer?: Answer;
   /** Whether it gives 204 where there is no row. */
   readonly mayBeEmpty?: boolean;
   readonly query?: () => JsonSchema;
   readonly body?: Writing | 'uris';
+  /** The association of which it creates a member. */
+  readonly creates?: string;
   /** The association whose target decides the paging, or the rest of the path. */
   readonly pageOf?: string;
   readonly memberOf?: string;
+}
+
+/** @param definition none for rows that no repository serves */
+export function listKindOf(definition: Definition | undefined): ModelKind {
+  const { cursor, count } = definition?.options.paging ?? {};
+  return cursor ? 'cursor' : count === false ? 'slice' : 'page';
 }
 
 /** A parameter that the application's pipes leave alone, and that links and forms can describe. */

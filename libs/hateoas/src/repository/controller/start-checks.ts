@@ -28,7 +28,8 @@ function checkAssociations({ definition: { checks }, shape, associations }: Repo
         `associations.${name}.create`,
         `needs a RepositoryController(${type}) that has the option "create"`,
       );
-    if (target.address || !(write || bodyFields.some((field) => field.relation === relation))) continue;
+    if (target.address || !(write || bodyFields.some((field) => field.relation === relation && !field.key)))
+      continue;
     throw checks.error(
       `associations.${name}`,
       `is written by URI, but no controller serves one ${type}. Add a RepositoryController(${type}), or @ExposesResourceFor(${type})`,

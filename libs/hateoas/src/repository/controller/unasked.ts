@@ -5,13 +5,13 @@ import { attempt } from '../../core/attempt.js';
 import { prototypeChain } from '../../core/model/type.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
 import { serializerBaseOf } from '../../nest/hooks/serializers.js';
-import { isPlaceOf, type MiddlewareRecord, middlewareOf } from '../../nest/middleware-records.js';
+import { isPlaceOf, middlewareOf, type MiddlewareRecord } from '../../nest/middleware-records.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
 import { declaredInterceptors } from '../associations/route-serializers.js';
 import type { Repository } from '../reading/served-entity.js';
-import type { BodyShape } from '../shape/entity-shape.js';
+import type { BodyShape } from '../shape/body-shape.js';
 import { isWrapped } from '../shape/handler-names.js';
 import { OtherEnd } from '../writing/other-end.js';
 
@@ -29,14 +29,16 @@ export function warnOfUnasked(
       ...unaskedOnWrites(association, repository, middleware),
       ...otherWriters(association, all),
     ].filter((each) => !reads.includes(each));
-    const warn = (verb: string, unasked: readonly string[], cure: string): void => {
+    const warn = (verb: string, unasked: readonly string[], advice: string): void => {
       if (unasked.length === 0) return;
       new Logger('RepositoryController').warn(
-        `${repository.controller.name}: the association "${association.name}" ${verb} rows of ${association.target.store.type.name} without ${unasked.join(' and ')}, which their own routes have. ${cure}`,
+        `${repository.controller.name}: the association "${association.name}" ${verb} rows of ${association.target.store.type.name} without ${unasked.join(' and ')}, which their own routes have. ${advice}`,
       );
     };
+    const cure = 'Move those checks into a guard or beforeWrite, or give the association a scope.';
     warn('shows', reads, 'Give the association a scope that says which rows a caller may reach.');
-    warn('links', writes, 'Move those checks into a guard or beforeWrite, or give the association a scope.');
+    warn('creates', unaskedOnCreates(association, repository, middleware), cure);
+    warn('links', writes, cure);
   }
 }
 
@@ -105,6 +107,19 @@ function unaskedOnWrites(
     ...theirs.flatMap((route) => lacked(route, routes, middleware)),
   ];
   return [...new Set(unasked)];
+}
+
+function unaskedOnCreates(
+  { options, target, handlers }: Association,
+  repository: Repository,
+  middleware: readonly MiddlewareRecord[],
+): string[] {
+  if (!options.create) return [];
+  return lacked(
+    (target.repository as Repository).route('create'),
+    [repository.route(handlers.add)],
+    middleware,
+  );
 }
 
 /** Only the controller that links lead to is asked, and an entity may have a second, as for administrators. */

@@ -1,10 +1,11 @@
-import type { IncomingMessage } from 'node:http';
 import {
   BadRequestException,
   type HttpException,
   PayloadTooLargeException,
   UnsupportedMediaTypeException,
 } from '@nestjs/common';
+import type { IncomingMessage } from 'node:http';
+import { attempt } from '../../core/attempt.js';
 import { describeValue } from '../../core/link/describe-value.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isPlainObject } from '../../core/model/type.js';
@@ -12,14 +13,15 @@ import { contentTypeOf, type HttpRequest } from '../../nest/http-request.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import { isHalType, sentLinksOf } from '../../request/hal-request-body.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { attempt } from '../../core/attempt.js';
+import type { JsonSchema } from '../../schema/json-schema.js';
 import type { Row } from '../store/store.js';
 
 export const MERGE_PATCH = 'application/merge-patch+json';
+export const JSON_PATCH = 'application/json-patch+json';
 export const URI_LIST = 'text/uri-list';
-export const ACCEPT_PATCH = `${MERGE_PATCH}, application/json`;
+export const ACCEPT_PATCH = `${MERGE_PATCH}, ${JSON_PATCH}, application/json`;
 
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 export const MAX_URIS = 1000;
 const MAX_UNPARSED_BYTES = 1024 * 1024;
 
@@ -27,9 +29,16 @@ const MAX_UNPARSED_BYTES = 1024 * 1024;
 export async function readJsonBody({ http, response }: RequestContext): Promise<unknown> {
   const type = contentTypeOf(http);
   const isPatch = http.method === 'PATCH';
-  if (isJson(type) || (isPatch && type === MERGE_PATCH)) return http.body ?? parseJson(await readText(http));
+  if (isJson(type) || (isPatch && (type === MERGE_PATCH || type === JSON_PATCH))) return readJson(http);
   if (isPatch) setResponseHeader(response, 'Accept-Patch', ACCEPT_PATCH);
-  throw unsupported(type, isPatch ? `${MERGE_PATCH} or application/json` : 'application/json');
+  throw unsupported(
+    type,
+    isPatch ? `${MERGE_PATCH} or application/json, or as ${JSON_PATCH}` : 'application/json',
+  );
+}
+
+export async function readJson(http: HttpRequest): Promise<unknown> {
+  return http.body ?? parseJson(await readText(http));
 }
 
 export function checkBody(body: unknown): Row {
@@ -43,19 +52,28 @@ export function checkBody(body: unknown): Row {
   return body as Row;
 }
 
-/** The body of a write to an association: a URI list, or JSON that holds URIs. */
-export async function readUris({ http }: RequestContext, association: string): Promise<string[]> {
+/**
+ * The body of a write to an association: a URI list, or JSON that holds URIs.
+ * @param fields those of a new member, where an object may be one
+ */
+export async function readUris(
+  { http }: RequestContext,
+  association: string,
+  fields?: Pick<Set<string>, 'has'>,
+): Promise<string[] | Row> {
   const type = contentTypeOf(http);
   if (type === URI_LIST) return toUris(parseUriList(await readText(http)), association);
   if (!isJson(type)) throw unsupported(type, `${URI_LIST} or application/json`);
-  const body = http.body ?? parseJson(await readText(http));
-  if (!isPlainObject(body) || 'href' in body) return toUris(body, association);
+  const body = await readJson(http);
+  if (!isPlainObject(body) || ('href' in body && !fields?.has('href'))) return toUris(body, association);
   const links = body._links ?? sentLinksOf(http);
   const keys = Object.keys(body).filter((key) => key !== '_links');
   if (keys.length === 0 && isPlainObject(links) && Object.keys(links).length > 0)
     return toUris(Object.values(links).flat(), association);
+  if (keys.length === 1 && keys[0] === association && !fields?.has(association))
+    return toUris(body[association], association);
   // An empty object is no empty list: it is also what a missing body is parsed as.
-  return toUris(keys.length === 1 && keys[0] === association ? body[association] : body, association);
+  return fields ? checkBody(body) : toUris(body, association);
 }
 
 /** One URI or a list, each as text or as a link object. */
@@ -114,7 +132,11 @@ function unsupported(type: string, wanted: string): HttpException {
   );
 }
 
-function isDeeperThan(levels: number, value: unknown): boolean {
+export function isDeeperThan(levels: number, value: unknown): boolean {
   if (!isSearchable(value)) return false;
   return levels === 0 || Object.values(value).some((member) => isDeeperThan(levels - 1, member));
+}
+
+export function urisSchema(isMany: boolean): JsonSchema {
+  return isMany ? { type: 'array', items: { type: 'string' } } : { type: 'string' };
 }

@@ -1,4 +1,5 @@
 import { ForbiddenException, NotFoundException } from '@nestjs/common';
+import { setField } from '../../core/model/type.js';
 import { pagingNamesOf } from '../../core/paging/paging-names.js';
 import { setResponseHeader, setResponseStatus } from '../../nest/response-headers.js';
 import { parsePageable } from '../../paging/parse-pageable.js';
@@ -17,6 +18,7 @@ import { memberVariable } from '../shape/handler-names.js';
 import { parseKey } from '../shape/item-address.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
+import { AssociationForms, offerForms } from './association-forms.js';
 import { membersOf, selectionOf, stateOfAssociation } from './association-state.js';
 import { ownAnswerFor } from './own-answer.js';
 import { readPage } from './read-page.js';
@@ -35,7 +37,7 @@ export async function readAssociation(
   const selection = await selectionOf(owner, association, request, relation.isMany);
   if (!relation.isMany) {
     const [row] = await target.store.find(selection);
-    const model = row && (await showRelated(row, association, request));
+    const model = row && (await showRelated(row, owner, association, call));
     const keys = row ? [identityOf(row, target.store)] : [];
     answerWith(stateOfAssociation(call, owner, association, { count: keys.length, keys }), request);
     if (!row) setResponseStatus(request.response, 204);
@@ -53,10 +55,21 @@ export async function readAssociation(
   // Before the page, so that a tag is never newer than the members that it was sent with.
   const members = write || !isSlice ? await membersOf(owner, association, request) : undefined;
   answerWith(stateOfAssociation(call, owner, association, members), request);
-  return readPage(target, { ...selection, filters }, pageable, request, {
-    readable: isByRow ? (rows, presentation) => target.readable(rows, request, presentation) : undefined,
+  let rows: readonly Row[] = [];
+  const page = await readPage(target, { ...selection, filters }, pageable, request, {
+    readable: isByRow ? (found, presentation) => target.readable(found, request, presentation) : undefined,
     total: filters.length === 0 ? members?.count : undefined,
+    onShown: (shown) => (rows = shown),
   });
+  const forms = new AssociationForms(call, owner, association);
+  // The items are copied, so they must have all their rows.
+  await request.completed(page);
+  setField(
+    page,
+    'content',
+    page.content.map((model, index) => forms.withUnlink(model, rows[index]!)),
+  );
+  return offerForms(page, forms.ofPage);
 }
 
 export async function readMember(call: Call, variables: Row, association: Association): Promise<object> {
@@ -65,8 +78,9 @@ export async function readMember(call: Call, variables: Row, association: Associ
   const members = association.write ? await membersOf(owner, association, request) : undefined;
   const model = await showRelated(
     await findMember(owner, variables, association, request),
+    owner,
     association,
-    request,
+    call,
   );
   answerWith(stateOfAssociation(call, owner, association, members), request);
   return model;
@@ -107,12 +121,14 @@ function answerWith(state: State, request: RequestContext): void {
   sendEntityTag(state, request);
 }
 
-async function showRelated(row: Row, association: Association, request: RequestContext): Promise<object> {
+async function showRelated(row: Row, owner: Row, association: Association, call: Call): Promise<object> {
+  const { request } = call;
   const { target } = association;
   const fields = requestedFields(request, target.repository?.definition.options.projections);
   const presentation: Presentation = { embeds: !fields, fields };
   if ((await target.readable([row], request, presentation)).length === 0)
     throw target.errorFor(row, request) ?? association.refusal();
   if (target.address) setResponseHeader(request.response, 'Content-Location', target.address.link(row).href);
-  return target.model(row, presentation);
+  const model = await request.completed(target.model(row, presentation));
+  return new AssociationForms(call, owner, association).withUnlink(model, row);
 }

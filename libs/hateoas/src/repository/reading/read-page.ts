@@ -28,6 +28,8 @@ interface PageExtras {
   /** For rows that must be judged one by one. A total would count those that are refused, so the page is a slice. */
   readonly readable?: (rows: Row[], presentation: Presentation) => Promise<Row[]>;
   readonly total?: number;
+  /** Gets the rows that the page's items are made from. */
+  readonly onShown?: (rows: readonly Row[]) => unknown;
 }
 
 export function sourceOf({ repository, request }: Call): Source {
@@ -52,7 +54,7 @@ export async function readPage(
   selection: Selection,
   given: Pageable | undefined,
   request: RequestContext,
-  { readable, total: known }: PageExtras = {},
+  { readable, total: known, onShown }: PageExtras = {},
 ): Promise<CollectionModel<object>> {
   const { store, key, limits, repository } = source;
   const pageable = given ?? parsePageable('', request.paging, limits);
@@ -62,7 +64,10 @@ export async function readPage(
   const sort = checkedSort(pageable, limits);
   const order = (await repository?.terms.order(sort, request)) ?? totalOrder([], key);
   const presentation = { embeds: !fields, fields };
-  const show = (shown: Row[]): object[] => shown.map((row) => source.model(row, presentation));
+  const show = (shown: Row[]): object[] => {
+    onShown?.(shown);
+    return shown.map((row) => source.model(row, presentation));
+  };
   // A cursor could be that of a row which is refused.
   const param = readable ? undefined : repository?.definition.paging.cursorParam;
   if (param) {

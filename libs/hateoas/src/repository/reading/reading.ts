@@ -2,7 +2,6 @@ import { NotFoundException } from '@nestjs/common';
 import type { Link } from '../../core/link/link.js';
 import type { CollectionModel } from '../../core/model/collection-model.js';
 import type { EntityModel } from '../../core/model/entity-model.js';
-import { LINKS } from '../../core/model/model-state.js';
 import { RepresentationModel } from '../../core/model/representation-model.js';
 import { isPlainObject } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
@@ -18,6 +17,7 @@ import { parseKey } from '../shape/item-address.js';
 import { Refusal } from '../store/refusal.js';
 import { keyText } from '../store/row-keys.js';
 import type { Row, Selection, Store } from '../store/store.js';
+import { offerForms } from './association-forms.js';
 import { readPage, sourceOf } from './read-page.js';
 import type { Call } from './served-entity.js';
 
@@ -30,18 +30,16 @@ export async function listItems(
   const { searches, create } = repository.definition.options;
   const filters = await repository.terms.filters(filter, request);
   const model = await readPage(sourceOf(call), { conditions: [scope], filters }, pageable, request);
-  const linkTo = (method: string, rel: string): Link =>
-    new RouteLinkBuilder(request, repository.route(method), []).build(rel, 'uri');
-  if (searches) model.add(linkTo(SEARCH_LINKS, 'search'));
+  if (searches) model.add(repository.collectionLink(SEARCH_LINKS, request, 'search'));
   if (create) {
     const form: RouteAffordance = {
       name: 'create',
       method: 'POST',
       route: repository.route('create'),
-      target: linkTo('create', 'form'),
+      target: repository.collectionLink('create', request, 'form'),
       details: {},
     };
-    model[LINKS] = model[LINKS].map((link) => (link.rel === 'self' ? link.andAffordance(form) : link));
+    offerForms(model, [form]);
   }
   return model;
 }

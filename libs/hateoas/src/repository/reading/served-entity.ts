@@ -1,9 +1,11 @@
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
+import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import { prototypeChain, type Type } from '../../core/model/type.js';
+import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import { callHandler } from '../../nest/call-handler.js';
 import { instanceSourceOf } from '../../nest/provider-instances.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -14,12 +16,14 @@ import { Association } from '../associations/association.js';
 import type { AssociationTarget } from '../associations/association-target.js';
 import type { Visit } from '../associations/route-inquiry.js';
 import type { Answer, Hooks, Shared, TargetRepository } from '../associations/target-repository.js';
+import { answerTo } from '../http/refusals.js';
 import { EntityShape } from '../shape/entity-shape.js';
 import { isWrapped, UPDATE_GUARDS } from '../shape/handler-names.js';
 import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
-import type { Condition, Orm, Row, Store } from '../store/store.js';
+import { Refusal } from '../store/refusal.js';
+import type { Condition, Orm, Relation, Row, Store } from '../store/store.js';
 import { ListTerms } from './list-terms.js';
 import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
 
@@ -46,6 +50,7 @@ export class Repository implements TargetRepository, ItemSource {
   private knownAssociations: Map<string, Association> | undefined;
   private knownModule: NestModuleRecord | undefined;
   private knownUpdateRoute: Route | undefined;
+  private readonly unlisted = new Map<string, Association>();
   private readonly routes = new Map<string, RouteKey>();
   private readonly addresses = new WeakMap<Route, ItemAddress>();
 
@@ -85,6 +90,17 @@ export class Repository implements TargetRepository, ItemSource {
     ));
   }
 
+  /** A foreign key that is not listed is a link all the same. */
+  associationFor(relation: Relation): Association {
+    const { name, target } = relation;
+    if (!this.associations.has(name) && !this.unlisted.has(name))
+      this.unlisted.set(
+        name,
+        new Association(relation, this.surroundings.targetFor(target, this.definition.orm)),
+      );
+    return this.associations.get(name) ?? this.unlisted.get(name)!;
+  }
+
   /** The route whose guards decide who may change an item, also where none is open for that. */
   get updateRoute(): Route {
     if (this.definition.options.update) return this.route('patch');
@@ -98,7 +114,7 @@ export class Repository implements TargetRepository, ItemSource {
   overrides(name: Parameters<TargetRepository['overrides']>[0], instance?: object): boolean {
     const wrapper = this.module.controllers.get(this.controller)!;
     const own = instance ?? (wrapper.isDependencyTreeStatic() ? (wrapper.instance as object) : undefined);
-    const isHandler = name === 'findOne' || name === 'replace' || name === 'patch';
+    const isHandler = ['findOne', 'create', 'replace', 'patch'].includes(name);
     const holder = prototypeChain(isHandler ? this.controller.prototype : own).find((each) =>
       Object.hasOwn(each, name),
     );
@@ -127,6 +143,11 @@ export class Repository implements TargetRepository, ItemSource {
     return this.surroundings.application.routes.get(key);
   }
 
+  /** A link to a route of the collection. */
+  collectionLink(method: string, request: RequestContext, rel = 'self'): Link {
+    return new RouteLinkBuilder(request, this.route(method), []).build(rel, 'uri');
+  }
+
   /** A link to a route whose path starts with the item's key. */
   linkTo(method: string, row: Row, rel: string): Link {
     return this.addressOf(method).link(row, rel);
@@ -136,17 +157,40 @@ export class Repository implements TargetRepository, ItemSource {
     return instanceSourceOf<Hooks>(this.module.controllers.get(this.controller)!)(contextFor);
   }
 
+  /** Runs one operation within the caller's scope. */
+  async serve<R>(
+    hooks: Hooks,
+    request: RequestContext,
+    operation: (call: Call) => MaybePromise<R>,
+  ): Promise<R> {
+    const scope = this.store.condition(await hooks.scope(asking.getStore()?.http ?? request.http), 'scope');
+    try {
+      return await operation({ repository: this, hooks, request, scope });
+    } catch (error) {
+      throw error instanceof Refusal ? answerTo(error, this.shape, request.http.method) : error;
+    }
+  }
+
   async scopeFor(visit: Visit): Promise<Condition | undefined> {
     return this.store.condition(await (await this.hooksFor(visit)).scope(visit.http), 'scope');
   }
 
-  async askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<Answer> {
-    const { http, context, contextFor } = visit;
+  /** Calls a handler as its route would, behind its guards. */
+  async callHandler(method: 'findOne' | 'create', visit: Visit): Promise<unknown> {
     const { moduleRef } = this;
-    const instance = await this.hooksFor(visit);
+    return callHandler(
+      await this.hooksFor(visit),
+      method,
+      visit.context,
+      moduleRef,
+      visit.contextFor(moduleRef),
+    );
+  }
+
+  async askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<Answer> {
     const tasks: (() => void)[] = [];
-    const result = await asking.run({ http, presentation, tasks }, () =>
-      callHandler(instance, 'findOne', context, moduleRef, contextFor(moduleRef)),
+    const result = await asking.run({ http: visit.http, presentation, tasks }, () =>
+      this.callHandler('findOne', visit),
     );
     const isData = isSearchable(result) && !Array.isArray(result);
     const model = isModel(result)

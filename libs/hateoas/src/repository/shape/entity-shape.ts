@@ -3,28 +3,19 @@ import { exposedPropertiesOf } from '../../schema/transformer-metadata.js';
 import { readInput } from '../../schema/validated-class.js';
 import type { Column } from '../store/column.js';
 import type { Relation, Store } from '../store/store.js';
+import {
+  type BodyField,
+  type BodyShape,
+  fieldSchema,
+  isInputOnly,
+  namesLink,
+  readBodyShape,
+  type Writing,
+} from './body-shape.js';
 import { EntityView, type HiddenNames } from './entity-view.js';
 import { holdsOneValue, ListShape } from './list-shape.js';
 import type { Definition } from './repository-options.js';
 import { isShownColumn } from './row-view.js';
-
-export type Writing = 'create' | 'replace' | 'patch';
-
-/** A field of a body. It is a column or an association. */
-export interface BodyField {
-  /** On the wire. */
-  readonly name: string;
-  /** None for an association that the DTO does not name. */
-  readonly schema: JsonSchema | undefined;
-  readonly column?: Column;
-  readonly relation?: Relation;
-}
-
-export interface BodyShape {
-  readonly input: object;
-  readonly schema: JsonSchema;
-  readonly fields: ReadonlyMap<string, BodyField>;
-}
 
 /** The options, held against the entity. Making one throws where they do not fit. */
 export class EntityShape {
@@ -63,8 +54,14 @@ export class EntityShape {
     this.searches = new Map(
       Object.entries(options.searches ?? {}).map(([name, { query }]) => [name, readInput(query)]),
     );
-    this.create = options.create && this.bodyShape('create', options.create);
-    this.update = options.update && this.bodyShape('update', options.update);
+    this.create = options.create && readBodyShape('create', definition, store, this.associations);
+    this.update = options.update && readBodyShape('update', definition, store, this.associations);
+    const isInBody = (name: string): boolean =>
+      [this.create, this.update].some((body) =>
+        [...(body?.fields.values() ?? [])].some((field) => isInputOnly(field, [name])),
+      );
+    const unknown = options.inputOnly?.find((name) => !isInBody(name));
+    if (unknown) throw checks.error('inputOnly', `names "${unknown}", which is no field of create or update`);
   }
 
   /** Whether the row's ETag changes with each write, also of an association. */
@@ -73,8 +70,8 @@ export class EntityShape {
   }
 
   /** A field that a PUT may omit. */
-  private isKeptIfOmitted({ column }: BodyField): boolean {
-    return !column || !this.view.column(column.name) || !column.canUpdate;
+  private isKeptIfOmitted({ column, relation }: BodyField): boolean {
+    return !!relation || (!!column && (!this.view.column(column.name) || !column.canUpdate));
   }
 
   /** Whether an error may name this field. */
@@ -90,21 +87,28 @@ export class EntityShape {
     );
   }
 
-  /** What forms and OpenAPI offer. */
-  bodySchema(writing: Writing): JsonSchema {
+  /**
+   * What forms and OpenAPI offer.
+   * @param given a relation that the request's URI fills in
+   */
+  bodySchema(writing: Writing, given?: Relation): JsonSchema {
     const { schema, fields } = (writing === 'create' ? this.create : this.update)!;
-    const properties = [...fields.values()].map(
-      ({ name, schema: own, relation, column }): [string, JsonSchema] => {
-        const uri = { type: 'string', description: `The URI of one ${relation?.target.type.name}` };
-        const member = relation
-          ? { ...(relation.isMany ? { type: 'array', items: uri } : uri), ...own }
-          : own!;
-        // In a merge patch, null clears a field.
-        const isClearable =
-          writing === 'patch' && (column ?? relation)!.isNullable && !schema.required?.includes(name);
-        return [name, isClearable ? { ...member, nullable: true } : member];
-      },
-    );
+    const offered = [...fields.values()].filter((field) => !given || !namesLink(field, given));
+    const properties = offered.map((field): [string, JsonSchema] => {
+      const { name, relation, column } = field;
+      // In a merge patch, null clears a field.
+      const isClearable =
+        writing === 'patch' && (column ?? relation)?.isNullable && !schema.required?.includes(name);
+      const replacesMembers = writing !== 'create' && relation?.isMany;
+      return [
+        name,
+        {
+          ...fieldSchema(field),
+          ...(isClearable && { nullable: true }),
+          ...(replacesMembers && { replacesMembers }),
+        },
+      ];
+    });
     const isRequired = (name: string): boolean =>
       writing === 'create' || (writing === 'replace' && !this.isKeptIfOmitted(fields.get(name)!));
     return {
@@ -139,35 +143,5 @@ export class EntityShape {
     const column = this.shown('key', name);
     if (holdsOneValue(column)) return column;
     throw this.definition.checks.error('key', `names "${name}", which holds no single value`);
-  }
-
-  private bodyShape(option: 'create' | 'update', input: object): BodyShape {
-    const { checks, options, type } = this.definition;
-    const schema = readInput(input);
-    if (Object.keys(schema.properties ?? {}).length === 0)
-      throw checks.error(
-        option,
-        'names no field. Give its properties class-validator rules, or use a schema that can describe itself as JSON Schema',
-      );
-    const fields = new Map<string, BodyField>();
-    for (const [name, member] of Object.entries(schema.properties!)) {
-      const property = member.property ?? name;
-      const column = this.store.columns.find((each) => each.name === property);
-      const relation = this.associations.get(property);
-      if (!column && !relation)
-        throw checks.error(
-          option,
-          `has the field "${name}", which is no column and no listed association of ${type.name}`,
-        );
-      // One DTO often serves both, so a column that can be set once may be sent back unchanged.
-      if (column && !column.canInsert && !column.canUpdate)
-        throw checks.error(option, `has the field "${name}", which only the database sets`);
-      fields.set(name, { name, schema: member, column, relation });
-    }
-    const named = [...fields.values()].map(({ relation }) => relation);
-    for (const [name, relation] of this.associations)
-      if (options.associations![name]!.write && !named.includes(relation))
-        fields.set(name, { name, schema: undefined, relation });
-    return { input, schema, fields };
   }
 }

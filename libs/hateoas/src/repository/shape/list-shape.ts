@@ -67,7 +67,8 @@ export class ListShape {
   private follow(name: string, refuse: (problem: string) => never): FieldPath {
     const [relations, columns]: [Relation[], Column[]] = [[], []];
     let { view } = this;
-    for (const step of name.split('.')) {
+    const steps = name.split('.');
+    for (const [index, step] of steps.entries()) {
       const { type, relations: declared } = view.store;
       if (relations.at(-1)?.isMany) refuse('leads through an association that has many members');
       const group = columns.at(-1);
@@ -75,7 +76,7 @@ export class ListShape {
       const column = (group ? group.members : view.store.columns)?.find(isNamed);
       const relation = group ? undefined : declared.find(isNamed);
       // A property that is both holds the foreign key, unless the path goes on.
-      if (column && !(relation && !name.endsWith(step))) {
+      if (column && (!relation || index === steps.length - 1)) {
         if (!(group ? isShownColumn(column) : view.column(step))) refuse(`is hidden in ${type.name}`);
         columns.push(column);
       } else if (relation) {

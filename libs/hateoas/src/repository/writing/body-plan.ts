@@ -2,33 +2,32 @@ import { BadRequestException } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { RESERVED_KEYS } from '../../core/media/resource.js';
 import { isSearchable } from '../../core/model/model-search.js';
-import { isPlainObject } from '../../core/model/type.js';
+import { copyInstance, isPlainObject } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import { toUris } from '../http/request-body.js';
 import { standardSchemaOf, validate } from '../http/validate.js';
-import type { BodyShape, EntityShape, Writing } from '../shape/entity-shape.js';
+import type { BodyField, BodyShape, Writing } from '../shape/body-shape.js';
+import type { EntityShape } from '../shape/entity-shape.js';
 import { DEFAULT } from '../store/column.js';
 import { asJson, Unfit } from '../store/column-values.js';
 import { toColumnValue } from '../store/entity-values.js';
-import { fieldOf } from '../store/row-keys.js';
+import { fieldOf, pick } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import { editOf, type FieldEdit, inputOf } from './field-edit.js';
+import { editOf, type FieldEdit, inputOf, type Manner } from './field-edit.js';
+import { LinkFields } from './link-fields.js';
+import type { Reference } from './references.js';
+import type { Current } from './shown-item.js';
 
 /** What a body asks for. */
 export interface BodyPlan {
   /** By column. */
   readonly values: Row;
-  readonly uris: ReadonlyMap<string, string[]>;
+  readonly links: ReadonlyMap<BodyField, Reference[]>;
   /** Associations that cannot be written, which a client may still send back as they are. */
   readonly echoes: ReadonlyMap<string, string[]>;
-}
-
-/** The stored row, with what a GET of it gives. */
-export interface Current {
-  readonly row: Row;
-  readonly shown: Row;
-  readonly links: Row;
+  /** What the DTO made of the body. */
+  readonly input: object;
 }
 
 /** Checks a body against the DTO and the columns. It throws a 400 that names each bad field. */
@@ -40,53 +39,65 @@ export async function planBody(
 ): Promise<BodyPlan> {
   const { input, schema, fields } = (current ? shape.update : shape.create)!;
   const echoes = checkOtherFields(body, fields, shape, current);
-  const held = current && (asJson(shape.view.values(current.row)) as Row);
-  const uris = new Map<string, string[]>();
-  const edits = new Map<string, FieldEdit>();
-  const [links, linksBefore]: [Row, Row] = [{}, {}];
   const manner = { writing, hasRules: !standardSchemaOf(input) };
-  for (const { name, column, relation, schema: own } of fields.values()) {
-    const sent = fieldOf(body, name);
-    if (relation) {
-      if (sent !== undefined) uris.set(relation.name, sent === null ? [] : toUris(sent, name));
-      const given = uris.get(relation.name);
-      if (own && current?.links[relation.name]) linksBefore[name] = current.links[relation.name];
-      if (sent === undefined && name in linksBefore) links[name] = linksBefore[name];
-      else if (own && sent != null) links[name] = relation.isMany ? given : given![0];
-      else if (sent === null && schema.required?.includes(name)) links[name] = null;
-      continue;
-    }
-    const { wireName } = transformationOf(shape.store.type, column!.name, 'out');
-    const shownName = [name, wireName, column!.name].find(
-      (each) => fieldOf(current?.shown, each) !== undefined,
-    );
-    const versions = {
-      sent,
-      seen: fieldOf(current?.shown, shownName ?? name),
-      held: fieldOf(held, column!.name),
-    };
-    // A serializer's group may show a column that counts as hidden.
-    if (versions.held === undefined) {
-      if (isDeepStrictEqual(sent, versions.seen)) versions.sent = undefined;
-      versions.seen = undefined;
-    }
-    edits.set(name, editOf(name, column!, own, versions, manner));
-  }
+  const edits = columnEdits(body, fields, shape, manner, current);
+  const links = new LinkFields(body, { input, schema, fields }, shape.store, current);
+  const inputOnly = [...fields.values()].flatMap(({ name, column, relation }) =>
+    column || relation ? [] : name,
+  );
+  const sentOnly = inputOnly.filter((name) => fieldOf(body, name) !== undefined);
+  // A PUT may leave a password as it is, and then has none to confirm.
+  const isWhole =
+    writing === 'replace' &&
+    [...edits.values()].every(({ before, isWritten }) => isWritten || before !== undefined);
   const written = [...edits].flatMap(([name, { isWritten, members }]) => (isWritten && !members ? name : []));
   const stored = current && {
-    data: { ...inputOf(edits, 'before', schema, manner), ...linksBefore },
-    written: [...written, ...Object.keys(body).filter((name) => fields.get(name)?.relation)],
+    data: { ...inputOf(edits, 'before', schema, manner), ...links.before },
+    written: [...written, ...links.sent, ...(isWhole ? inputOnly : sentOnly)],
   };
-  const valid = await validate(
-    input,
-    schema,
-    { ...inputOf(edits, 'value', schema, manner), ...links },
-    stored,
-  );
+  const data = { ...inputOf(edits, 'value', schema, manner), ...links.after, ...pick(body, sentOnly) };
+  const valid = await validate(input, schema, data, stored);
   const problems: string[] = [];
   const values = valuesOf(edits, valid, { writing, problems });
   if (problems.length > 0) throw new BadRequestException(problems);
-  return { values, uris, echoes };
+  const references = links.references(valid);
+  // The DTO has seen the stored values too, which hooks must not take for input.
+  const given = copyInstance(valid);
+  for (const { name, schema: own } of current ? fields.values() : [])
+    if (fieldOf(body, name) === undefined && !inputOnly.includes(name) && !edits.get(name)?.isWritten)
+      delete given[own?.property ?? name];
+  return { values, links: references, echoes, input: given };
+}
+
+function columnEdits(
+  body: Row,
+  fields: BodyShape['fields'],
+  { view, store }: EntityShape,
+  manner: Manner,
+  current: Current | undefined,
+): Map<string, FieldEdit> {
+  const held = current && (asJson(view.values(current.row)) as Row);
+  const edits = new Map<string, FieldEdit>();
+  for (const { name, column, relation, schema } of fields.values()) {
+    if (!column || relation) continue;
+    const { wireName } = transformationOf(store.type, column.name, 'out');
+    const shownName = [name, wireName, column.name].find(
+      (each) => fieldOf(current?.shown, each) !== undefined,
+    );
+    const versions = {
+      sent: fieldOf(body, name),
+      seen: fieldOf(current?.shown, shownName ?? name),
+      held: fieldOf(held, column.name),
+      patched: fieldOf(current?.patched, name),
+    };
+    // A serializer's group may show a column that counts as hidden.
+    if (versions.held === undefined) {
+      if (isDeepStrictEqual(versions.sent, versions.seen)) versions.sent = undefined;
+      versions.seen = undefined;
+    }
+    edits.set(name, editOf(name, column, schema, versions, manner));
+  }
+  return edits;
 }
 
 function checkOtherFields(

@@ -1,17 +1,16 @@
 import { BadRequestException } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { isSearchable } from '../../core/model/model-search.js';
-import { isSameData } from '../../core/model/plain-data.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
-import { isSecret } from '../../schema/secret-fields.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
-import type { Writing } from '../shape/entity-shape.js';
+import type { Writing } from '../shape/body-shape.js';
 import { isShownColumn } from '../shape/row-view.js';
 import type { Column } from '../store/column.js';
 import { coerceText } from '../store/entity-values.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
+import { completed, isMasked, replacesMaskedList, unmasked } from './masked-values.js';
 import { mergePatch } from './merge-patch.js';
 
 /** One field in three forms, each as JSON, and `undefined` where it is not there. */
@@ -21,6 +20,8 @@ export interface Versions {
   readonly seen: unknown;
   /** What the row has, unless the column is hidden. */
   readonly held: unknown;
+  /** What a JSON Patch has made of `seen`. */
+  readonly patched?: unknown;
 }
 
 /** What a body means for one column. */
@@ -66,6 +67,10 @@ export function editOf(
   if (sent === undefined && (writing === 'patch' || seen === undefined || !column.canUpdate)) return kept;
   if (sent === undefined && isMasked(seen, versions.held)) return kept;
 
+  if (versions.patched !== undefined && replacesMaskedList(sent, seen, versions.held))
+    throw new BadRequestException([
+      `${name} holds a list that is not shown as it is stored. Send all of that list in a merge patch`,
+    ]);
   const meant = unmasked(sent, seen, held);
   const isMerged =
     writing === 'patch' && isPlainObject(meant) && (column.kind === 'json' || !!column.transformer);
@@ -74,7 +79,7 @@ export function editOf(
       `${name} cannot be read, so it cannot be patched. Send all of it with PUT`,
     ]);
   const value = isMerged
-    ? mergePatch(held, meant)
+    ? mergePatch(held, meant, versions.patched)
     : writing === 'patch'
       ? meant
       : completed(name, meant, seen, held, schema);
@@ -105,7 +110,7 @@ function groupEditOf(
   name: string,
   column: Column,
   schema: JsonSchema | undefined,
-  { sent, seen, held }: Versions,
+  { sent, seen, held, patched }: Versions,
   manner: Manner,
 ): FieldEdit {
   const { writing } = manner;
@@ -122,6 +127,7 @@ function groupEditOf(
       sent: sent === null ? cleared : fieldOf(sent, key),
       seen: shown,
       held: member && fieldOf(held, member.name),
+      patched: fieldOf(patched, key),
     };
     if (member && (own ?? (named.length === 0 && isShownColumn(member)))) {
       const inner =
@@ -145,58 +151,8 @@ function groupEditOf(
   return { name, column, schema, value: writing === 'create' ? sent : value, before, isWritten, members };
 }
 
-/** What a client sends back as a serializer has shown it stands for what the row has. */
-function unmasked(sent: unknown, seen: unknown, held: unknown): unknown {
-  if (sent !== undefined && held !== undefined && isDeepStrictEqual(sent, seen)) return held;
-  if (!isPlainObject(sent) || !isPlainObject(seen) || !isPlainObject(held)) return sent;
-  return Object.fromEntries(
-    Object.entries(sent).map(([key, each]) => [key, unmasked(each, fieldOf(seen, key), fieldOf(held, key))]),
-  );
-}
-
-/** A PUT keeps what it omits, where a GET did not show it or its form could not offer it. */
-function completed(
-  name: string,
-  sent: unknown,
-  seen: unknown,
-  held: unknown,
-  schema: JsonSchema | undefined,
-): unknown {
-  const hasFields = Object.keys(schema?.properties ?? {}).length > 0;
-  if (
-    sent === undefined &&
-    (seen === undefined || isMasked(seen, held) || (!hasFields && !isOffered(name, held, schema)))
-  )
-    return held;
-  if (!isPlainObject(held) || !isPlainObject(seen) || (sent !== undefined && !isPlainObject(sent)))
-    return sent;
-  const members = Object.keys(held).flatMap((key): [string, unknown][] => {
-    const own = schema && memberOf(schema, key);
-    const [given, shown] = [fieldOf(sent, key), fieldOf(seen, key)];
-    // Inside an object that is sent whole, a client that omits a key means it.
-    if (!hasFields && given === undefined && shown !== undefined) return [];
-    const value = completed(key, given, hasFields && !own ? undefined : shown, held[key], own);
-    return value === undefined ? [] : [[key, value]];
-  });
-  return sent === undefined && members.length === 0 ? undefined : { ...sent, ...Object.fromEntries(members) };
-}
-
-/** A form does not prefill such a value. An object is judged member by member. */
-function isMasked(seen: unknown, held: unknown): boolean {
-  return held !== undefined && !(isPlainObject(held) && isPlainObject(seen)) && !isSameData(seen, held);
-}
-
-/** Whether a form has a field that holds this value. */
-function isOffered(name: string, value: unknown, schema: JsonSchema | undefined): boolean {
-  const type = schema?.details?.type ?? (schema?.format === 'password' ? 'password' : undefined);
-  if (isSecret(name, type)) return false;
-  return Array.isArray(value)
-    ? value.every((each) => typeof each !== 'object') && schema?.type === 'array'
-    : !isSearchable(value);
-}
-
 /** A stored value as a client would send it. A driver may give a decimal as text where the DTO wants a number, or the reverse. */
-function asInput(value: unknown, { type }: JsonSchema = {}): unknown {
+export function asInput(value: unknown, { type }: JsonSchema = {}): unknown {
   if (typeof value === 'string') return type === 'boolean' ? value : coerceText(value, type);
   return typeof value === 'number' && type === 'string' ? String(value) : value;
 }

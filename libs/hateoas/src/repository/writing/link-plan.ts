@@ -32,6 +32,19 @@ export interface LinkPlan extends Relinking {
   isCurrent(owner: Row | undefined): Promise<boolean>;
 }
 
+/** Where a body names a link twice, its URI counts and not its column. */
+export async function planAll(
+  relinkings: readonly Relinking[],
+  owner: Row | undefined,
+  call: Call,
+): Promise<LinkPlan[]> {
+  const plans: LinkPlan[] = [];
+  for (const each of relinkings)
+    if (!plans.some(({ association }) => association.name === each.association.name))
+      plans.push(await planLinks(each, owner, call));
+  return plans;
+}
+
 /** @param owner none for a row that is being created */
 export async function planLinks(relinking: Relinking, owner: Row | undefined, call: Call): Promise<LinkPlan> {
   const { association, mode } = relinking;

@@ -5,6 +5,9 @@ import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.
 import type { Draft, Row, Store } from '../store/store.js';
 import type { LinkPlan, Party } from './link-plan.js';
 
+/** What a change of a link does at each step of a row's write. */
+export type LinkSteps = Pick<LinkWrites, 'hasHooks' | 'lock' | 'show' | 'announce' | 'save' | 'conclude'>;
+
 /** Carries out the plan of one association, inside the write's transaction. */
 export class LinkWrites {
   /** The rows at the other ends as they are under a lock, by the rows in the plan. */
@@ -24,11 +27,15 @@ export class LinkWrites {
     );
   }
 
+  get hasHooks(): boolean {
+    return this.plan.parties.some(({ hooks }) => hooks);
+  }
+
   /** Locks the other rows that it changes or whose hooks it runs, and says whether the plan still holds. Writes nothing. */
   async lock(owner: Row | undefined): Promise<boolean> {
     const { association, added, parties, conditions } = this.plan;
     const { name, relation, target } = association;
-    const hasHooks = parties.some(({ hooks }) => hooks);
+    const { hasHooks } = this;
     await this.lockRows([...this.keyHolders], target.store, hasHooks);
     if (owner) await this.checkMembers(owner);
     for (const end of new Set(parties.map((party) => party.end))) {

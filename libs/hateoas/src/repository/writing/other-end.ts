@@ -1,13 +1,11 @@
 import { ForbiddenException } from '@nestjs/common';
 import type { Link } from '../../core/link/link.js';
-import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import type { HttpRequest } from '../../nest/http-request.js';
-import { copyInstance } from '../../core/model/type.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
-import { type Outcome, valueOf, type Visit } from '../associations/route-inquiry.js';
+import { type Outcome, userKeeper, valueOf, type Visit } from '../associations/route-inquiry.js';
 import type { Hooks } from '../associations/target-repository.js';
 import { Repository } from '../reading/served-entity.js';
 import type { ItemAddress } from '../shape/item-address.js';
@@ -152,8 +150,7 @@ export class OtherEnd {
   ): { route: Route; request: RequestContext; body: unknown; step: (visit: Visit) => Promise<Consent> } {
     const { repository, association, relation, origin } = this;
     // A new row has no key yet. A guard must see something that is neither null nor any other row.
-    const unknown = (): string =>
-      new RouteLinkBuilder(request, origin.route('list'), []).build('self', 'uri').href;
+    const unknown = (): string => origin.collectionLink('list', request).href;
     const listed = relation && repository?.associations.get(relation.name);
     const uri = !isAdded ? null : member ? origin.address.link(member).href : unknown();
     const keys = Object.entries(relation?.keyColumns ?? {}).map(([own, theirs]) => [
@@ -161,17 +158,10 @@ export class OtherEnd {
       uri && (member?.[theirs] ?? uri),
     ]);
     const patch = relation && { ...(Object.fromEntries(keys) as Row), [relation.name]: uri };
-    const caller = { ...(Reflect.get(request.http, 'user') as object | undefined) };
+    const keepUser = userKeeper(request);
     const step = async (visit: Visit): Promise<Consent> => {
       const scope = repository?.overrides('scope') ? await repository.scopeFor(visit) : undefined;
-      // What a guard has put into the user is taken back before the hooks run.
-      const user = Reflect.get(visit.http, 'user') as Row | undefined;
-      if (
-        user &&
-        Object.entries(user).some(([key, value]) => (caller as Row)[key] !== value) &&
-        user === Reflect.get(request.http, 'user')
-      )
-        Reflect.set(visit.http, 'user', copyInstance(user));
+      keepUser(visit);
       return {
         http: visit.http,
         hooks: this.hasHooks ? await repository!.hooksFor(visit) : undefined,

@@ -3,12 +3,12 @@ import { describeValue } from '../../core/link/describe-value.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
-import { findByKey } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import { DEFAULT } from '../store/column.js';
-import { identityOf, keyText, valueAt } from '../store/row-keys.js';
+import { keyText, valueAt } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import type { BodyPlan } from './body-plan.js';
+import { byUris, type Reference } from './references.js';
 
 /** What a request wants of one association, with the rows that it names. */
 export interface Relinking {
@@ -19,73 +19,70 @@ export interface Relinking {
   readonly isByColumn?: boolean;
 }
 
-/** A row that is missing, of another type, or beyond the caller's reach gets the same 400. */
-export async function resolveUris(
-  association: Association,
-  uris: readonly string[],
-  mode: Relinking['mode'],
-  request: RequestContext,
-): Promise<Relinking> {
-  const { name, relation, target } = association;
-  const { store } = target;
-  if (!relation.isMany && uris.length > 1)
-    throw new BadRequestException(`"${name}" takes one URI, but got ${uris.length}.`);
-  const { conditions } = await association.entry(request);
-  const refuse = (uri: string, reason = ''): never => {
-    throw new BadRequestException(
-      `"${name}" takes the URI of an existing ${store.type.name}, but got ${describeValue(uri)}.${reason}`,
-    );
-  };
-  const keys = uris.map((uri) => target.address!.keyIn(uri) ?? refuse(uri, otherOriginIn(uri, request)));
-  const names = target.key.map((column) => column.name);
-  // The owner's hooks and listeners see the row that it points to, and its eager members.
-  const selection = { conditions, isBare: relation.holder !== 'self' && !relation.isEager };
-  const found = keys.length > 1 ? await store.find({ ...selection, oneOf: keys }) : [];
-  const byKey = new Map(found.map((row) => [keyText(row, names), row]));
-  const rows: Row[] = [];
-  // The database may take another spelling for the same key, as it does with the case of a UUID.
-  for (const [index, key] of keys.entries())
-    rows.push(
-      byKey.get(keyText(key, names)) ?? (await findByKey(store, key, selection)) ?? refuse(uris[index]!),
-    );
-  const readable = new Set(await target.readable(rows, request));
-  rows.forEach((row, index) => readable.has(row) || refuse(uris[index]!));
-  return { association, mode, rows: [...new Map(rows.map((row) => [identityOf(row, store), row])).values()] };
+/** The same, before the rows are looked up. */
+export interface Wish extends Omit<Relinking, 'rows'> {
+  /** `undefined` for a reference that could name no row. */
+  readonly keys: readonly (Row | undefined)[];
+  /** A row that is missing, of another type, or beyond the caller's reach gets the same answer. */
+  refuse(index: number): never;
 }
 
-/** The changes that a body asks of associations. What a client sends back as it got it is none. */
-export async function relinkingsOf(
-  { uris, echoes }: BodyPlan,
-  { repository, request }: Call,
-  row?: Row,
-): Promise<Relinking[]> {
-  const relinkings: Relinking[] = [];
-  for (const [name, sent] of [...uris, ...echoes]) {
-    const association = repository.associations.get(name)!;
+/** @param field its name in the body */
+export function wishOf(
+  association: Association,
+  references: readonly Reference[],
+  mode: Relinking['mode'],
+  request: RequestContext,
+  field = association.name,
+): Wish {
+  const { relation, target } = association;
+  const kindOf = ({ key }: Reference): string => (key === undefined ? 'URI' : 'key');
+  if (!relation.isMany && references.length > 1)
+    throw new BadRequestException(
+      `"${field}" takes one ${kindOf(references[0]!)}, but got ${references.length}.`,
+    );
+  const keys = references.map(({ sent, key }) =>
+    key === undefined ? target.address?.keyIn(sent as string) : (key ?? undefined),
+  );
+  const refuse = (index: number): never => {
+    const reference = references[index]!;
+    const reason =
+      reference.key === undefined && !keys[index] ? otherOriginIn(reference.sent as string, request) : '';
+    throw new BadRequestException(
+      `"${field}" takes the ${kindOf(reference)} of an existing ${target.store.type.name}, but got ${describeValue(reference.sent)}.${reason}`,
+    );
+  };
+  return { association, mode, keys, refuse };
+}
+
+/**
+ * The changes that a body asks of associations. What a client sends back as it got it is none.
+ * @param row none for a new one
+ */
+export async function wishesOf({ links, echoes, values }: BodyPlan, call: Call, row?: Row): Promise<Wish[]> {
+  const { repository, request, scope } = call;
+  const { store, associations } = repository;
+  const isEcho = async ({ association, keys }: Wish): Promise<boolean> =>
+    areKeysOf(keys, await new RelatedRows(store, request).enlist(row!, association)());
+  const wishes: Wish[] = [];
+  for (const [{ name, relation }, references] of links) {
+    const association = associations.get(relation!.name)!;
+    const wish = wishOf(association, references, 'replace', request, name);
     // An embedded list is only its first page, and must not replace the whole.
-    const mayEcho = row && (echoes.has(name) || association.embed);
-    if (
-      mayEcho &&
-      isEcho(sent, await new RelatedRows(repository.store, request).enlist(row, association)(), association)
-    )
-      continue;
-    if (echoes.has(name)) throw new BadRequestException([`${name} cannot be changed`]);
-    const { holder, isNullable } = association.relation;
-    if (row && sent.length === 0 && holder === 'self' && !isNullable)
+    if (row ? association.embed && (await isEcho(wish)) : references.length === 0) continue;
+    if (references.length === 0 && relation!.holder === 'self' && !relation!.isNullable)
       throw new BadRequestException([`${name} must have a value`]);
-    if (row || sent.length > 0) relinkings.push(await resolveUris(association, sent, 'replace', request));
+    wishes.push(wish);
   }
-  return relinkings;
+  for (const [name, uris] of echoes)
+    if (!(await isEcho(wishOf(associations.get(name)!, byUris(uris), 'replace', request))))
+      throw new BadRequestException([`${name} cannot be changed`]);
+  return [...wishes, ...wishesByColumn(values, call, row ?? (scope && store.valuesFixedBy(scope)))];
 }
 
 /** A column that is a foreign key is a link, and must not reach further than a URI would. */
-export async function relinkingsByColumn(
-  values: Row,
-  { repository, request }: Call,
-  row: Row = {},
-): Promise<Relinking[]> {
-  const relinkings: Relinking[] = [];
-  for (const relation of repository.store.foreignKeys) {
+function wishesByColumn(values: Row, { repository }: Call, row: Row = {}): Wish[] {
+  return repository.store.foreignKeys.flatMap((relation) => {
     const columns = Object.entries(relation.keyColumns);
     const given = (path: string): unknown => valueAt(values, path.split('.'));
     const named = columns.map(([own]) => own).filter((own) => given(own) !== undefined);
@@ -95,24 +92,19 @@ export async function relinkingsByColumn(
         named.includes(own) ? given(own) : valueAt(row, own.split('.')),
       ]),
     );
-    if (named.length === 0 || Object.values(key).includes(DEFAULT)) continue;
-    const association =
-      repository.associations.get(relation.name) ??
-      new Association(
-        relation,
-        repository.surroundings.targetFor(relation.target, repository.definition.orm),
-      );
-    const rows: Row[] = [];
-    if (Object.values(key).every((value) => value != null)) {
-      const { target } = association;
-      const found = await findByKey(target.store, key, await association.reach(request));
-      rows.push(...(await target.readable(found ? [found] : [], request)));
-      if (rows.length === 0)
-        throw new ConflictException(`${named.join(', ')} must name an existing ${target.store.type.name}.`);
-    }
-    relinkings.push({ association, mode: 'replace', rows, isByColumn: true });
-  }
-  return relinkings;
+    if (named.length === 0 || Object.values(key).includes(DEFAULT)) return [];
+    const refuse = (): never => {
+      throw new ConflictException(`${named.join(', ')} must name an existing ${relation.target.type.name}.`);
+    };
+    const keys = Object.values(key).every((value) => value != null) ? [key] : [];
+    return {
+      association: repository.associationFor(relation),
+      mode: 'replace',
+      keys,
+      refuse,
+      isByColumn: true,
+    };
+  });
 }
 
 function otherOriginIn(uri: string, { absoluteBase }: RequestContext): string {
@@ -125,8 +117,8 @@ function otherOriginIn(uri: string, { absoluteBase }: RequestContext): string {
     : ` It leads to ${describeValue(`${protocol}//${host}`)}, and this API is at ${own.origin}.`;
 }
 
-function isEcho(uris: readonly string[], shown: readonly Row[] = [], { target }: Association): boolean {
-  const names = target.key.map(({ name }) => name);
-  const sent = new Set(uris.map((uri) => keyText(target.address?.keyIn(uri) ?? {}, names)));
+function areKeysOf(keys: Wish['keys'], shown: readonly Row[] = []): boolean {
+  const names = Object.keys(keys[0] ?? {});
+  const sent = new Set(keys.map((key) => key && keyText(key, names)));
   return sent.size === shown.length && shown.every((row) => sent.has(keyText(row, names)));
 }

@@ -8,6 +8,19 @@ import type { Call } from '../reading/served-entity.js';
 import { asJson } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
 
+/** The stored row, with what a GET of it gives. */
+export interface Current {
+  readonly row: Row;
+  readonly shown: Row;
+  readonly links: Row;
+  /** What a JSON Patch has made of `shown`. */
+  readonly patched?: Row;
+}
+
+export async function currentOf(row: Row, call: Call): Promise<Current> {
+  return { row, shown: await shownOf(row, call), links: linksOf(row, call) };
+}
+
 /** The fields that a GET of this row gives its caller. A write must not take their absence or a mask for a change. */
 export async function shownOf(row: Row, call: Call): Promise<Row> {
   const { repository, request } = call;
@@ -26,7 +39,7 @@ export async function shownOf(row: Row, call: Call): Promise<Row> {
 }
 
 /** For each key that the row holds, the link to its association. A DTO's rules may ask whether one is set. */
-export function linksOf(row: Row, { repository }: Call): Row {
+function linksOf(row: Row, { repository }: Call): Row {
   const held = [...repository.associations.values()].filter(({ relation }) =>
     repository.store.referenceOf(row, relation),
   );

@@ -149,7 +149,8 @@ export class ResourceBuilder {
     for (const link of model[LINKS]) {
       if (link.affordances.length === 0 || this.links.hides(link)) continue;
       for (const each of link.affordances as RouteAffordance[])
-        if (!this.links.hides(each.target)) offered.push(each);
+        if (!this.links.hides(each.target) && !(each.alsoNeeds && this.links.hides(each.alsoNeeds)))
+          offered.push(each);
     }
     return offered;
   }

@@ -5,7 +5,7 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import { asModelCopy } from '../../core/model/entity-model.js';
 import { modelsIn } from '../../core/model/model-children.js';
 import { replaceModels } from '../../core/model/model-search.js';
-import { DETAILS, type Expandable, isModel, LINKS } from '../../core/model/model-state.js';
+import { DETAILS, type Expandable, isModel, LINKS, MAX_LEVELS } from '../../core/model/model-state.js';
 import { addEmbedding, detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { setField } from '../../core/model/type.js';
 import { withoutPrefix } from '../../core/relation/curie-syntax.js';
@@ -15,8 +15,7 @@ import { handlingOf } from '../handling/handling.js';
 import type { Processing } from '../processors/processors.js';
 
 const PARAMETER = 'expand';
-export const MAX_LEVELS = 3;
-const MAX_NESTED = 20_000;
+const MAX_NESTED = 10_000;
 
 interface Offer extends Omit<Expandable, 'isOptional'> {
   readonly model: RepresentationModel;
@@ -61,7 +60,12 @@ class Expansion {
     const wanted = offers.filter(relOf);
     await verdicts?.ask(wanted.map(({ link }) => link));
     const allowed = wanted.filter(({ link }) => !verdicts?.hides(link));
-    const loaded = await mapBounded(allowed, async ({ load }) => this.counted(await load(), path));
+    const loaded = await mapBounded(allowed, async ({ load }) => {
+      const rows: unknown = await load();
+      return path.length === 0 || this.isWithinLimit((this.nestedCount += modelsIn(rows).length))
+        ? rows
+        : undefined;
+    });
     const shown = await mapBounded([...allowed.entries()], async ([index, { filter }]) => {
       const processed = await processing.run(loaded[index]);
       return filter ? filter(processed) : processed;
@@ -76,11 +80,9 @@ class Expansion {
         return embeddings.flatMap((each, index) => (each.rel === link.rel ? [{ embeddings, index }] : []));
       });
       const values = places.map(({ embeddings, index }) => embeddings[index]!.value);
-      if (modelsIn(values).length === 0) continue;
-      const expanded = (await this.run(this.counted(values, [...path, rel]), rest, [
-        ...path,
-        rel,
-      ])) as unknown[];
+      const { length } = modelsIn(values);
+      if (length === 0 || !this.isWithinLimit(length)) continue;
+      const expanded = (await this.run(values, rest, [...path, rel])) as unknown[];
       places.forEach(
         ({ embeddings, index }, at) => (embeddings[index] = { ...embeddings[index]!, value: expanded[at] }),
       );
@@ -128,9 +130,8 @@ class Expansion {
   }
 
   /** Each level multiplies the one before. */
-  private counted(value: unknown, path: readonly string[]): unknown {
-    if (path.length > 0) this.nestedCount += modelsIn(value).length;
-    if (this.nestedCount <= MAX_NESTED) return value;
+  private isWithinLimit(count: number): boolean {
+    if (count <= MAX_NESTED || !this.isStrict) return count <= MAX_NESTED;
     throw refusal(`would nest more than ${MAX_NESTED} resources. Ask for a smaller page, or fewer levels`);
   }
 

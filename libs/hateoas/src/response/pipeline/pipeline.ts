@@ -127,7 +127,9 @@ function linksIn(value: unknown, withForms: boolean): Link[] {
   visitModels(value, (model) => {
     for (const link of model[LINKS]) {
       links.push(link);
-      if (withForms) for (const { target } of link.affordances as RouteAffordance[]) links.push(target);
+      if (withForms)
+        for (const { target, alsoNeeds } of link.affordances as RouteAffordance[])
+          links.push(target, ...(alsoNeeds ? [alsoNeeds] : []));
     }
   });
   return links;

@@ -1,0 +1,74 @@
+import { ForbiddenException } from '@nestjs/common';
+import { isSearchable } from '../../core/model/model-search.js';
+import type { Association } from '../associations/association.js';
+import { userKeeper, valueOf } from '../associations/route-inquiry.js';
+import { RouteSerializers } from '../associations/route-serializers.js';
+import type { Call, Repository } from '../reading/served-entity.js';
+import { namesLink } from '../shape/body-shape.js';
+import { asJson } from '../store/column-values.js';
+import { fieldOf } from '../store/row-keys.js';
+import type { Row } from '../store/store.js';
+import { findCurrent, transact } from './carry-out.js';
+import { asInput } from './field-edit.js';
+import { Parent } from './parent.js';
+import { spellKey } from './references.js';
+
+/** Has the target's own controller create a row, behind its own guards, as a member of an association. */
+export async function createMember(
+  call: Call,
+  key: unknown,
+  association: Association,
+  body: Row,
+): Promise<object> {
+  const { repository, request, hooks } = call;
+  const target = association.target.repository as Repository;
+  const route = target.route('create');
+  const create = async (): Promise<object> => {
+    const subject = { key, association };
+    const owner = await findCurrent(call, subject, false);
+    const question = {
+      route,
+      request,
+      body: withOwner(body, owner, association, target),
+      step: userKeeper(request),
+    };
+    const [outcome] = await repository.surroundings.inquiry.each(question, [
+      target.collectionLink('create', request),
+    ]);
+    const visit = valueOf(outcome!)?.value;
+    if (!visit) throw new ForbiddenException(`You may not create a ${target.store.type.name}.`);
+
+    const inner = request.seenAs(visit.http);
+    const parent = Parent.offer(inner, call, subject, owner);
+    const result = await visit.resume(() => inner.run(() => target.callHandler('create', visit)));
+    if (!parent.isTaken)
+      throw new Error(
+        `${route.name} did not call super.create, so nothing has linked its row to "${association.name}".`,
+      );
+    await inner.completed(result);
+    const serializers = await RouteSerializers.of(route, request, visit.http);
+    return isSearchable(result) ? serializers.model(result) : (result as object);
+  };
+  return repository.overrides('transaction', hooks) ? transact(call, create) : create();
+}
+
+/** The target's DTO may require the link that the URI gives, and its guards may look at it. */
+function withOwner(body: Row, owner: Row, { relation: { inverse } }: Association, target: Repository): Row {
+  const { fields, schema } = target.shape.create!;
+  const filled = { ...body };
+  for (const field of fields.values()) {
+    const { name, column, key } = field;
+    if (!inverse || !field.schema || !namesLink(field, inverse) || fieldOf(body, name) !== undefined)
+      continue;
+    if (inverse.isMany && !schema.required?.includes(name)) continue;
+    if (!field.relation)
+      filled[name] = asInput(asJson(owner[inverse.keyColumns[column!.name]!]), field.schema);
+    else {
+      const one = key
+        ? spellKey(field, owner)
+        : target.associationFor(inverse).target.address!.link(owner).href;
+      filled[name] = inverse.isMany ? [one] : one;
+    }
+  }
+  return filled;
+}

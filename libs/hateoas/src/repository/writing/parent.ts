@@ -1,0 +1,122 @@
+import { BadRequestException, ForbiddenException } from '@nestjs/common';
+import { currentRequest, type RequestContext } from '../../request/request-context.js';
+import { outOfScope } from '../associations/in-scope.js';
+import type { Call, Repository } from '../reading/served-entity.js';
+import { primaryKeyOf, without } from '../store/row-keys.js';
+import type { Draft, Row } from '../store/store.js';
+import { findCurrent, type Subject } from './carry-out.js';
+import type { LinkSteps } from './link-writes.js';
+import type { Relinking } from './relinking.js';
+import { hasWriteHooks } from './row-write.js';
+
+type Address = Required<Subject>;
+
+/** The row under whose URI another controller is creating a member. */
+export class Parent {
+  isTaken = false;
+
+  private constructor(
+    private readonly call: Call,
+    private readonly subject: Address,
+    private readonly row: Row,
+  ) {}
+
+  /** Leaves it for the first row that the target's controller creates in this request. */
+  static offer(inner: RequestContext, call: Call, subject: Address, row: Row): Parent {
+    return inner.noteOf(Parent, () => ({ parent: new Parent(call, subject, row) })).parent;
+  }
+
+  static take({ request, repository }: Call): Parent | undefined {
+    const { parent } = request.noteOf<{ parent?: Parent }>(Parent, () => ({}));
+    if (!parent || parent.isTaken || parent.subject.association.target.repository !== repository)
+      return undefined;
+    parent.isTaken = true;
+    return parent;
+  }
+
+  /** The links of a body, less that to this row. */
+  othersAmong(relinkings: readonly Relinking[]): Relinking[] {
+    const { inverse } = this.subject.association.relation;
+    return relinkings.flatMap((relinking) => {
+      if (relinking.association.name !== inverse?.name) return relinking;
+      const rows = without(relinking.rows, [this.row], this.call.repository.store);
+      if (inverse.isMany) return rows.length > 0 ? { ...relinking, rows } : [];
+      if (rows.length === 0 && relinking.rows.length > 0) return [];
+      throw new BadRequestException([`${inverse.name} must be the ${inverse.target.type.name} in the URI`]);
+    });
+  }
+
+  readonly steps = (manager: unknown): LinkSteps => new ParentWrites(this.call, this.subject, manager);
+}
+
+/** What the parent's own controller does in the write of a new member: all that it does when one is added. */
+class ParentWrites implements LinkSteps {
+  readonly hasHooks: boolean;
+  private draft!: Draft;
+  private change!: object;
+
+  constructor(
+    private readonly call: Call,
+    private readonly subject: Address,
+    private readonly manager: unknown,
+  ) {
+    this.hasHooks = hasWriteHooks(call);
+  }
+
+  async lock(): Promise<boolean> {
+    const { call, subject, hasHooks } = this;
+    const { store } = call.repository;
+    const row = await findCurrent(call, subject, true);
+    // The new row's hooks and listeners see the row that it points to.
+    await store.complete([row], hasHooks);
+    this.draft = store.draft(row);
+    return true;
+  }
+
+  show(member: Draft): void {
+    const { inverse } = this.subject.association.relation;
+    if (inverse?.holder === 'self') member.point(inverse, this.draft.entity);
+    else if (inverse) member.foresee(inverse, [this.draft.entity], []);
+  }
+
+  async announce(member: Row): Promise<void> {
+    const { call, draft, manager } = this;
+    const { name, relation } = this.subject.association;
+    const { entity, previous } = draft;
+    draft.foresee(relation, [member], []);
+    this.change = { kind: 'link', association: name, entity, previous, manager, request: call.request.http };
+    await call.request.run(() => call.hooks.beforeWrite(this.change));
+  }
+
+  async save(member: Row): Promise<boolean> {
+    const { draft } = this;
+    const { relation } = this.subject.association;
+    if (relation.holder === 'junction')
+      await this.call.repository.store.relink(draft.entity, relation, [member], []);
+    await draft.save(true);
+    await draft.saveCollections();
+    return false;
+  }
+
+  async conclude(member: Row | undefined): Promise<void> {
+    const { repository, request, scope, hooks } = this.call;
+    const { association } = this.subject;
+    const { name, relation, target } = association;
+    const { entity: owner } = this.draft;
+    const inverse =
+      relation.inverse && (target.repository as Repository).associations.get(relation.inverse.name);
+    const scopes = [scope, await inverse?.scopeFor(currentRequest()!.http)];
+    const isMember = await target.store.count({
+      oneOf: [primaryKeyOf(member!, target.store)],
+      relatedTo: { relation, owner },
+      conditions: [await association.scopeFor(request.http)],
+    });
+    const outside = await outOfScope(
+      repository.store,
+      scopes.map((each) => ({ row: owner, scope: each })),
+    );
+    if (!isMember || outside.size > 0)
+      throw new ForbiddenException(`You may not have such a ${target.store.type.name} in "${name}".`);
+    await request.run(() => hooks.afterWrite(this.change));
+  }
+}
