@@ -2,8 +2,10 @@ import { describe, it } from 'vitest';
 import { samplesFor } from './column-samples.js';
 import { DATABASES } from './databases.js';
 import { judgeRows, judgeTree } from './judges/database-judge.js';
+import { judgeLists, judgeSecrecy } from './judges/list-judge.js';
 import { judgeRoutes } from './judges/route-judge.js';
-import { judgeValues } from './judges/value-judge.js';
+import { judgeOrders, judgeValues } from './judges/value-judge.js';
+import { listTypes } from './list-entities.js';
 import { LINKED, ROWS, TREES } from './real-entities.js';
 import { useWorld } from './type-orm-world.js';
 
@@ -22,6 +24,13 @@ describe.each(DATABASES)('TypeORM on %s', { timeout: 300_000 }, (type) => {
     const { Sample, samples } = samplesFor(type);
     const world = useWorld(type, 'fastify', { Sample });
     it('stores and finds what a GET gave', () => judgeValues(world, samples));
+    it('walks each type by cursor, and takes it as a bound', () => judgeOrders(world, samples));
+  });
+
+  describe('by arrays in memory', () => {
+    const world = useWorld(type, 'fastify', listTypes(type));
+    it('filters, sorts and walks lists', () => judgeLists(world));
+    it('tells nothing about what is hidden', () => judgeSecrecy(world));
   });
 
   describe("by the target's own route", () => {

@@ -6,6 +6,8 @@ import { useDatabase } from './databases.js';
 import { Author, Book, ENTITIES, Line, Order, Product, Publisher, Shelf, Tag } from './entities.js';
 
 export const URI_LIST = { 'content-type': 'text/uri-list' };
+export const JSON_PATCH = { 'content-type': 'application/json-patch+json' };
+export const FORMS = { accept: 'application/prs.hal-forms+json' };
 export const asCustomer = (id: number) => ({ 'x-customer': `${id}` });
 export const itemsOf = (page: any): any[] => Object.values<any>(page._embedded ?? {}).flat();
 export const idsOf = (page: any) => itemsOf(page).map(({ id, code }) => id ?? code);

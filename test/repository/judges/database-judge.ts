@@ -6,7 +6,7 @@ import { cellsOf, changedCells, type World } from './world.js';
 
 /** A request, the cells that it names, and what some of them hold if it succeeds. */
 interface Step {
-  request: [method: string, path: string, body?: unknown];
+  request: [method: string, path: string, body?: unknown, headers?: object];
   names: string[];
   holds?: Record<string, unknown>;
 }
@@ -64,6 +64,40 @@ const memberSteps: fc.Arbitrary<Step>[] = [
     names: ['member/NEW/.*', 'member_label/NEW-.*'],
     holds: at('member/NEW', namedBy(body)),
   })),
+  fc.tuple(id, memberPatch).map(([key, body]) => {
+    const leaves = Object.entries(body).flatMap(([name, value]: [string, any]) =>
+      name === 'address' || name === 'price'
+        ? Object.entries(value).map(([inner, each]) => [`${name}/${inner}`, each])
+        : [[name, value]],
+    );
+    const holds = at(`member/${key}`, namedBy(body));
+    const operations = leaves.map(([path, value]) => ({ op: 'add', path: `/${path}`, value }));
+    return {
+      request: ['PATCH', `/members/${key}`, operations, { 'content-type': 'application/json-patch+json' }],
+      names: [stampsOf(key), ...Object.keys(holds), ...(body.labels ? [`member_label/${key}-.*`] : [])],
+      holds,
+    };
+  }),
+  fc.array(memberBody, { minLength: 2, maxLength: 2 }).map((bodies) => ({
+    request: ['POST', '/members', bodies],
+    names: ['member/(NEW|NEXT)/.*', 'member_label/(NEW|NEXT)-.*'],
+    holds: { ...at('member/NEW', namedBy(bodies[0])), ...at('member/NEXT', namedBy(bodies[1])) },
+  })),
+  fc.tuple(id, fc.constantFrom(5, 'bad')).map(([key, amount]) => ({
+    request: ['POST', `/members/${key}/lines`, { amount }],
+    names: [`member/${key}/(version|updated)`, 'line/NEW/.*'],
+    holds: { 'line/NEW/memberId': key, 'line/NEW/amount': amount },
+  })),
+  fc.tuple(id, text).map(([key, name]) => ({
+    request: ['POST', `/members/${key}/labels`, { name }],
+    names: [`member/${key}/(version|updated)`, 'label/NEW/.*', `member_label/${key}-NEW/.*`],
+    holds: { 'label/NEW/name': name, [`member_label/${key}-NEW/memberId`]: key },
+  })),
+  fc.tuple(id, fc.option(id)).map(([key, memberId]) => ({
+    request: ['PATCH', `/lines/${key}`, { memberId }],
+    names: [stampsOf('\\d+'), `line/${key}/memberId`],
+    holds: { [`line/${key}/memberId`]: memberId },
+  })),
   id.map((key) => ({
     request: ['DELETE', `/members/${key}`],
     names: [`member/${key}/.*`, `member_label/${key}-.*`],
@@ -118,6 +152,18 @@ function treeSteps(tree: string): fc.Arbitrary<Step>[] {
     fc.tuple(code, fc.option(code)).map(([key, parent]) => ({
       ...moved(key, parent, ['POST', `/${tree}s`, { code: key, name: 'new', parent: parent && uri(parent) }]),
       names: [`${tree}/${key}/.*`, ...index],
+    })),
+    pair.map(([key, parent]) => ({
+      ...moved(key, parent, ['POST', `${uri(parent)}/children`, { code: key, name: 'new' }]),
+      names: [`${tree}/${key}/.*`, ...index],
+    })),
+    pair.map(([key, parent]) => ({
+      ...moved(key, parent, [
+        'POST',
+        `/${tree}s`,
+        [key, `${key}0`].map((each) => ({ code: each, name: 'new', parent: uri(parent) })),
+      ]),
+      names: [`${tree}/${key}0?/.*`, ...index],
     })),
     pair.map(([key, parent]) => moved(key, parent, ['PUT', `${uri(key)}/parent`, [uri(parent)]])),
     pair.map(([key, parent]) => moved(key, parent, ['POST', `${uri(parent)}/children`, [uri(key)]])),
@@ -182,7 +228,8 @@ async function judge(
       const { status, text: answer, body } = await send(...request);
       const after = await cellsOf(world);
       const told = `${JSON.stringify(request)} gave ${status} ${answer} ${logs.join()}`;
-      const withKey = (cell: string) => cell.replace('NEW', body?.id);
+      const [made, next] = body?._embedded?.members ?? [body];
+      const withKey = (cell: string) => cell.replace('NEW', made?.id).replace('NEXT', next?.id);
       const isNamed = (cell: string) =>
         status < 300 && names.some((name) => new RegExp(`^${withKey(name)}$`).test(cell));
       const changed = changedCells(before, after);
@@ -218,15 +265,26 @@ export function judgeRows(world: World) {
     price: z.object({ cents: z.number() }),
   });
   const writable = { write: true };
-  const associations = { role: writable, labels: writable, lines: writable, notes: writable };
+  const creating = { write: true, create: true };
+  const associations = { role: writable, labels: creating, lines: creating, notes: writable };
+  const line = z.object({ amount: z.number(), memberId: z.number().nullish() });
   const controllers = [
     controllerAt(
       'members',
-      repository(types.Member, { create: member, update: member, remove: true, associations }),
+      repository(types.Member, { create: member, update: member, remove: true, bulk: true, associations }),
     ),
     controllerAt('roles', repository(types.Role)),
-    controllerAt('labels', repository(types.Label, { associations: { members: writable } })),
-    controllerAt('lines', repository(types.Line)),
+    controllerAt(
+      'labels',
+      repository(types.Label, {
+        create: z.object({ name: z.string() }),
+        associations: { members: writable },
+      }),
+    ),
+    controllerAt(
+      'lines',
+      repository(types.Line, { create: line, update: line, associations: { member: {} } }),
+    ),
     controllerAt('notes', repository(types.Note)),
     controllerAt(
       'accounts',
@@ -261,15 +319,15 @@ export function judgeRows(world: World) {
     seed,
     [memberSteps[0]!, memberSteps[0]!, ...memberSteps],
     expectTotals,
-    10,
+    14,
   );
 }
 
 /** Needs a type by the name of the table, with a `code`, a `name`, a `parent` and `children`. */
 export function judgeTree(world: World, tree: string) {
   const input = z.object({ code: z.string(), name: z.string() });
-  const associations = { parent: { write: true }, children: { write: true } };
-  const options = { key: ['code'], create: input, update: input, remove: true, associations };
+  const associations = { parent: { write: true }, children: { write: true, create: true } };
+  const options = { key: ['code'], create: input, update: input, remove: true, bulk: true, associations };
   const seed = async (send: any) => {
     for (const [key, parent] of [['1'], ['11', '1'], ['2', '1'], ['12', '11']])
       expect(

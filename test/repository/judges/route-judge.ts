@@ -45,10 +45,14 @@ function controllerFor(world: World, path: string, type: any, associations: stri
     (request) => updateGuard !== 'all' && !updateGuard?.includes(Number(request.params.id)),
   );
   const base = world.RepositoryController(type, {
+    create: z.object({ iban: z.string(), team: z.number() }),
     update: z.object({ iban: z.string() }),
-    associations: Object.fromEntries(associations.map((name) => [name, { write: true }])),
+    bulk: true,
+    associations: Object.fromEntries(
+      associations.map((name) => [name, { write: true, create: name !== 'author' }]),
+    ),
     projections: { all: ['id', ...associations] },
-    decorators: { update: [update] },
+    decorators: { update: [update], create: [guardedBy(({ body }) => !hook || body.iban !== 'DE7')] },
   });
   const methods: any = {};
   if (team) methods.scope = (request: any) => (request.user?.team ? { team: request.user.team } : undefined);
@@ -91,7 +95,7 @@ export async function judgeRoutes(world: World) {
     await world.sql('UPDATE "post" SET "authorId" = "id" WHERE "id" < 3');
     await world.sql('INSERT INTO "user_club" ("userId", "clubId") VALUES (1, 1), (1, 2), (2, 3), (3, 3)');
   };
-  const seen = { rows: 0, accepted: 0, refused: 0 };
+  const seen = { rows: 0, accepted: 0, refused: 0, uncreated: 0 };
   const run = async (users: Rules, posts: Rules, clubs: Rules, links: [number, number, boolean][]) => {
     await seed();
     const { User, Post, Club } = world.types;
@@ -122,6 +126,9 @@ export async function judgeRoutes(world: World) {
         shown.push(...[(await get(`/${owner}/${id}?projection=all`))?.[name]].flat());
         if (isMany) shown.push(await get(`/${owner}/${id}/${name}/${id}`));
       }
+      const back = ASSOCIATIONS.find((each) => each[0] === target && each[2] === owner)![1];
+      const nested = await get(`/${owner}?expand=${name}.${back}.${name}`);
+      shown.push(...embedded(nested).flatMap(embedded).flatMap(embedded).flatMap(embedded));
       for (const { _links, ...row } of shown.filter(Boolean)) {
         expect(own.get(row.id), `/${owner}/…/${name} shows ${JSON.stringify(row)}`).toMatchObject(row);
         seen.rows++;
@@ -156,6 +163,21 @@ export async function judgeRoutes(world: World) {
           expect(other.cells, `${one.path} but not ${other.path}`).toEqual(one.cells);
       seen[first!.hasChanged ? 'accepted' : 'refused']++;
     }
+
+    // A row that its own route refuses is not created in an array, nor under another.
+    for (const [owner, name, target] of ASSOCIATIONS.filter(([, , , isMany]) => isMany))
+      for (const body of [
+        { iban: 'DE7', team: 1 },
+        { iban: 'DE8', team: 2 },
+      ]) {
+        await seed();
+        if ((await send('POST', `/${target}`, body)).status === 201) continue;
+        const before = await cellsOf(world);
+        expect((await send('POST', `/${target}`, [{ iban: 'DE9', team: 1 }, body])).status).toBe(403);
+        expect([403, 404]).toContain((await send('POST', `/${owner}/1/${name}`, body)).status);
+        expect(changedCells(before, await cellsOf(world))).toEqual([]);
+        seen.uncreated++;
+      }
     expect(logs).toEqual([]);
   };
   const key = fc.constantFrom(...IDS);
