@@ -1,11 +1,12 @@
 import { createRequire } from 'node:module';
 import { Controller, Headers, Param, ParseIntPipe, Query } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { Between, DataSource } from 'typeorm';
 import { Book, onPostgres, openBooks } from './books.mjs';
 import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
 
 const [adapter, kind, port] = process.argv.slice(2);
 const source = await openBooks(onPostgres(port));
+const require = createRequire(new URL('crud-peer/', import.meta.url));
 const books = source.getRepository(Book);
 
 const toItem = ({ id, title, genre, year, pages, signed }, base) => ({
@@ -18,15 +19,19 @@ const toItem = ({ id, title, genre, year, pages, signed }, base) => ({
   _links: { self: { href: `${base}/${id}` }, author: { href: `${base}/${id}/author` } },
 });
 
-async function list(host, number, size) {
+async function list(host, number, size, genre, from, to) {
   const base = `http://${host}/books`;
+  const filters = genre ? `genre=${genre}&year.gte=${from}&year.lte=${to}&` : '';
   const [rows, totalElements] = await books.findAndCount({
-    order: { id: 'ASC' },
+    where: genre ? { genre, year: Between(Number(from), Number(to)) } : {},
+    order: genre ? { year: 'ASC', id: 'ASC' } : { id: 'ASC' },
     skip: number * size,
     take: size,
   });
   const totalPages = Math.ceil(totalElements / size);
-  const page = (each) => ({ href: `${base}?page=${each}&size=${size}` });
+  const page = (each) => ({
+    href: `${base}?${filters}page=${each}&size=${size}${genre ? '&sort=year,asc' : ''}`,
+  });
   return {
     _embedded: { books: rows.map((row) => toItem(row, base)) },
     _links: {
@@ -47,7 +52,12 @@ const KINDS = {
         list: {
           path: '',
           handle: list,
-          params: [Headers('host'), Query('page', ParseIntPipe), Query('size', ParseIntPipe)],
+          params: [
+            Headers('host'),
+            Query('page', ParseIntPipe),
+            Query('size', ParseIntPipe),
+            ...['genre', 'year.gte', 'year.lte'].map((name) => Query(name)),
+          ],
         },
         one: {
           path: ':id',
@@ -60,7 +70,11 @@ const KINDS = {
   async generated() {
     const { HateoasModule } = await import('nestjs-hateoas');
     const { RepositoryController } = await import('nestjs-hateoas/typeorm');
-    class Books extends RepositoryController(Book, { associations: { author: {} } }) {}
+    class Books extends RepositoryController(Book, {
+      associations: { author: {} },
+      filterable: { genre: ['eq'], year: ['gte', 'lte'] },
+      sortable: ['year'],
+    }) {}
     Controller('books')(Books);
     return {
       imports: [HateoasModule],
@@ -68,8 +82,13 @@ const KINDS = {
       providers: [{ provide: DataSource, useValue: source }],
     };
   },
+  paginate() {
+    const { paginate, Paginate } = require('nestjs-paginate');
+    const config = { sortableColumns: ['year', 'id'], filterableColumns: { genre: true, year: true } };
+    const handle = (query) => paginate(query, books, config);
+    return { controllers: [controller('books', { list: { path: '', handle, params: [Paginate()] } })] };
+  },
   crud() {
-    const require = createRequire(new URL('crud-peer/', import.meta.url));
     class Books {
       service = new (require('@dataui/crud-typeorm').TypeOrmCrudService)(books);
     }

@@ -1,4 +1,4 @@
-// npm run bench [-- in-process shapes over-http no-model repository associations processes parsers]
+// npm run bench [-- in-process shapes over-http no-model repository lists associations processes parsers]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -10,6 +10,7 @@ const PARTS = [
   'over-http',
   'no-model',
   'repository',
+  'lists',
   'associations',
   'processes',
   'parsers',

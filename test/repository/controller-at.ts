@@ -19,3 +19,12 @@ export function controllerAt(
 /** A guard that lets a request through where the function says so. */
 export const guardedBy = (allows: (request: any) => unknown) =>
   UseGuards({ canActivate: (context: any) => allows(context.switchToHttp().getRequest()) as boolean });
+
+/** Guards that keep a body from setting `signed`. */
+export const CLEANING_GUARDS = Object.entries({
+  deletes: guardedBy(({ body }) => delete body?.signed),
+  overwrites: guardedBy(({ body }) => Object.assign(body ?? {}, { signed: false })),
+  replaces: guardedBy(
+    (request) => !request.body?.signed || (request.body = { ...request.body, signed: false }),
+  ),
+});

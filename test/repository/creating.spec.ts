@@ -1,10 +1,10 @@
 import { ConflictException, UseGuards, UseInterceptors } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { ProblemException } from 'nestjs-hateoas';
+import { halForms, ProblemException } from 'nestjs-hateoas';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { controllerAt, guardedBy } from './controller-at.js';
+import { CLEANING_GUARDS, controllerAt, guardedBy } from './controller-at.js';
 import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Audit, Author, Book, Line, Order, Product } from './entities.js';
@@ -88,6 +88,16 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
         expect(await refused(403, 'POST', '/books', [{ title: 'a' }, { title: 'b' }, bad])).toContain('[2] ');
     });
 
+    it.each(CLEANING_GUARDS)('lets a guard that %s a field have its way', async (_, guard) => {
+      const { accepted } = await start({ controllers: [books({}, {}, guard), authors()] });
+      const book = { title: 'x', signed: true };
+      const made = [
+        ...itemsOf(await accepted('POST', '/books', [{ title: 'x' }, book])),
+        await accepted('POST', '/authors/1/books', book),
+      ];
+      expect(made.map(({ signed }) => signed)).toEqual([false, false, false]);
+    });
+
     it('lets no two items take the same member', async () => {
       const options = {
         create: z.object({ name: z.string() }),
@@ -121,7 +131,8 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
       );
       await refused(400, 'POST', '/authors/2/books', { title: 7 });
       await refused(404, 'POST', '/authors/9/books', { title: 'x' });
-      await refused(400, 'POST', '/authors/2/books', '/books/2', URI_LIST);
+      await refused(415, 'POST', '/authors/2/books', '/books/2', URI_LIST);
+      await refused(400, 'POST', '/authors/2/books', ['/books/2']);
     });
 
     it("runs both controllers' hooks once, and the target's own create", async () => {
@@ -201,6 +212,7 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
   it('offers forms to add, create and unlink a member, and none that replaces them all', async () => {
     const create = z.object({ title: z.string(), authorId: z.number() });
     const { json, accepted, ids } = await start({
+      options: { mediaTypes: [halForms()] },
       controllers: [books({ create }), authors({ create: true, write: true })],
     });
     const namesIn = ({ properties }: any) => properties.map(({ name }: any) => name);
@@ -228,7 +240,7 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
       canActivate = (context: any) => 'x-editor' in context.switchToHttp().getRequest().headers;
     }
     const { json } = await start({
-      options: { linkGuards: [Editors] },
+      options: { linkGuards: [Editors], mediaTypes: [halForms()] },
       controllers: [books({ decorators: { create: [UseGuards(Editors)] } }), authors()],
     });
     expect((await json('/authors/1/books', FORMS))._templates).toBeUndefined();

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import jsonPatch from 'fast-json-patch';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
-import { controllerAt, guardedBy } from './controller-at.js';
+import { CLEANING_GUARDS, controllerAt, guardedBy } from './controller-at.js';
 import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Book } from './entities.js';
@@ -95,7 +95,7 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
       [set('', []), 'the item must stay an object'],
     ] as const)
       expect(await rejects(400, first, operation)).toContain(`[1] ${message}`);
-    expect(await rejects(400, set('/year', 'x'))).toContain('year must be a number');
+    expect(await rejects(400, set('/title', 7))).toContain('title must be a string');
     expect(await rejects(400, set('/role', 'admin'))).toContain('role cannot be changed');
     expect(await refused(400, 'PATCH', '/books/1', first, JSON_PATCH)).toContain('must be an array');
     await refused(400, 'PATCH', '/books/1', [first]);
@@ -146,6 +146,11 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
     await rejects(403, { op: 'remove', path: '/year' });
     const book = await patched(set('/isbn', '2'), set('/price', '1'), set('/title', 'Other'));
     expect([book.isbn, Number(book.price), book.title]).toEqual(['1', 9.99, 'Other']);
+  });
+
+  it.each(CLEANING_GUARDS)('lets a guard that %s a field have its way', async (_, guard) => {
+    const { patched } = await serve({}, guard);
+    expect(await patched(set('/signed', true), set('/year', 1))).toMatchObject({ signed: false, year: 1 });
   });
 
   it('tells a caller whom an interceptor refuses nothing about the row', async () => {

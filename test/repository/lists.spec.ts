@@ -43,11 +43,11 @@ const authors = (methods?: object, ...decorators: ClassDecorator[]) =>
   );
 const CURSOR = { paging: { cursor: true } };
 
-const masking = (field: string) => {
+const masking = (field: string, values = /./) => {
   class Masking extends ClassSerializerInterceptor {
     override transformToPlain(value: any, options: any) {
       const plain: any = super.transformToPlain(value, options);
-      return field in plain ? { ...plain, [field]: '***' } : plain;
+      return values.test(plain[field] ?? '') ? { ...plain, [field]: '***' } : plain;
     }
   }
   return UseInterceptors(new Masking(new Reflector()));
@@ -75,6 +75,7 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
       `shelf=${encodeURIComponent('/shelves/a%2Fb/c,d')}&shelf=&year=1990&year=2020`,
       'tags=old&tags=/tags/red',
       'price.gt=9.989',
+      'year.gte=-99999999999&tags=red',
       'reviewed.lt=2020-01-02T03:04:05.001Z',
       'meta.null=false',
       'title.contains=IRS&author.name.startsWith=a',
@@ -192,9 +193,41 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
       [byValue, cursorIn(first)].map((each) => Buffer.from(each, 'base64url').includes('First')),
     ).toEqual([true, false]);
     expect(idsOf(await json(first._links.next.href))).toEqual([2]);
-    await refused(400, 'GET', `/books?sort=title&cursor=${byValue}`);
+    for (const filter of ['', '&year=1990'])
+      await refused(400, 'GET', `/books?sort=title&cursor=${byValue}${filter}`);
     await database.source.manager.delete(Book, 1);
-    expect(await refused(400, 'GET', first._links.next.href)).toContain('follows an item that is gone');
+    expect(idsOf(await json(first._links.next.href))).toEqual([2]);
+    await database.source.manager.delete(Book, 2);
+    expect(await refused(400, 'GET', first._links.next.href)).toContain('two items that are gone');
+  });
+
+  it('puts no value into a cursor that one row behind a path masks', async () => {
+    const { manager } = database.source;
+    await manager.insert(Author, [
+      ...Array.from({ length: 20 }, () => ({ name: 'Open' })),
+      { name: 'Aaa private' },
+    ]);
+    await database.sql('UPDATE "book" SET "authorId" = 25 - "id" * 2');
+    const { json } = await start({ controllers: [books(CURSOR), authors({}, masking('name', /private/))] });
+    const first = await json('/books?size=1&sort=author.name');
+    expect(Buffer.from(cursorIn(first), 'base64url').includes('private')).toBe(false);
+    expect([idsOf(first), idsOf(await json(first._links.next.href))]).toEqual([[1], [2]]);
+  });
+
+  it('names no refused row in the cursor of an association', async () => {
+    const { json } = await start({
+      controllers: [
+        books(
+          CURSOR,
+          {},
+          guardedBy(({ params }) => params.id !== '3'),
+        ),
+      ],
+    });
+    await addBooks(4);
+    const first = await json('/authors/1/books?size=2');
+    expect(Buffer.from(cursorIn(first).slice(0, -8), 'base64url').includes('3')).toBe(false);
+    expect([idsOf(first), idsOf(await json(first._links.next.href))]).toEqual([[1], [5]]);
   });
 
   it('takes as many queries for a long page as for a short one', async () => {
@@ -247,7 +280,7 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
       ({ paths } = SwaggerModule.createDocument(app, new DocumentBuilder().build()));
     const { json, get } = await start({
       controllers: [controller, home],
-      imports: [ProfileModule],
+      imports: [ProfileModule.forRoot()],
       configure,
     });
     const names =

@@ -1,5 +1,5 @@
 import { Type } from 'class-transformer';
-import { IsInt, IsOptional, IsString, ValidateNested } from 'class-validator';
+import { IsInt, IsOptional, IsString, ValidateIf, ValidateNested } from 'class-validator';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
@@ -91,10 +91,38 @@ describe.each(DATABASES)('the DTOs that applications have, on %s', (type) => {
     expect(await nested.refused(400, 'PATCH', '/books/1', { author: { id: 2, name: 'Eve' } })).toContain(
       'author.name is not a field',
     );
-    const flat = await start({ controllers: [books(FlatDto)] });
-    expect(await flat.refused(400, 'PATCH', '/books/1', { authorId: 1, author: '/authors/2' })).toContain(
+    const both = await start({
+      controllers: [books(z.object({ title, authorId: z.number(), author: z.string() }))],
+    });
+    expect(await both.refused(400, 'PATCH', '/books/1', { authorId: 1, author: '/authors/2' })).toContain(
       'name the same link',
     );
+  });
+
+  it('takes a link in no other shape than the DTO declares', async () => {
+    const nested = await start({ controllers: [books(NestedDto)] });
+    for (const author of [[{ id: 2 }], []])
+      expect(await nested.refused(400, 'PATCH', '/books/1', { author })).toContain(
+        'author must not be a list',
+      );
+    const flat = await start({ controllers: [books(FlatDto)] });
+    for (const body of [{ tagCodes: 'new' }, { author: '/authors/2' }])
+      await flat.refused(400, 'PATCH', '/books/1', body);
+  });
+
+  it('lets the rules judge a null link, and shows it to the hooks', async () => {
+    class LooseDto {
+      @IsOptional() author?: Reference | null;
+      @ValidateIf((_, value) => value !== undefined) @IsString({ each: true }) tagCodes?: string[];
+    }
+    const inputs: object[] = [];
+    const beforeWrite = ({ input }: any) => void inputs.push({ ...input });
+    const { accepted, refused, ids } = await start({ controllers: [books(LooseDto, {}, { beforeWrite })] });
+    await refused(400, 'PATCH', '/books/1', { tagCodes: null });
+    const bodies = [{ author: null }, { author: { id: 2 } }, { author: '/authors/2' }];
+    for (const [index, body] of bodies.entries())
+      await accepted('PATCH', `/books/${index === 2 ? 2 : 1}`, body);
+    expect([inputs, await ids('/authors/2/books')]).toEqual([bodies, [1, 2]]);
   });
 
   it('validates a field that is for input only, and gives it to the hooks', async () => {

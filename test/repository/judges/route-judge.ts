@@ -92,6 +92,8 @@ export async function judgeRoutes(world: World) {
       await world.sql(
         `INSERT INTO "${table}" ("id", "team", "iban") VALUES (1, 1, 'DE1'), (2, 2, 'DE2'), (3, 1, 'DE3')`,
       );
+    for (const table of world.database === 'postgres' ? ['user', 'club', 'post'] : [])
+      await world.sql(`SELECT setval('${table}_id_seq', 3)`);
     await world.sql('UPDATE "post" SET "authorId" = "id" WHERE "id" < 3');
     await world.sql('INSERT INTO "user_club" ("userId", "clubId") VALUES (1, 1), (1, 2), (2, 3), (3, 3)');
   };

@@ -60,7 +60,7 @@ export async function judgeValues(world: World, samples: readonly Sample[]) {
 }
 
 /** PostgreSQL has no order for these, and that of MariaDB's shapes means nothing. */
-const UNORDERED = /^(?:point|circle|line|lseg|box|path|polygon|xml|jsonpath|geometry|multi)/;
+const UNORDERED = /^(?:point|circle|line|lseg|box|path|polygon|xml|jsonpath|hstore|geometry|multi)/;
 const RANGED =
   /^(?:\w*int\d?|integer|decimal|numeric|float\d?|real|double\w*|date|datetime|time|timestamp\w*|varchar|text)_\d/;
 

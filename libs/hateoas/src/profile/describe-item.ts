@@ -114,7 +114,8 @@ export function describeItem(
       .map(([name]) => name)
       .filter((name) => bodies.some(({ required }) => required?.includes(name))),
     associations: [...targets].map(([name, target]) => {
-      const writes = writesOf(name);
+      // A DTO may take the association by its keys, which an operation's own body describes.
+      const writes = writesOf(name).filter((each) => ((each.items ?? each).type ?? 'string') === 'string');
       const shape = writes.some((each) => each.type === 'array') ? { type: 'array', items: uri } : uri;
       const title = translate(`_links.${name}.title`, `${name}._prompt`);
       return { name, target, schema: { ...shape, title, readOnly: writes.length === 0 } };

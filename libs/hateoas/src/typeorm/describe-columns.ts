@@ -20,6 +20,7 @@ const INTEGER_BITS: Record<string, number | undefined> = {
   bigint: 64,
   int8: 64,
 };
+const UNORDERED = /point|circle|line|lseg|box|path|polygon|geo|xml|hstore/;
 const KINDS: [RegExp, Column['kind']][] = [
   [/^(?:simple-)?jsonb?$/, 'json'],
   [/^bool/, 'boolean'],
@@ -133,7 +134,8 @@ function valueRules(column: ColumnMetadata, source: DataSource): Pick<Column, 'k
       dialect === 'sqlite' ? undefined : (column.precision ?? (dialect === 'mysql' ? 0 : undefined));
     return { kind, list, scale, isElapsed: readsAsText };
   }
-  if (kind === 'other') return { kind, list, fromObject: FROM_OBJECT[type] };
+  if (kind === 'other')
+    return { kind, list, fromObject: FROM_OBJECT[type], isUnordered: UNORDERED.test(type) };
   if (kind !== 'decimal') return { kind, list, length: Number(column.length) || undefined };
   const precision = column.precision ?? (dialect === 'mysql' ? 10 : undefined);
   return { kind, list, precision, scale: column.scale ?? (precision && 0), readsAsText };

@@ -49,7 +49,11 @@ function boundTest(
 ): string {
   const stored = sql.stored(value, column);
   const span = spanOf(stored, column, sql.dialect);
-  if (!span) return `${sql.asShown(own, column)} ${SIGNS[operator]} ${sql.parameter(stored)}`;
+  // PostgreSQL would give a parameter the column's own type, which may be too small for it.
+  const isWhole =
+    /^(?:smallint|integer)$/.test(sql.source.driver.normalizeType(column)) && Number.isSafeInteger(stored);
+  if (!span)
+    return `${sql.asShown(own, column)} ${SIGNS[operator]} ${isWhole ? Number(stored) : sql.parameter(stored)}`;
   const bound = operator === 'gt' || operator === 'lte' ? span.below : span.from;
   return `${own} ${operator.startsWith('g') ? '>=' : '<'} ${sql.parameter(bound)}`;
 }

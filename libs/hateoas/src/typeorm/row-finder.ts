@@ -23,13 +23,13 @@ export class RowFinder {
   }
 
   async findAfter(position: Position | undefined, selection: Selection): ReturnType<Store['findAfter']> {
-    const { order = [], limit = 1 } = selection;
+    const { order = [], offset, limit = 1 } = selection;
     const found: { row: Row; position: Position }[] = [];
-    for (let part = 0; found.length < limit && (position || part === 0); part++) {
+    for (let part = 0; found.length < limit; part++) {
       const query = this.select().where(selection);
-      if (position && !query.after(position, order, part)) break;
-      const aliases = query.selectPosition(order);
-      query.page({ ...selection, limit: limit - found.length });
+      const aliases = query.walk(order, position, part);
+      if (!aliases) break;
+      query.page({ offset, limit: limit - found.length });
       const { rows, raws } = await this.reader.read(query, this.manager);
       rows.forEach((row, at) =>
         found.push({ row, position: aliases.map((alias) => raws[at]![alias]) as Position }),

@@ -7,7 +7,7 @@ import type { OrmRelation } from './describe-relation.js';
 import { filterTest } from './filter-tests.js';
 import { junctionOf } from './junctions.js';
 import { PathJoins } from './path-joins.js';
-import { partsAfter, positionText } from './positions.js';
+import { partsAfter, positionText, walkable } from './positions.js';
 import { directColumnsOf, joinedTables } from './relation-joins.js';
 import { Sql } from './sql.js';
 import { type CheckedWhere, copyWhere } from './where-checks.js';
@@ -119,17 +119,19 @@ export class SelectQuery {
     return this;
   }
 
-  /** Keeps one of the parts that follow a position, and says whether there are that many. */
-  after(position: Position, order: readonly Ordering[], part: number): boolean {
-    const test = partsAfter(this.joins.terms(order), position, this.sql)[part];
-    if (test) this.builder.andWhere(test);
-    return !!test;
-  }
-
-  /** Makes each raw row hold its position, under the names that this gives. */
-  selectPosition(order: readonly Ordering[]): string[] {
-    return this.joins.terms(order).map((term, at) => {
-      this.builder.addSelect(positionText(term, this.sql), `position${at}`);
+  /**
+   * Orders the rows, and makes each raw one hold its position, under the names that this gives.
+   * @param part which of the parts that follow the position to keep. There are no names if there is no such part
+   */
+  walk(order: readonly Ordering[], position: Position | undefined, part: number): string[] | undefined {
+    const { builder, sql } = this;
+    const terms = this.joins.terms(order).map((term) => walkable(term, sql));
+    const test = (position ? partsAfter(terms, position, sql) : ['1 = 1'])[part];
+    if (!test) return undefined;
+    builder.andWhere(test);
+    return terms.map((term, at) => {
+      builder.addOrderBy(term.text, term.direction === 'asc' ? 'ASC' : 'DESC');
+      builder.addSelect(positionText(term, sql), `position${at}`);
       return `position${at}`;
     });
   }

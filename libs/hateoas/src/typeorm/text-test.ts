@@ -17,7 +17,7 @@ export function textTest(own: string, text: string, isAtStart: boolean, sql: Sql
   // MySQL's usual collations also take one accent, or one emoji, for another.
   const lower = (value: string): string =>
     sql.dialect === 'mysql'
-      ? `LOWER(CONVERT(${value} USING utf8mb4) COLLATE utf8mb4_bin)`
+      ? `LOWER(UPPER(CONVERT(${value} USING utf8mb4) COLLATE utf8mb4_bin))`
       : `LOWER(${value})`;
   return `${lower(own)} LIKE ${lower(like())} ESCAPE '!'`;
 }

@@ -7,8 +7,7 @@ import { currentRequest, type RequestContext } from '../../request/request-conte
 import type { Route } from '../../routes/route.js';
 import { EntityView } from '../shape/entity-view.js';
 import { ItemAddress } from '../shape/item-address.js';
-import { type Column, fieldName } from '../store/column.js';
-import { totalOrder } from '../store/row-keys.js';
+import type { Column } from '../store/column.js';
 import type { Condition, Row, Store } from '../store/store.js';
 import { UNEMBEDDED } from './asking.js';
 import { outOfScope } from './in-scope.js';
@@ -34,7 +33,6 @@ interface Known {
   readonly rows: TargetRows;
 }
 
-const ROWS_LOOKED_AT = 20;
 const NONE: Reach = { verdict: 'none', conditions: [] };
 
 /** The far side of an association: a repository, a controller written by hand, or an entity with no controller. */
@@ -130,20 +128,14 @@ export class AssociationTarget {
     return this.knownTo(currentRequest()!).rows.payload(row);
   }
 
-  /** Whether this caller's documents have a column as it is stored. The first rows that have a value answer for all. */
-  async reveals(
-    columns: readonly Column[],
-    { conditions }: Reach,
-    request: RequestContext,
-  ): Promise<boolean> {
+  /** Whether any of the application's code stands between its rows and this caller. Ask `reach` first. */
+  mayMask(request: RequestContext): boolean {
+    return this.knownTo(request).rows.mayMask;
+  }
+
+  /** Whether this caller's documents of these rows have a column as it is stored. */
+  async reveals(rows: readonly Row[], columns: readonly Column[], request: RequestContext): Promise<boolean> {
     const { rows: shown } = this.knownTo(request);
-    if (!shown.mayMask) return true;
-    const rows = await this.store.find({
-      conditions,
-      filters: [{ via: [], fields: [fieldName(columns)], operator: 'null', values: [[false]] }],
-      order: totalOrder([], this.key),
-      limit: ROWS_LOOKED_AT,
-    });
     for (const row of rows) if (!reveals(await shown.payload(row), row, columns, this.view)) return false;
     return true;
   }

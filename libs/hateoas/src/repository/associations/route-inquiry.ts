@@ -80,17 +80,19 @@ export class RouteInquiry {
   }
 
   /**
-   * For guards that have agreed to a request whose body stands for these: the first that they refuse, or -1.
-   * Guards that do not read the body have said all that they have to say.
+   * For guards that have agreed to a request whose body stands for these: each as the guards leave it, up to the
+   * first that they refuse. Guards that do not read the body have said all that they have to say.
    */
-  async firstRefused(question: Question<unknown>, link: Link, bodies: readonly unknown[]): Promise<number> {
-    for (const [index, body] of bodies.entries()) {
+  async admitted(question: Question<unknown>, link: Link, bodies: readonly unknown[]): Promise<unknown[]> {
+    const left: unknown[] = [];
+    for (const body of bodies) {
       const probe = new BodyProbe();
       const [outcome] = await this.ask({ ...question, body }, [placeOf(link, question.route, probe)]);
-      if (!probe.wasRead) break;
-      if (!('value' in outcome!)) return index;
+      if (!probe.wasRead && left.length === 0) return [...bodies];
+      if (!('value' in outcome!)) break;
+      left.push(probe.get('body'));
     }
-    return -1;
+    return left;
   }
 
   private async ask<T>(

@@ -1,3 +1,4 @@
+import type { ExecutionContext } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { jsonView } from '../../core/model/model-search.js';
@@ -17,7 +18,7 @@ import type { RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { noteSerializer } from '../../response/serialization/defer-serializer.js';
 import { openModel } from '../../response/serialization/serialize-model.js';
-import { serializerFor } from '../../response/serialization/serializer-hooks.js';
+import { serializerFor, whenUsable } from '../../response/serialization/serializer-hooks.js';
 import type { Route } from '../../routes/route.js';
 import { conceal } from '../shape/sent-code.js';
 import type { Row } from '../store/store.js';
@@ -38,20 +39,23 @@ export class RouteSerializers {
 
   /** @param http the request as that route's guards left it */
   static async of(route: Handler, request: RequestContext, http: HttpRequest): Promise<RouteSerializers> {
+    const contextOf = ({ controller, handler }: Handler, seen: HttpRequest): ExecutionContext =>
+      new ExecutionContextHost([seen, request.response], controller, handler);
     const describe = (
       interceptors: readonly object[],
-      { controller, handler }: Handler,
-      seen: HttpRequest,
-    ): NonNullable<ReturnType<typeof serializerFor>>[] => {
-      const context = new ExecutionContextHost([seen, request.response], controller, handler);
-      return interceptors.flatMap((each) => serializerFor(each, context) ?? []).reverse();
-    };
+      context: ExecutionContext,
+    ): NonNullable<ReturnType<typeof serializerFor>>[] =>
+      interceptors.flatMap((each) => serializerFor(each, context) ?? []).reverse();
+    const context = contextOf(route, http);
     const instances: object[] = [];
     for (const source of sourcesOf(route, request.application))
       instances.push(await source((moduleRef) => contextIdOf(request.http, moduleRef)));
+    for (const each of instances) await whenUsable(each, context);
     const handling = handlingOf(request);
-    const own = describe(instances, route, http);
-    const current = handling ? describe(handling.interceptors, handling.endpoint, request.http) : [];
+    const own = describe(instances, context);
+    const current = handling
+      ? describe(handling.interceptors, contextOf(handling.endpoint, request.http))
+      : [];
     const [ownSettings, currentSettings] = [own, current].map((all) => all.map(({ settings }) => settings));
     const serializers = own.map(({ serializer }) => serializer);
     return new RouteSerializers(serializers, isDeepStrictEqual(ownSettings, currentSettings), request);

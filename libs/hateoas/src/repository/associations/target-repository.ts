@@ -36,6 +36,7 @@ export interface TargetRepository {
   readonly terms: {
     filters(given: object, request: RequestContext): Promise<Filter[]>;
     order(sort: readonly SortOrder[], request: RequestContext): Promise<Ordering[]>;
+    showsBehind(row: Row, order: readonly Ordering[], request: RequestContext): Promise<boolean>;
   };
   readonly items: { model(row: Row, presentation: Presentation): object };
   /** Whether the controller has, or may have, a method of its own by this name. */

@@ -71,7 +71,6 @@ export class TargetRows {
     return this.serializersFor(row)?.data(payload) ?? payload;
   }
 
-  /** Whether any of the application's code stands between a row and its document. */
   get mayMask(): boolean {
     const { request, target } = this;
     const { store } = target.view;

@@ -1,8 +1,8 @@
-import { BadRequestException, Param } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import { setResponseStatus } from '../../nest/response-headers.js';
 import { currentRequest } from '../../request/request-context.js';
 import type { Association } from '../associations/association.js';
-import { readUris, urisSchema } from '../http/request-body.js';
+import { checkBody, readJsonBody, readUris, urisSchema } from '../http/request-body.js';
 import { readAssociation, readMember } from '../reading/read-association.js';
 import type { Call } from '../reading/served-entity.js';
 import type { EntityShape } from '../shape/entity-shape.js';
@@ -63,7 +63,10 @@ export function associationSpecs(
       key,
       generated(
         'body',
-        (request) => readUris(request, name, targetShape()!.create!.fields),
+        async (request) =>
+          write
+            ? readUris(request, name, targetShape()!.create!.fields)
+            : checkBody(await readJsonBody(request)),
         () => {
           const { view } = targetShape() ?? {};
           const inverse = knownShapeOf(definition)?.associations.get(name)!.inverse;
@@ -76,7 +79,6 @@ export function associationSpecs(
     ],
     async run(call: Call, owner: unknown, body: string[] | Row) {
       if (!Array.isArray(body)) return createMember(call, owner, of(call), body);
-      if (!write) throw new BadRequestException(`"${name}" takes the fields of one new member, and no URIs.`);
       await writeAssociation(call, owner, of(call), 'add', body);
       return setResponseStatus(call.request.response, 204);
     },

@@ -22,7 +22,7 @@ import type { Definition } from '../shape/repository-options.js';
 import type { Relation } from '../store/store.js';
 import { MAX_ITEMS } from '../writing/creating.js';
 import { type DeclaredTarget, targetOf } from './declared-target.js';
-import { listKindOf, type RouteSpec } from './route-spec.js';
+import { listKindOf, type RouteSpec, withProjection } from './route-spec.js';
 
 /** Writes what `@nestjs/swagger` reads about a generated route. Schemas are getters, because no database is open yet. */
 export function describeRoute(
@@ -109,7 +109,9 @@ function queryParameters(query: RouteSpec['query']): object[] {
 /** An association's page takes what its target's own list does. */
 function pageParameters({ definition }: DeclaredTarget, { paging }: HateoasApplication): object[] {
   return [
-    ...queryParameters(definition && (() => ({ properties: filterSchemas(definition) }))),
+    ...queryParameters(
+      definition && (() => withProjection(definition, { properties: filterSchemas(definition) })),
+    ),
     ...openApiParameters(
       pagingNamesOf(definition?.paging, paging),
       definition?.limits ?? toLimits({ sortable: [] }),

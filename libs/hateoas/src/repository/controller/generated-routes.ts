@@ -6,7 +6,7 @@ import { pageParameter } from '../../paging/page-param.decorator.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { readInput } from '../../schema/validated-class.js';
 import { readJsonBody } from '../http/request-body.js';
-import { openParameters, PROJECTION } from '../http/request-query.js';
+import { openParameters } from '../http/request-query.js';
 import { listSearches, search } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import type { Writing } from '../shape/body-shape.js';
@@ -14,12 +14,12 @@ import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
 import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
 import { associationSpecs } from './association-routes.js';
-import { generated, listKindOf, type RouteSpec } from './route-spec.js';
+import { generated, listKindOf, type RouteSpec, withProjection } from './route-spec.js';
 
 /** In the order in which they must be bound: `search` would pass for a key. */
 export function routeSpecsOf(definition: Definition): RouteSpec[] {
   const { type, options, key, limits, paging } = definition;
-  const { searches, create, update, remove, associations = {}, projections } = options;
+  const { searches, create, update, remove, associations = {} } = options;
   const path = key.map((name) => `:${name}`).join('/');
   const keyParameter = key.length === 1 ? Param(key[0]!) : Param();
   const page = pageParameter(
@@ -27,14 +27,6 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
     limits,
   );
   const item = { kind: 'entity', type, docs: itemDocsOf(definition) } as const;
-  const withProjection = (schema: JsonSchema = {}): JsonSchema => ({
-    ...schema,
-    type: 'object',
-    properties: {
-      ...schema.properties,
-      ...(projections && { [PROJECTION]: { type: 'string', enum: Object.keys(projections) } }),
-    },
-  });
   const listing = (
     links: Record<string, string>,
     input?: object,
@@ -42,7 +34,10 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
     const query = (): JsonSchema => {
       const own = input ? readInput(input) : {};
       const others = Object.entries(filterSchemas(definition)).filter(([name]) => !memberOf(own, name));
-      return withProjection({ ...own, properties: { ...own.properties, ...Object.fromEntries(others) } });
+      return withProjection(definition, {
+        ...own,
+        properties: { ...own.properties, ...Object.fromEntries(others) },
+      });
     };
     const docs = { links, expandable: item.docs.expandable };
     return {
@@ -116,7 +111,7 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       summary: `Gets one ${type.name}`,
       parameters: [keyParameter],
       answer: item,
-      query: withProjection,
+      query: () => withProjection(definition),
     },
     update && {
       method: 'PUT',

@@ -4,6 +4,7 @@ import type { ModelDocs, ModelKind } from '../../openapi/hal-schema.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { GENERATED_PARAMETER } from '../../routes/route-parameters.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
+import { PROJECTION } from '../http/request-query.js';
 import type { Call } from '../reading/served-entity.js';
 import type { Writing } from '../shape/body-shape.js';
 import type { Definition } from '../shape/repository-options.js';
@@ -44,6 +45,11 @@ export interface RouteSpec {
 export function listKindOf(definition: Definition | undefined): ModelKind {
   const { cursor, count } = definition?.options.paging ?? {};
   return cursor ? 'cursor' : count === false ? 'slice' : 'page';
+}
+
+export function withProjection({ options: { projections } }: Definition, query: JsonSchema = {}): JsonSchema {
+  const projection = projections && { [PROJECTION]: { type: 'string', enum: Object.keys(projections) } };
+  return { ...query, type: 'object', properties: { ...query.properties, ...projection } };
 }
 
 /** A parameter that the application's pipes leave alone, and that links and forms can describe. */

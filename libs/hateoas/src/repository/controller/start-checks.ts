@@ -2,6 +2,7 @@ import { pagingNamesOf } from '../../core/paging/paging-names.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { reservedParameters } from '../http/request-query.js';
 import type { Repository } from '../reading/served-entity.js';
+import { declaresKeys } from '../shape/body-shape.js';
 
 /** Checks what needs the other controllers and the application's options. */
 export function checkAgainstOthers(repository: Repository, { paging }: HateoasApplication): void {
@@ -28,7 +29,10 @@ function checkAssociations({ definition: { checks }, shape, associations }: Repo
         `associations.${name}.create`,
         `needs a RepositoryController(${type}) that has the option "create"`,
       );
-    if (target.address || !(write || bodyFields.some((field) => field.relation === relation && !field.key)))
+    if (
+      target.address ||
+      !(write || bodyFields.some((field) => field.relation === relation && !declaresKeys(field)))
+    )
       continue;
     throw checks.error(
       `associations.${name}`,

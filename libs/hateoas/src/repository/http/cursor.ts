@@ -1,12 +1,20 @@
 import { attempt } from '../../core/attempt.js';
-import { fieldOf } from '../store/row-keys.js';
-import type { Ordering, Position } from '../store/store.js';
+import { isPlainObject } from '../../core/model/type.js';
+import { badParameter } from '../../paging/parse-pageable.js';
+import type { RequestContext } from '../../request/request-context.js';
+import type { Ordering, Position, Row } from '../store/store.js';
 import { tagOf } from './preconditions.js';
 
 const CHECK_LENGTH = 8;
 
-/** Where a list goes on: after a position, or after wherever the row with this key is then. */
-export type Cursor = { readonly after: Position } | { readonly row: Position };
+/**
+ * Where a list goes on: after a position, between two rows that it names by their keys, or after so many rows.
+ * Each kind tells less than the one before, and stands less change.
+ */
+export type Cursor =
+  | { readonly after: Position }
+  | { readonly last: Position; readonly next: Position }
+  | { readonly skip: number };
 
 /** Its check notices a cursor that was cut short, or made for another order. It is no secret. */
 export function encodeCursor(cursor: Cursor, order: readonly Ordering[]): string {
@@ -15,16 +23,17 @@ export function encodeCursor(cursor: Cursor, order: readonly Ordering[]): string
 }
 
 /** `undefined` for text that is no cursor of this order. */
-export function decodeCursor(text: string, order: readonly Ordering[]): Cursor | undefined {
+function decodeCursor(text: string, order: readonly Ordering[]): Cursor | undefined {
   const data = text.slice(0, -CHECK_LENGTH);
   if (text !== data + checkOf(data, order)) return undefined;
   const cursor = attempt(() => JSON.parse(Buffer.from(data, 'base64url').toString()) as unknown);
   const isPosition = (values: unknown): values is Position =>
     Array.isArray(values) &&
     values.every((each) => each === null || typeof each === 'string' || Number.isFinite(each));
-  const [after, row] = [fieldOf(cursor, 'after'), fieldOf(cursor, 'row')];
+  const { after, last, next, skip } = isPlainObject(cursor) ? cursor : ({} as Row);
   if (isPosition(after) && after.length === order.length) return { after };
-  return isPosition(row) ? { row } : undefined;
+  if (isPosition(last) && isPosition(next)) return { last, next };
+  return Number.isSafeInteger(skip) && (skip as number) >= 0 ? { skip: skip as number } : undefined;
 }
 
 function checkOf(data: string, order: readonly Ordering[]): string {
@@ -34,4 +43,20 @@ function checkOf(data: string, order: readonly Ordering[]): string {
     direction,
   ]);
   return tagOf([data, terms]).slice(0, CHECK_LENGTH);
+}
+
+/** The cursor in a request's query, if it has one. */
+export function readCursor(
+  { query }: RequestContext,
+  parameter: string,
+  order: readonly Ordering[],
+): Cursor | undefined {
+  const [text, ...others] = new Set(new URLSearchParams(query).getAll(parameter).filter(Boolean));
+  if (others.length > 0) throw badParameter(parameter, 'must be given only once');
+  if (text === undefined) return undefined;
+  return decodeCursor(text.trim(), order) ?? refuseCursor(parameter, 'is broken, or belongs to another sort');
+}
+
+export function refuseCursor(parameter: string, problem: string): never {
+  throw badParameter(parameter, `${problem}. Start again at the first page`);
 }

@@ -9,6 +9,7 @@ import type { Operator } from '../store/store.js';
 import { MAX_VALUES } from './request-query.js';
 
 const MAX_TEXT_LENGTH = 1000;
+const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
 /** How the rows behind an association are named. */
 interface Named {
@@ -44,7 +45,15 @@ export function filterValues(
 function judgeFor(operator: Operator, column: Column): Column {
   if (operator === 'eq' || operator === 'ne') return column;
   if (operator === 'null') return { kind: 'boolean' } as Column;
-  return { ...column, isNullable: false, length: MAX_TEXT_LENGTH, precision: undefined, scale: undefined };
+  const range = column.kind === 'integer' ? ([-SAFE, SAFE] as const) : column.range;
+  return {
+    ...column,
+    range,
+    isNullable: false,
+    length: MAX_TEXT_LENGTH,
+    precision: undefined,
+    scale: undefined,
+  };
 }
 
 function keyIn(value: unknown, { key, address }: Named, { relations }: FieldPath): unknown[] {

@@ -1,9 +1,12 @@
 import { BadRequestException, ConflictException, type HttpException } from '@nestjs/common';
+import { describeValue } from '../../core/link/describe-value.js';
+import type { RequestContext } from '../../request/request-context.js';
 import type { EntityShape } from '../shape/entity-shape.js';
 import type { Refusal } from '../store/refusal.js';
+import { reservedParameters } from './request-query.js';
 
 /** The answer to what the database refused. It names fields, and never SQL, a table or a hidden column. */
-export function answerTo(refusal: Refusal, shape: EntityShape, method: string): unknown {
+export function answerTo(refusal: Refusal, shape: EntityShape, request: RequestContext): unknown {
   const { reason, cause } = refusal;
   const { name: type } = refusal.type ?? shape.store.type;
   const isOwn = type === shape.store.type.name;
@@ -17,7 +20,7 @@ export function answerTo(refusal: Refusal, shape: EntityShape, method: string): 
       return conflict(`Another ${type} has the same ${fields || 'value in a field that must be unique'}.`);
     case 'reference':
       return conflict(
-        method === 'DELETE'
+        request.http.method === 'DELETE'
           ? `Other resources still refer to this ${type}.`
           : `This change of ${fields || `the ${type}`} would break a reference between resources.`,
       );
@@ -34,9 +37,18 @@ export function answerTo(refusal: Refusal, shape: EntityShape, method: string): 
     case 'root':
       return bad(`${fields || 'the parent'} must have a value, because this tree has its root already`);
     case 'value':
-      return bad(`${fields || 'a field or parameter'} has a value that the database cannot take`);
+      return bad(`${fields || suspectsIn(request)} has a value that the database cannot take`);
     default:
       // No client can mend the lack of a column that it does not know.
       return fields ? bad(`${fields} must have a value`) : cause;
   }
+}
+
+/** A database does not say which value of a query it could not read. */
+function suspectsIn({ isRead, query, paging }: RequestContext): string {
+  const reserved = reservedParameters(paging);
+  const names = [...new Set(new URLSearchParams(query).keys())].filter((name) => !reserved.includes(name));
+  return isRead && names.length > 0
+    ? `the query parameter ${names.map(describeValue).join(' or ')}`
+    : 'a field or parameter';
 }

@@ -10,7 +10,9 @@ import type { FieldPath } from '../shape/list-shape.js';
 import type { Definition } from '../shape/repository-options.js';
 import { fieldName } from '../store/column.js';
 import { totalOrder } from '../store/row-keys.js';
-import type { Filter, Hop, Ordering } from '../store/store.js';
+import type { Filter, Hop, Ordering, Row } from '../store/store.js';
+
+const ROWS_LOOKED_AT = 20;
 
 /** What the terms of a list are read against. */
 interface Listed {
@@ -70,6 +72,23 @@ export class ListTerms {
     return totalOrder(order, shape.key);
   }
 
+  /** Whether the caller is shown what this row is sorted by in other rows. */
+  async showsBehind(row: Row, order: readonly Ordering[], request: RequestContext): Promise<boolean> {
+    const { list, store } = this.repository.shape;
+    for (const { via, field } of order.filter((each) => each.via.length > 0)) {
+      const path = list.named.get([...via.map(({ relation }) => relation.name), field].join('.'))!;
+      const { target } = this.associationsOn(path).at(-1)!;
+      let rows = target.mayMask(request) ? [row] : [];
+      for (const [index, { relation, conditions }] of via.entries())
+        if (rows.length > 0)
+          rows = (
+            await (via[index - 1]?.relation.target ?? store).findRelated(relation, rows, { conditions })
+          ).flat();
+      if (!(await target.reveals(rows, path.columns, request))) return false;
+    }
+    return true;
+  }
+
   /** None unless a query can tell all that the caller may read there. */
   private hops(path: FieldPath, request: RequestContext): MaybePromise<Hop[] | undefined> {
     if (path.relations.length === 0) return [];
@@ -80,8 +99,15 @@ export class ListTerms {
         const reach = await association.reach(request, relation.isMany);
         if (reach.verdict !== 'all') return undefined;
         const isLast = hops.push({ relation, conditions: reach.conditions }) === path.relations.length;
-        if (isLast && path.columns.length > 0 && !(await target.reveals(path.columns, reach, request)))
-          return undefined;
+        if (!isLast || path.columns.length === 0 || !target.mayMask(request)) continue;
+        // The first rows that have a value answer for all.
+        const rows = await target.store.find({
+          conditions: reach.conditions,
+          filters: [{ via: [], fields: [fieldName(path.columns)], operator: 'null', values: [[false]] }],
+          order: totalOrder([], target.key),
+          limit: ROWS_LOOKED_AT,
+        });
+        if (!(await target.reveals(rows, path.columns, request))) return undefined;
       }
       return hops;
     });

@@ -45,7 +45,7 @@ export async function readAssociation(
   }
   const { definition, terms } = target.repository ?? {};
   const isByRow = (await association.reach(request)).verdict === 'each';
-  const names = pagingNamesOf(isByRow ? undefined : definition?.paging, request.paging);
+  const names = pagingNamesOf(definition?.paging, request.paging);
   const pageable = parsePageable(request.query, names, target.limits);
   const given = openParameters(request, reservedParameters(names));
   const [unknown] = terms ? [] : Object.keys(given);

@@ -15,14 +15,11 @@ import { RouteSerializers } from '../associations/route-serializers.js';
 import { requestedFields } from '../http/request-query.js';
 import { totalOrder } from '../store/row-keys.js';
 import type { Row, Selection } from '../store/store.js';
-import { readAfterCursor } from './read-after-cursor.js';
+import { CursorWalk } from './cursor-walk.js';
 import type { Call } from './served-entity.js';
 
 /** Rows that can be listed: a repository's own, or those behind an association. */
-export type Source = Pick<
-  AssociationTarget,
-  'store' | 'key' | 'view' | 'limits' | 'model' | 'payload' | 'repository'
->;
+export type Source = Pick<AssociationTarget, 'store' | 'key' | 'limits' | 'model' | 'payload' | 'repository'>;
 
 interface PageExtras {
   /** For rows that must be judged one by one. A total would count those that are refused, so the page is a slice. */
@@ -38,7 +35,6 @@ export function sourceOf({ repository, request }: Call): Source {
     repository,
     store,
     key: shape.key,
-    view: shape.view,
     limits: definition.limits,
     model: (row, presentation) => items.model(row, presentation!),
     async payload(row) {
@@ -68,16 +64,17 @@ export async function readPage(
     onShown?.(shown);
     return shown.map((row) => source.model(row, presentation));
   };
-  // A cursor could be that of a row which is refused.
-  const param = readable ? undefined : repository?.definition.paging.cursorParam;
+  const param = repository?.definition.paging.cursorParam;
   if (param) {
-    const { rows, next } = await readAfterCursor(
-      source,
+    const walk = new CursorWalk(
+      repository,
+      (row) => source.payload(row),
       { ...selection, order, offset, limit: size },
-      param,
       request,
     );
-    return SlicedModel.forCursor(show(rows), { next, param }).withType(store.type);
+    const { rows, next } = await (readable ? walk.readByCount() : walk.read());
+    const shown = show((await readable?.(rows, presentation)) ?? rows);
+    return SlicedModel.forCursor(shown, { next, param }).withType(store.type);
   }
   const isSlice = paging?.count === false || readable !== undefined;
   const found = await store.find({ ...selection, order, offset, limit: size + Number(isSlice) });

@@ -167,7 +167,7 @@ export class Repository implements TargetRepository, ItemSource {
     try {
       return await operation({ repository: this, hooks, request, scope });
     } catch (error) {
-      throw error instanceof Refusal ? answerTo(error, this.shape, request.http.method) : error;
+      throw error instanceof Refusal ? answerTo(error, this.shape, request) : error;
     }
   }
 

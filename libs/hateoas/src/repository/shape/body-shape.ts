@@ -63,9 +63,9 @@ export function readBodyShape(
       throw checks.error(option, `has the field "${name}", which only the database sets`);
     fields.set(name, { ...field, column, ...link });
   }
-  const named = [...fields.values()].map((field) => field.schema!.property ?? field.name);
+  const named = [...fields.values()].map(({ relation }) => relation);
   for (const [name, relation] of associations)
-    if (options.associations![name]!.write && !named.includes(name) && !fields.has(name))
+    if (options.associations![name]!.write && !named.includes(relation) && !fields.has(name))
       fields.set(name, { name, schema: undefined, relation });
   return { input, schema, fields };
 }
@@ -79,16 +79,22 @@ export function namesLink({ relation, column }: BodyField, { name, keyColumns }:
   return relation ? relation.name === name : !!column && Object.hasOwn(keyColumns, column.name);
 }
 
-export function fieldSchema({ schema, relation, key }: BodyField): JsonSchema {
-  if (!relation || key) return schema!;
+/** Whether the DTO says that this field has keys, and no URIs. */
+export function declaresKeys({ key, schema }: BodyField): boolean {
+  return key === 'object' ? (schema!.items ?? schema!).type === 'object' : !!key;
+}
+
+export function fieldSchema(field: BodyField): JsonSchema {
+  const { schema, relation } = field;
+  if (!relation || declaresKeys(field)) return schema!;
   const uri = { type: 'string', description: `The URI of one ${relation.target.type.name}` };
   return { ...(relation.isMany ? { type: 'array', items: uri } : uri), ...schema };
 }
 
-/** A field with the association's own name takes URIs, unless its type could hold none. */
+/** A field with the association's own name takes URIs if it is text. One of no known type takes objects too. */
 function keyBySchema(schema: JsonSchema, { isMany, target }: Relation): BodyField['key'] {
   const { type, format } = (isMany ? schema.items : schema) ?? {};
-  if (type === 'object') return 'object';
+  if (type === 'object' || type === undefined) return 'object';
   return type === 'integer' || type === 'number' || format === 'uuid' ? idOf(target) : undefined;
 }
 

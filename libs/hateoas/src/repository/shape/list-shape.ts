@@ -59,7 +59,10 @@ export class ListShape {
       throw this.definition.checks.error(option, `names "${name}", which ${problem}`);
     };
     const path = this.paths.get(name) ?? this.follow(name, refuse);
-    const problem = misfit(path.columns.at(-1), operator);
+    const column = path.columns.at(-1);
+    if (!operator && column?.isUnordered && this.definition.paging.cursorParam)
+      refuse('has no order for a cursor');
+    const problem = misfit(column, operator);
     this.paths.set(name, path);
     return problem ? refuse(problem) : path;
   }
@@ -105,7 +108,9 @@ function misfit(column: Column | undefined, operator: Operator | undefined): str
     return column.kind === 'text' && !column.transformer
       ? undefined
       : `is not stored as plain text, as "${operator}" needs it`;
-  return operator && !isEquality && UNRANGED.has(column.kind) ? `has no order for "${operator}"` : undefined;
+  return operator && !isEquality && (UNRANGED.has(column.kind) || column.isUnordered)
+    ? `has no order for "${operator}"`
+    : undefined;
 }
 
 function schemaOf({ path: { columns, relations }, operator }: OfferedFilter): JsonSchema {

@@ -12,10 +12,14 @@ type Leaf = string | number | bigint | boolean | Date | Uint8Array | Function | 
  */
 export type Path<T> = Field<T> | Behind<T, 'more'>;
 
+type DataField<T> = {
+  [K in Field<T>]-?: unknown extends T[K] ? K : T[K] extends Function ? never : K;
+}[Field<T>];
+
 type Behind<T, More> = {
   [K in Field<T>]-?: Inside<K, NonNullable<Awaited<T[K]>>, More>;
 }[Field<T>];
 
 type Inside<Name extends string, V, More> = V extends Leaf
   ? never
-  : `${Name}.${(unknown extends V ? string : Field<V>) | (More extends 'more' ? Behind<V, 'none'> : never)}`;
+  : `${Name}.${(unknown extends V ? string : DataField<V>) | (More extends 'more' ? Behind<V, 'none'> : never)}`;

@@ -44,6 +44,8 @@ export interface Column {
   readonly readsAsText?: boolean;
   /** Whether this integer is a boolean to the entity. */
   readonly isFlag?: boolean;
+  /** Whether the database cannot tell which of two values comes first. */
+  readonly isUnordered?: boolean;
   /** Whether a time may be a duration, whose limits the database checks. */
   readonly isElapsed?: boolean;
   /** For an `other` type that JSON shows as an object: what the driver takes for it, if it is such a value. */

@@ -63,9 +63,16 @@ export async function planBody(
   const references = links.references(valid);
   // The DTO has seen the stored values too, which hooks must not take for input.
   const given = copyInstance(valid);
-  for (const { name, schema: own } of current ? fields.values() : [])
-    if (fieldOf(body, name) === undefined && !inputOnly.includes(name) && !edits.get(name)?.isWritten)
-      delete given[own?.property ?? name];
+  for (const { name, schema: own } of fields.values()) {
+    const [sent, property] = [fieldOf(body, name), own?.property ?? name];
+    const hasDefault =
+      writing === 'create' ||
+      edits.get(name)?.isWritten ||
+      (writing === 'replace' && inputOnly.includes(name));
+    if (sent === undefined && !hasDefault) delete given[property];
+    else if (given[property] === undefined && (sent === null || (sent !== undefined && !own)))
+      given[property] = sent;
+  }
   return { values, links: references, echoes, input: given };
 }
 

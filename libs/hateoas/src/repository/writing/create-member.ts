@@ -4,7 +4,7 @@ import type { Association } from '../associations/association.js';
 import { userKeeper, valueOf } from '../associations/route-inquiry.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import type { Call, Repository } from '../reading/served-entity.js';
-import { namesLink } from '../shape/body-shape.js';
+import { declaresKeys, namesLink } from '../shape/body-shape.js';
 import { asJson } from '../store/column-values.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
@@ -57,14 +57,14 @@ function withOwner(body: Row, owner: Row, { relation: { inverse } }: Association
   const { fields, schema } = target.shape.create!;
   const filled = { ...body };
   for (const field of fields.values()) {
-    const { name, column, key } = field;
+    const { name, column } = field;
     if (!inverse || !field.schema || !namesLink(field, inverse) || fieldOf(body, name) !== undefined)
       continue;
     if (inverse.isMany && !schema.required?.includes(name)) continue;
     if (!field.relation)
       filled[name] = asInput(asJson(owner[inverse.keyColumns[column!.name]!]), field.schema);
     else {
-      const one = key
+      const one = declaresKeys(field)
         ? spellKey(field, owner)
         : target.associationFor(inverse).target.address!.link(owner).href;
       filled[name] = inverse.isMany ? [one] : one;

@@ -56,16 +56,16 @@ export async function createItems(call: Call, bodies: readonly unknown[]): Promi
       for (const [index, item] of items.entries()) results.push(await step(item, index));
     } catch (error) {
       throw atIndex(
-        error instanceof Refusal ? answerTo(error, repository.shape, 'POST') : error,
+        error instanceof Refusal ? answerTo(error, repository.shape, request) : error,
         results.length,
       );
     }
     return results;
   };
-  await checkGuards(await forEach(bodies, checkBody), call);
+  const admitted = await pastGuards(await forEach(bodies, checkBody), call);
 
   const rows = await withTransactions(call, async (inTransaction) => {
-    const checked = await forEach(bodies, (body) => check(body, call));
+    const checked = await forEach(admitted, (body) => check(body, call));
     const named = await NamedRows.of(
       checked.flatMap(({ wishes }) => wishes),
       request,
@@ -114,13 +114,17 @@ async function planOf(
   return { kind: 'create', values: plan.values, input: plan.input, links, parent: parent?.steps };
 }
 
-/** A guard that looks into the body has seen only the array. */
-async function checkGuards(bodies: readonly Row[], { repository, request }: Call): Promise<void> {
+/** A guard that checks or cleans the body has seen only the array. */
+async function pastGuards(
+  bodies: readonly Row[],
+  { repository, request }: Call,
+): Promise<readonly unknown[]> {
   const route = repository.route('create');
-  if (handlingOf(request)?.endpoint.name !== route.name) return;
+  if (handlingOf(request)?.endpoint.name !== route.name) return bodies;
   const link = repository.collectionLink('create', request);
-  const index = await repository.surroundings.inquiry.firstRefused({ route, request }, link, bodies);
-  if (index !== -1) throw atIndex(new ForbiddenException('You may not create this item.'), index);
+  const admitted = await repository.surroundings.inquiry.admitted({ route, request }, link, bodies);
+  if (admitted.length === bodies.length) return admitted;
+  throw atIndex(new ForbiddenException('You may not create this item.'), admitted.length);
 }
 
 /** It is `write` that lets a POST set an association that its DTO does not name, and `update` guards that. */

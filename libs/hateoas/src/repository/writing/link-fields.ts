@@ -1,7 +1,8 @@
 import { BadRequestException } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { toUris } from '../http/request-body.js';
-import type { BodyField, BodyShape } from '../shape/body-shape.js';
+import { standardSchemaOf } from '../http/validate.js';
+import { type BodyField, type BodyShape, declaresKeys } from '../shape/body-shape.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row, Store } from '../store/store.js';
 import { byKeys, byUris, namesKeys, type Reference, spellKey } from './references.js';
@@ -61,8 +62,15 @@ export class LinkFields {
     const uris = namesKeys(field, sent) ? undefined : sent === null ? [] : toUris(sent, name);
     if (uris) this.uris.set(field, uris);
     delete this.after[name];
-    if (sent === null && this.shape.schema.required?.includes(name)) this.after[name] = null;
-    else if (sent !== null && schema) this.after[name] = !uris ? sent : relation!.isMany ? uris : uris[0];
+    if (!schema) return;
+    if (sent !== null) this.after[name] = !uris ? sent : relation!.isMany ? uris : uris[0];
+    // As with a column, only rules that can judge a null get one.
+    else if (
+      this.shape.schema.required?.includes(name) ||
+      schema.nullable ||
+      !standardSchemaOf(this.shape.input)
+    )
+      this.after[name] = null;
   }
 }
 
@@ -77,5 +85,5 @@ function presentValue(
   if (!link) return undefined;
   const reference = store.referenceOf(row, relation)!;
   const key = Object.fromEntries(relation.target.primaryKey.map((name, at) => [name, reference[at]]));
-  return { value: field.key ? spellKey(field, key) : link };
+  return { value: declaresKeys(field) ? spellKey(field, key) : link };
 }

@@ -1,7 +1,8 @@
 import { BadRequestException } from '@nestjs/common';
+import { isPlainObject } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { MAX_URIS } from '../http/request-body.js';
-import type { BodyField } from '../shape/body-shape.js';
+import { type BodyField, declaresKeys } from '../shape/body-shape.js';
 import { parseKey } from '../shape/item-address.js';
 import type { Column } from '../store/column.js';
 import { asJson, jsonText } from '../store/column-values.js';
@@ -22,14 +23,19 @@ export function byUris(uris: readonly string[]): Reference[] {
 }
 
 /** Whether the DTO is to see this value as it is. A field for objects may still take URIs, if its rules do. */
-export function namesKeys({ key }: BodyField, sent: unknown): boolean {
+export function namesKeys(field: BodyField, sent: unknown): boolean {
+  const members = [sent].flat();
   const isUri = (each: unknown): boolean => typeof each === 'string' || fieldOf(each, 'href') !== undefined;
-  return key === 'object' ? ![sent].flat().some(isUri) : !!key;
+  if (field.key !== 'object') return !!field.key;
+  return !members.some(isUri) && (declaresKeys(field) || members.some(isPlainObject));
 }
 
 /** @param valid what the DTO made of the value that was sent */
 export function byKeys(field: BodyField, valid: unknown, sent: unknown): Reference[] {
   const { name, key, relation, schema } = field;
+  // class-validator takes a list for one value and the reverse, and a check of the body may not expect that.
+  if (valid !== null && Array.isArray(valid) !== relation!.isMany)
+    throw new BadRequestException([`${name} must ${relation!.isMany ? '' : 'not '}be a list`]);
   const members = valid === null ? [] : [valid].flat();
   if (members.length > MAX_URIS)
     throw new BadRequestException(`"${name}" takes at most ${MAX_URIS} keys, but got ${members.length}.`);

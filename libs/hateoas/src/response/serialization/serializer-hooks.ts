@@ -1,4 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
+import { EMPTY } from 'rxjs';
 import { after } from '../../core/concurrency/maybe-async.js';
 import { holdsModel } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
@@ -26,6 +27,7 @@ interface Schema {
 }
 
 const IDENTITY = Symbol('serializerIdentity');
+const started = new WeakMap<object, unknown>();
 
 /**
  * Teaches Nest's serializer interceptors about models. A value with no model passes as before.
@@ -56,6 +58,21 @@ export function serializerFor(
   const settings = kind === 'class' ? [options] : [options.schema, options.validateOptions];
   const serializer = describerOf(kind)(interceptor, interceptor.serialize, settings);
   return { serializer, settings: [classOf(instance), ...settings] };
+}
+
+/** Nest 12 takes up class-transformer only when one of its class serializers first intercepts. */
+export function whenUsable(instance: object, context: ExecutionContext): unknown {
+  const base = serializerBaseOf(instance);
+  if (base?.kind !== 'class') return undefined;
+  if (!started.has(base.prototype)) {
+    const handling = handlingOf(currentRequest());
+    const pending = handling?.pendingSerializers?.slice();
+    const { intercept } = base.prototype as Serializer;
+    started.set(base.prototype, intercept.call(instance as Serializer, context, { handle: () => EMPTY }));
+    // The current route's result is not to pass it.
+    if (handling) handling.pendingSerializers = pending;
+  }
+  return started.get(base.prototype);
 }
 
 function optionsOf(
