@@ -60,13 +60,13 @@ try {
       const start = performance.now();
       const { _embedded } = await (await fetch(url)).json();
       assert.equal(_embedded.books.length, 20);
-      return performance.now() - start;
+      return (performance.now() - start) * 1000;
     };
     const timers = { 'the first': reading(first), 'near the end': reading(`${first}&cursor=${cursor}`) };
     await alternate(timers, 1500);
     report(
       `A page of 20 among 1,000,000 rows by cursor, sorted by ${sort}`,
-      'ms',
+      'µs',
       await alternate(timers, 1000),
       {
         'near the end': 'the first',
@@ -74,7 +74,7 @@ try {
     );
   }
 
-  for (const adapter of process.env.SKIP ? [] : ['express', 'fastify']) {
+  for (const adapter of ['express', 'fastify']) {
     const path = '/books?genre=novel&year.gte=1990&year.lte=1991&page=3&size=100&sort=year,asc';
     const server = (kind, target = path) => [adapter, kind, `${port}`, target];
     await compareServers({
@@ -95,9 +95,9 @@ try {
       },
       against: { 'nestjs-hateoas': 'by hand', 'nestjs-paginate': 'by hand', '@dataui/crud': 'by hand' },
       // The peers send the same rows, in documents of their own.
-      comparable: (body) => {
-        const { data, _embedded } = JSON.parse(body);
-        return data ? undefined : (assert.equal(_embedded.books.length, 100), body);
+      comparable(body) {
+        assert.equal((body.data ?? body._embedded.books).length, 100);
+        return body.data ? undefined : body;
       },
     });
   }

@@ -245,7 +245,7 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
       expect(await count(`/books?${query}&expand=author.books.tags`)).toBe(5);
       expect(await count(`/books?${query}`, feed.json)).toBe(1);
       const { _links } = await feed.json(`/books?size=${size}&sort=title`);
-      expect(await count(_links.next.href, feed.json)).toBe(2);
+      expect(await count(_links.next.href, feed.json)).toBe(1);
     }
   });
 

@@ -10,6 +10,7 @@ import { exposedPropertiesOf, transformationOf } from '../schema/transformer-met
 
 const EVENTS = {
   load: ['afterLoad'],
+  inserted: ['afterInsert'],
   update: ['beforeUpdate', 'afterUpdate'],
   remove: ['beforeRemove', 'afterRemove', 'beforeSoftRemove', 'afterSoftRemove'],
 } as const;

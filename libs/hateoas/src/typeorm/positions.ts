@@ -47,21 +47,24 @@ export function partsAfter(
   [term, ...others]: readonly Term[],
   [value, ...rest]: Position,
   sql: Sql,
+  hasFewTies = false,
 ): string[] {
   if (!term) return [];
   const { text, column, direction, isStored } = term;
   const { compared = text, literal, near } = spellingOf(term, sql);
   const areNullsLast = (sql.dialect === 'postgres') === (direction === 'asc');
   const given = value == null ? undefined : (literal?.(String(value)) ?? sql.parameter(value));
-  const is = (sign: '=' | '<' | '>'): string =>
+  const is = (sign: string): string =>
     [
       `${compared} ${sign} ${given}`,
-      ...(near && sign !== '<' ? [`${text} >= ${near(given!, '-')}`] : []),
-      ...(near && sign !== '>' ? [`${text} <= ${near(given!, '+')}`] : []),
+      ...(near && !sign.startsWith('<') ? [`${text} >= ${near(given!, '-')}`] : []),
+      ...(near && !sign.startsWith('>') ? [`${text} <= ${near(given!, '+')}`] : []),
     ].join(' AND ');
   const isTied = given ? is('=') : `${text} IS NULL`;
   const parts = others.length > 0 ? [`${isTied} AND ${anyOfTests(partsAfter(others, rest, sql))}`] : [];
-  if (given) parts.push(is(direction === 'asc' ? '>' : '<'));
+  const beyond = direction === 'asc' ? '>' : '<';
+  if (given) parts.push(is(beyond));
+  if (given && hasFewTies) parts.push(`${is(`${beyond}=`)} AND ${anyOfTests(parts.splice(0))}`);
   if (given && areNullsLast && (column.isNullable || !isStored)) parts.push(`${text} IS NULL`);
   if (!given && !areNullsLast) parts.push(`${text} IS NOT NULL`);
   return isStored ? parts : [anyOfTests(parts)];

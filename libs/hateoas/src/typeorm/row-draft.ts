@@ -32,6 +32,7 @@ export class RowDraft implements Draft {
     private readonly isNew: boolean,
     private readonly metadata: EntityMetadata,
     private readonly reader: RowReader,
+    private readonly isKeyEnough: boolean,
     private readonly writing: Writing,
   ) {
     this.previous = isNew ? undefined : copyRow(entity, metadata);
@@ -121,7 +122,11 @@ export class RowDraft implements Draft {
     const columns = metadata.columns.filter(
       (each) => !each.isVirtual && this.edits.valueOf(each) !== undefined,
     );
-    await writer.insert(entity, await this.cells(columns, manager));
+    await writer.insert(
+      entity,
+      await this.cells(columns, manager),
+      this.isKeyEnough && this.collections.size === 0,
+    );
     await announce(manager, 'AfterInsert', metadata, entity, metadata.getEntityIdMap(entity));
   }
 

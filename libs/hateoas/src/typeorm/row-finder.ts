@@ -23,11 +23,11 @@ export class RowFinder {
   }
 
   async findAfter(position: Position | undefined, selection: Selection): ReturnType<Store['findAfter']> {
-    const { order = [], offset, limit = 1 } = selection;
+    const { offset, limit = 1 } = selection;
     const found: { row: Row; position: Position }[] = [];
     for (let part = 0; found.length < limit; part++) {
       const query = this.select().where(selection);
-      const aliases = query.walk(order, position, part);
+      const aliases = query.walk(selection, position, part);
       if (!aliases) break;
       query.page({ offset, limit: limit - found.length });
       const { rows, raws } = await this.reader.read(query, this.manager);

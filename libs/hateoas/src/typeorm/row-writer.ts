@@ -4,7 +4,7 @@ import { jsonText } from '../repository/store/column-values.js';
 import { Refusal } from '../repository/store/refusal.js';
 import type { Row } from '../repository/store/store.js';
 import { type ColumnMetadata, transformerOf } from './describe-columns.js';
-import { announce } from './entity-code.js';
+import { announce, hasListeners } from './entity-code.js';
 import { checkJsonNumbers } from './json-numbers.js';
 import { Junctions } from './junctions.js';
 import { RowNotes } from './row-notes.js';
@@ -26,7 +26,7 @@ export class RowWriter {
     private readonly metadata: EntityMetadata,
   ) {}
 
-  async insert(entity: Row, cells: Cells): Promise<void> {
+  async insert(entity: Row, cells: Cells, isKeyEnough: boolean): Promise<void> {
     const { metadata, manager, source } = this;
     const tree = Tree.of(source, manager, metadata);
     const ancestors = await tree?.ancestorsFor(cells);
@@ -48,6 +48,7 @@ export class RowWriter {
       if (value == null) throw new Refusal('missing', [column.propertyPath]);
       column.setEntityValue(entity, value);
     }
+    if (isKeyEnough && !tree && !hasListeners(source, metadata, 'inserted')) return;
     await this.refresh(
       entity,
       (column) => isAutomatic(column) || column.getEntityValue(entity) === undefined,

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataSource, EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import type { Ordering, Position, Row, Selection } from '../repository/store/store.js';
+import type { Position, Row, Selection } from '../repository/store/store.js';
 import { reachableRows, satisfies } from './condition-tests.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
@@ -123,10 +123,14 @@ export class SelectQuery {
    * Orders the rows, and makes each raw one hold its position, under the names that this gives.
    * @param part which of the parts that follow the position to keep. There are no names if there is no such part
    */
-  walk(order: readonly Ordering[], position: Position | undefined, part: number): string[] | undefined {
+  walk(
+    { order = [], hasFewTies }: Selection,
+    position: Position | undefined,
+    part: number,
+  ): string[] | undefined {
     const { builder, sql } = this;
     const terms = this.joins.terms(order).map((term) => walkable(term, sql));
-    const test = (position ? partsAfter(terms, position, sql) : ['1 = 1'])[part];
+    const test = (position ? partsAfter(terms, position, sql, hasFewTies) : ['1 = 1'])[part];
     if (!test) return undefined;
     builder.andWhere(test);
     return terms.map((term, at) => {

@@ -139,9 +139,9 @@ export class TypeOrmStore implements Store {
     }
   }
 
-  draft(row?: Row): Draft {
+  draft(row?: Row, isKeyEnough = false): Draft {
     const entity = row ?? (this.metadata.create() as Row);
-    return new RowDraft(entity, !row, metadataFor(entity, this.metadata), this.reader, (work) =>
+    return new RowDraft(entity, !row, metadataFor(entity, this.metadata), this.reader, isKeyEnough, (work) =>
       this.run((manager) => work(this.writerFor(entity, manager), manager)),
     );
   }

@@ -12,7 +12,7 @@ const CHECK_LENGTH = 8;
  * Each kind tells less than the one before, and stands less change.
  */
 export type Cursor =
-  | { readonly after: Position }
+  | { readonly after: Position; readonly tied?: boolean }
   | { readonly last: Position; readonly next: Position }
   | { readonly skip: number };
 
@@ -30,8 +30,8 @@ function decodeCursor(text: string, order: readonly Ordering[]): Cursor | undefi
   const isPosition = (values: unknown): values is Position =>
     Array.isArray(values) &&
     values.every((each) => each === null || typeof each === 'string' || Number.isFinite(each));
-  const { after, last, next, skip } = isPlainObject(cursor) ? cursor : ({} as Row);
-  if (isPosition(after) && after.length === order.length) return { after };
+  const { after, tied, last, next, skip } = isPlainObject(cursor) ? cursor : ({} as Row);
+  if (isPosition(after) && after.length === order.length) return { after, tied: tied === true };
   if (isPosition(last) && isPosition(next)) return { last, next };
   return Number.isSafeInteger(skip) && (skip as number) >= 0 ? { skip: skip as number } : undefined;
 }

@@ -38,7 +38,8 @@ export class CursorWalk {
     const rows = found.slice(0, limit).map(({ row }) => row);
     const [last, next] = found.slice(limit - 1);
     if (!last || !next) return { rows, next: undefined };
-    const byValues = encodeCursor({ after: last.position }, order);
+    const tied = [found[limit - 2], next].some((each) => each?.position[0] === last.position[0]) || undefined;
+    const byValues = encodeCursor({ after: last.position, tied }, order);
     const isShown = async (): Promise<boolean> =>
       (await this.showsOwnValues([last, next])) &&
       this.repository.terms.showsBehind(last.row, order, this.request);
@@ -64,7 +65,7 @@ export class CursorWalk {
     if (!cursor) return store.findAfter(undefined, { ...this.selection, limit });
     if ('skip' in cursor) return this.refuse('belongs to another list');
     if ('after' in cursor) {
-      const found = await store.findAfter(cursor.after, selection);
+      const found = await store.findAfter(cursor.after, { ...selection, hasFewTies: !cursor.tied });
       // With cursors of its own making, a client could search for a value that it is not shown, also by an empty page.
       const isInDoubt = found.length === 0 && this.ownPaths.length > 0;
       const witnesses = isInDoubt

@@ -64,6 +64,8 @@ export interface Selection {
   readonly order?: readonly Ordering[];
   readonly offset?: number;
   readonly limit?: number;
+  /** For `findAfter`: few rows tie with the position in its first term. It changes only how the rows are found. */
+  readonly hasFewTies?: boolean;
   /** Keeps other writers away until the transaction ends. */
   readonly lock?: boolean;
   /** The columns alone, for rows that none of the application's code will see. */
@@ -135,8 +137,11 @@ export interface Store {
    * @param outer the manager of a transaction of the application's, to join
    */
   transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T>;
-  /** @param row a locked one, or none for a new row */
-  draft(row?: Row): Draft;
+  /**
+   * @param row a locked one, or none for a new row
+   * @param isKeyEnough whether the caller will read only the key of the new row's entity
+   */
+  draft(row?: Row, isKeyEnough?: boolean): Draft;
   remove(row: Row): Promise<void>;
   /** Saves a relation that has a junction. */
   relink(row: Row, relation: Relation, added: readonly Row[], removed: readonly Row[]): Promise<void>;

@@ -58,7 +58,9 @@ export class RowWrite {
     const isHeard = association?.relation.holder === 'self' && store.hasListeners('update');
     if (row && (!association || isHeard || hasWriteHooks(call)))
       await store.complete([row], hasWriteHooks(call));
-    const draft = store.draft(row);
+    const isLinkedTo =
+      !!plan.parent || plan.links.some((each) => each.association.relation.holder !== 'self');
+    const draft = store.draft(row, !this.hasHooks && !isLinkedTo);
     const { entity, previous } = draft;
     if (!row && scope) draft.set(store.valuesFixedBy(scope));
     draft.set(plan.values);
