@@ -154,11 +154,11 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
   });
 
   it('tells a caller whom an interceptor refuses nothing about the row', async () => {
-    const { rejects } = await serve(
+    const { refused } = await serve(
       {},
       intercepting(() => Promise.reject(new ForbiddenException())),
     );
-    for (const year of [1990, 1991]) await rejects(403, set('/year', year, 'test'));
+    for (const year of [1990, 1991]) await refused(403, 'PATCH', '/books/1', [set('/year', year, 'test')], JSON_PATCH);
   });
 
   it('applies to the row as it is when it is written', async () => {
