@@ -10,11 +10,17 @@ describe.each(DATABASES)('a cursor on %s', (type) => {
   class Entry {
     @PrimaryColumn() id!: number;
     @Column('text', { nullable: true }) text!: string;
+    @Column('varchar', { nullable: true, transformer: { to: (card) => card, from: () => '****' } })
+    card!: string;
     @Column('bigint', { nullable: true }) big!: string;
     @Column({ type: type === 'sqljs' ? 'datetime' : 'timestamp', nullable: true }) moment!: Date;
   }
   const database = useDatabase(type, [Entry]);
-  const expectEachOnce = async (column: 'text' | 'big' | 'moment', literals: string[], then?: string) => {
+  const expectEachOnce = async (
+    column: 'text' | 'card' | 'big' | 'moment',
+    literals: string[],
+    then?: string,
+  ) => {
     await database.sql('DELETE FROM "entry"');
     const rows = literals.map((literal, index) => `(${index}, ${literal})`);
     await database.sql(`INSERT INTO "entry" ("id", "${column}") VALUES ${rows.join()}`);
@@ -28,6 +34,7 @@ describe.each(DATABASES)('a cursor on %s', (type) => {
         ids.push(...idsOf(page));
         href = page._links.next?.href;
         expect(href?.length ?? 0).toBeLessThan(2000);
+        expect(Buffer.from(href?.split('cursor=')[1] ?? '', 'base64url').includes('4111')).toBe(false);
       }
       expect(ids.toSorted((a, b) => a - b)).toEqual([...literals.keys()]);
     }
@@ -39,6 +46,9 @@ describe.each(DATABASES)('a cursor on %s', (type) => {
       Array.from('cadb', (last) => `'${'x'.repeat(length)}${last}'`),
     ),
   );
+
+  it('holds nothing that a transformer masks', () =>
+    expectEachOnce('card', ["'4111 2'", "'4111 1'", "'4111 3'"]));
 
   it('walks numbers that JavaScript cannot tell apart', () =>
     expectEachOnce('big', ['9007199254740993', '9007199254740992', '9007199254740995', '9007199254740993']));

@@ -1,8 +1,16 @@
-import { ClassSerializerInterceptor, ForbiddenException, UseInterceptors } from '@nestjs/common';
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
+import {
+  ClassSerializerInterceptor,
+  ForbiddenException,
+  Param,
+  Patch,
+  UseInterceptors,
+} from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import fc from 'fast-check';
 import jsonPatch from 'fast-json-patch';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { map } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { CLEANING_GUARDS, controllerAt, guardedBy } from './controller-at.js';
 import { BOOK_OPTIONS } from './controllers.js';
@@ -158,20 +166,74 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
       {},
       intercepting(() => Promise.reject(new ForbiddenException())),
     );
-    for (const year of [1990, 1991]) await refused(403, 'PATCH', '/books/1', [set('/year', year, 'test')], JSON_PATCH);
+    for (const year of [1990, 1991])
+      await refused(403, 'PATCH', '/books/1', [set('/year', year, 'test')], JSON_PATCH);
   });
 
   it('applies to the row as it is when it is written', async () => {
-    const { patched, send } = await serve(
-      {},
-      intercepting(() =>
-        database.source.manager.update(Book, 1, { labels: ['a', 'b', 'c'], year: () => 'year + 1' }),
-      ),
-    );
+    const base = RepositoryController(Book, BOOK_OPTIONS);
+    const { patched, send } = await serve({
+      async patch(key: string, body: object) {
+        await database.source.manager.update(Book, 1, { labels: ['a', 'b', 'c'], year: () => 'year + 1' });
+        return base.prototype.patch.call(this, key, body);
+      },
+    });
     expect((await patched(set('/labels/-', 'd', 'add'))).labels).toEqual(['a', 'b', 'c', 'd']);
     expect(
       (await send('PATCH', '/books/1', [set('/year', 1991, 'test'), set('/title', 'x')], JSON_PATCH)).status,
     ).toBe(409);
+  });
+
+  it('reads nothing that an interceptor hides or masks', async () => {
+    const hide = ({ isbn: _isbn, ...book }: any) => ({ data: { ...book, labels: ['*'] } });
+    const hiding = UseInterceptors({ intercept: (_: any, next: any) => next.handle().pipe(map(hide)) });
+    const { accepted, refused } = await start({
+      options: { interceptorsSee: 'payloads' },
+      controllers: [controllerAt('books', RepositoryController(Book, BOOK_OPTIONS), {}, hiding)],
+    });
+    for (const [status, operation] of [
+      [400, { op: 'copy', from: '/isbn', path: '/title' }],
+      [409, set('/isbn', '1', 'test')],
+      [409, set('/labels', ['a', 'b'], 'test')],
+      [409, set('/labels/-', 'c', 'add')],
+    ] as const)
+      await refused(status, 'PATCH', '/books/1', [operation], JSON_PATCH);
+    const { data } = await accepted(
+      'PATCH',
+      '/books/1',
+      [set('/year', 1990, 'test'), set('/title', 'Other')],
+      JSON_PATCH,
+    );
+    expect(data.title).toBe('Other');
+  });
+
+  it('works where an interceptor supplies the scope, behind a cache, and under another name for the key', async () => {
+    const base = RepositoryController(Book, BOOK_OPTIONS);
+    const methods = {
+      scope: ({ genre }: any) => ({ genre }),
+      patch(key: string, body: object) {
+        return base.prototype.patch.call(this, key, body);
+      },
+    };
+    const interceptors = [
+      intercepting((request) => (request.genre = 'novel')),
+      UseInterceptors(CacheInterceptor),
+    ];
+    const controller = controllerAt('books', base, methods, ...interceptors);
+    Patch(':bookId')(
+      controller.prototype,
+      'patch',
+      Object.getOwnPropertyDescriptor(controller.prototype, 'patch')!,
+    );
+    Param('bookId')(controller.prototype, 'patch', 0);
+    const { accepted, refused, json } = await start({
+      controllers: [controller],
+      imports: [CacheModule.register()],
+    });
+    for (const year of [1990, 1991])
+      await accepted('PATCH', '/books/1', [set('/year', year, 'test'), set('/year', year + 1)], JSON_PATCH);
+    expect((await json('/books/1')).year).toBe(1992);
+    await refused(404, 'PATCH', '/books/2', [set('/year', 1)], JSON_PATCH);
   });
 
   it('keeps what a serializer masks in a JSON value', async () => {

@@ -4,6 +4,7 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { EntityModel, linkTo, methodOn } from 'nestjs-hateoas';
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Raw } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { controllerAt, guardedBy } from './controller-at.js';
 import { BOOK_OPTIONS } from './controllers.js';
@@ -198,7 +199,34 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
     await database.source.manager.delete(Book, 1);
     expect(idsOf(await json(first._links.next.href))).toEqual([2]);
     await database.source.manager.delete(Book, 2);
-    expect(await refused(400, 'GET', first._links.next.href)).toContain('two items that are gone');
+    expect(await refused(400, 'GET', first._links.next.href)).toContain('items that have changed');
+  });
+
+  it.each([
+    ['the last moves on', 'UPDATE "book" SET "title" = \'Z\' WHERE "id" = 4', [5, 6, 7, 1, 2, 4]],
+    ['the next moves on', 'UPDATE "book" SET "title" = \'Z\' WHERE "id" = 5', [6, 7, 1, 2, 5]],
+    ['the next moves back', 'UPDATE "book" SET "title" = \'A\' WHERE "id" = 5', [6, 7, 1, 2]],
+    ['the third is deleted', 'DELETE FROM "book" WHERE "id" = 6', [5, 7, 1, 2]],
+    ['the page is deleted', 'DELETE FROM "book" WHERE "id" IN (3, 4)', [5, 6, 7, 1, 2]],
+  ])('goes on by a cursor of keys when %s', async (_, change, rest) => {
+    const { json, ids } = await start({ controllers: [books(CURSOR, {}, masking('title'))] });
+    await addBooks(5);
+    const cursor = cursorIn(await json('/books?size=2&sort=title'));
+    await database.sql(change);
+    expect(await ids(`/books?sort=title&cursor=${cursor}`)).toEqual(rest);
+  });
+
+  it('filters no association whose rows the caller could learn of in no other way', async () => {
+    const methods = { list: () => [], findOne: (id: string) => ({ id: Number(id) }) };
+    const { refused, ids } = await start({ controllers: [books({}, methods)] });
+    for (const query of ['title.contains=a', 'sort=title'])
+      await refused(403, 'GET', `/authors/1/books?${query}`);
+    expect(await ids('/authors/1/books')).toEqual([1]);
+  });
+
+  it('takes a scope that names a column of both tables', async () => {
+    const { ids } = await start({ controllers: [books({}, { scope: () => ({ id: Raw(() => 'id > 1') }) })] });
+    expect(await ids('/books?sort=author.name')).toEqual([2]);
   });
 
   it('puts no value into a cursor that one row behind a path masks', async () => {

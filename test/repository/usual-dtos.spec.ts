@@ -153,6 +153,20 @@ describe.each(DATABASES)('the DTOs that applications have, on %s', (type) => {
         await refused(400, method, '/books/1', { title: 'x', password: 'b', confirmPassword });
   });
 
+  it('asks for a confirmation when its field changes, and only then', async () => {
+    const input = z
+      .object({ title, year: z.number(), confirmTitle: z.string(), reason: z.string() })
+      .refine((book) => book.title === book.confirmTitle, 'The titles differ');
+    const { accepted, refused } = await start({
+      controllers: [books(input, { inputOnly: ['confirmTitle', 'reason'] })],
+    });
+    await accepted('PATCH', '/books/1', { year: 1 });
+    await accepted('PUT', '/books/1', { title: 'First', year: 2, reason: 'typo' });
+    await accepted('PATCH', '/books/1', { title: 'Other', confirmTitle: 'Other' });
+    expect(await refused(400, 'PATCH', '/books/1', { title: 'Third' })).toContain('confirmTitle');
+    expect(await refused(400, 'PUT', '/books/1', { title: 'Other', year: 3 })).toContain('reason');
+  });
+
   it('refuses at start-up a field that it could not place', async () => {
     await expect(
       start({ controllers: [books(z.object({ title, publisherId: z.number() }))] }),

@@ -4,13 +4,14 @@ import { ROUTE_ARGS_METADATA, RouteParamsFactory } from './nest-internals.js';
 
 export const ALONE = { guards: false, interceptors: false, filters: false };
 
-/** Calls a controller's method as its route would, with its parameters and pipes, but with no guard or interceptor. */
+/** Calls a controller's method as its route would, with its parameters and pipes, but with no guard. */
 export function callHandler(
   controller: object,
   method: string,
   context: ExecutionContext,
   moduleRef: ModuleRef,
   contextId: ContextId | undefined,
+  interceptors = false,
 ): Promise<unknown> {
   const factory = new RouteParamsFactory();
   const parameters = {
@@ -20,15 +21,9 @@ export function callHandler(
   const handler = (controller as Record<string, (...args: unknown[]) => unknown>)[method]!;
   const call = moduleRef
     .get(ExternalContextCreator, { strict: false })
-    .create(
-      controller as never,
-      handler,
-      method,
-      ROUTE_ARGS_METADATA,
-      parameters,
-      contextId,
-      undefined,
-      ALONE,
-    );
+    .create(controller as never, handler, method, ROUTE_ARGS_METADATA, parameters, contextId, undefined, {
+      ...ALONE,
+      interceptors,
+    });
   return call(...context.getArgs<unknown[]>());
 }

@@ -22,8 +22,8 @@ export interface Feature {
   start?(adapter: AbstractHttpAdapter | undefined): void;
   /** The type as which the application's parsers should read a body of a type that they do not know. */
   parseAs?(contentType: string, request: { method: string; path: string }): string | undefined;
-  /** Works on the body of a write before the interceptors see it, if it has to. It gives what must run after them. */
-  beforeInterceptors?(controller: object, handler: string): Promise<() => Promise<void>> | undefined;
+  /** Works on the body of a write before the interceptors see it, if it has to. */
+  beforeInterceptors?(controller: Type, handler: string): Promise<void> | undefined;
   /** Links for the model that answers a GET of this handler. They also go into the `Link` header. */
   linksFor?(controller: Type, handler: Function): readonly Link[];
 }

@@ -40,11 +40,17 @@ export class RequestContext {
 
   /** The request's context, made on first use. */
   static of(application: HateoasApplication, request: HttpRequest, response: unknown): RequestContext {
-    const holder = request as { [CONTEXT]?: RequestContext };
-    const known = holder[CONTEXT];
-    return known?.application === application
-      ? known
-      : (holder[CONTEXT] = new RequestContext(application, request, response));
+    const known = RequestContext.known(request);
+    return known?.application === application ? known : RequestContext.begin(application, request, response);
+  }
+
+  /** A new context, also for a view of a request that has one. */
+  static begin(application: HateoasApplication, request: HttpRequest, response: unknown): RequestContext {
+    return ((request as { [CONTEXT]?: RequestContext })[CONTEXT] = new RequestContext(
+      application,
+      request,
+      response,
+    ));
   }
 
   /** The context of a request that came through an application with `HateoasModule`. */

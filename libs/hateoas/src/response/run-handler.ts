@@ -57,8 +57,8 @@ function proceed(
 ): Promise<unknown> {
   if (!request.isRead)
     for (const feature of request.application.features.values()) {
-      const early = feature.beforeInterceptors?.(call.instance, endpoint.name);
-      if (early) return early.then((late) => call.proceed(() => late().then(invoke)));
+      const early = feature.beforeInterceptors?.(call.controller, endpoint.name);
+      if (early) return early.then(() => call.proceed(invoke));
     }
   return call.proceed(invoke);
 }

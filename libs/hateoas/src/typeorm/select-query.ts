@@ -39,11 +39,13 @@ export class SelectQuery {
     );
   }
 
-  where({ conditions = [], oneOf, filters = [], relatedTo }: Selection): this {
+  where({ conditions = [], oneOf, filters = [], order = [], relatedTo }: Selection): this {
     const { builder, metadata, sql } = this;
     const checked = this.checked(conditions);
     // A builder takes one set of find options, and their joins would multiply its rows.
-    const flat = checked.find(({ hasJoins, anyOf }) => !hasJoins && anyOf.length > 0);
+    // Beside other tables, a column that `Raw` names without its alias could be ambiguous.
+    const isAlone = [...filters, ...order].every(({ via }) => via.length === 0);
+    const flat = checked.find(({ hasJoins, anyOf }) => isAlone && !hasJoins && anyOf.length > 0);
     if (flat) builder.setFindOptions({ where: copyWhere([...flat.anyOf]), loadEagerRelations: false });
     for (const each of checked)
       if (each !== flat) builder.andWhere(satisfies(each, { metadata, alias: MAIN }, sql));

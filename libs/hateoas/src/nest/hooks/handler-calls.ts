@@ -12,7 +12,6 @@ export interface HandlerCall {
   /** Over HTTP, the request and the response come first. */
   readonly args: readonly unknown[];
   readonly controller: Type;
-  readonly instance: object;
   readonly handler: Function;
   /** The same for all the routes of one application. */
   readonly router: object;
@@ -52,7 +51,6 @@ export function hookHandlerCalls(
           interceptors,
           args,
           controller: classOf(instance)!,
-          instance,
           handler,
           router: this,
           invoke,

@@ -4,7 +4,7 @@ import type { EntityView } from '../shape/entity-view.js';
 import type { Column } from '../store/column.js';
 import { asJson, isNumeric } from '../store/column-values.js';
 import { valueAt } from '../store/row-keys.js';
-import type { Row } from '../store/store.js';
+import type { Position, Row } from '../store/store.js';
 
 /**
  * Whether a document has a column as the database has it. A serializer, an assembler or a processor may drop
@@ -17,5 +17,21 @@ export function reveals(shown: object, row: Row, columns: readonly Column[], vie
   const document = asJson(shown);
   const held = asJson(valueAt(view.values(view.store.storedOf(row)), names)) ?? null;
   const sent = valueAt(document, wireNames) ?? valueAt(document, names) ?? null;
-  return isSameData(sent, held) || (isNumeric(sent) && isNumeric(held) && Number(sent) === Number(held));
+  return isSameValue(sent, held);
+}
+
+/** A transformer may mask, encrypt or encode, and a position has what it stores. */
+export function isStoredAs(stored: Position[number], row: Row, columns: readonly Column[]): boolean {
+  const held =
+    asJson(
+      valueAt(
+        row,
+        columns.map(({ name }) => name),
+      ),
+    ) ?? null;
+  return !columns.at(-1)!.transformer || isSameValue(stored, held);
+}
+
+function isSameValue(left: unknown, right: unknown): boolean {
+  return isSameData(left, right) || (isNumeric(left) && isNumeric(right) && Number(left) === Number(right));
 }

@@ -4,7 +4,7 @@ import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { jsonView } from '../../core/model/model-search.js';
 import { DETAILS, type PayloadSerializer } from '../../core/model/model-state.js';
 import { detailsOf } from '../../core/model/representation-model.js';
-import { setField } from '../../core/model/type.js';
+import { prototypeChain, setField } from '../../core/model/type.js';
 import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import {
@@ -107,6 +107,22 @@ export class RouteSerializers {
 export function declaredInterceptors({ controller, handler }: Handler): object[] {
   return [controller, handler!].flatMap(
     (each) => (Reflect.getMetadata(INTERCEPTORS_METADATA, each) ?? []) as object[],
+  );
+}
+
+/** One of Nest's serializers, unless a subclass has taken over how it runs. */
+export function canBeAsked(type: Function): boolean {
+  const interceptors = prototypeChain(type.prototype).filter((each) => Object.hasOwn(each, 'intercept'));
+  return !!serializerBaseOf(type.prototype) && interceptors.length === 1;
+}
+
+/** Whether a route has an interceptor whose work only running it can tell. */
+export function hasOtherInterceptors(route: Handler, { config }: HateoasApplication): boolean {
+  return (
+    config.getGlobalRequestInterceptors().length > 0 ||
+    [...config.getGlobalInterceptors(), ...declaredInterceptors(route)].some(
+      (each) => !canBeAsked(typeof each === 'function' ? each : each.constructor),
+    )
   );
 }
 

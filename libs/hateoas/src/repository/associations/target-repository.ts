@@ -40,7 +40,7 @@ export interface TargetRepository {
   };
   readonly items: { model(row: Row, presentation: Presentation): object };
   /** Whether the controller has, or may have, a method of its own by this name. */
-  overrides(name: keyof Hooks | 'findOne' | 'create' | 'replace' | 'patch'): boolean;
+  overrides(name: keyof Hooks | 'list' | 'findOne' | 'replace' | 'patch'): boolean;
   scopeFor(visit: Visit): Promise<Condition | undefined>;
   /** What the controller's own `findOne` gives. Call `start` before it is shown. */
   askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<Answer>;

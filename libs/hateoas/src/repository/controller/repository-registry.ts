@@ -4,7 +4,7 @@ import {
   assembledBy,
   type RepresentationModelAssembler,
 } from '../../assemblers/representation-model-assembler.js';
-import { classOf, isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { isSameOrSubclass, type Type } from '../../core/model/type.js';
 import { lineageOf } from '../../core/relation/relation-names.js';
 import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
 import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
@@ -14,7 +14,6 @@ import { APPLICATION, type Feature, type HateoasApplication } from '../../reques
 import { currentRequest } from '../../request/request-context.js';
 import { AssociationTarget } from '../associations/association-target.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
-import type { Hooks } from '../associations/target-repository.js';
 import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { Repository, type Surroundings } from '../reading/served-entity.js';
 import type { Definition } from '../shape/repository-options.js';
@@ -118,15 +117,12 @@ export class Repositories implements Feature, Surroundings {
     return label && isOurs() ? label : undefined;
   }
 
-  beforeInterceptors(controller: object, handler: string): Promise<() => Promise<void>> | undefined {
+  beforeInterceptors(controller: Type, handler: string): Promise<void> | undefined {
     const request = currentRequest()!;
-    const repository =
-      contentTypeOf(request.http) === JSON_PATCH && this.byController.get(classOf(controller));
-    if (!repository || !repository.definition.options.update || handler !== repository.route('patch').name)
-      return undefined;
-    return JsonPatchRequest.announce(repository, request, (work) =>
-      repository.serve(controller as Hooks, request, work),
-    );
+    const repository = contentTypeOf(request.http) === JSON_PATCH && this.byController.get(controller);
+    const isPatch =
+      repository && repository.definition.options.update && handler === repository.route('patch').name;
+    return isPatch ? JsonPatchRequest.announce(repository, request) : undefined;
   }
 
   private get assemblers(): Assemblers {

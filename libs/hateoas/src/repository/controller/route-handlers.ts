@@ -5,9 +5,12 @@ import { classOf } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
 import type { ApplicationRef } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
+import { asking } from '../associations/asking.js';
 import type { Hooks } from '../associations/target-repository.js';
+import { answerTo } from '../http/refusals.js';
 import { listItems, readItem } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
+import { Refusal } from '../store/refusal.js';
 import { createItem, createItems } from '../writing/creating.js';
 import { removeItem, updateItem } from '../writing/writing.js';
 import { Repositories } from './repository-registry.js';
@@ -92,7 +95,7 @@ export function repositoryOf(controller: object): Repository {
   throw new Error(`${type.name} must be made by Nest, in an application that imports HateoasModule.`);
 }
 
-/** @internal */
+/** @internal Runs one operation within the caller's scope. */
 export async function serve<R>(
   controller: object,
   operation: (call: Call) => MaybePromise<R>,
@@ -106,5 +109,14 @@ export async function serve<R>(
     throw new Error(
       `The handlers of ${controller.constructor.name} run only within a request, whose caller decides their scope.`,
     );
-  return repository.serve(controller as Hooks, request, operation);
+  const hooks = controller as Hooks;
+  const scope = repository.store.condition(
+    await hooks.scope(asking.getStore()?.http ?? request.http),
+    'scope',
+  );
+  try {
+    return await operation({ repository, hooks, request, scope });
+  } catch (error) {
+    throw error instanceof Refusal ? answerTo(error, repository.shape, request) : error;
+  }
 }

@@ -2,14 +2,12 @@ import { Logger } from '@nestjs/common';
 import { pluralize } from 'inflection';
 import type { Assemblers } from '../../assemblers/assemblers.js';
 import { attempt } from '../../core/attempt.js';
-import { prototypeChain } from '../../core/model/type.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
-import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import { isPlaceOf, middlewareOf, type MiddlewareRecord } from '../../nest/middleware-records.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
-import { declaredInterceptors } from '../associations/route-serializers.js';
+import { canBeAsked, declaredInterceptors } from '../associations/route-serializers.js';
 import type { Repository } from '../reading/served-entity.js';
 import type { BodyShape } from '../shape/body-shape.js';
 import { isWrapped } from '../shape/handler-names.js';
@@ -161,12 +159,6 @@ function applies({ places, exclusions }: MiddlewareRecord, route: Route): boolea
   const isIn = (all: MiddlewareRecord['places'], isExact: boolean): boolean =>
     all.some((place) => isPlaceOf(place, route.controller, route.httpMethod, paths, isExact));
   return isIn(places, false) && !isIn(exclusions, true);
-}
-
-/** One of Nest's serializers, unless a subclass has taken over how it runs. */
-function canBeAsked(type: Function): boolean {
-  const interceptors = prototypeChain(type.prototype).filter((each) => Object.hasOwn(each, 'intercept'));
-  return !!serializerBaseOf(type.prototype) && interceptors.length === 1;
 }
 
 /** A route that Nest binds first at the same path takes the requests. */

@@ -8,12 +8,13 @@ import { tagOf } from './preconditions.js';
 const CHECK_LENGTH = 8;
 
 /**
- * Where a list goes on: after a position, between two rows that it names by their keys, or after so many rows.
+ * Where a list goes on: after a position, beside rows that it names by their keys, or after so many rows.
  * Each kind tells less than the one before, and stands less change.
  */
 export type Cursor =
   | { readonly after: Position; readonly tied?: boolean }
-  | { readonly last: Position; readonly next: Position }
+  /** The last row of the page, the next, and the one after that if there is one. */
+  | { readonly rows: readonly Position[] }
   | { readonly skip: number };
 
 /** Its check notices a cursor that was cut short, or made for another order. It is no secret. */
@@ -30,9 +31,10 @@ function decodeCursor(text: string, order: readonly Ordering[]): Cursor | undefi
   const isPosition = (values: unknown): values is Position =>
     Array.isArray(values) &&
     values.every((each) => each === null || typeof each === 'string' || Number.isFinite(each));
-  const { after, tied, last, next, skip } = isPlainObject(cursor) ? cursor : ({} as Row);
+  const { after, tied, rows, skip } = isPlainObject(cursor) ? cursor : ({} as Row);
   if (isPosition(after) && after.length === order.length) return { after, tied: tied === true };
-  if (isPosition(last) && isPosition(next)) return { last, next };
+  if (Array.isArray(rows) && (rows.length === 2 || rows.length === 3) && rows.every(isPosition))
+    return { rows };
   return Number.isSafeInteger(skip) && (skip as number) >= 0 ? { skip: skip as number } : undefined;
 }
 

@@ -70,8 +70,7 @@ export async function readUris(
   const keys = Object.keys(body).filter((key) => key !== '_links');
   if (keys.length === 0 && isPlainObject(links) && Object.keys(links).length > 0)
     return toUris(Object.values(links).flat(), association);
-  if (keys.length === 1 && keys[0] === association && !fields?.has(association))
-    return toUris(body[association], association);
+  if (keys.length === 1 && keys[0] === association) return toUris(body[association], association);
   // An empty object is no empty list: it is also what a missing body is parsed as.
   return fields ? checkBody(body) : toUris(body, association);
 }

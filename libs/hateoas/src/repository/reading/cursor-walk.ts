@@ -1,16 +1,22 @@
+import { isDeepStrictEqual } from 'node:util';
 import { uriText } from '../../core/link/uri-value.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { reveals } from '../associations/revealed.js';
+import { isStoredAs, reveals } from '../associations/revealed.js';
 import type { TargetRepository } from '../associations/target-repository.js';
 import { type Cursor, encodeCursor, readCursor, refuseCursor } from '../http/cursor.js';
 import { parseKey } from '../shape/item-address.js';
-import type { FieldPath } from '../shape/list-shape.js';
+import type { Column } from '../store/column.js';
 import type { Position, Row, Selection, Store } from '../store/store.js';
 
 /** A cursor must fit into a URI beside the filters. */
 const MAX_CURSOR_LENGTH = 1500;
 
 type Placed = Awaited<ReturnType<Store['findAfter']>>[number];
+
+interface OwnTerm {
+  readonly index: number;
+  readonly columns: readonly Column[];
+}
 
 export interface Slice {
   readonly rows: Row[];
@@ -34,7 +40,7 @@ export class CursorWalk {
 
   async read(): Promise<Slice> {
     const { order, limit } = this.selection;
-    const found = await this.find(limit + 1);
+    const found = await this.find(limit + 2);
     const rows = found.slice(0, limit).map(({ row }) => row);
     const [last, next] = found.slice(limit - 1);
     if (!last || !next) return { rows, next: undefined };
@@ -44,9 +50,10 @@ export class CursorWalk {
       (await this.showsOwnValues([last, next])) &&
       this.repository.terms.showsBehind(last.row, order, this.request);
     if (byValues.length <= MAX_CURSOR_LENGTH && (await isShown())) return { rows, next: byValues };
-    const keyOf = ({ row }: Placed): Position =>
-      this.repository.shape.key.map(({ name }) => uriText(row[name]) ?? null);
-    return { rows, next: encodeCursor({ last: keyOf(last), next: keyOf(next) }, order) };
+    return {
+      rows,
+      next: encodeCursor({ rows: found.slice(limit - 1).map((each) => this.keyOf(each)) }, order),
+    };
   }
 
   /** For rows that have yet to be judged one by one. A position could be that of one which is refused. */
@@ -67,44 +74,58 @@ export class CursorWalk {
     if ('after' in cursor) {
       const found = await store.findAfter(cursor.after, { ...selection, hasFewTies: !cursor.tied });
       // With cursors of its own making, a client could search for a value that it is not shown, also by an empty page.
-      const isInDoubt = found.length === 0 && this.ownPaths.length > 0;
+      const isInDoubt = found.length === 0 && this.ownTerms.length > 0;
       const witnesses = isInDoubt
         ? await store.findAfter(undefined, { ...selection, limit: 1 })
         : found.slice(0, 1);
       return (await this.showsOwnValues(witnesses)) ? found : this.refuse('no longer fits this list');
     }
-    // The client may well have changed or deleted the last row that it got, but it has not seen the next.
-    const [next] = await this.withKey(cursor.next, selection);
-    if (next) return [next, ...(await store.findAfter(next.position, { ...selection, limit: limit - 1 }))];
-    const [last = this.refuse('lies between two items that are gone')] = await this.withKey(
-      cursor.last,
-      selection,
-    );
-    return store.findAfter(last.position, selection);
+    return this.findBeside(cursor.rows, selection);
   }
 
-  private async withKey(values: Position, selection: Selection): Promise<Placed[]> {
-    const key = parseKey(values, this.repository.shape.key);
-    return key ? this.store.findAfter(undefined, { ...selection, oneOf: [key] }) : [];
+  /** A row that has moved would take the walk with it, so one counts only while another still follows it. */
+  private async findBeside(
+    [last, next, third]: readonly Position[],
+    selection: Selection,
+  ): Promise<Placed[]> {
+    // The client may well have changed the rows that it got, but it has not seen the next.
+    for (const [anchor, followers] of [
+      [next!, [third]],
+      [last!, [next, third]],
+    ] as const) {
+      const key = parseKey(anchor, this.repository.shape.key);
+      const [row] = key ? await this.store.findAfter(undefined, { ...selection, oneOf: [key] }) : [];
+      const rest = row && (await this.store.findAfter(row.position, selection));
+      if (rest && followers.some((each) => isDeepStrictEqual(each, rest[0] && this.keyOf(rest[0]))))
+        return anchor === next ? [row, ...rest.slice(0, selection.limit! - 1)] : rest;
+    }
+    return this.refuse('lies among items that have changed');
+  }
+
+  private keyOf({ row }: Placed): Position {
+    return this.repository.shape.key.map(({ name }) => uriText(row[name]) ?? null);
   }
 
   private async showsOwnValues(found: readonly Placed[]): Promise<boolean> {
-    const { ownPaths } = this;
-    for (const { row } of ownPaths.length > 0 ? found : []) {
+    const { ownTerms } = this;
+    for (const { row, position } of ownTerms.length > 0 ? found : []) {
       const shown = await this.payloadOf(row);
-      if (!ownPaths.every(({ columns }) => reveals(shown, row, columns, this.repository.shape.view)))
-        return false;
+      const isShown = ({ columns, index }: OwnTerm): boolean =>
+        reveals(shown, row, columns, this.repository.shape.view) &&
+        isStoredAs(position[index]!, row, columns);
+      if (!ownTerms.every(isShown)) return false;
     }
     return true;
   }
 
-  /** The sorted columns of the row itself. Those of its key are in its URI. */
-  private get ownPaths(): FieldPath[] {
-    const { shape, definition } = this.repository;
-    const own = this.selection.order.filter(
-      ({ via, field }) => via.length === 0 && !definition.key.includes(field),
-    );
-    return own.map(({ field }) => shape.list.named.get(field)!);
+  /** The sorted columns of the row itself. Those of its key are in its URI, as long as they are stored that way. */
+  private get ownTerms(): OwnTerm[] {
+    const { key, list } = this.repository.shape;
+    return this.selection.order.flatMap(({ via, field }, index) => {
+      const part = key.find(({ name }) => name === field);
+      if (via.length > 0 || (part && !part.transformer)) return [];
+      return { index, columns: part ? [part] : list.named.get(field)!.columns };
+    });
   }
 
   private get store(): Store {

@@ -77,6 +77,7 @@ export class ListTerms {
     const { list, store } = this.repository.shape;
     for (const { via, field } of order.filter((each) => each.via.length > 0)) {
       const path = list.named.get([...via.map(({ relation }) => relation.name), field].join('.'))!;
+      if (path.columns.at(-1)!.transformer) return false;
       const { target } = this.associationsOn(path).at(-1)!;
       let rows = target.mayMask(request) ? [row] : [];
       for (const [index, { relation, conditions }] of via.entries())

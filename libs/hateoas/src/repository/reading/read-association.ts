@@ -51,6 +51,11 @@ export async function readAssociation(
   const [unknown] = terms ? [] : Object.keys(given);
   if (unknown) throw unknownParameter(unknown, []);
   const filters = (await terms?.filters(given, request)) ?? [];
+  // The gaps in its pages would tell what the refused rows hold. The target's own list shows them, unless it is overridden.
+  if (isByRow && target.repository?.overrides('list') && (filters.length > 0 || !pageable.sortIsDefault))
+    throw new ForbiddenException(
+      `You may not filter or sort "${association.name}", because that could tell what you may not read.`,
+    );
   const isSlice = isByRow || !!names.cursorParam || definition?.options.paging?.count === false;
   // Before the page, so that a tag is never newer than the members that it was sent with.
   const members = write || !isSlice ? await membersOf(owner, association, request) : undefined;

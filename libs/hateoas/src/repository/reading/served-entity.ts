@@ -1,5 +1,4 @@
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
-import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
@@ -16,13 +15,11 @@ import { Association } from '../associations/association.js';
 import type { AssociationTarget } from '../associations/association-target.js';
 import type { Visit } from '../associations/route-inquiry.js';
 import type { Answer, Hooks, Shared, TargetRepository } from '../associations/target-repository.js';
-import { answerTo } from '../http/refusals.js';
 import { EntityShape } from '../shape/entity-shape.js';
 import { isWrapped, UPDATE_GUARDS } from '../shape/handler-names.js';
 import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
-import { Refusal } from '../store/refusal.js';
 import type { Condition, Orm, Relation, Row, Store } from '../store/store.js';
 import { ListTerms } from './list-terms.js';
 import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
@@ -114,7 +111,7 @@ export class Repository implements TargetRepository, ItemSource {
   overrides(name: Parameters<TargetRepository['overrides']>[0], instance?: object): boolean {
     const wrapper = this.module.controllers.get(this.controller)!;
     const own = instance ?? (wrapper.isDependencyTreeStatic() ? (wrapper.instance as object) : undefined);
-    const isHandler = ['findOne', 'create', 'replace', 'patch'].includes(name);
+    const isHandler = ['list', 'findOne', 'replace', 'patch'].includes(name);
     const holder = prototypeChain(isHandler ? this.controller.prototype : own).find((each) =>
       Object.hasOwn(each, name),
     );
@@ -157,26 +154,12 @@ export class Repository implements TargetRepository, ItemSource {
     return instanceSourceOf<Hooks>(this.module.controllers.get(this.controller)!)(contextFor);
   }
 
-  /** Runs one operation within the caller's scope. */
-  async serve<R>(
-    hooks: Hooks,
-    request: RequestContext,
-    operation: (call: Call) => MaybePromise<R>,
-  ): Promise<R> {
-    const scope = this.store.condition(await hooks.scope(asking.getStore()?.http ?? request.http), 'scope');
-    try {
-      return await operation({ repository: this, hooks, request, scope });
-    } catch (error) {
-      throw error instanceof Refusal ? answerTo(error, this.shape, request) : error;
-    }
-  }
-
   async scopeFor(visit: Visit): Promise<Condition | undefined> {
     return this.store.condition(await (await this.hooksFor(visit)).scope(visit.http), 'scope');
   }
 
   /** Calls a handler as its route would, behind its guards. */
-  async callHandler(method: 'findOne' | 'create', visit: Visit): Promise<unknown> {
+  async callHandler(method: 'findOne' | 'create', visit: Visit, withInterceptors = false): Promise<unknown> {
     const { moduleRef } = this;
     return callHandler(
       await this.hooksFor(visit),
@@ -184,6 +167,7 @@ export class Repository implements TargetRepository, ItemSource {
       visit.context,
       moduleRef,
       visit.contextFor(moduleRef),
+      withInterceptors,
     );
   }
 

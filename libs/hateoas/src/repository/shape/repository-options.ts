@@ -46,7 +46,7 @@ export interface OptionsOf<T, Where, Associations> {
   /** POST also takes an array, and creates all its items or none. */
   bulk?: boolean;
   /** The operators for each path. A list of paths means `eq` for each. */
-  filterable?: Path<T>[] | { [P in Path<T>]?: Operator[] };
+  filterable?: Path<T>[] | { [P in Path<T>]?: readonly Operator[] };
   sortable?: Path<T>[];
   /** `count: false` gives slices, which have no total. So does `cursor`, with a cursor in place of a page number. */
   paging?: {

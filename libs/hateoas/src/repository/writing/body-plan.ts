@@ -12,9 +12,10 @@ import type { EntityShape } from '../shape/entity-shape.js';
 import { DEFAULT } from '../store/column.js';
 import { asJson, Unfit } from '../store/column-values.js';
 import { toColumnValue } from '../store/entity-values.js';
-import { fieldOf, pick } from '../store/row-keys.js';
+import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { editOf, type FieldEdit, inputOf, type Manner } from './field-edit.js';
+import { readInputOnly } from './input-only.js';
 import { LinkFields } from './link-fields.js';
 import type { Reference } from './references.js';
 import type { Current } from './shown-item.js';
@@ -42,20 +43,13 @@ export async function planBody(
   const manner = { writing, hasRules: !standardSchemaOf(input) };
   const edits = columnEdits(body, fields, shape, manner, current);
   const links = new LinkFields(body, { input, schema, fields }, shape.store, current);
-  const inputOnly = [...fields.values()].flatMap(({ name, column, relation }) =>
-    column || relation ? [] : name,
-  );
-  const sentOnly = inputOnly.filter((name) => fieldOf(body, name) !== undefined);
-  // A PUT may leave a password as it is, and then has none to confirm.
-  const isWhole =
-    writing === 'replace' &&
-    [...edits.values()].every(({ before, isWritten }) => isWritten || before !== undefined);
+  const inputOnly = readInputOnly(body, { input, schema, fields }, edits, writing);
   const written = [...edits].flatMap(([name, { isWritten, members }]) => (isWritten && !members ? name : []));
   const stored = current && {
-    data: { ...inputOf(edits, 'before', schema, manner), ...links.before },
-    written: [...written, ...links.sent, ...(isWhole ? inputOnly : sentOnly)],
+    data: { ...inputOf(edits, 'before', schema, manner), ...links.before, ...inputOnly.before },
+    written: [...written, ...links.sent, ...inputOnly.judged],
   };
-  const data = { ...inputOf(edits, 'value', schema, manner), ...links.after, ...pick(body, sentOnly) };
+  const data = { ...inputOf(edits, 'value', schema, manner), ...links.after, ...inputOnly.after };
   const valid = await validate(input, schema, data, stored);
   const problems: string[] = [];
   const values = valuesOf(edits, valid, { writing, problems });
@@ -65,10 +59,7 @@ export async function planBody(
   const given = copyInstance(valid);
   for (const { name, schema: own } of fields.values()) {
     const [sent, property] = [fieldOf(body, name), own?.property ?? name];
-    const hasDefault =
-      writing === 'create' ||
-      edits.get(name)?.isWritten ||
-      (writing === 'replace' && inputOnly.includes(name));
+    const hasDefault = writing === 'create' || edits.get(name)?.isWritten || inputOnly.judged.includes(name);
     if (sent === undefined && !hasDefault) delete given[property];
     else if (given[property] === undefined && (sent === null || (sent !== undefined && !own)))
       given[property] = sent;

@@ -4,8 +4,9 @@ import { checkPreconditions, namesTag, rowTagOf, stateOfItem } from '../http/pre
 import { membersOf, stateOfAssociation } from '../reading/association-state.js';
 import { findRow } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
+import { jsonText } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
-import { finalRows, type Plan, readBack, RowWrite } from './row-write.js';
+import { finalRows, hasWriteHooks, type Plan, readBack, RowWrite } from './row-write.js';
 
 const MAX_ATTEMPTS = 100;
 
@@ -35,9 +36,11 @@ export function carryOut(
       if (seen && !subject!.association) await store.complete([seen]);
       const plan = await prepare(seen);
       const tag = seen && rowTagOf(seen, shape);
+      const members = plan.readsMembers && (await memberKeysOf(seen!, call));
       const saved = await inTransaction(async (manager) => {
         seen = subject && (await findCurrent(call, subject, true));
         if (seen && rowTagOf(seen, shape) !== tag) return undefined;
+        if (members && (await memberKeysOf(seen!, call)) !== members) return undefined;
         const write = new RowWrite(plan, call, manager, seen, subject?.association);
         if (!(await write.lock())) return undefined;
         await write.save();
@@ -80,4 +83,11 @@ export async function findCurrent(call: Call, { key, association }: Subject, loc
     : stateOfItem(row, repository.shape);
   checkPreconditions(state, request, repository.definition.options.requireIfMatch);
   return row;
+}
+
+async function memberKeysOf(row: Row, call: Call): Promise<string> {
+  const { store } = call.repository;
+  const names = store.relations.flatMap(({ holder, idFields }) => (holder === 'self' ? [] : idFields));
+  if (names.length > 0) await store.complete([row], hasWriteHooks(call));
+  return jsonText(names.map((name) => [row[name] ?? null].flat().map(jsonText).sort()));
 }

@@ -1,14 +1,18 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
+import type { Link } from '../../core/link/link.js';
+import { isPlainObject } from '../../core/model/type.js';
+import { keyNamesOf } from '../../linking/exposed-resources.js';
 import type { RequestContext } from '../../request/request-context.js';
+import { hasOtherInterceptors } from '../associations/route-serializers.js';
 import { applyOperations, type Operation, readOperations } from '../http/json-patch.js';
 import { checkBody, readJson } from '../http/request-body.js';
+import { fieldsByGet } from '../reading/own-document.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { asJson } from '../store/column-values.js';
+import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import { findCurrent } from './carry-out.js';
 import { mergePatchBetween } from './merge-patch.js';
-import { type Current, shownOf } from './shown-item.js';
 
 /** A JSON Patch, as the merge patch that does the same to one row. */
 interface Translation {
@@ -16,50 +20,31 @@ interface Translation {
   readonly patched: Row;
 }
 
-interface Announcement {
-  readonly meant: Row;
-  readonly admitted: Row;
-}
-
 /**
  * Guards, interceptors and overrides that look into a PATCH expect an object, and operations would slip past them.
- * So they get the merge patch that the operations come to, and the write confirms it against the locked row.
+ * So they get the merge patch that the operations come to, and the write confirms it against the row.
  */
 export class JsonPatchRequest {
-  /** What the operations came to at first, and what the guards left of that. None if they did not apply then. */
-  private announced: Announcement | undefined;
+  /** What a GET gave, and what the operations came to. */
+  private seen!: Row;
+  private first!: Translation;
+  /** What the guards left of that. */
+  private admitted!: Row;
 
   private constructor(
     private readonly operations: readonly Operation[],
     private readonly repository: Repository,
+    private readonly request: RequestContext,
   ) {}
 
-  /**
-   * Runs before the interceptors, and gives what must run after them.
-   * @param inScope runs work within the caller's scope
-   */
-  static async announce(
-    repository: Repository,
-    request: RequestContext,
-    inScope: (work: (call: Call) => Promise<Announcement>) => Promise<Announcement>,
-  ): Promise<() => Promise<void>> {
-    const { http } = request;
-    const patch = new JsonPatchRequest(readOperations(await readJson(http)), repository);
+  /** Puts the merge patch in the place of the request's body. */
+  static async announce(repository: Repository, request: RequestContext): Promise<void> {
+    const patch = new JsonPatchRequest(readOperations(await readJson(request.http)), repository, request);
     request.noteOf(JsonPatchRequest, () => ({ patch }));
-    const translate = async (call: Call): Promise<Announcement> => {
-      const row = await findCurrent(call, { key: { ...(Reflect.get(http, 'params') as object) } }, false);
-      await repository.store.complete([row]);
-      const { meant } = patch.applyTo(await shownOf(row, call));
-      return { meant, admitted: await patch.pastGuards(meant, row, request) };
-    };
-    // An interceptor may yet refuse the caller or narrow the scope, so no error about the row comes before it.
-    patch.announced = await inScope(translate).catch(() => undefined);
-    Reflect.set(http, 'body', asJson(patch.announced?.admitted ?? {}));
-    return async () => {
-      if (patch.announced) return;
-      await inScope(translate);
-      throw changedMeanwhile();
-    };
+    patch.seen = await fieldsByGet(repository, patch.linkTo('findOne'), request);
+    patch.first = patch.applyTo(patch.seen);
+    patch.admitted = asJson(await patch.pastGuards(patch.first.meant)) as Row;
+    Reflect.set(request.http, 'body', structuredClone(patch.admitted));
   }
 
   static take({ request, repository }: Call): JsonPatchRequest | undefined {
@@ -70,15 +55,36 @@ export class JsonPatchRequest {
     return patch;
   }
 
-  /** @param given the body, as the application's code has left it */
-  async confirm(given: Row, { row, shown }: Current, { request }: Call): Promise<Translation> {
-    const { meant, patched } = this.applyTo(shown);
-    const announced = this.announced!;
-    if (isDeepStrictEqual(meant, announced.meant)) return { meant: given, patched };
-    // Another request has changed the row. Other values will do only where no code has had a say in them.
-    const hasOtherFields = Object.keys(meant).some((name) => !Object.hasOwn(announced.meant, name));
-    if (hasOtherFields || !isDeepStrictEqual(given, asJson(announced.admitted))) throw changedMeanwhile();
-    return { meant: await this.pastGuards(meant, row, request), patched };
+  /**
+   * @param given the body, as the application's code has left it
+   * @param shown the item as it is now, but for what interceptors do to it
+   */
+  async confirm(given: Row, shown: Row): Promise<Translation> {
+    const { seen, first, repository, request } = this;
+    const changed = this.namesRead.find((name) => !isDeepStrictEqual(seen[name], fieldOf(shown, name)));
+    if (changed === undefined) return { meant: given, patched: first.patched };
+    // The operations can apply anew only where no code has had a say in their input or their result.
+    const isPlain =
+      !hasOtherInterceptors(repository.address.route, request.application) &&
+      isDeepStrictEqual(given, this.admitted);
+    const again = isPlain && this.applyTo(shown);
+    if (again && Object.keys(again.meant).every((name) => Object.hasOwn(first.meant, name)))
+      return { ...again, meant: await this.pastGuards(again.meant) };
+    throw new ConflictException(
+      `${changed} has changed meanwhile, or is not shown as it is stored. Try again, or send a merge patch.`,
+    );
+  }
+
+  /** The fields on whose values the merge patch depends. One that it only sets is not among them. */
+  private get namesRead(): string[] {
+    const { seen, first, operations } = this;
+    const isOnlySet = (name: string): boolean =>
+      Object.hasOwn(first.meant, name) && !isPlainObject(seen[name]);
+    const pointers = operations.flatMap(({ op, path, from }) => {
+      const isSet = op !== 'test' && path.keys.length === 1 && isOnlySet(path.keys[0]!);
+      return [...(isSet ? [] : [path]), ...(from ? [from] : [])];
+    });
+    return Object.keys(seen).filter((name) => pointers.some(({ keys: [root = name] }) => root === name));
   }
 
   private applyTo(shown: Row): Translation {
@@ -86,18 +92,22 @@ export class JsonPatchRequest {
     return { meant: mergePatchBetween(shown, patched), patched };
   }
 
-  private async pastGuards(body: Row, row: Row, request: RequestContext): Promise<Row> {
-    const { repository } = this;
+  private async pastGuards(body: Row): Promise<Row> {
+    const { repository, request } = this;
     const question = { route: repository.route('patch'), request };
-    const link = repository.linkTo('patch', row, 'self');
-    const admitted = await repository.surroundings.inquiry.admitted(question, link, [structuredClone(body)]);
+    const admitted = await repository.surroundings.inquiry.admitted(question, this.linkTo('patch'), [
+      structuredClone(body),
+    ]);
     if (admitted.length > 0) return checkBody(admitted[0]);
     throw new ForbiddenException('You may not make this change.');
   }
-}
 
-function changedMeanwhile(): ConflictException {
-  return new ConflictException(
-    'The item changed while the patch was applied. Try again, or send a merge patch.',
-  );
+  /** An overriding method may have other names for the variables of its path. */
+  private linkTo(method: string): Link {
+    const { repository, request } = this;
+    const params = Reflect.get(request.http, 'params') as Row;
+    const values = keyNamesOf(repository.route('patch')).map((name) => params[name]);
+    const key = repository.definition.key.map((name, index) => [name, values[index]]);
+    return repository.linkTo(method, Object.fromEntries(key) as Row, 'self');
+  }
 }

@@ -1,4 +1,4 @@
-import { ConflictException } from '@nestjs/common';
+import { BadRequestException, ConflictException } from '@nestjs/common';
 import type { Association } from '../associations/association.js';
 import type { Call } from '../reading/served-entity.js';
 import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.js';
@@ -32,16 +32,22 @@ export interface LinkPlan extends Relinking {
   isCurrent(owner: Row | undefined): Promise<boolean>;
 }
 
-/** Where a body names a link twice, its URI counts and not its column. */
+/** A body may name a link twice, by a URI and by a column that it changes. */
 export async function planAll(
   relinkings: readonly Relinking[],
   owner: Row | undefined,
   call: Call,
 ): Promise<LinkPlan[]> {
   const plans: LinkPlan[] = [];
-  for (const each of relinkings)
-    if (!plans.some(({ association }) => association.name === each.association.name))
-      plans.push(await planLinks(each, owner, call));
+  for (const each of relinkings) {
+    const { name, target } = each.association;
+    const twin = plans.find(({ association }) => association.name === name);
+    if (!twin) plans.push(await planLinks(each, owner, call));
+    else if (twin.rows.length !== each.rows.length || without(twin.rows, each.rows, target.store).length > 0)
+      throw new BadRequestException([
+        `${name} and the column of its key name different rows. Send one of them`,
+      ]);
+  }
   return plans;
 }
 

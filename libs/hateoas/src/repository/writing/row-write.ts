@@ -14,6 +14,8 @@ export interface Plan {
   readonly values: Row;
   readonly input?: object;
   readonly links: readonly LinkPlan[];
+  /** Whether it was worked out from the keys of members, which the row's ETag does not cover. */
+  readonly readsMembers?: boolean;
   /** For a row that is created as a member of another. */
   readonly parent?: (manager: unknown) => LinkSteps;
 }

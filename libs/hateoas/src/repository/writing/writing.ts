@@ -30,10 +30,10 @@ export async function updateItem(
   const saved = await carryOut(call, { key }, async (row) => {
     const given = checkBody(body);
     const current = await currentOf(row!, call);
-    const { meant = given, patched } = (await patch?.confirm(given, current, call)) ?? {};
+    const { meant = given, patched } = (await patch?.confirm(given, current.shown)) ?? {};
     const plan = await planBody(writing, meant, repository.shape, { ...current, patched });
     const links = await planWishes(await wishesOf(plan, call, row), row, call);
-    return { kind: 'update', values: plan.values, input: plan.input, links };
+    return { kind: 'update', values: plan.values, input: plan.input, links, readsMembers: !!patch };
   });
   setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
   return showItem(call, saved, await savedModel(saved, call));
