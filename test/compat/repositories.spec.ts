@@ -7,7 +7,7 @@ import { TransactionalAdapterTypeOrm } from '@nestjs-cls/transactional-adapter-t
 import { ConflictException, Controller } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
-import { ClsModule } from 'nestjs-cls';
+import { ClsModule, ClsServiceManager } from 'nestjs-cls';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
@@ -93,6 +93,28 @@ describe('repositories beside other libraries', () => {
     const adapter = new TransactionalAdapterTypeOrm({ dataSourceToken: DataSource });
     const cls = ClsModule.forRoot({ global: true, plugins: [new ClsPluginTransactional({ adapter })] });
     await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source), cls] });
+  });
+
+  it("gives a target's scope what an interceptor has put into the store of a ClsGuard", async () => {
+    const cls = ClsServiceManager.getClsService();
+    @Controller('books')
+    class Books extends RepositoryController(Book, { create: options.create }) {
+      protected override scope() {
+        return cls.get('genre') && { genre: cls.get('genre') };
+      }
+    }
+    @Controller('authors')
+    class Parents extends RepositoryController(Author, { associations: { books: { create: true } } }) {}
+    const { json, send } = await startApp('express', {
+      controllers: [Books, Parents],
+      imports: [provideDatabase(await open()), ClsModule.forRoot({ guard: { mount: true } })],
+      configure: (app) =>
+        app.useGlobalInterceptors({
+          intercept: (_: any, next: any) => (cls.set('genre', 'poem'), next.handle()),
+        }),
+    });
+    expect((await send('POST', '/authors/1/books', { title: 'New' })).body.genre).toBe('poem');
+    expect(itemsOf(await json('/authors/1/books')).map(({ title }) => title)).toEqual(['New']);
   });
 
   it('does not ask a ThrottlerGuard', async () => {

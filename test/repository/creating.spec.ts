@@ -1,4 +1,4 @@
-import { ConflictException, UseGuards, UseInterceptors } from '@nestjs/common';
+import { ConflictException, Controller, Scope, UseGuards, UseInterceptors } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { halForms, ProblemException } from 'nestjs-hateoas';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
@@ -191,6 +191,15 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
       const other = await start({ controllers: [orders, lines] });
       await other.accepted('POST', '/orders/1/lines', { quantity: 1 });
       await other.refused(403, 'POST', '/orders/2/lines', { quantity: 1 });
+    });
+
+    it('warns that global interceptors cannot fill the providers of a request-scoped target', async () => {
+      const { logs } = await start({
+        controllers: [books({}, {}, Controller({ path: 'books', scope: Scope.REQUEST })), authors()],
+        configure: (app: any) =>
+          app.useGlobalInterceptors({ intercept: (_: any, next: any) => next.handle() }),
+      });
+      expect(logs.join()).toContain('without what interceptors put into request-scoped providers');
     });
 
     it('says so where it cannot keep its promises', async () => {

@@ -185,7 +185,9 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
   });
 
   it('reads nothing that an interceptor hides or masks', async () => {
-    const hide = ({ isbn: _isbn, ...book }: any) => ({ data: { ...book, labels: ['*'] } });
+    const hide = ({ isbn: _isbn, role: _role, meta: _meta, ...book }: any) => ({
+      data: { ...book, labels: ['*'] },
+    });
     const hiding = UseInterceptors({ intercept: (_: any, next: any) => next.handle().pipe(map(hide)) });
     const { accepted, refused } = await start({
       options: { interceptorsSee: 'payloads' },
@@ -193,6 +195,9 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
     });
     for (const [status, operation] of [
       [400, { op: 'copy', from: '/isbn', path: '/title' }],
+      [400, set('/role', 'reader', 'add')],
+      [400, set('/labels', ['*', 'c'])],
+      [400, set('/meta', { z: 1 }, 'add')],
       [409, set('/isbn', '1', 'test')],
       [409, set('/labels', ['a', 'b'], 'test')],
       [409, set('/labels/-', 'c', 'add')],

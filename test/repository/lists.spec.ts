@@ -216,6 +216,21 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
     expect(await ids(`/books?sort=title&cursor=${cursor}`)).toEqual(rest);
   });
 
+  it('refuses a cursor of keys whose items have moved together', async () => {
+    class Shouting extends ClassSerializerInterceptor {
+      override transformToPlain(book: any) {
+        return { title: book.title.toUpperCase() };
+      }
+    }
+    const { json, refused } = await start({
+      controllers: [books(CURSOR, {}, UseInterceptors(new Shouting(new Reflector())))],
+    });
+    await addBooks(5);
+    const { _links } = await json('/books?size=2&sort=title');
+    await database.sql(`UPDATE "book" SET "title" = 'Z' WHERE "id" IN (5, 6)`);
+    await refused(400, 'GET', _links.next.href);
+  });
+
   it('filters no association whose rows the caller could learn of in no other way', async () => {
     const methods = { list: () => [], findOne: (id: string) => ({ id: Number(id) }) };
     const { refused, ids } = await start({ controllers: [books({}, methods)] });

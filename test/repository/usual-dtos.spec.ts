@@ -167,6 +167,28 @@ describe.each(DATABASES)('the DTOs that applications have, on %s', (type) => {
     expect(await refused(400, 'PUT', '/books/1', { title: 'Other', year: 3 })).toContain('reason');
   });
 
+  it('keeps to a rule that asks for a field because of another, and to defaults', async () => {
+    class GuardedDto {
+      @IsString() title!: string;
+      @IsOptional() @IsInt() year?: number;
+      @ValidateIf((book) => book.title) @IsString() pin?: string;
+      @IsOptional() announceTitle = true;
+    }
+    const inputs: object[] = [];
+    const beforeWrite = ({ input }: any) => void inputs.push({ ...input });
+    const controller = books(GuardedDto, { inputOnly: ['pin', 'announceTitle'] }, { beforeWrite });
+    const { accepted, refused } = await start({ controllers: [controller] });
+    expect(await refused(400, 'PATCH', '/books/1', { title: 'Other' })).toContain('pin must be a string');
+    await accepted('PATCH', '/books/1', { year: 1 });
+    await accepted('PATCH', '/books/1', { title: 'Other', pin: '1' });
+    await accepted('PUT', '/books/1', { title: 'Other', year: 1, pin: '1' });
+    expect(inputs).toEqual([
+      { year: 1 },
+      { title: 'Other', pin: '1' },
+      { title: 'Other', year: 1, pin: '1', announceTitle: true },
+    ]);
+  });
+
   it('refuses at start-up a field that it could not place', async () => {
     await expect(
       start({ controllers: [books(z.object({ title, publisherId: z.number() }))] }),

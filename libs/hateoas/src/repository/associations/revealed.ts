@@ -13,11 +13,22 @@ import type { Position, Row } from '../store/store.js';
  */
 export function reveals(shown: object, row: Row, columns: readonly Column[], view: EntityView): boolean {
   const names = columns.map(({ name }) => name);
-  const wireNames = columns.map(({ owner, name }) => transformationOf(owner, name, 'out').wireName);
-  const document = asJson(shown);
   const held = asJson(valueAt(view.values(view.store.storedOf(row)), names)) ?? null;
-  const sent = valueAt(document, wireNames) ?? valueAt(document, names) ?? null;
+  const sent = shownValue(shown, columns);
   return isSameValue(sent, held);
+}
+
+export function shownValue(shown: object, columns: readonly Column[]): unknown {
+  const document = asJson(shown);
+  const wireNames = columns.map(({ owner, name }) => transformationOf(owner, name, 'out').wireName);
+  return (
+    valueAt(document, wireNames) ??
+    valueAt(
+      document,
+      columns.map(({ name }) => name),
+    ) ??
+    null
+  );
 }
 
 /** A transformer may mask, encrypt or encode, and a position has what it stores. */

@@ -48,7 +48,9 @@ export class RouteInquiry {
       ['getTracker', 'throwThrottlingException'].every(
         (name) => name in Object((type as Function | undefined)?.prototype),
       );
-    this.guards = new RouteGuards(application, (type) => !isThrottler(type));
+    // That of `nestjs-cls` gives no verdict, and would open an empty store in the place of the request's.
+    const opensStore = (type: unknown): boolean => (type as Function | undefined)?.name === 'ClsGuard';
+    this.guards = new RouteGuards(application, (type) => !isThrottler(type), opensStore);
   }
 
   hasGuards(route: Route, request: RequestContext): boolean {

@@ -7,7 +7,7 @@ import { isPlaceOf, middlewareOf, type MiddlewareRecord } from '../../nest/middl
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
-import { canBeAsked, declaredInterceptors } from '../associations/route-serializers.js';
+import { canBeAsked, declaredInterceptors, hasOtherInterceptors } from '../associations/route-serializers.js';
 import type { Repository } from '../reading/served-entity.js';
 import type { BodyShape } from '../shape/body-shape.js';
 import { isWrapped } from '../shape/handler-names.js';
@@ -77,6 +77,11 @@ function unaskedOnReads(
     ...ofSubtypes.map(({ name }) => `the rules of ${name}`),
     ...(handWritten ? [`the handler ${handWritten.name}`] : []),
     ...(item ? lacked(item, own, middleware) : []),
+    // It is asked in a context of its own, whose providers no interceptor has filled.
+    ...((target.repository as Repository | undefined)?.isRequestScoped &&
+    hasOtherInterceptors(item!, application)
+      ? ['what interceptors put into request-scoped providers']
+      : []),
   ];
 }
 

@@ -1,13 +1,13 @@
-import { isDeepStrictEqual } from 'node:util';
 import { BadRequestException } from '@nestjs/common';
 import type { ValidationError } from 'class-validator';
+import { isDeepStrictEqual } from 'node:util';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isPlainObject, type Type } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { isStandardSchema } from '../../schema/standard-schema.js';
-import { valueAt } from '../store/row-keys.js';
 import { transformerFor } from '../../schema/transformer-metadata.js';
+import { valueAt } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 
 interface Schema {
@@ -33,15 +33,21 @@ interface Problem {
 
 type Check = (data: Row) => Promise<{ value: Row | undefined; problems: Problem[] }>;
 
-/**
- * Validates and converts data whose fields are all known, and gives it by property name.
- * @param stored the same data before a write, and the fields that it sets. An error that it has too, in a field that stays, is not the client's
- */
+/** The same data before a write. An error that it has too, in a field that stays, is not the client's. */
+interface Stored {
+  readonly data: Row;
+  /** The fields that the write sets. */
+  readonly written: readonly string[];
+  /** Fields that are never stored, and were not sent. A rule that asks for one because of a written field counts. */
+  readonly unsent: readonly string[];
+}
+
+/** Validates and converts data whose fields are all known, and gives it by property name. */
 export async function validate(
   input: object,
   described: JsonSchema,
   data: Row,
-  stored?: { readonly data: Row; readonly written: readonly string[] },
+  stored?: Stored,
 ): Promise<Row> {
   const schema = standardSchemaOf(input);
   // A hidden field that is cleared is absent before and after.
@@ -52,10 +58,18 @@ export async function validate(
     isDeepStrictEqual(valueAt(data, path), valueAt(stored.data, path));
   const run = async (check: Check): ReturnType<Check> => {
     const result = await check(data);
-    const old = result.problems.some(({ path }) => stays(path)) ? (await check(stored!.data)).problems : [];
-    refuse(
-      result.problems.filter((each) => !stays(each.path) || !old.some((had) => isDeepStrictEqual(had, each))),
+    const hadBefore = async (before: Row | undefined, among: readonly Problem[]): Promise<Problem[]> => {
+      const old = among.length > 0 ? (await check(before!)).problems : [];
+      return among.filter((each) => old.some((had) => isDeepStrictEqual(had, each)));
+    };
+    const old = await hadBefore(
+      stored?.data,
+      result.problems.filter(({ path }) => stays(path)),
     );
+    const lacking = old.filter(({ path }) => stored!.unsent.includes(path[0]!));
+    const untouched = Object.entries(stored?.data ?? {}).filter(([name]) => !stored!.written.includes(name));
+    const unprompted = await hadBefore(Object.fromEntries(untouched), lacking);
+    refuse(result.problems.filter((each) => !(lacking.includes(each) ? unprompted : old).includes(each)));
     return result;
   };
   const first = await run(schema ? bySchema(schema) : await byRules(input as Type<Row>, described));

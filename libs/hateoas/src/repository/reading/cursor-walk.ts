@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { uriText } from '../../core/link/uri-value.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { isStoredAs, reveals } from '../associations/revealed.js';
+import { isStoredAs, reveals, shownValue } from '../associations/revealed.js';
 import type { TargetRepository } from '../associations/target-repository.js';
 import { type Cursor, encodeCursor, readCursor, refuseCursor } from '../http/cursor.js';
+import { tagOf } from '../http/preconditions.js';
 import { parseKey } from '../shape/item-address.js';
 import type { Column } from '../store/column.js';
 import type { Position, Row, Selection, Store } from '../store/store.js';
@@ -50,10 +51,8 @@ export class CursorWalk {
       (await this.showsOwnValues([last, next])) &&
       this.repository.terms.showsBehind(last.row, order, this.request);
     if (byValues.length <= MAX_CURSOR_LENGTH && (await isShown())) return { rows, next: byValues };
-    return {
-      rows,
-      next: encodeCursor({ rows: found.slice(limit - 1).map((each) => this.keyOf(each)) }, order),
-    };
+    const marks = await Promise.all(found.slice(limit - 1).map((each) => this.markOf(each)));
+    return { rows, next: encodeCursor({ rows: marks }, order) };
   }
 
   /** For rows that have yet to be judged one by one. A position could be that of one which is refused. */
@@ -83,7 +82,7 @@ export class CursorWalk {
     return this.findBeside(cursor.rows, selection);
   }
 
-  /** A row that has moved would take the walk with it, so one counts only while another still follows it. */
+  /** A row that has moved would take the walk with it, so one counts only while it shows the same values, and another still follows it. */
   private async findBeside(
     [last, next, third]: readonly Position[],
     selection: Selection,
@@ -93,13 +92,23 @@ export class CursorWalk {
       [next!, [third]],
       [last!, [next, third]],
     ] as const) {
-      const key = parseKey(anchor, this.repository.shape.key);
+      const key = parseKey(anchor.slice(1), this.repository.shape.key);
       const [row] = key ? await this.store.findAfter(undefined, { ...selection, oneOf: [key] }) : [];
-      const rest = row && (await this.store.findAfter(row.position, selection));
-      if (rest && followers.some((each) => isDeepStrictEqual(each, rest[0] && this.keyOf(rest[0]))))
+      if (!row || !isDeepStrictEqual(await this.markOf(row), anchor)) continue;
+      const rest = await this.store.findAfter(row.position, selection);
+      if (followers.some((each) => isDeepStrictEqual(each?.slice(1), rest[0] && this.keyOf(rest[0]))))
         return anchor === next ? [row, ...rest.slice(0, selection.limit! - 1)] : rest;
     }
     return this.refuse('lies among items that have changed');
+  }
+
+  /** A digest of the sorted values as the caller gets them, and then the key. */
+  private async markOf(placed: Placed): Promise<Position> {
+    const shown = await this.payloadOf(placed.row);
+    return [
+      tagOf(this.ownTerms.map(({ columns }) => shownValue(shown, columns))).slice(0, 6),
+      ...this.keyOf(placed),
+    ];
   }
 
   private keyOf({ row }: Placed): Position {

@@ -107,10 +107,14 @@ export class Repository implements TargetRepository, ItemSource {
     }) as Route);
   }
 
+  get isRequestScoped(): boolean {
+    return !this.module.controllers.get(this.controller)!.isDependencyTreeStatic();
+  }
+
   /** A hook may also be a field of the instance, and only a request-scoped controller has none to look at. */
   overrides(name: Parameters<TargetRepository['overrides']>[0], instance?: object): boolean {
     const wrapper = this.module.controllers.get(this.controller)!;
-    const own = instance ?? (wrapper.isDependencyTreeStatic() ? (wrapper.instance as object) : undefined);
+    const own = instance ?? (this.isRequestScoped ? undefined : (wrapper.instance as object));
     const isHandler = ['list', 'findOne', 'replace', 'patch'].includes(name);
     const holder = prototypeChain(isHandler ? this.controller.prototype : own).find((each) =>
       Object.hasOwn(each, name),

@@ -48,6 +48,7 @@ export async function planBody(
   const stored = current && {
     data: { ...inputOf(edits, 'before', schema, manner), ...links.before, ...inputOnly.before },
     written: [...written, ...links.sent, ...inputOnly.judged],
+    unsent: inputOnly.unsent,
   };
   const data = { ...inputOf(edits, 'value', schema, manner), ...links.after, ...inputOnly.after };
   const valid = await validate(input, schema, data, stored);
@@ -59,7 +60,10 @@ export async function planBody(
   const given = copyInstance(valid);
   for (const { name, schema: own } of fields.values()) {
     const [sent, property] = [fieldOf(body, name), own?.property ?? name];
-    const hasDefault = writing === 'create' || edits.get(name)?.isWritten || inputOnly.judged.includes(name);
+    const hasDefault =
+      writing === 'create' ||
+      edits.get(name)?.isWritten ||
+      (writing === 'replace' && inputOnly.unsent.includes(name) && !(name in inputOnly.after));
     if (sent === undefined && !hasDefault) delete given[property];
     else if (given[property] === undefined && (sent === null || (sent !== undefined && !own)))
       given[property] = sent;

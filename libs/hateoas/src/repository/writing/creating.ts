@@ -1,5 +1,4 @@
 import { BadRequestException, ConflictException, ForbiddenException } from '@nestjs/common';
-import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
 import type { EntityModel } from '../../core/model/entity-model.js';
@@ -19,7 +18,7 @@ import { NamedRows } from './named-rows.js';
 import { Parent } from './parent.js';
 import { type Wish, wishesOf } from './relinking.js';
 import { finalRows, type Plan, readBack, RowWrite } from './row-write.js';
-import { savedModel } from './saved-model.js';
+import { savedModels } from './saved-models.js';
 
 export const MAX_ITEMS = 1000;
 
@@ -37,7 +36,7 @@ export async function createItem(call: Call, body: unknown): Promise<EntityModel
     return planOf(checked, await NamedRows.of(checked.wishes, request), call, parent);
   });
   setResponseHeader(request.response, 'Location', repository.address.link(saved).href);
-  return showItem(call, saved, await savedModel(saved, call));
+  return showItem(call, saved, (await savedModels([saved], call))[0]!);
 }
 
 /** Creates the rows in their order, each as a request of its own would, and all or none. */
@@ -93,7 +92,7 @@ export async function createItems(call: Call, bodies: readonly unknown[]): Promi
       return finalRows(writes, saved, call);
     });
   });
-  const models = await mapBounded(rows, (row) => savedModel(row, call));
+  const models = await savedModels(rows, call);
   return new CollectionModel<object>(models).withType(repository.store.type);
 }
 

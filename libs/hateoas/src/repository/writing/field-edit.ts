@@ -74,7 +74,8 @@ export function editOf(
   const meant = unmasked(sent, seen, held);
   const isMerged =
     writing === 'patch' && isPlainObject(meant) && (column.kind === 'json' || !!column.transformer);
-  if (isMerged && held === undefined && column.kind === 'json')
+  const isUnread = held === undefined || (versions.patched !== undefined && seen === undefined);
+  if (isMerged && isUnread && column.kind === 'json')
     throw new BadRequestException([
       `${name} cannot be read, so it cannot be patched. Send all of it with PUT`,
     ]);

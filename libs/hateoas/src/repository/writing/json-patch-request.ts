@@ -10,7 +10,7 @@ import { checkBody, readJson } from '../http/request-body.js';
 import { fieldsByGet } from '../reading/own-document.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { asJson } from '../store/column-values.js';
-import { fieldOf } from '../store/row-keys.js';
+import { fieldOf, pick } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { mergePatchBetween } from './merge-patch.js';
 
@@ -59,17 +59,16 @@ export class JsonPatchRequest {
    * @param given the body, as the application's code has left it
    * @param shown the item as it is now, but for what interceptors do to it
    */
-  async confirm(given: Row, shown: Row): Promise<Translation> {
+  async confirm(given: Row, shown: Row): Promise<Translation & { readonly shown: Row }> {
     const { seen, first, repository, request } = this;
     const changed = this.namesRead.find((name) => !isDeepStrictEqual(seen[name], fieldOf(shown, name)));
-    if (changed === undefined) return { meant: given, patched: first.patched };
+    const isIntercepted = hasOtherInterceptors(repository.address.route, request.application);
+    const known = isIntercepted ? seen : pick(shown, Object.keys(seen));
+    if (changed === undefined) return { meant: given, patched: first.patched, shown: known };
     // The operations can apply anew only where no code has had a say in their input or their result.
-    const isPlain =
-      !hasOtherInterceptors(repository.address.route, request.application) &&
-      isDeepStrictEqual(given, this.admitted);
-    const again = isPlain && this.applyTo(shown);
+    const again = !isIntercepted && isDeepStrictEqual(given, this.admitted) && this.applyTo(known);
     if (again && Object.keys(again.meant).every((name) => Object.hasOwn(first.meant, name)))
-      return { ...again, meant: await this.pastGuards(again.meant) };
+      return { ...again, meant: await this.pastGuards(again.meant), shown: known };
     throw new ConflictException(
       `${changed} has changed meanwhile, or is not shown as it is stored. Try again, or send a merge patch.`,
     );

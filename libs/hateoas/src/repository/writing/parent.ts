@@ -116,7 +116,9 @@ class ParentWrites implements LinkSteps {
       scopes.map((each) => ({ row: owner, scope: each })),
     );
     if (!isMember || outside.size > 0)
-      throw new ForbiddenException(`You may not have such a ${target.store.type.name} in "${name}".`);
+      throw new ForbiddenException(
+        `As a member of "${name}", this ${target.store.type.name} would be beyond your reach.`,
+      );
     await request.run(() => hooks.afterWrite(this.change));
   }
 }

@@ -16,7 +16,7 @@ import { NamedRows } from './named-rows.js';
 import { byUris } from './references.js';
 import { type Wish, wishesOf, wishOf } from './relinking.js';
 import { hasWriteHooks } from './row-write.js';
-import { savedModel } from './saved-model.js';
+import { savedModels } from './saved-models.js';
 import { currentOf } from './shown-item.js';
 
 export async function updateItem(
@@ -30,13 +30,13 @@ export async function updateItem(
   const saved = await carryOut(call, { key }, async (row) => {
     const given = checkBody(body);
     const current = await currentOf(row!, call);
-    const { meant = given, patched } = (await patch?.confirm(given, current.shown)) ?? {};
-    const plan = await planBody(writing, meant, repository.shape, { ...current, patched });
+    const { meant = given, ...seen } = (await patch?.confirm(given, current.shown)) ?? {};
+    const plan = await planBody(writing, meant, repository.shape, { ...current, ...seen });
     const links = await planWishes(await wishesOf(plan, call, row), row, call);
     return { kind: 'update', values: plan.values, input: plan.input, links, readsMembers: !!patch };
   });
   setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
-  return showItem(call, saved, await savedModel(saved, call));
+  return showItem(call, saved, (await savedModels([saved], call))[0]!);
 }
 
 export function removeItem(call: Call, key: unknown): Promise<void> {

@@ -21,6 +21,8 @@ export class RouteGuards {
   constructor(
     private readonly application: HateoasApplication,
     private readonly listed: readonly Type<CanActivate>[] | ((type: unknown) => boolean),
+    /** Whether a global guard is left out all the same. */
+    private readonly isSpared: (type: unknown) => boolean = () => false,
   ) {}
 
   get storages(): readonly AsyncLocalStorage<unknown>[] {
@@ -61,7 +63,10 @@ export class RouteGuards {
         : fromWrapper(wrapper);
     };
     return [
-      ...config.getGlobalGuards().flatMap(fromInstance),
+      ...config
+        .getGlobalGuards()
+        .filter((guard) => !this.isSpared(classOf(guard)))
+        .flatMap(fromInstance),
       ...config.getGlobalRequestGuards().flatMap(fromWrapper),
       ...declared.flatMap((guard) => (typeof guard === 'function' ? fromClass(guard) : fromInstance(guard))),
     ];
