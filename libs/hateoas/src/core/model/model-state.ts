@@ -60,7 +60,7 @@ export interface PayloadSerializer {
 /** What most models lack, kept apart so that the common model stays small. */
 export interface ModelDetails {
   readonly embeddings: Embedding[];
-  expandables: Expandable[];
+  readonly expandables: Expandable[];
   /** A collection's key, or the type that names it. */
   rel?: string;
   type?: Type | string;
