@@ -80,7 +80,7 @@ try {
     await compareServers({
       title: `${adapter}, a filtered page of 100 among 1,000,000 rows`,
       file: 'repository-server.mjs',
-      count: 50,
+      count: 80,
       variants: {
         'by hand': server('by hand'),
         'nestjs-hateoas': server('generated'),
