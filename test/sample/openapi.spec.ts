@@ -2,7 +2,7 @@ import { Ajv } from 'ajv';
 import { expect, it, onTestFinished } from 'vitest';
 import { ADMIN, startShop } from '../support/shop.js';
 
-const GENERATED = /^\/(?:reviews|suppliers)/;
+const GENERATED = /^\/(?:reviews|suppliers|deliveries)/;
 
 it('serves what its OpenAPI document describes', async () => {
   const shop = await startShop();
@@ -62,7 +62,7 @@ it('describes what its repositories serve', async () => {
   const { paths, components } = await shop.json('/docs-json');
   const ajv = new Ajv({ strict: false, formats: { 'date-time': true } });
   const generated = Object.keys(paths).filter((path) => GENERATED.test(path));
-  expect(generated).toHaveLength(12);
+  expect(generated).toHaveLength(16);
   for (const path of generated) {
     const target = path.replace(/\{\w+\}/g, '1') + (path.endsWith('supplying') ? '?product=1' : '');
     const { status, type, body } = await shop.get(target);
