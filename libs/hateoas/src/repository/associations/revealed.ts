@@ -12,35 +12,24 @@ import type { Position, Row } from '../store/store.js';
  * @param columns the embedded classes, and then the column
  */
 export function reveals(shown: object, row: Row, columns: readonly Column[], view: EntityView): boolean {
-  const names = columns.map(({ name }) => name);
-  const held = asJson(valueAt(view.values(view.store.storedOf(row)), names)) ?? null;
-  const sent = shownValue(shown, columns);
-  return isSameValue(sent, held);
+  return isSameValue(shownValue(shown, columns), heldValue(view.values(view.store.storedOf(row)), columns));
 }
 
 export function shownValue(shown: object, columns: readonly Column[]): unknown {
   const document = asJson(shown);
   const wireNames = columns.map(({ owner, name }) => transformationOf(owner, name, 'out').wireName);
-  return (
-    valueAt(document, wireNames) ??
-    valueAt(
-      document,
-      columns.map(({ name }) => name),
-    ) ??
-    null
-  );
+  return valueAt(document, wireNames) ?? heldValue(document, columns);
 }
 
 /** A transformer may mask, encrypt or encode, and a position has what it stores. */
 export function isStoredAs(stored: Position[number], row: Row, columns: readonly Column[]): boolean {
-  const held =
-    asJson(
-      valueAt(
-        row,
-        columns.map(({ name }) => name),
-      ),
-    ) ?? null;
-  return !columns.at(-1)!.transformer || isSameValue(stored, held);
+  return !columns.at(-1)!.transformer || isSameValue(stored, heldValue(row, columns));
+}
+
+/** By the entity's own names, as JSON. */
+function heldValue(data: unknown, columns: readonly Column[]): unknown {
+  const names = columns.map(({ name }) => name);
+  return asJson(valueAt(data, names)) ?? null;
 }
 
 function isSameValue(left: unknown, right: unknown): boolean {

@@ -21,7 +21,7 @@ export function checkAgainstOthers(repository: Repository, { paging }: HateoasAp
 }
 
 function checkAssociations({ definition: { checks }, shape, associations }: Repository): void {
-  const bodyFields = [shape.create, shape.update].flatMap((body) => [...(body?.fields.values() ?? [])]);
+  const { bodyFields } = shape;
   for (const { name, relation, target, write, options } of associations.values()) {
     const type = relation.target.type.name;
     if (options.create && !target.repository?.definition.options.create)

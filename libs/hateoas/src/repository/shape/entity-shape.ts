@@ -56,10 +56,7 @@ export class EntityShape {
     );
     this.create = options.create && readBodyShape('create', definition, store, this.associations);
     this.update = options.update && readBodyShape('update', definition, store, this.associations);
-    const isInBody = (name: string): boolean =>
-      [this.create, this.update].some((body) =>
-        [...(body?.fields.values() ?? [])].some((field) => isInputOnly(field, [name])),
-      );
+    const isInBody = (name: string): boolean => this.bodyFields.some((field) => isInputOnly(field, [name]));
     const unknown = options.inputOnly?.find((name) => !isInBody(name));
     if (unknown) throw checks.error('inputOnly', `names "${unknown}", which is no field of create or update`);
   }
@@ -67,6 +64,11 @@ export class EntityShape {
   /** Whether the row's ETag changes with each write, also of an association. */
   get hasVersion(): boolean {
     return this.store.columns.some(({ role, isSelected }) => role === 'version' && isSelected);
+  }
+
+  /** Those of both DTOs. */
+  get bodyFields(): BodyField[] {
+    return [this.create, this.update].flatMap((body) => [...(body?.fields.values() ?? [])]);
   }
 
   /** A field that a PUT may omit. */
