@@ -5,7 +5,9 @@ import { expect, it } from 'vitest';
 
 /** From the top down. A folder imports only itself and the rows below it. */
 const LAYERS = [
-  ['typeorm'],
+  ['prisma/generator'],
+  ['typeorm', 'prisma'],
+  ['sql'],
   ['repository/controller'],
   ['repository/writing'],
   ['repository/reading'],

@@ -1,5 +1,6 @@
 import type { Condition } from '../repository/store/store.js';
-import { anyOfTests, type Sql, type Table } from './sql.js';
+import { anyOfTests } from '../sql/dialect.js';
+import type { Sql, Table } from './sql.js';
 import { type CheckedWhere, copyWhere } from './where-checks.js';
 
 /** Tests a row against a scope or a search. Its joins stay in a query of their own, where they multiply no row. */

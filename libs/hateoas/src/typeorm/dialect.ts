@@ -1,6 +1,5 @@
 import type { DataSource } from 'typeorm';
-
-export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'unknown';
+import type { Dialect } from '../sql/dialect.js';
 
 export function dialectOf({ options: { type } }: DataSource): Dialect {
   if (/sqlite|sqljs|capacitor|cordova|expo|nativescript|react-native/.test(type)) return 'sqlite';

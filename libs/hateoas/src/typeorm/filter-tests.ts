@@ -1,12 +1,13 @@
 import type { Filter } from '../repository/store/store.js';
+import { anyOfTests } from '../sql/dialect.js';
+import { textTest } from '../sql/text-test.js';
 import { reachableRows } from './condition-tests.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import type { OrmRelation } from './describe-relation.js';
 import type { PathJoins } from './path-joins.js';
 import { hasMember } from './relation-joins.js';
-import { anyOfTests, type Sql, type Table } from './sql.js';
+import type { Sql, Table } from './sql.js';
 import { spanOf } from './stored-spellings.js';
-import { textTest } from './text-test.js';
 
 const SIGNS = { lt: '<', lte: '<=', gt: '>', gte: '>=' };
 

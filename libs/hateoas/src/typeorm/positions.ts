@@ -1,7 +1,8 @@
 import { Refusal } from '../repository/store/refusal.js';
 import type { Ordering, Position } from '../repository/store/store.js';
+import { anyOfTests, areNullsLast } from '../sql/dialect.js';
 import type { ColumnMetadata } from './describe-columns.js';
-import { anyOfTests, type Sql } from './sql.js';
+import type { Sql } from './sql.js';
 
 /** One term of an ORDER BY. */
 export interface Term {
@@ -52,7 +53,7 @@ export function partsAfter(
   if (!term) return [];
   const { text, column, direction, isStored } = term;
   const { compared = text, literal, near } = spellingOf(term, sql);
-  const areNullsLast = (sql.dialect === 'postgres') === (direction === 'asc');
+  const endsInNulls = areNullsLast(sql.dialect, direction);
   const given = value == null ? undefined : (literal?.(String(value)) ?? sql.parameter(value));
   const is = (sign: string): string =>
     [
@@ -65,8 +66,8 @@ export function partsAfter(
   const beyond = direction === 'asc' ? '>' : '<';
   if (given) parts.push(is(beyond));
   if (given && hasFewTies) parts.push(`${is(`${beyond}=`)} AND ${anyOfTests(parts.splice(0))}`);
-  if (given && areNullsLast && (column.isNullable || !isStored)) parts.push(`${text} IS NULL`);
-  if (!given && !areNullsLast) parts.push(`${text} IS NOT NULL`);
+  if (given && endsInNulls && (column.isNullable || !isStored)) parts.push(`${text} IS NULL`);
+  if (!given && !endsInNulls) parts.push(`${text} IS NOT NULL`);
   return isStored ? parts : [anyOfTests(parts)];
 }
 

@@ -1,4 +1,4 @@
-import type { Type } from '@nestjs/common';
+import type { InjectionToken, Type } from '@nestjs/common';
 import type { EntityManager, FindOptionsWhere } from 'typeorm';
 import { defineController } from '../repository/controller/define-controller.js';
 import { type ChangeOf, RoutesOf } from '../repository/controller/route-handlers.js';
@@ -18,7 +18,10 @@ export type RepositoryOptions<T> = OptionsOf<
   T,
   Where<T>,
   { [K in keyof T & string]?: AssociationOptions<Where<TargetOf<T[K]>>> }
->;
+> & {
+  /** The token of the `DataSource`. By default it is that class, as in `@nestjs/typeorm`. */
+  dataSource?: InjectionToken;
+};
 
 /** One write, as `beforeWrite` and `afterWrite` see it. */
 export type Change<T> = ChangeOf<T, EntityManager>;

@@ -1,8 +1,9 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Row } from '../repository/store/store.js';
+import { anyOfTests, type Dialect } from '../sql/dialect.js';
 import { withRunner } from './connection.js';
 import type { ColumnMetadata } from './describe-columns.js';
-import { type Dialect, dialectOf } from './dialect.js';
+import { dialectOf } from './dialect.js';
 import { RowNotes } from './row-notes.js';
 import { dayBehind, spanOf, spellingsOf } from './stored-spellings.js';
 
@@ -154,11 +155,4 @@ export function valuesOf(columns: readonly ColumnMetadata[], row: Row): unknown[
 
 export function referencedBy(columns: readonly ColumnMetadata[]): ColumnMetadata[] {
   return columns.map(({ referencedColumn }) => referencedColumn!);
-}
-
-/** A balanced tree, because SQLite limits the depth of an expression. */
-export function anyOfTests(tests: readonly string[]): string {
-  if (tests.length < 2) return `(${tests[0] ?? '1 = 0'})`;
-  const half = tests.length >> 1;
-  return `(${anyOfTests(tests.slice(0, half))} OR ${anyOfTests(tests.slice(half))})`;
 }

@@ -1,7 +1,7 @@
 import { And, type FindOperator, In, InstanceChecker, LessThan, MoreThanOrEqual, Not, Or } from 'typeorm';
 import { instant } from '../repository/store/column-values.js';
 import { type ColumnMetadata, transformerOf } from './describe-columns.js';
-import type { Dialect } from './dialect.js';
+import type { Dialect } from '../sql/dialect.js';
 
 /** All that a database may hold for one value of JSON. */
 interface Span {

@@ -3,6 +3,7 @@ import type { Type } from '../core/model/type.js';
 import type { Column } from '../repository/store/column.js';
 import { Refusal } from '../repository/store/refusal.js';
 import type { Condition, Draft, Position, Row, Selection, Store } from '../repository/store/store.js';
+import { committing } from '../sql/transactions.js';
 import { Connection } from './connection.js';
 import { toRefusal } from './database-errors.js';
 import { describeColumns } from './describe-columns.js';
@@ -28,7 +29,7 @@ export class TypeOrmStore implements Store {
   readonly relations: readonly OrmRelation[];
   readonly foreignKeys: readonly OrmRelation[];
   readonly primaryKey: readonly string[];
-  readonly hasSoftDelete: boolean;
+  readonly hidesRows: boolean;
   private readonly connection: Connection;
   private readonly reader: RowReader;
 
@@ -39,7 +40,7 @@ export class TypeOrmStore implements Store {
     this.type = metadata.target as Type;
     this.columns = describeColumns(metadata, this.type, source);
     this.primaryKey = metadata.primaryColumns.map(({ propertyName }) => propertyName);
-    this.hasSoftDelete = !!metadata.deleteDateColumn;
+    this.hidesRows = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
     this.reader = new RowReader(source, metadata);
     const relations = metadata.relations.map((relation) =>
@@ -120,23 +121,20 @@ export class TypeOrmStore implements Store {
     return RowNotes.storedOf(row);
   }
 
+  unmasked(rows: readonly Row[]): Promise<Row[]> {
+    return Promise.resolve(rows.map((row) => this.storedOf(row)));
+  }
+
   referenceOf(row: Row, { holder, metadata }: OrmRelation): readonly unknown[] | null | undefined {
     return holder === 'self' ? this.reader.referenceOf(row, metadata) : undefined;
   }
 
-  async transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
-    let isDone = false;
-    const noted = async (manager: EntityManager): Promise<T> => {
-      const result = await work(manager);
-      isDone = true;
-      return result;
-    };
-    try {
-      return await this.connection.transaction(noted, outer as EntityManager | undefined);
-    } catch (error) {
-      // A deferred constraint fails at the commit. What a hook's own query throws is not the client's fault.
-      throw isDone ? this.refusalFor(error) : error;
-    }
+  transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
+    return committing<EntityManager, T>(
+      (noted) => this.connection.transaction(noted, outer as EntityManager | undefined),
+      work,
+      (error) => this.refusalFor(error),
+    );
   }
 
   draft(row?: Row, isKeyEnough = false): Draft {
@@ -195,7 +193,7 @@ export class TypeOrmStore implements Store {
   }
 
   private refusalFor(error: unknown): unknown {
-    const refusal = toRefusal(error, this.metadata, dialectOf(this.source) === 'sqlite');
+    const refusal = toRefusal(error, this.metadata, dialectOf(this.source));
     if (refusal instanceof Refusal) refusal.type ??= this.type;
     return refusal;
   }

@@ -9,7 +9,9 @@ import { TypeOrmStore } from './type-orm-store.js';
 const warned = new WeakSet<DataSource>();
 
 export const TYPE_ORM: Orm = {
+  option: 'dataSource',
   defaultToken: DataSource,
+  hasRulesOfItsOwn: false,
 
   declaredRelation(type, name) {
     const { relations, tables } = getMetadataArgsStorage();

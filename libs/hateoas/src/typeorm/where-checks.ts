@@ -3,7 +3,7 @@ import { describeValue } from '../core/link/describe-value.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { copyInstance, isPlainObject } from '../core/model/type.js';
 import type { Row } from '../repository/store/store.js';
-import type { Dialect } from './dialect.js';
+import type { Dialect } from '../sql/dialect.js';
 import { searchedValue } from './stored-spellings.js';
 
 /** A scope or a search that means to TypeORM what it says. */

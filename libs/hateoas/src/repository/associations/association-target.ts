@@ -62,7 +62,7 @@ export class AssociationTarget {
 
   /** Whether a foreign key alone proves that the caller can read the row. */
   isOpen(request: RequestContext): boolean {
-    return (this.knownTo(request).isOpen ??= !this.store.hasSoftDelete && !this.hasRules(request, false));
+    return (this.knownTo(request).isOpen ??= !this.store.hidesRows && !this.hasRules(request, false));
   }
 
   /** Whether callers may differ in what they can read. */
@@ -136,7 +136,9 @@ export class AssociationTarget {
   /** Whether this caller's documents of these rows have a column as it is stored. */
   async reveals(rows: readonly Row[], columns: readonly Column[], request: RequestContext): Promise<boolean> {
     const { rows: shown } = this.knownTo(request);
-    for (const row of rows) if (!reveals(await shown.payload(row), row, columns, this.view)) return false;
+    const stored = await this.store.unmasked(rows);
+    for (const [index, row] of rows.entries())
+      if (!reveals(await shown.payload(row), stored[index]!, columns, this.view)) return false;
     return true;
   }
 

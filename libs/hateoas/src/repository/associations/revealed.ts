@@ -9,10 +9,11 @@ import type { Position, Row } from '../store/store.js';
 /**
  * Whether a document has a column as the database has it. A serializer, an assembler or a processor may drop
  * or mask one, and then an order, a filter or a cursor would tell more than the document.
+ * @param stored the row as `Store.unmasked` gives it
  * @param columns the embedded classes, and then the column
  */
-export function reveals(shown: object, row: Row, columns: readonly Column[], view: EntityView): boolean {
-  return isSameValue(shownValue(shown, columns), heldValue(view.values(view.store.storedOf(row)), columns));
+export function reveals(shown: object, stored: Row, columns: readonly Column[], view: EntityView): boolean {
+  return isSameValue(shownValue(shown, columns), heldValue(view.values(stored), columns));
 }
 
 export function shownValue(shown: object, columns: readonly Column[]): unknown {

@@ -19,7 +19,7 @@ export function visibleIds(
   const load = related.enlist(row, association, relation.isMany);
   return async () => {
     const { verdict, conditions } = await association.reach(request, relation.isMany);
-    const isAll = verdict === 'all' && conditions.length === 0 && !target.store.hasSoftDelete;
+    const isAll = verdict === 'all' && conditions.length === 0 && !target.store.hidesRows;
     const { primaryKey } = target.store;
     const rows = isAll ? [] : ((await load()) ?? []);
     const readable = new Set(rows.map((each) => keyText(each, primaryKey)));

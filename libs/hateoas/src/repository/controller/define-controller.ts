@@ -23,7 +23,7 @@ type Methods = Record<string, (...args: unknown[]) => unknown>;
 
 /** Makes the class that a repository's controller extends. Nest finds its routes as it finds any inherited ones. */
 export function defineController(base: Type<object>, definition: Definition): Type {
-  const { type, options, orm } = definition;
+  const { type, options, token } = definition;
   class Generated extends base {
     // Nest injects this before `main.ts` can ask for the OpenAPI document, which needs the columns.
     set [DATABASE](database: unknown) {
@@ -32,7 +32,7 @@ export function defineController(base: Type<object>, definition: Definition): Ty
   }
   const { prototype } = Generated;
   Inject(APPLICATION)(prototype, OWN_APPLICATION);
-  Inject(options.dataSource ?? orm.defaultToken)(prototype, DATABASE);
+  Inject(token)(prototype, DATABASE);
   Optional()(prototype, DATABASE);
   Reflect.defineMetadata(DEFINITION, definition, Generated);
   exposeByDefault(Generated, type);

@@ -20,10 +20,15 @@ export function checkAgainstOthers(repository: Repository, { paging }: HateoasAp
   }
 }
 
-function checkAssociations({ definition: { checks }, shape, associations }: Repository): void {
+function checkAssociations({ definition: { checks, orm }, shape, associations }: Repository): void {
   const { bodyFields } = shape;
   for (const { name, relation, target, write, options } of associations.values()) {
     const type = relation.target.type.name;
+    if (orm.hasRulesOfItsOwn && target.repository && target.repository.shape.store !== relation.target)
+      throw checks.error(
+        `associations.${name}`,
+        `would read ${type} past the rules of its own controller's ${orm.option}. Give both the same one`,
+      );
     if (options.create && !target.repository?.definition.options.create)
       throw checks.error(
         `associations.${name}.create`,

@@ -10,7 +10,7 @@ export function answerTo(refusal: Refusal, shape: EntityShape, request: RequestC
   const { reason, cause } = refusal;
   const { name: type } = refusal.type ?? shape.store.type;
   const isOwn = type === shape.store.type.name;
-  const fields = refusal.fields.filter((name) => isOwn && shape.isPublic(name)).join(', ');
+  const fields = isOwn ? knownNames(refusal.fields, shape).join(', ') : '';
   const conflict = (message: string): HttpException =>
     new ConflictException(message, { cause, description: 'Conflict' });
   const bad = (message: string): HttpException =>
@@ -36,12 +36,27 @@ export function answerTo(refusal: Refusal, shape: EntityShape, request: RequestC
       return bad(`${fields || 'the parent'} would make a ${type} its own ancestor`);
     case 'root':
       return bad(`${fields || 'the parent'} must have a value, because this tree has its root already`);
+    case 'vague':
+      return bad(`${suspectsIn(request)} fits too many rows to be compared exactly. Send a longer text`);
     case 'value':
       return bad(`${fields || suspectsIn(request)} has a value that the database cannot take`);
     default:
       // No client can mend the lack of a column that it does not know.
       return fields ? bad(`${fields} must have a value`) : cause;
   }
+}
+
+/** A link has two names where its key is a column too. One that a DTO has is the one to mend. */
+function knownNames(fields: readonly string[], shape: EntityShape): string[] {
+  const known = fields.filter((name) => shape.isPublic(name));
+  const isInBody = (name: string): boolean => shape.bodyFields.some(({ column }) => column?.name === name);
+  const twins = known.flatMap((name) => {
+    const columns = Object.keys(shape.associations.get(name)?.keyColumns ?? {}).filter(
+      (column) => column !== name && known.includes(column),
+    );
+    return columns.some(isInBody) ? [name] : columns;
+  });
+  return known.filter((name) => !twins.includes(name));
 }
 
 /** A database does not say which value of a query it could not read. */

@@ -5,6 +5,7 @@ import type { RouteAffordance } from '../../forms/afford.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import type { Association } from '../associations/association.js';
 import { urisSchema } from '../http/request-body.js';
+import { shownIn } from '../store/column.js';
 import type { Row } from '../store/store.js';
 import type { Call, Repository } from './served-entity.js';
 
@@ -40,7 +41,7 @@ export class AssociationForms {
   withUnlink(model: object, row: Row): object {
     const { write, relation, handlers, target } = this.association;
     if (!write || (relation.holder !== 'junction' && !relation.isNullable)) return model;
-    const further = target.key.map(({ name }) => row[name]);
+    const further = target.key.map((column) => shownIn(row, column));
     const form = this.form(
       'unlink',
       'DELETE',

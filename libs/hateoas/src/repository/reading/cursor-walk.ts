@@ -6,7 +6,7 @@ import type { TargetRepository } from '../associations/target-repository.js';
 import { type Cursor, encodeCursor, readCursor, refuseCursor } from '../http/cursor.js';
 import { tagOf } from '../http/preconditions.js';
 import { parseKey } from '../shape/item-address.js';
-import type { Column } from '../store/column.js';
+import { type Column, shownIn } from '../store/column.js';
 import type { Position, Row, Selection, Store } from '../store/store.js';
 
 /** A cursor must fit into a URI beside the filters. */
@@ -112,15 +112,16 @@ export class CursorWalk {
   }
 
   private keyOf({ row }: Placed): Position {
-    return this.repository.shape.key.map(({ name }) => uriText(row[name]) ?? null);
+    return this.repository.shape.key.map((column) => uriText(shownIn(row, column)) ?? null);
   }
 
   private async showsOwnValues(found: readonly Placed[]): Promise<boolean> {
     const { ownTerms } = this;
     for (const { row, position } of ownTerms.length > 0 ? found : []) {
       const shown = await this.payloadOf(row);
+      const [stored] = await this.store.unmasked([row]);
       const isShown = ({ columns, index }: OwnTerm): boolean =>
-        reveals(shown, row, columns, this.repository.shape.view) &&
+        reveals(shown, stored!, columns, this.repository.shape.view) &&
         isStoredAs(position[index]!, row, columns);
       if (!ownTerms.every(isShown)) return false;
     }

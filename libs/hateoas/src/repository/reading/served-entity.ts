@@ -209,7 +209,15 @@ export class Repository implements TargetRepository, ItemSource {
   }
 
   private findDatabase(): unknown {
-    const { options, orm } = this.definition;
-    return this.moduleRef.get(options.dataSource ?? orm.defaultToken, { strict: false });
+    const { token, checks, orm } = this.definition;
+    const providers = [...this.surroundings.application.modules.values()].map((each) =>
+      each.providers.get(token),
+    );
+    if (providers.findLast(Boolean)?.isDependencyTreeStatic() === false)
+      throw checks.error(
+        orm.option,
+        'must name one provider for all requests, and none that is request-scoped',
+      );
+    return this.moduleRef.get(token, { strict: false });
   }
 }

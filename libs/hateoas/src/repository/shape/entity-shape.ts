@@ -13,7 +13,7 @@ import {
   type Writing,
 } from './body-shape.js';
 import { EntityView, type HiddenNames } from './entity-view.js';
-import { holdsOneValue, ListShape } from './list-shape.js';
+import { canWalk, holdsOneValue, ListShape } from './list-shape.js';
 import type { Definition } from './repository-options.js';
 import { isShownColumn } from './row-view.js';
 
@@ -143,6 +143,8 @@ export class EntityShape {
 
   private keyColumn(name: string): Column {
     const column = this.shown('key', name);
+    if (this.definition.paging.cursorParam && !canWalk(column))
+      throw this.definition.checks.error('key', `names "${name}", which has no order for a cursor`);
     if (holdsOneValue(column)) return column;
     throw this.definition.checks.error('key', `names "${name}", which holds no single value`);
   }

@@ -5,7 +5,7 @@ import { scopeOf } from '../../linking/link-scope.js';
 import { readOwnUri } from '../../linking/own-uri.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
-import type { Column } from '../store/column.js';
+import { type Column, shownIn } from '../store/column.js';
 import { Unfit } from '../store/column-values.js';
 import { parseColumnValue, toColumnValue } from '../store/entity-values.js';
 import type { Row } from '../store/store.js';
@@ -28,8 +28,9 @@ export class ItemAddress {
   link(row: Row, rel = 'self', further?: readonly unknown[]): Link {
     const scope = scopeOf(this.application);
     const { route, key, variables } = this;
-    if (this.takesArgument) return new RouteLinkBuilder(scope, route, [row[key[0]!.name]]).build(rel, 'uri');
-    const values = [...key.map(({ name }) => row[name]), ...(further ?? [])];
+    if (this.takesArgument)
+      return new RouteLinkBuilder(scope, route, [shownIn(row, key[0]!)]).build(rel, 'uri');
+    const values = [...key.map((column) => shownIn(row, column)), ...(further ?? [])];
     const named = Object.fromEntries(variables.map((name, index) => [name, values[index]]));
     return new RouteLinkBuilder(scope, route, [], { named }).build(rel, 'uri');
   }

@@ -60,7 +60,7 @@ export class ListShape {
     };
     const path = this.paths.get(name) ?? this.follow(name, refuse);
     const column = path.columns.at(-1);
-    if (!operator && column?.isUnordered && this.definition.paging.cursorParam)
+    if (!operator && column && !canWalk(column) && this.definition.paging.cursorParam)
       refuse('has no order for a cursor');
     const problem = misfit(column, operator);
     this.paths.set(name, path);
@@ -92,6 +92,10 @@ export class ListShape {
       refuse(`needs "${first}" in the option "associations"`);
     return { name, relations, columns };
   }
+}
+
+export function canWalk({ isUnordered, isUnwalkable }: Column): boolean {
+  return !isUnordered && !isUnwalkable;
 }
 
 export function holdsOneValue({ list, kind }: Column): boolean {

@@ -27,8 +27,6 @@ export interface AssociationOptions<Where> {
 
 /** Nothing is written, filtered, sorted or followed unless it is listed here. */
 export interface OptionsOf<T, Where, Associations> {
-  /** The token of the `DataSource`. By default it is that class, as in `@nestjs/typeorm`. */
-  dataSource?: InjectionToken;
   /** The columns in an item's path, `['id']` by default. Together they must be unique. */
   key?: Field<T>[];
   /** Turns on POST, and names what it may write. */
@@ -75,6 +73,8 @@ export interface Definition {
   /** By query parameter. */
   readonly filters: ReadonlyMap<string, { readonly path: string; readonly operator: Operator }>;
   readonly orm: Orm;
+  /** Of its database. */
+  readonly token: InjectionToken;
   /** Their errors name the entity. */
   readonly checks: OptionChecks;
 }
@@ -107,7 +107,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
   );
   const decorators = checks.listOf(isFunction);
   checks.checkFields(options, {
-    dataSource: anything,
+    [orm.option]: anything,
     key: names,
     create: input,
     update: input,
@@ -136,6 +136,8 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
       remove: decorators,
     }),
   });
+  const token = (options as Record<string, InjectionToken | undefined>)[orm.option] ?? orm.defaultToken;
+  if (!token) throw checks.error(orm.option, 'must be the token of a provider, but is undefined');
   const { key = ['id'], searches = {}, associations = {}, sortable = [] } = options;
   if (key.length === 0) throw checks.error('key', 'must name at least one column');
   for (const [name, search] of Object.entries(searches)) {
@@ -148,8 +150,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
   }
   for (const [name, association] of Object.entries(associations)) {
     const relation = orm.declaredRelation(type, name);
-    if (!relation)
-      throw checks.error(`associations.${name}`, `is no relation that a decorator of ${type.name} declares`);
+    if (!relation) throw checks.error(`associations.${name}`, `is no relation that ${type.name} declares`);
     if (association?.create && !relation.isMany)
       throw checks.error(`associations.${name}.create`, 'needs an association that has many members');
   }
@@ -165,6 +166,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     paging: cursor ? { cursorParam: 'cursor' } : {},
     filters: filtersOf(options),
     orm,
+    token,
     checks,
   };
 }

@@ -116,8 +116,9 @@ function shownOf(columns: readonly Column[]): Member[] {
   }));
 }
 
-function converterOf({ owner, name, kind, list, transformer }: Column): Member['convert'] {
+function converterOf({ owner, name, kind, list, transformer, toShown }: Column): Member['convert'] {
   if (transformationOf(owner, name, 'out').isTransformed) return undefined;
+  if (toShown) return toShown;
   if (transformer) return 'toJSON' in BigInt.prototype ? undefined : withBigIntsAsText;
   return kind === 'date' && list ? withDaysAsText : undefined;
 }

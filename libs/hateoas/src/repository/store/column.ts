@@ -46,10 +46,14 @@ export interface Column {
   readonly isFlag?: boolean;
   /** Whether the database cannot tell which of two values comes first. */
   readonly isUnordered?: boolean;
+  /** Whether the store cannot ask for the values after one in the order in which it sorts them. */
+  readonly isUnwalkable?: boolean;
   /** Whether a time may be a duration, whose limits the database checks. */
   readonly isElapsed?: boolean;
   /** For an `other` type that JSON shows as an object: what the driver takes for it, if it is such a value. */
   readonly fromObject?: (value: object) => unknown;
+  /** Where a client gets a value in another form than the ORM has it. It leaves that form as it is. */
+  readonly toShown?: (value: unknown) => unknown;
   /** Where the entity's value is not the stored one, `kind` describes the latter. */
   readonly transformer?: { to(value: unknown): unknown; from(stored: unknown): unknown };
 }
@@ -57,4 +61,8 @@ export interface Column {
 /** The dotted name of a column, given the embedded classes around it. */
 export function fieldName(columns: readonly Column[]): string {
   return columns.map(({ name }) => name).join('.');
+}
+
+export function shownIn(row: Record<string, unknown>, { name, toShown }: Column): unknown {
+  return toShown ? toShown(row[name]) : row[name];
 }

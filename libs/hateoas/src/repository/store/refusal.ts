@@ -16,6 +16,7 @@ export class Refusal extends Error {
       | 'fixed'
       | 'ambiguous'
       | 'inexact'
+      | 'vague'
       | 'cycle'
       | 'root',
     readonly fields: readonly string[],

@@ -100,7 +100,8 @@ export interface Store {
   readonly primaryKey: readonly string[];
   /** The subclasses whose rows it also gives. */
   readonly subtypes: readonly Store[];
-  readonly hasSoftDelete: boolean;
+  /** Whether its table may have rows that it never gives, such as those that are soft-deleted. */
+  readonly hidesRows: boolean;
   /** Whether a complete row holds what was read from other rows. */
   readonly readsOtherRows: boolean;
   /** Whether the application's listeners hear of this. Those of a write need a complete row. */
@@ -128,6 +129,8 @@ export interface Store {
   findRelated(relation: Relation, owners: readonly Row[], selection: Selection): Promise<Row[][]>;
   /** The row as it was read, before a listener could change it. */
   storedOf(row: Row): Row;
+  /** The rows as the database has them, whatever the application's code made of them on their way. */
+  unmasked(rows: readonly Row[]): Promise<Row[]>;
   /** The foreign key that a row from `find` holds; `undefined` for any other row. */
   referenceOf(row: Row, relation: Relation): readonly unknown[] | null | undefined;
   /** Whether this code runs in a transaction already. */
@@ -152,7 +155,11 @@ export interface Store {
 }
 
 export interface Orm {
-  readonly defaultToken: InjectionToken;
+  /** The option that has the token of its database. */
+  readonly option: string;
+  readonly defaultToken: InjectionToken | undefined;
+  /** Whether what that token gives has rules of its own on what may be read. */
+  readonly hasRulesOfItsOwn: boolean;
   /** From the decorators alone, because routes are declared before any database is open. */
   declaredRelation(type: Type, name: string): { isMany: boolean; target: () => Type | undefined } | undefined;
   /** Whether its rows are apart from those of the class that it extends. */

@@ -46,7 +46,7 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
     const entity = await findCurrent(call, { key }, true);
     if (hasWriteHooks(call) || store.hasListeners('remove'))
       await store.complete([entity], hasWriteHooks(call));
-    const draft = store.hasSoftDelete && hasWriteHooks(call) ? store.draft(entity) : undefined;
+    const draft = store.hidesRows && hasWriteHooks(call) ? store.draft(entity) : undefined;
     const removal = {
       kind: 'remove',
       entity,

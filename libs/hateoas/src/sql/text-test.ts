@@ -1,7 +1,7 @@
-import type { Sql } from './sql.js';
+import type { Statement } from './dialect.js';
 
 /** Whether a column holds this text, in any case. It means the same in every locale and collation. */
-export function textTest(own: string, text: string, isAtStart: boolean, sql: Sql): string {
+export function textTest(own: string, text: string, isAtStart: boolean, sql: Statement): string {
   const like = (): string => sql.parameter(`${isAtStart ? '' : '%'}${text.replace(/[!%_]/g, '!$&')}%`);
   // SQLite knows the cases of ASCII alone, and so does PostgreSQL in the C locale.
   const isAscii = /^\p{ASCII}*$/u.test(text);

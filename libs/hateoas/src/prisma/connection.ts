@@ -1,0 +1,120 @@
+import { Logger } from '@nestjs/common';
+import { currentRequest } from '../request/request-context.js';
+import type { Dialect } from '../sql/dialect.js';
+import { Transactions } from '../sql/transactions.js';
+import { type Client, type Internals, internalsIn } from './client.js';
+import { digestOf, type GeneratedSchema, REGENERATE } from './generated-schema.js';
+
+type Work<T> = (client: Client) => Promise<T>;
+
+const DIALECTS: Record<string, Dialect | undefined> = {
+  postgresql: 'postgres',
+  cockroachdb: 'postgres',
+  mysql: 'mysql',
+  sqlite: 'sqlite',
+};
+/** Prisma's own would end a bulk write, or one that waits for a lock. */
+const PRISMA_LIMITS = { maxWait: 2000, timeout: 5000 };
+const LIMIT = 30_000;
+
+const connections = new WeakMap<GeneratedSchema, WeakMap<object, Connection>>();
+
+/** Runs the queries of one client, inside the current transaction if there is one. */
+export class Connection {
+  readonly dialect: Dialect;
+  private readonly transactions: Transactions<Client>;
+  private readonly joined = new WeakSet<Client>();
+
+  private constructor(
+    private readonly client: Client,
+    readonly schema: GeneratedSchema,
+    readonly internalsOf: (client: Client) => Internals,
+  ) {
+    this.dialect = DIALECTS[schema.provider]!;
+    this.transactions = new Transactions(this.dialect);
+  }
+
+  /** @param model names the controller in an error */
+  static of(client: unknown, schema: GeneratedSchema, model: string): Connection {
+    if (!connections.has(schema)) connections.set(schema, new WeakMap());
+    const known = connections.get(schema)!;
+    if (known.has(client as object)) return known.get(client as object)!;
+    const refuse = (problem: string): never => {
+      throw new Error(`RepositoryController(${model}): ${problem}`);
+    };
+    if (typeof (client as Client | undefined)?.$extends !== 'function')
+      refuse('the option "client" must be the token of a PrismaClient, which may be an extended one.');
+    const internalsOf = internalsIn(client);
+    const { _clientVersion: version, _engineConfig: config } = internalsOf?.(client as Client) ?? {};
+    if (!version?.startsWith('7.'))
+      refuse('it cannot tell what this client omits and how it is extended. It needs Prisma 7.');
+    if (digestOf(config!.inlineSchema) !== schema.digest)
+      refuse(`this class and the client were generated from different schemas. ${REGENERATE}`);
+    if (!DIALECTS[schema.provider])
+      refuse(`it cannot lock rows on "${schema.provider}". It needs PostgreSQL, MySQL, MariaDB or SQLite.`);
+    if (schema.provider === 'cockroachdb')
+      new Logger('RepositoryController').warn(
+        'The provider "cockroachdb" is untested: repositories are tested on PostgreSQL, MariaDB and SQLite.',
+      );
+    known.set(client as object, new Connection(client as Client, schema, internalsOf!));
+    return known.get(client as object)!;
+  }
+
+  get internals(): Internals {
+    return this.internalsOf(this.client);
+  }
+
+  /** The client, but for an extension that sends reads to replicas. */
+  get primary(): Client {
+    return this.client.$primary?.() ?? this.client;
+  }
+
+  get isInTransaction(): boolean {
+    return !!this.transactions.current;
+  }
+
+  /** Whether the application began the current transaction, at a level of its own choice. */
+  get isJoined(): boolean {
+    return this.joined.has(this.transactions.current!);
+  }
+
+  /** How many values one list in a query may have. Prisma allows 999 in all on SQLite, and 32,766 on the others. */
+  get maxValues(): number {
+    return this.dialect === 'sqlite' ? 400 : 5000;
+  }
+
+  run<T>(work: Work<T>): Promise<T> {
+    const { current } = this.transactions;
+    if (current) return work(current);
+    // A replica may lag, and a write must see the latest.
+    return this.transactions.inTurn(() =>
+      work(currentRequest()?.isRead === false ? this.primary : this.client),
+    );
+  }
+
+  /** Inside another transaction it is a savepoint, so that a refused write is undone even if its error is caught. */
+  transaction<T>(work: Work<T>, given?: Client): Promise<T> {
+    const { transactions } = this;
+    const outer = given ?? transactions.current ?? this.client;
+    const isOutermost = typeof outer.$extends === 'function';
+    const isJoined = !isOutermost && (outer !== transactions.current || this.isJoined);
+    const within = (client: Client): Promise<T> => {
+      if (isJoined) this.joined.add(client);
+      return transactions.within(client, work);
+    };
+    return transactions.inTurn(
+      () => outer.$transaction?.(within, isOutermost ? this.settings : undefined) ?? within(outer),
+    );
+  }
+
+  private get settings(): object {
+    const own = this.internals._engineConfig.transactionOptions;
+    const limit = (name: keyof typeof own): number => (own[name] === PRISMA_LIMITS[name] ? LIMIT : own[name]);
+    return {
+      maxWait: limit('maxWait'),
+      timeout: limit('timeout'),
+      // At a stricter level, a read after the lock could still give the row as it was before.
+      ...(this.dialect !== 'sqlite' && { isolationLevel: 'ReadCommitted' }),
+    };
+  }
+}

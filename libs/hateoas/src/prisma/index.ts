@@ -1,0 +1,7 @@
+export type { ModelTypes } from './model-types.js';
+export {
+  type Change,
+  RepositoryController,
+  type RepositoryOptions,
+  RepositoryRoutes,
+} from './repository-controller.js';

@@ -1,0 +1,39 @@
+import type { Row } from '../repository/store/store.js';
+import type { Where } from './client.js';
+import type { Field } from './generated-schema.js';
+import type { Model } from './model.js';
+import { isEmpty, noRow } from './where.js';
+import { MODIFIERS } from './where-checks.js';
+
+/** All the rows that a checked condition does not give. SQL's own NOT would drop those where it meets a NULL. */
+export function allBut(where: Where, model: Model): Where {
+  return isEmpty(where) ? noRow(model) : { NOT: definite(where, model, false) };
+}
+
+/** @param ifNull what a test of a NULL is to give */
+function definite(where: Where, model: Model, ifNull: boolean): Where {
+  const [[name, test] = []] = Object.entries(where) as [string, Row | null][];
+  if (name === 'AND' || name === 'OR')
+    return { [name]: (where[name] as Where[]).map((each) => definite(each, model, ifNull)) };
+  if (name === 'NOT') return { NOT: definite(test!, model, !ifNull) };
+  if (!test) return where;
+  const link = model.links.get(name!);
+  if (link) {
+    if (test.is) return { [name!]: { is: definite(test.is as Where, link.target, ifNull) } };
+    return test.isNot ? { [name!]: { isNot: definite(test.isNot as Where, link.target, !ifNull) } } : where;
+  }
+  const field = model.field(name!);
+  if (!mayMeetNull(field, test)) return where;
+  const { DbNull } = model.connection.schema.runtime;
+  const isJson = field.type === 'Json' && !field.isList;
+  const isNull = { [name!]: { ...('path' in test && { path: test.path }), equals: isJson ? DbNull : null } };
+  return ifNull ? { OR: [where, isNull] } : { AND: [where, { NOT: isNull }] };
+}
+
+function mayMeetNull({ isOptional, isList }: Field, test: Row): boolean {
+  const [operator, operand] = Object.entries(test).find(([key]) => !MODIFIERS.includes(key))!;
+  const kind = (operand as { _getName?(): string } | null)?._getName;
+  const asksForNull = operand === null || (typeof kind === 'function' && kind.call(operand) !== 'JsonNull');
+  const isConstant = /^(?:in|notIn)$/.test(operator) && (operand as unknown[]).length === 0;
+  return (!!isOptional || !!isList || 'path' in test) && !asksForNull && !isConstant;
+}
