@@ -9,6 +9,10 @@ const alias = Object.entries(exports).flatMap(([subpath, { import: file }]) =>
   file ? [{ find: new RegExp(`^nestjs-hateoas${subpath.slice(1)}$`), replacement: resolve(file) }] : [],
 );
 
+/** These test what only TypeORM's entities have. */
+const FOR_ENTITIES =
+  'test/repository/{real-writes,unusual-relations,foreign-keys,member-keys,cursor-values}.spec.ts';
+
 export default defineConfig({
   // Tests run the built package, and Node loads it untransformed, as it does for a user.
   resolve: { alias },
@@ -22,7 +26,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['{libs,apps,test}/**/*.spec.ts'],
-          exclude: ['test/{package,compat}/**', '**/node_modules/**'],
+          exclude: ['test/{package,compat,prisma}/**', '**/node_modules/**'],
           globalSetup: 'test/support/explain-skips.ts',
         },
       },
@@ -34,6 +38,18 @@ export default defineConfig({
           globalSetup: 'test/support/database-servers.ts',
         },
       },
+      ...Object.entries({ postgres: 'postgres', mariadb: 'mariadb', sqlite: 'sqljs' }).map(
+        ([name, database]) => ({
+          extends: true as const,
+          test: {
+            name: `prisma-${name}`,
+            include: ['test/{repository,prisma}/*.spec.ts'],
+            exclude: [FOR_ENTITIES],
+            provide: { database },
+            globalSetup: 'test/support/database-servers.ts',
+          },
+        }),
+      ),
       { extends: true, test: { name: 'compat', include: ['test/compat/*.spec.ts'] } },
       {
         extends: true,

@@ -6,9 +6,11 @@ import { blocksOf, codeBlocks, PAGES } from './code-blocks.js';
 import { OrdersController } from './context.js';
 import { compile, withImports } from './examples.js';
 
+const STEP_BY_STEP = ['docs/tutorial.md', 'docs/prisma.md'];
+
 it('compiles every example, and the first of each page with no imports implied', () => {
-  // The tutorial's files import each other. The package tests build and run them.
-  const examples = PAGES.filter((page) => page !== 'docs/tutorial.md').flatMap((page) =>
+  // The files of these two pages import each other. The package tests build and run them.
+  const examples = PAGES.filter((page) => !STEP_BY_STEP.includes(page)).flatMap((page) =>
     codeBlocks(page, 'ts').map((code, index) => [
       `${basename(page)}.${index}`,
       index === 0 ? code : withImports(code),
@@ -39,7 +41,7 @@ it.each(shown)('$page renders block $index as it shows', async ({ page, index, c
 
 it('names the tarball of this version', () => {
   const { name, version } = JSON.parse(readFileSync('package.json', 'utf8'));
-  for (const page of ['README.md', 'docs/tutorial.md'])
+  for (const page of ['README.md', ...STEP_BY_STEP])
     expect(codeBlocks(page, 'sh')[0]).toContain(`/${name}-${version}.tgz`);
 });
 

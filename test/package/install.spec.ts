@@ -75,6 +75,7 @@ describe.each([
       for (const peer of [
         '@nestjs/microservices',
         '@nestjs/swagger',
+        '@prisma/client',
         '@xmldom/xmldom',
         'class-transformer',
         'class-validator',

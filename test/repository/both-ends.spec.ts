@@ -1,13 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { ForbiddenException, Module, RequestMethod } from '@nestjs/common';
 import { ExposesResourceFor } from 'nestjs-hateoas';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
-import { Equal } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { controllerAt, guardedBy } from './controller-at.js';
 import { DATABASES, useDatabase } from './databases.js';
 import { serve } from './library.js';
+import { isPrisma, RepositoryController, served, where } from './orm.js';
 import { Club, LINKED, Post, User } from './real-entities.js';
 
 const admins = guardedBy(({ headers }) => headers['x-role'] === 'admin');
@@ -182,7 +181,7 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
           'posts',
           RepositoryController(Post, posts),
           { patch: () => undefined },
-          ExposesResourceFor(Post),
+          ExposesResourceFor(served(Post)),
         ),
         controllerAt('admin', RepositoryController(Post, { update: input })),
       ],
@@ -200,7 +199,7 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
   });
 
   it('gives a new row what a scope fixes by Equal', async () => {
-    const scope = () => ({ team: Equal(4), author: Equal(2) });
+    const scope = () => ({ team: where.equal(4), author: isPrisma ? { id: 2 } : where.equal(2) });
     const { accepted } = await start({ posts: { create: input }, hooks: { posts: { scope } } });
     expect(await accepted('POST', '/posts', {})).toMatchObject({ team: 4, authorId: 2 });
   });

@@ -13,7 +13,6 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Ketting } from 'ketting';
 import { halForms, Link, linkTo, methodOn, ModelProcessor, Represent } from 'nestjs-hateoas';
 import { ProfileModule } from 'nestjs-hateoas/profile';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { mapping } from '../support/interceptors.js';
@@ -22,6 +21,7 @@ import { BOOK_OPTIONS, BooksController } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Book, Tag } from './entities.js';
 import { URI_LIST, useLibrary } from './library.js';
+import { isPrisma, RepositoryController, served } from './orm.js';
 
 const FORMS = { accept: 'application/prs.hal-forms+json' };
 
@@ -101,12 +101,14 @@ describe.each(SETTINGS)("a repository's controller on %s and %s", (type, adapter
     @Controller('featured')
     class Featured {
       @Get()
-      @Represent(Book)
+      @Represent(served(Book))
       book() {
-        return database.source.manager.findOneByOrFail(Book, { id: 1 });
+        return isPrisma
+          ? database.opened.provider.useValue.book.findUnique({ where: { id: 1 }, omit: { password: false } })
+          : database.source.manager.findOneByOrFail(Book, { id: 1 });
       }
     }
-    @ModelProcessor(Book)
+    @ModelProcessor(served(Book))
     class BookLinks {
       process(model: any) {
         return model.add(
@@ -226,7 +228,7 @@ describe.each(SETTINGS)("a repository's controller on %s and %s", (type, adapter
     [{ projections: { all: ['publisher'] } }, /"projections.all" names "publisher"/],
     [{ associations: { title: {} } }, /"associations.title" is no relation/],
     [{ create: z.object({ nonsense: z.string() }) }, /"create" has the field "nonsense"/],
-    [{ update: z.object({ version: z.number() }) }, /only the database sets/],
+    [{ update: z.object({ [isPrisma ? 'updated' : 'version']: z.number() }) }, /only the database sets/],
     [{ create: class Empty {} }, /"create" names no field/],
     [{ delete: true }, /"delete"/],
   ])('refuses to start with %o', async (given, message) => {

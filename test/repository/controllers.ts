@@ -9,10 +9,9 @@ import {
   IsOptional,
   IsString,
 } from 'class-validator';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
-import { Like, MoreThanOrEqual } from 'typeorm';
 import { z } from 'zod';
 import { Author, Book, Cover, Line, Order, Product, Publisher, Shelf, Tag } from './entities.js';
+import { RepositoryController, where } from './orm.js';
 
 export class BookDto {
   @IsString() @IsNotEmpty() title!: string;
@@ -46,10 +45,10 @@ export const BOOK_OPTIONS = {
     shelf: { write: true },
   },
   searches: {
-    since: { query: SinceDto, where: ({ year }: any) => ({ year: MoreThanOrEqual(year) }) },
+    since: { query: SinceDto, where: ({ year }: any) => ({ year: where.atLeast(year) }) },
     by: {
       query: z.object({ name: z.string() }),
-      where: ({ name }: any) => ({ author: { name: Like(`${name}%`) } }),
+      where: ({ name }: any) => ({ author: { name: where.startsWith(name) } }),
     },
   },
   projections: { brief: ['title', 'author', 'tags'] },
@@ -114,7 +113,7 @@ export class OrdersController extends RepositoryController(Order, {
   update: order,
   remove: true,
   filterable: ['status', 'customer'],
-  searches: { either: { where: () => [{ customer: 2 }, { status: 'open' }] } },
+  searches: { either: { where: () => where.either({ customer: 2 }, { status: 'open' }) } },
   associations: { products: { write: true }, lines: { write: true } },
 }) {
   protected override scope(request: any) {

@@ -1,14 +1,14 @@
 import { ConflictException, Controller, Scope, UseGuards, UseInterceptors } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { halForms, ProblemException } from 'nestjs-hateoas';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { CLEANING_GUARDS, controllerAt, guardedBy } from './controller-at.js';
 import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
-import { Audit, Author, Book, Line, Order, Product } from './entities.js';
+import { Author, Book, Line, Order, Product } from './entities.js';
 import { asCustomer, FORMS, idsOf, itemsOf, URI_LIST, useLibrary } from './library.js';
+import { orm, RepositoryController } from './orm.js';
 
 const books = (options: object = {}, methods?: object, ...decorators: ClassDecorator[]) =>
   controllerAt(
@@ -39,7 +39,7 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
       const { status, body, headers } = await send('POST', '/books', bodies);
       expect([status, headers.location]).toEqual([201, undefined]);
       expect(itemsOf(body).map(({ title }) => title)).toEqual(bodies.map(({ title }) => title));
-      expect(database.queries.filter((sql) => /FROM .author. /.test(sql))).toHaveLength(1);
+      expect(database.queries.filter((sql) => /FROM (?:\S+\.)?.author. /.test(sql))).toHaveLength(1);
       expect(database.queries.length).toBeLessThan(3010);
       expect(await ids('/authors/2/books?size=2')).toEqual([4, 6]);
     });
@@ -70,9 +70,9 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
     it('runs all the hooks of a row before those of the next', async () => {
       const methods = {
         async beforeWrite({ entity, manager }: any) {
-          entity.year = await manager.count(Audit);
+          entity.year = await orm.countAudits(manager);
         },
-        afterWrite: ({ manager, input }: any) => manager.insert(Audit, { text: input.title }),
+        afterWrite: ({ manager, input }: any) => orm.audit(manager, input.title),
       };
       const { accepted } = await start({ controllers: [books({}, methods)] });
       const made = await accepted('POST', '/books', [{ title: 'a' }, { title: 'b' }, { title: 'c' }]);

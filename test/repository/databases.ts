@@ -1,7 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { DataSource } from 'typeorm';
 import { afterAll, beforeAll, inject } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
+import { isPrisma, orm } from './orm.js';
 
 // Behind UTC, by no whole hour, and with summer time.
 process.env.TZ = 'America/St_Johns';
@@ -9,12 +14,26 @@ process.env.TZ = 'America/St_Johns';
 const ports: Record<string, number> | undefined = inject('ports' as never);
 
 /** `npm test` runs these tests on sql.js, and `npm run test:databases` on servers. */
-export const DATABASES = ports ? Object.keys(ports) : ['sqljs'];
+export const DATABASES: string[] = isPrisma
+  ? [inject('database' as never)]
+  : ports
+    ? Object.keys(ports)
+    : ['sqljs'];
+/** On SQLite, Prisma has no lengths, and no types for a UUID, a day or a time of day. */
+export const hasNativeTypes = !isPrisma || !DATABASES.includes('sqljs');
 export const SETTINGS = DATABASES.flatMap((type) => ADAPTERS.map((adapter) => [type, adapter] as const));
 
 /** The options of a new, empty database. */
 export async function createDatabase(type: string): Promise<any> {
-  if (type === 'sqljs') return { type };
+  if (type === 'sqljs' && !isPrisma) return { type };
+  // Prisma and TypeORM share it, so it must be a file.
+  if (type === 'sqljs')
+    return {
+      type: 'better-sqlite3',
+      driver: createRequire(resolve('test/prisma/package.json'))('better-sqlite3'),
+      database: join(mkdtempSync(join(tmpdir(), 'nestjs-hateoas-')), 'test.db'),
+      enableWAL: true,
+    };
   const server: any = { type, host: '127.0.0.1', port: ports![type], username: 'test' };
   const database = `test_${randomUUID().slice(0, 8)}`;
   const admin = await new DataSource({
@@ -36,11 +55,12 @@ export function useDatabase(type: string, entities: Function[]) {
   const database = {
     queries,
     source: undefined as unknown as DataSource,
+    opened: undefined as unknown as ReturnType<typeof orm.open>,
     tables: (): string[] => [...new Set(database.source.entityMetadatas.map(({ tableName }) => tableName))],
     async empty() {
       const { source } = database;
       const tables = database.tables().map((name) => source.driver.escape(name));
-      if (type === 'sqljs') return source.synchronize(true);
+      if (type === 'sqljs') return source.synchronize(true).then(() => orm.afterSynchronizing(source));
       if (type === 'postgres') return source.query(`TRUNCATE ${tables.join()} RESTART IDENTITY`);
       await source.transaction(async (manager) => {
         await manager.query('SET FOREIGN_KEY_CHECKS = 0');
@@ -69,7 +89,14 @@ export function useDatabase(type: string, entities: Function[]) {
   beforeAll(async () => {
     const options = { ...(await createDatabase(type)), entities, synchronize: true, logger };
     database.source = await new DataSource(options).initialize();
+    await orm.afterSynchronizing(database.source);
+    if (entities.length > 0) database.opened = orm.open(database.source, queries);
   });
-  afterAll(() => database.source.destroy());
+  afterAll(async () => {
+    const { options } = database.source;
+    await database.opened?.close();
+    await database.source.destroy();
+    if (options.type === 'better-sqlite3') rmSync(join(options.database, '..'), { recursive: true });
+  });
   return database;
 }

@@ -6,6 +6,7 @@ import { CONTROLLERS } from './controllers.js';
 import { createDatabase, DATABASES, SETTINGS } from './databases.js';
 import { ENTITIES } from './entities.js';
 import { provideDatabase, URI_LIST, useLibrary } from './library.js';
+import { isPrisma } from './orm.js';
 
 describe.each(SETTINGS)("a repository's HTTP on %s and %s", (type, adapter) => {
   const { start } = useLibrary(type, adapter);
@@ -74,14 +75,14 @@ async function startOn(options: any, change: (source: DataSource) => unknown = (
   return startApp('express', { controllers: CONTROLLERS, imports: [provideDatabase(source)] });
 }
 
-it('warns once of a driver that was never tested', async () => {
+it.skipIf(isPrisma)('warns once of a driver that was never tested', async () => {
   const { logs } = await startOn({ type: 'sqljs' }, ({ options }) =>
     Object.assign(options, { type: 'mssql' }),
   );
   expect(logs).toEqual([expect.stringContaining('"mssql" is untested')]);
 });
 
-it.each(DATABASES.filter((type) => type !== 'sqljs'))(
+it.skipIf(isPrisma).each(DATABASES.filter((type) => type !== 'sqljs'))(
   'reads from the primary for a write on %s',
   async (type) => {
     // A replica that lags for ever.

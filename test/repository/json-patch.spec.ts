@@ -9,7 +9,6 @@ import {
 import { Reflector } from '@nestjs/core';
 import fc from 'fast-check';
 import jsonPatch from 'fast-json-patch';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { map } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { CLEANING_GUARDS, controllerAt, guardedBy } from './controller-at.js';
@@ -17,6 +16,7 @@ import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Book } from './entities.js';
 import { JSON_PATCH, useLibrary } from './library.js';
+import { isPrisma, RepositoryController } from './orm.js';
 
 const set = (path: string, value: unknown, op = 'replace') => ({ op, path, value });
 
@@ -52,7 +52,7 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
       set('/author', '/authors/2', 'add'),
       set('/password', 'new', 'add'),
     );
-    expect(book).toMatchObject({ labels: ['a', 'First', 'b'], year: null, version: 2 });
+    expect(book).toMatchObject({ labels: ['a', 'First', 'b'], year: null, version: isPrisma ? 1 : 2 });
     expect(book.meta).toEqual({ 'a/b': 1, y: null });
     expect((await json('/books/1/author')).name).toBe('Bob');
     expect(await database.sql('SELECT "password" FROM "book" WHERE "id" = 1')).toEqual([{ password: 'new' }]);

@@ -6,21 +6,26 @@ import { judgeLists, judgeSecrecy } from './judges/list-judge.js';
 import { judgeRoutes } from './judges/route-judge.js';
 import { judgeOrders, judgeValues } from './judges/value-judge.js';
 import { listTypes } from './list-entities.js';
+import { isPrisma } from './orm.js';
 import { LINKED, ROWS, TREES } from './real-entities.js';
-import { useWorld } from './type-orm-world.js';
+import { useWorld } from './world.js';
 
-describe.each(DATABASES)('TypeORM on %s', { timeout: 300_000 }, (type) => {
+describe.each(DATABASES)('the judges on %s', { timeout: 300_000 }, (type) => {
   describe('by the database', () => {
     const world = useWorld(type, 'express', ROWS);
     it('changes only the cells that a request names', () => judgeRows(world));
   });
 
-  describe.each(Object.entries(TREES))('by the database, for the tree %s', (name, tree) => {
-    const world = useWorld(type, 'fastify', { [name]: tree });
-    it('keeps it whole', () => judgeTree(world, name));
-  });
+  describe.each(Object.entries(isPrisma ? { chain: TREES.chain } : TREES))(
+    'by the database, for the tree %s',
+    (name, tree) => {
+      const world = useWorld(type, 'fastify', { [name]: tree });
+      it('keeps it whole', () => judgeTree(world, name));
+    },
+  );
 
-  describe('by its values', () => {
+  // Prisma has types of its own, and a test for them.
+  describe.skipIf(isPrisma)('by its values', () => {
     const { Sample, samples } = samplesFor(type);
     const world = useWorld(type, 'fastify', { Sample });
     it('stores and finds what a GET gave', () => judgeValues(world, samples));

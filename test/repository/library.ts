@@ -1,9 +1,10 @@
-import { DataSource } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import { beforeEach, expect } from 'vitest';
 import { startApp } from '../support/app.js';
 import { CONTROLLERS } from './controllers.js';
 import { useDatabase } from './databases.js';
 import { Author, Book, ENTITIES, Line, Order, Product, Publisher, Shelf, Tag } from './entities.js';
+import { isPrisma, orm } from './orm.js';
 
 export const URI_LIST = { 'content-type': 'text/uri-list' };
 export const JSON_PATCH = { 'content-type': 'application/json-patch+json' };
@@ -12,16 +13,11 @@ export const asCustomer = (id: number) => ({ 'x-customer': `${id}` });
 export const itemsOf = (page: any): any[] => Object.values<any>(page._embedded ?? {}).flat();
 export const idsOf = (page: any) => itemsOf(page).map(({ id, code }) => id ?? code);
 
-export function provideDatabase(source: DataSource) {
-  return {
-    module: class Database {},
-    global: true,
-    providers: [{ provide: DataSource, useValue: source }],
-    exports: [DataSource],
-  };
+export function provideDatabase(source: DataSource, { provider } = orm.open(source)) {
+  return { module: class Database {}, global: true, providers: [provider], exports: [provider.provide] };
 }
 
-export async function seedLibrary({ manager }: DataSource) {
+export async function seedLibrary({ manager, options }: DataSource) {
   const save = async (type: any, ...rows: object[]) => {
     for (const row of rows) await manager.save(type, row);
   };
@@ -48,6 +44,10 @@ export async function seedLibrary({ manager }: DataSource) {
     },
     { title: 'Second', genre: 'poem', year: 2020, signed: true },
   );
+  // Prisma keeps times in UTC, and has its own spelling of them on SQLite.
+  const reviewed =
+    options.type === 'better-sqlite3' ? '2020-01-02T03:04:05.000+00:00' : '2020-01-02 03:04:05';
+  if (isPrisma) await manager.query(`UPDATE book SET reviewed = '${reviewed}' WHERE id = 1`);
   await save(Product, { name: 'Mug' });
   await save(Order, { customer: 1, products: [{ id: 1 }] }, { customer: 2, products: [{ id: 1 }] });
   await save(Line, { quantity: 1, order: { id: 1 } }, { quantity: 2, order: { id: 2 } });
@@ -74,7 +74,10 @@ export async function serve(
   adapter: string,
   { imports = [], ...setup }: any,
 ) {
-  const api = await startApp(adapter, { ...setup, imports: [provideDatabase(database.source), ...imports] });
+  const api = await startApp(adapter, {
+    ...setup,
+    imports: [provideDatabase(database.source, database.opened), ...imports],
+  });
   /** Checks the status and that nothing changed, and gives the body. */
   const refused = async (status: number, ...request: Parameters<typeof api.send>) => {
     const before = await database.dump();

@@ -3,7 +3,6 @@ import { Reflector } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { EntityModel, linkTo, methodOn } from 'nestjs-hateoas';
 import { ProfileModule } from 'nestjs-hateoas/profile';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { Raw } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { controllerAt, guardedBy } from './controller-at.js';
@@ -11,6 +10,7 @@ import { BOOK_OPTIONS } from './controllers.js';
 import { DATABASES } from './databases.js';
 import { Author, Book, Line, Publisher } from './entities.js';
 import { asCustomer, idsOf, itemsOf, useLibrary } from './library.js';
+import { isPrisma, RepositoryController } from './orm.js';
 
 const filterable = {
   year: ['eq', 'gte'],
@@ -239,7 +239,7 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
     expect(await ids('/authors/1/books')).toEqual([1]);
   });
 
-  it('takes a scope that names a column of both tables', async () => {
+  it.skipIf(isPrisma)('takes a scope that names a column of both tables', async () => {
     const { ids } = await start({ controllers: [books({}, { scope: () => ({ id: Raw(() => 'id > 1') }) })] });
     expect(await ids('/books?sort=author.name')).toEqual([2]);
   });
@@ -282,11 +282,13 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
       expect(itemsOf(await get(path))).not.toEqual([]);
       return database.queries.length;
     };
+    // Prisma takes one more for a to-many association, for a cursor's path, and on MariaDB for a part of a text.
+    const [more, text] = [Number(isPrisma), Number(isPrisma && type === 'mariadb')];
     for (const size of [2, 25]) {
       const query = `size=${size}&author.name.startsWith=a&author.null=false&sort=author.name`;
-      expect(await count(`/books?${query}`)).toBe(2);
-      expect(await count(`/books?${query}&expand=author.books.tags`)).toBe(5);
-      expect(await count(`/books?${query}`, feed.json)).toBe(1);
+      expect(await count(`/books?${query}`)).toBe(2 + text);
+      expect(await count(`/books?${query}&expand=author.books.tags`)).toBe(5 + more + text);
+      expect(await count(`/books?${query}`, feed.json)).toBe(1 + more + text);
       const { _links } = await feed.json(`/books?size=${size}&sort=title`);
       expect(await count(_links.next.href, feed.json)).toBe(1);
     }

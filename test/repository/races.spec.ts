@@ -1,5 +1,4 @@
 import { Controller } from '@nestjs/common';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { Column, DataSource, Entity, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
@@ -7,6 +6,7 @@ import { ADAPTERS, startApp } from '../support/app.js';
 import { DATABASES, useDatabase } from './databases.js';
 import { Audit } from './entities.js';
 import { provideDatabase } from './library.js';
+import { isPrisma, orm, RepositoryController } from './orm.js';
 
 @Entity()
 class Counter {
@@ -22,19 +22,20 @@ class VersionedCounter extends Counter {
 const update = z.object({ value: z.number() });
 
 // sql.js has one connection and no server, so nothing there can race or be cut.
-describe.runIf(DATABASES.includes('postgres'))('races and faults on PostgreSQL', () => {
-  const database = useDatabase('postgres', [Counter, VersionedCounter, Audit]);
+describe.skipIf(DATABASES.includes('sqljs')).each(DATABASES)('races and faults on %s', (server) => {
+  const database = useDatabase(server, [Counter, VersionedCounter, Audit]);
   const startCopy = async (adapter: string, controller: any) => {
     const source = await new DataSource({
       ...database.source.options,
       synchronize: false,
       logger: undefined,
     }).initialize();
-    onTestFinished(() => source.destroy());
-    return startApp(adapter, { controllers: [controller], imports: [provideDatabase(source)] });
+    const opened = orm.open(source);
+    onTestFinished(async () => void (await Promise.all([opened.close(), source.destroy()])));
+    return startApp(adapter, { controllers: [controller], imports: [provideDatabase(source, opened)] });
   };
 
-  it.each([Counter, VersionedCounter])(
+  it.each(isPrisma ? [Counter] : [Counter, VersionedCounter])(
     'counts to 500 with 20 clients and two applications: $name',
     async (type) => {
       @Controller('counters')
@@ -62,21 +63,24 @@ describe.runIf(DATABASES.includes('postgres'))('races and faults on PostgreSQL',
     300_000,
   );
 
-  it.each(ADAPTERS)('saves nothing when the connection is cut in a write, on %s', async (adapter) => {
-    @Controller('counters')
-    class Counters extends RepositoryController(Counter, { update }) {
-      protected override async afterWrite({ entity, manager }: any) {
-        await manager.insert(Audit, { text: 'written' });
-        if (entity.value !== 13) return;
-        const [{ pid }] = await manager.query('SELECT pg_backend_pid() AS pid');
-        await database.source.query('SELECT pg_terminate_backend($1, 5000)', [pid]);
+  it.runIf(server === 'postgres').each(ADAPTERS)(
+    'saves nothing when the connection is cut in a write, on %s',
+    async (adapter) => {
+      @Controller('counters')
+      class Counters extends RepositoryController(Counter, { update }) {
+        protected override async afterWrite({ entity, manager }: any) {
+          await orm.audit(manager, 'written');
+          if (entity.value !== 13) return;
+          const [{ pid }] = await orm.query(manager, 'SELECT pg_backend_pid() AS pid');
+          await database.source.query('SELECT pg_terminate_backend($1, 5000)', [pid]);
+        }
       }
-    }
-    const { send } = await startCopy(adapter, Counters);
-    const path = `/counters/${(await database.source.manager.save(Counter, {})).id}`;
-    const before = await database.dump();
-    expect((await send('PATCH', path, { value: 13 })).status).toBe(500);
-    expect(await database.dump()).toEqual(before);
-    expect((await send('PATCH', path, { value: 14 })).body.value).toBe(14);
-  });
+      const { send } = await startCopy(adapter, Counters);
+      const path = `/counters/${(await database.source.manager.save(Counter, {})).id}`;
+      const before = await database.dump();
+      expect((await send('PATCH', path, { value: 13 })).status).toBe(500);
+      expect(await database.dump()).toEqual(before);
+      expect((await send('PATCH', path, { value: 14 })).body.value).toBe(14);
+    },
+  );
 });

@@ -2,11 +2,11 @@ import { ClassSerializerInterceptor, Controller } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { halForms } from 'nestjs-hateoas';
 import { checkLinks } from 'nestjs-hateoas/testing';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
-import { SETTINGS } from './databases.js';
+import { hasNativeTypes, SETTINGS } from './databases.js';
 import { Book } from './entities.js';
 import { asCustomer, itemsOf, useLibrary } from './library.js';
+import { isPrisma, RepositoryController } from './orm.js';
 
 describe.each(SETTINGS)('reading a repository on %s and %s', (type, adapter) => {
   const { database, start } = useLibrary(type, adapter);
@@ -72,7 +72,7 @@ describe.each(SETTINGS)('reading a repository on %s and %s', (type, adapter) => 
       'year=x',
       'year=99999999999999999999',
       'genre=essay',
-      'published=1990-02-30',
+      ...(hasNativeTypes ? ['published=1990-02-30'] : []),
       'signed=2',
     ])
       expect(await refused(400, 'GET', `/books?${query}`)).toContain(query.split('=')[0]);
@@ -187,7 +187,7 @@ describe.each(SETTINGS)('reading a repository on %s and %s', (type, adapter) => 
         await count(`/books?size=${size}`),
         await count(`/books?size=${size}&expand=author,tags`),
         await count(`/books?size=${size}&projection=brief`),
-      ]).toEqual([2, 4, 4]);
+      ]).toEqual(isPrisma ? [2, 5, 5] : [2, 4, 4]);
     expect([await count('/books/1'), await count('/shelves')]).toEqual([1, 2]);
   });
 

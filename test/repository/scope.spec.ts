@@ -1,10 +1,10 @@
 import { Controller } from '@nestjs/common';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { SETTINGS } from './databases.js';
 import { Line, Order } from './entities.js';
 import { asCustomer, idsOf, itemsOf, useLibrary } from './library.js';
+import { RepositoryController } from './orm.js';
 
 describe.each(SETTINGS)('the scope on %s and %s', (type, adapter) => {
   const { database, start } = useLibrary(type, adapter);

@@ -17,7 +17,6 @@ import { Reflector } from '@nestjs/core';
 import { Exclude, Expose, Transform } from 'class-transformer';
 import { ExposesResourceFor, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
 import { ProfileModule } from 'nestjs-hateoas/profile';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { AfterLoad, Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn, RelationId } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
@@ -25,6 +24,7 @@ import { SCHEMA } from '../support/profiles.js';
 import { controllerAt, guardedBy } from './controller-at.js';
 import { SETTINGS, useDatabase } from './databases.js';
 import { itemsOf, serve } from './library.js';
+import { isPrisma, RepositoryController, served } from './orm.js';
 import { Account, Guest, Staff } from './real-entities.js';
 
 @Entity()
@@ -69,6 +69,13 @@ class Story {
   @RelationId((story: Story) => story.author) authorId!: number;
 }
 
+if (isPrisma) {
+  Transform(({ value }) => `***${value.slice(-1)}`)(served(Person).prototype, 'iban');
+  Expose({ groups: ['admin'] })(served(Person).prototype, 'wage');
+}
+/** For subclasses, eager relations, getters and `@RelationId`, which Prisma does not have. */
+const forEntities = it.skipIf(isPrisma);
+
 describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) => {
   const database = useDatabase(type, [Bank, Person, Story, Account, Staff, Guest]);
   beforeEach(async () => {
@@ -100,7 +107,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     (await json(`/stories/${id}?projection=full`)).author,
   ];
 
-  it("hides a subclass's hidden column on every path", async () => {
+  forEntities("hides a subclass's hidden column on every path", async () => {
     const { manager } = database.source;
     const boss = await manager.save(
       Object.assign(new Staff(), { name: 'Boss', salary: 5, secret: 'hidden hash' }),
@@ -122,14 +129,14 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     expect(Object.keys((await get('/accounts/2')).body).sort()).toEqual(['_links', 'id', 'name', 'visits']);
   });
 
-  it.each([false, true])(
+  forEntities.each([false, true])(
     'hides the columns that `hidden` names, and eager relations (serializer: %s)',
     async (serializes) => {
       const configure = (app: any) =>
         serializes && app.useGlobalInterceptors(new ClassSerializerInterceptor(new Reflector()));
       const second = controllerAt('staff', RepositoryController(Person));
       const { json } = await start(
-        [people({ hidden: ['cost'] }, {}, ExposesResourceFor(Person)), second, stories()],
+        [people({ hidden: ['cost'] }, {}, ExposesResourceFor(served(Person))), second, stories()],
         { configure },
       );
       for (const person of [await json('/people/1'), await json('/staff/1'), ...(await authorsBy(json))]) {
@@ -239,7 +246,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
   });
 
   it("keeps a processor's mask in a projection, in its forms and in a PUT", async () => {
-    @ModelProcessor(Person)
+    @ModelProcessor(served(Person))
     class Mask {
       process(model: any) {
         model.content.iban = 'masked';
@@ -290,7 +297,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     expect([text.includes('"iban"'), text.includes('DE1')]).toEqual([true, false]);
   });
 
-  it('hides the hidden columns of a row that a getter hands out', async () => {
+  forEntities('hides the hidden columns of a row that a getter hands out', async () => {
     const banks = controllerAt('banks', RepositoryController(Bank, { hidden: ['code'] }));
     const { json } = await start([people({}, {}, UseInterceptors(ClassSerializerInterceptor)), banks]);
     expect((await json('/people/1')).lenders).toEqual([{ id: 1, name: 'Ulm' }]);
@@ -334,7 +341,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     ]).toEqual([[1], []]);
   });
 
-  it('shows the ids of a listed association, as far as their rows can be read', async () => {
+  forEntities('shows the ids of a listed association, as far as their rows can be read', async () => {
     const listed = { associations: { stories: {} }, update: z.object({ team: z.number() }) };
     const open = await start([people(listed), stories()]);
     expect([
@@ -393,7 +400,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       ],
       ['the middleware check', alone, { configure: (app: any) => app.use('/people', check) }],
       ['the interceptor Audit', () => alone(UseInterceptors(Audit))],
-      ['the handler PeopleController.one', () => handWritten(ExposesResourceFor(Person))],
+      ['the handler PeopleController.one', () => handWritten(ExposesResourceFor(served(Person)))],
       ['the handler PeopleController.one', handWritten],
     ])('of %s, until the association has a scope', async (name, target, setup) => {
       const { logs } = await start([target(), stories()], setup);
@@ -401,7 +408,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       expect((await start([target(), stories({ scope: () => undefined })], setup)).logs).toEqual([]);
     });
 
-    it("of a subclass's controller, where its parent has none", async () => {
+    forEntities("of a subclass's controller, where its parent has none", async () => {
       const { logs } = await start([
         controllerAt('guests', RepositoryController(Guest, { associations: { boss: {} } })),
         controllerAt('staff', RepositoryController(Staff)),

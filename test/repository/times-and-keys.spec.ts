@@ -1,12 +1,12 @@
 import { Type } from 'class-transformer';
 import { IsBoolean, IsDate } from 'class-validator';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
-import { Between, Column, Entity, LessThanOrEqual, MoreThan, PrimaryColumn } from 'typeorm';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { controllerAt } from './controller-at.js';
-import { DATABASES, useDatabase } from './databases.js';
+import { DATABASES, hasNativeTypes, useDatabase } from './databases.js';
 import { itemsOf, serve } from './library.js';
+import { isPrisma, RepositoryController, where } from './orm.js';
 
 class AtDto {
   @Type(() => Date) @IsDate() at!: Date;
@@ -17,7 +17,7 @@ class ActiveDto {
 
 const TOKEN = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11';
 
-describe.each(DATABASES)('times and keys on %s', (type) => {
+describe.runIf(hasNativeTypes).each(DATABASES)('times and keys on %s', (type) => {
   const precise: any = {
     postgres: { type: 'timestamptz' },
     mariadb: { type: 'datetime', precision: 6 },
@@ -34,8 +34,12 @@ describe.each(DATABASES)('times and keys on %s', (type) => {
     @Column({ type: precise.type, precision: 0, nullable: true }) booked!: Date;
   }
   const database = useDatabase(type, [Payment]);
-  // SQLite has what `datetime('now')` gives, and MariaDB the time in the zone of the process.
-  const stored = { postgres: '12:00:00.123456+00', mariadb: '09:30:00.123456', sqljs: '12:00:00' }[type]!;
+  // SQLite has what `datetime('now')` gives, and TypeORM on MariaDB the time in the zone of the process.
+  const stored = {
+    postgres: '12:00:00.123456+00',
+    mariadb: `${isPrisma ? '12:00' : '09:30'}:00.123456`,
+    sqljs: '12:00:00',
+  }[type]!;
   const shown = `2024-07-10T12:00:00.${type === 'sqljs' ? '000' : '123'}Z`;
   const insert = (time: string) =>
     database.sql(
@@ -53,9 +57,9 @@ describe.each(DATABASES)('times and keys on %s', (type) => {
     filterable: ['paid', 'active', 'token', 'due'],
     searches: {
       at: { query: AtDto, where: ({ at }) => ({ paid: at }) },
-      after: { query: text, where: ({ at }) => ({ paid: MoreThan(at) }) },
-      until: { query: text, where: ({ at }) => ({ paid: LessThanOrEqual(at) }) },
-      between: { query: AtDto, where: ({ at }) => ({ paid: Between(at, at) }) },
+      after: { query: text, where: ({ at }) => ({ paid: where.above(at) }) },
+      until: { query: text, where: ({ at }) => ({ paid: where.atMost(at) }) },
+      between: { query: AtDto, where: ({ at }) => ({ paid: where.between(at, at) }) },
       active: { query: ActiveDto, where: ({ active }) => ({ active }) },
       token: { query: text, where: ({ at }) => ({ token: at }) },
       due: { query: text, where: ({ at }) => ({ due: at }) },

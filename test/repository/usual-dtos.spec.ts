@@ -1,6 +1,5 @@
 import { Type } from 'class-transformer';
 import { IsInt, IsOptional, IsString, ValidateIf, ValidateNested } from 'class-validator';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { controllerAt, guardedBy } from './controller-at.js';
@@ -8,6 +7,7 @@ import { BOOK_OPTIONS } from './controllers.js';
 import { DATABASES } from './databases.js';
 import { Author, Book } from './entities.js';
 import { useLibrary } from './library.js';
+import { RepositoryController } from './orm.js';
 
 class Reference {
   @IsInt() id!: number;

@@ -1,11 +1,11 @@
 import { ConflictException, Controller, ValidationPipe } from '@nestjs/common';
 import { halForms } from 'nestjs-hateoas';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { describe, expect, it } from 'vitest';
 import { BOOK_OPTIONS } from './controllers.js';
-import { SETTINGS } from './databases.js';
+import { hasNativeTypes, SETTINGS } from './databases.js';
 import { Audit, Book } from './entities.js';
 import { itemsOf, URI_LIST, useLibrary } from './library.js';
+import { isPrisma, orm, RepositoryController } from './orm.js';
 
 describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) => {
   const { database, start } = useLibrary(type, adapter);
@@ -69,16 +69,15 @@ describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) 
   it('refuses a value that its column cannot hold', async () => {
     const { refused } = await start();
     for (const body of [
-      { title: 'x'.repeat(51) },
       { title: 'a\0b' },
       { year: 1.5 },
       { year: 1e30 },
-      { price: '1.234' },
-      { price: '12345' },
       { copies: '9'.repeat(20) },
       { genre: 'essay' },
-      { published: '2023-02-29' },
       { reviewed: 'today' },
+      ...(hasNativeTypes
+        ? [{ title: 'x'.repeat(51) }, { price: '1.234' }, { price: '12345' }, { published: '2023-02-29' }]
+        : []),
     ])
       expect(await refused(400, 'PATCH', '/books/1', body)).toContain(Object.keys(body)[0]);
     await refused(400, 'PATCH', '/books/1', [1]);
@@ -96,7 +95,12 @@ describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) 
     const before = await json('/books/1');
     database.queries.length = 0;
     const { body } = await send('PUT', '/books/1', { ...before, title: 'Changed' });
-    expect(body).toEqual({ ...before, title: 'Changed', version: 2, updated: expect.any(String) });
+    expect(body).toEqual({
+      ...before,
+      title: 'Changed',
+      version: isPrisma ? 1 : 2,
+      updated: expect.any(String),
+    });
     const updates = database.queries.filter((sql) => sql.startsWith('UPDATE'));
     expect(
       updates.map((sql) =>
@@ -105,7 +109,7 @@ describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) 
           .match(/\w+(?=\W = )/g)!
           .sort(),
       ),
-    ).toEqual([['title', 'updated', 'version']]);
+    ).toEqual([['title', 'updated', ...(isPrisma ? [] : ['version'])]]);
     expect([await passwordOf(1), await ids('/books/1/tags')]).toEqual(['hidden word', ['old', 'red']]);
   });
 
@@ -229,7 +233,7 @@ describe.each(SETTINGS)('writing to a repository on %s and %s', (type, adapter) 
         entity.role = 'stamped';
       }
       protected override async afterWrite({ kind, association, entity, manager, request }: any) {
-        await manager.insert(Audit, { text: `${kind} ${entity.id}` });
+        await orm.audit(manager, `${kind} ${entity.id}`);
         if (request.headers['x-fail']) throw new ConflictException('Not today');
         kinds.push([kind, association].join(' ').trim());
       }

@@ -52,7 +52,11 @@ export function startMariaDb() {
 
 /** Vitest's global set-up. */
 export async function setup(project: any) {
-  const [postgres, mariadb] = await Promise.all([startPostgres(), startMariaDb()]);
-  project.provide('ports', { postgres: postgres.port, mariadb: mariadb.port });
-  return () => Promise.all([postgres.stop(), mariadb.stop()]);
+  const { database } = project.config.provide ?? {};
+  const wanted = Object.entries({ postgres: startPostgres, mariadb: startMariaDb }).filter(
+    ([name]) => name === (database ?? name),
+  );
+  const servers = await Promise.all(wanted.map(([, start]) => start()));
+  project.provide('ports', Object.fromEntries(wanted.map(([name], at) => [name, servers[at]!.port])));
+  return () => Promise.all(servers.map(({ stop }) => stop()));
 }

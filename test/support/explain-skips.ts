@@ -7,6 +7,7 @@ export function teardown() {
     !findChromium() && 'browser (no Chromium)',
     !findExecutable('NGINX_PATH', 'nginx') && 'proxy (no nginx)',
     'races and faults (they need PostgreSQL: npm run test:databases)',
+    'Prisma (it is installed apart: npm run test:prisma)',
   ].filter(Boolean);
   console.log(`Skipped tests: ${reasons.join(', ')}.`);
 }

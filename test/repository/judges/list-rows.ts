@@ -80,9 +80,14 @@ export const query = fc.record({
 });
 export type Query = typeof query extends fc.Arbitrary<infer T> ? T : never;
 
+const pathIn = (world: World, path: string) =>
+  world.hasPlainRows ? path.replace('place.c', 'placeC') : path;
+
 export function queryText(world: World, { filters, sort, size }: Query) {
-  // SQLite's text is in UTC, and a server's in the zone of the process.
-  const start = new Date(`2024-07-10T05:30:00${world.database === 'sqljs' ? 'Z' : ''}`).getTime();
+  // TypeORM keeps a server's times in the zone of the process.
+  const start = new Date(
+    `2024-07-10T05:30:00${world.database === 'sqljs' || world.hasPlainRows ? 'Z' : ''}`,
+  ).getTime();
   const spelled = (path: string, value: any) =>
     typeof value === 'boolean'
       ? value
@@ -93,9 +98,12 @@ export function queryText(world: World, { filters, sort, size }: Query) {
           : value;
   return new URLSearchParams([
     ...filters.flatMap(({ path, operator, values }) =>
-      values.map((value) => [operator === 'eq' ? path : `${path}.${operator}`, `${spelled(path, value)}`]),
+      values.map((value) => [
+        pathIn(world, operator === 'eq' ? path : `${path}.${operator}`),
+        `${spelled(path, value)}`,
+      ]),
     ),
-    ...sort.map((term) => ['sort', term.join()]),
+    ...sort.map((term) => ['sort', pathIn(world, term.join())]),
     ['size', `${size}`],
   ] as [string, string][]).toString();
 }
@@ -108,13 +116,15 @@ export function serveLists(world: World) {
       scope: (request: any) => (request.headers['x-scopes']?.includes(table) ? { team: 1 } : undefined),
     });
   const options = {
-    filterable: Object.fromEntries(Object.entries(FILTERS).map(([path, [operators]]) => [path, operators])),
-    sortable: SORTS,
+    filterable: Object.fromEntries(
+      Object.entries(FILTERS).map(([path, [operators]]) => [pathIn(world, path), operators]),
+    ),
+    sortable: SORTS.map((path) => pathIn(world, path)),
     associations: { writer: {}, topics: {} },
     update: z.object({ name: z.string().nullish(), year: z.number().nullish() }),
   };
   const essays = serving('essays', 'essay', Essay, options);
-  ExposesResourceFor(Essay)(essays);
+  ExposesResourceFor(world.served(Essay))(essays);
   const feed = serving('feed', 'essay', Essay, { ...options, paging: { cursor: true } });
   return world.serve({
     controllers: [
@@ -128,8 +138,12 @@ export function serveLists(world: World) {
 }
 
 export async function insert(world: World, table: string, rows: any[]) {
+  // Prisma has its own spelling of a time on SQLite, with no microseconds.
+  const isCoarse = world.hasPlainRows && world.database === 'sqljs';
+  for (const row of rows) if (isCoarse && row.moment) row.moment -= row.moment % 1000;
   const literal = ([column, value]: [string, any]) => {
     if (value === null) return 'NULL';
+    if (column === 'moment' && isCoarse) return `'2024-07-10T05:30:00.00${value / 1000}+00:00'`;
     if (column === 'moment' || column === 'deleted')
       return `'2024-07-10 05:30:00.${`${value}`.padStart(6, '0')}'`;
     if (typeof value === 'number') return value;

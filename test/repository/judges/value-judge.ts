@@ -80,7 +80,7 @@ export async function judgeOrders(world: World, all: readonly Sample[]) {
     );
   const { send, logs } = await world.serve({
     controllers: [
-      serving('pages', { filterable }, ExposesResourceFor(world.types.Sample)),
+      serving('pages', { filterable }, ExposesResourceFor(world.served(world.types.Sample))),
       serving('feed', { paging: { cursor: true } }),
     ],
   });

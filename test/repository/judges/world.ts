@@ -5,6 +5,10 @@ export interface World {
   readonly RepositoryController: (type: any, options?: any) => any;
   /** The ORM's classes, by the names that the judge gives. */
   readonly types: Record<string, any>;
+  /** The class that names such a type to the rest of the library. */
+  served(type: any): any;
+  /** Whether its rows have no embedded classes, transformers or listeners, and it knows of no trees. */
+  readonly hasPlainRows: boolean;
   /** Names stand in double quotes. */
   sql(text: string): Promise<any[]>;
   tables(): string[];

@@ -46,6 +46,9 @@ export function toRefusal(error: unknown, model: Model): unknown {
 function refusalFor(error: PrismaError, model: Model): Refusal | undefined {
   const { fields, constraints } = model.declared;
   if (error.name === 'PrismaClientValidationError') {
+    // A search may pass on text that is no member of an enum.
+    const invalid = /Invalid value for argument `(\w+)`[^\n]*\s*$/.exec(error.message)?.[1];
+    if (invalid) return new Refusal('value', model.fields.has(invalid) ? [invalid] : [], error);
     const name = /Argument `(\w+)` (?:is missing|must not be null)\.\s*$/.exec(error.message)?.[1] ?? '';
     const named = model.links.get(name)?.own ?? (model.fields.has(name) ? [name] : undefined);
     return named && new Refusal('missing', withRelations(named, model), error);

@@ -9,7 +9,15 @@ import { holdsText } from './text-filter.js';
 import { anyOf, isNotNull, isNull, isOneOf, noRow } from './where.js';
 import { inMilliseconds } from './where-checks.js';
 
-export async function filterWhere({ via, fields, operator, values }: Filter, model: Model): Promise<Where> {
+const known = new WeakMap<Filter, Promise<Where>>();
+
+/** A page and its total share it, since making it may take a query. */
+export function filterWhere(filter: Filter, model: Model): Promise<Where> {
+  if (!known.has(filter)) known.set(filter, whereOf(filter, model));
+  return known.get(filter)!;
+}
+
+async function whereOf({ via, fields, operator, values }: Filter, model: Model): Promise<Where> {
   const steps = await stepsOf(via);
   const last = steps.at(-1)?.link.target ?? model;
   const [name = ''] = fields;

@@ -1,3 +1,5 @@
+import type { Field, TargetOf } from '../repository/shape/path-types.js';
+
 declare const TYPES: unique symbol;
 
 /** Ties a generated class to Prisma's types for its model. Only the generated file needs it. */
@@ -9,6 +11,17 @@ type TypesOf<T> = typeof TYPES extends keyof T ? NonNullable<T[typeof TYPES]> : 
 
 export type WhereOf<T> = TypesOf<T> extends { where: infer Where } ? Where : never;
 
+/**
+ * No value is one of these. The compiler reads a function's result before it knows the model, and this keeps it
+ * from taking `'insensitive'` there for any string.
+ */
+export interface Literals {
+  readonly [TYPES]: never;
+  readonly [field: string]: '' | Literals | Literals[];
+}
+
 export type ManagerOf<T> = TypesOf<T> extends { manager: infer Manager } ? Manager : never;
 
-export type IsModel<T> = 0 extends 1 & T ? true : typeof TYPES extends keyof T ? true : false;
+export type RelationOf<T> = {
+  [K in Field<T>]: typeof TYPES extends keyof TargetOf<T[K]> ? K : never;
+}[Field<T>];

@@ -60,7 +60,12 @@ export class RawSql implements Statement {
 
   /** Selects a model's key so that `keyIn` finds it. */
   key(model = this.model, alias?: string, prefix = 'key'): string {
-    return model.key.map((name, at) => `${this.column(name, model, alias)} AS ${prefix}${at}`).join(', ');
+    const select = (name: string): string => {
+      const own = this.column(name, model, alias);
+      // SQLite's adapter may round it.
+      return this.dialect === 'sqlite' && model.field(name).type === 'BigInt' ? `CAST(${own} AS TEXT)` : own;
+    };
+    return model.key.map((name, at) => `${select(name)} AS ${prefix}${at}`).join(', ');
   }
 
   query(text: string): Promise<Row[]> {

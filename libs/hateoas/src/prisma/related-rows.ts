@@ -42,17 +42,18 @@ export async function targetsOf(
   return keys.map((key) => key && found.get(keyText(key, theirs)));
 }
 
-/** The application's own query may have left out a foreign key. */
+/** The application's own query may have left out a foreign key, and a write must go by the one that a row has now. */
 export async function withKeys(
-  { own, owner }: Link,
+  { own, owner, holder }: Link,
   owners: readonly (Row | undefined)[],
 ): Promise<(Row | undefined)[]> {
   const rows = owners.map((row) => row && storedOf(row));
-  const isPartial = (row: Row | undefined): row is Row =>
-    !!row && own.some((name) => row[name] === undefined);
+  const mayBeStale = holder === 'self' && owner.connection.isInTransaction;
+  const isInDoubt = (row: Row | undefined): row is Row =>
+    !!row && (mayBeStale || own.some((name) => row[name] === undefined));
   const whole = new Map<string, Row>();
-  for (const batch of batchesOf(owner, rows.filter(isPartial)))
+  for (const batch of batchesOf(owner, rows.filter(isInDoubt)))
     for (const row of await owner.rows({ where: isAmong(owner, batch) }))
       whole.set(owner.identityOf(row), row);
-  return rows.map((row) => (isPartial(row) ? whole.get(owner.identityOf(row)) : row));
+  return rows.map((row) => (isInDoubt(row) ? whole.get(owner.identityOf(row)) : row));
 }

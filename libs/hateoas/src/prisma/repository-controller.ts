@@ -9,18 +9,14 @@ import {
   type OptionsOf,
 } from '../repository/shape/repository-options.js';
 import { declaredModelOf } from './generated-schema.js';
-import type { IsModel, ManagerOf, WhereOf } from './model-types.js';
+import type { Literals, ManagerOf, RelationOf, WhereOf } from './model-types.js';
 import { checkWrites, PRISMA } from './prisma-orm.js';
 
 /** Nothing is written, filtered, sorted or followed unless it is listed here. */
 export type RepositoryOptions<T> = OptionsOf<
   T,
-  WhereOf<T>,
-  {
-    [K in keyof T & string]?: IsModel<TargetOf<T[K]>> extends true
-      ? AssociationOptions<WhereOf<TargetOf<T[K]>>>
-      : never;
-  }
+  WhereOf<T> | Literals,
+  { [K in RelationOf<T>]?: AssociationOptions<WhereOf<TargetOf<T[K]>> | Literals> }
 >;
 
 /** One write, as `beforeWrite` and `afterWrite` see it. Its `manager` is the client of the transaction. */

@@ -1,9 +1,10 @@
 import { describeValue } from '../core/link/describe-value.js';
 import { isSearchable } from '../core/model/model-search.js';
 import { instant } from '../repository/store/column-values.js';
+import { Refusal } from '../repository/store/refusal.js';
 import type { Row } from '../repository/store/store.js';
 import type { Where } from './client.js';
-import { isFineTime, spanOf } from './field-values.js';
+import { isFineTime, spanOf, timeKindOf } from './field-values.js';
 import type { Field } from './generated-schema.js';
 import type { Link, Model } from './model.js';
 import { allOf, anyOf, isEmpty, noRow } from './where.js';
@@ -83,10 +84,12 @@ class WhereCheck {
         );
         return isEmpty(inner) ? inner : { NOT: inner };
       }
-      const isFine = this.purpose === 'search' && !field.isList && isFineTime(field, model.dialect);
+      const isTime = this.purpose === 'search' && field.type === 'DateTime' && !field.isList;
+      const read = isTime ? asTimes(operand, field) : operand;
+      const isFine = isTime && isFineTime(field, model.dialect);
       return (
-        (isFine && inMilliseconds(operator, operand, field, model)) || {
-          [field.name]: { ...modifiers, [operator]: operand },
+        (isFine && inMilliseconds(operator, read, field, model)) || {
+          [field.name]: { ...modifiers, [operator]: read },
         }
       );
     });
@@ -109,6 +112,15 @@ class WhereCheck {
     const subject = this.purpose === 'extension' ? 'An extension' : `A ${this.purpose}`;
     throw new TypeError(`${subject} of ${this.root.name} has ${problem}${path && ` at "${path}"`}.`);
   }
+}
+
+/** A search reads the text of a time as a filter does. */
+function asTimes(operand: unknown, field: Field): unknown {
+  if (Array.isArray(operand)) return operand.map((each) => asTimes(each, field));
+  if (typeof operand !== 'string') return operand;
+  const time = instant(operand) ?? (timeKindOf(field) === 'time' && instant(`1970-01-01T${operand}`));
+  if (time) return time;
+  throw new Refusal('value', []);
 }
 
 /** A test of a column with microseconds, by the time that a GET shows. None for any other operator. */
