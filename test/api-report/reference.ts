@@ -30,11 +30,16 @@ function section(name: string, nodes: ts.Node[]) {
 /** The API reference, as Markdown. */
 export function reference(entries: Entry[], reachable: ts.Node[]) {
   const shown = new Set<ts.Node>();
+  const headings = new Map<string, number>();
   const parts = entries.flatMap(({ name, symbols }) => {
     const repeated = symbols.filter(({ nodes }) => shown.has(nodes[0]!));
     const fresh = symbols.filter((each) => !repeated.includes(each));
     for (const node of fresh.flatMap(({ nodes }) => nodes)) shown.add(node);
-    const index = symbols.map((each) => `[${each.name}](#${each.name.toLowerCase()})`).join(' · ');
+    // Two entry points may each have their own export of one name, and Markdown then numbers the second heading.
+    for (const each of fresh) headings.set(each.name, (headings.get(each.name) ?? -1) + 1);
+    const anchorOf = (title: string) =>
+      title.toLowerCase() + (headings.get(title) ? `-${headings.get(title)}` : '');
+    const index = symbols.map((each) => `[${each.name}](#${anchorOf(each.name)})`).join(' · ');
     return [`## ${name}`, index, ...fresh.flatMap((each) => section(each.name, each.nodes))];
   });
   const nameOf = (node: any) => (node.name ?? node.declarationList.declarations[0].name).text as string;

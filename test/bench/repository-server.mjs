@@ -3,6 +3,7 @@ import { Controller, Headers, Param, ParseIntPipe, Query } from '@nestjs/common'
 import { Between, DataSource } from 'typeorm';
 import { Book, onPostgres, openBooks } from './books.mjs';
 import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
+import { pageOf } from './page-by-hand.mjs';
 
 const [adapter, kind, port] = process.argv.slice(2);
 const source = await openBooks(onPostgres(port));
@@ -20,29 +21,16 @@ const toItem = ({ id, title, genre, year, pages, signed }, base) => ({
 });
 
 async function list(host, number, size, genre, from, to) {
-  const base = `http://${host}/books`;
-  const filters = genre ? `genre=${genre}&year.gte=${from}&year.lte=${to}&` : '';
   const [rows, totalElements] = await books.findAndCount({
     where: genre ? { genre, year: Between(Number(from), Number(to)) } : {},
     order: genre ? { year: 'ASC', id: 'ASC' } : { id: 'ASC' },
     skip: number * size,
     take: size,
   });
-  const totalPages = Math.ceil(totalElements / size);
-  const page = (each) => ({
-    href: `${base}?${filters}page=${each}&size=${size}${genre ? '&sort=year,asc' : ''}`,
-  });
-  return {
-    _embedded: { books: rows.map((row) => toItem(row, base)) },
-    _links: {
-      self: page(number),
-      first: page(0),
-      prev: page(number - 1),
-      next: page(number + 1),
-      last: page(totalPages - 1),
-    },
-    page: { size, totalElements, totalPages, number },
-  };
+  const filters = genre ? `genre=${genre}&year.gte=${from}&year.lte=${to}&` : '';
+  const base = `http://${host}/books`;
+  const items = rows.map((row) => toItem(row, base));
+  return pageOf(items, number, size, totalElements, `${base}?${filters}`, genre ? '&sort=year,asc' : '');
 }
 
 const KINDS = {

@@ -1,15 +1,10 @@
-import { onPostgres, openBooks } from './books.mjs';
+import { fillBooks } from './books.mjs';
 import { startPostgres } from './postgres.mjs';
 import { compareServers } from './server-cpu.mjs';
 
 const { port, stop } = await startPostgres();
 try {
-  const source = await openBooks({ ...onPostgres(port), synchronize: true });
-  await source.query('INSERT INTO author DEFAULT VALUES');
-  await source.query(`INSERT INTO book (title, genre, year, pages, signed, "authorId")
-    SELECT 'Book ' || n, 'novel', 1900 + n % 120, n % 900, n % 2 = 0, 1 FROM generate_series(1, 100000) n`);
-  await source.query('VACUUM ANALYZE');
-  await source.destroy();
+  await fillBooks(port);
 
   for (const adapter of ['express', 'fastify'])
     for (const [title, count, path, peerPath] of [

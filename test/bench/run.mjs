@@ -1,4 +1,4 @@
-// npm run bench [-- in-process shapes over-http no-model repository lists associations processes parsers]
+// npm run bench [-- in-process shapes over-http no-model repository prisma lists associations processes parsers]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -10,6 +10,7 @@ const PARTS = [
   'over-http',
   'no-model',
   'repository',
+  'prisma',
   'lists',
   'associations',
   'processes',
@@ -19,7 +20,7 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (!wanted.every((part) => PARTS.includes(part))) throw new Error(`The parts are: ${PARTS.join(', ')}.`);
 
-for (const folder of ['peers', 'crud-peer'])
+for (const folder of ['peers', 'crud-peer', '../prisma'])
   if (!existsSync(here(`${folder}/node_modules`)))
     execSync('npm ci --ignore-scripts', { cwd: here(folder), stdio: 'inherit' });
 console.log(

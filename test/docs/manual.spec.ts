@@ -47,12 +47,14 @@ it('names the tarball of this version', () => {
 
 it('links only to files and headings that exist', () => {
   const anchorsOf = (file: string) =>
-    [...readFileSync(file, 'utf8').matchAll(/^#+ (.+)/gm)].map(([, title]) =>
-      title!
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
+    [...readFileSync(file, 'utf8').matchAll(/^#+ (.+)/gm)]
+      .map(([, title]) =>
+        title!
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      )
+      .map((anchor, index, all) => (all.indexOf(anchor) < index ? `${anchor}-1` : anchor));
   const dead = PAGES.flatMap((page) =>
     [...readFileSync(page, 'utf8').matchAll(/\]\((?!https:)([\w./-]*)(?:#([\w-]+))?\)/g)]
       .filter(([, path, anchor]) => {

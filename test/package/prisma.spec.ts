@@ -1,15 +1,15 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { Client } from 'pg';
-import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { blocksOf } from '../docs/code-blocks.js';
 import { PRISMA_SETTINGS } from '../prisma/generate.js';
 import { startPostgres } from '../support/database-servers.js';
 import { run } from '../support/run.js';
 import { startProgram } from '../support/shop.js';
+import { followPage } from './follow-page.js';
 
-const SHOWN_URL = 'http://127.0.0.1:3000';
 /** In place of `prisma db push`, which would download Prisma's schema engine. */
 const TABLES = `
   DROP TABLE IF EXISTS "Review", "Book", "Author";
@@ -48,31 +48,12 @@ it.each(['esm', 'cjs'])("follows the manual's Prisma page as %s", async (type) =
   expect(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).type === 'module').toBe(
     type === 'esm',
   );
-  let app: Awaited<ReturnType<typeof startProgram>> | undefined;
-  onTestFinished(() => app?.stop());
-  const write = (file: string, code: string) => {
-    mkdirSync(dirname(join(folder, file)), { recursive: true });
-    writeFileSync(join(folder, file), code);
-  };
-  let answers = 0;
-  for (const [index, { language, code }] of blocks.entries()) {
-    if (language === 'ts' || language === 'prisma') {
-      write(/^\/\/ (\S+)/.exec(code)![1]!, code);
-      await app?.stop();
-      app = undefined;
-    } else if (code.startsWith('npx'))
-      await run(folder, 'sh', '-ec', code.replace(/^npx prisma db push.*/m, ''));
-    else if (language === 'sh') {
-      if (!app) await run(folder, 'npm', 'run', 'build');
-      const { url } = (app ??= await startProgram('dist/main.js', {}, folder));
-      const answer = await run(folder, 'sh', '-c', `${code.trim().replace(SHOWN_URL, url)} --noproxy '*'`);
-      expect(JSON.parse(answer.replaceAll(url, SHOWN_URL))).toEqual(JSON.parse(blocks[index + 1]!.code));
-      answers++;
-    }
-  }
+  const steps = blocks.map((block) => ({ ...block, code: block.code.replace(/^npx prisma db push.*/m, '') }));
+  const { app, answers } = await followPage(folder, steps);
+  const write = (file: string, code: string) => writeFileSync(join(folder, file), code);
   expect(answers).toBe(4);
-  expect((await app!.get('/books/1')).type).toBe('application/hal+json');
-  const { schemas } = (await app!.json('/docs-json')).components;
+  expect((await app.get('/books/1')).type).toBe('application/hal+json');
+  const { schemas } = (await app.json('/docs-json')).components;
   expect(schemas.Review.properties.stars).toEqual({ type: 'integer', description: 'From 1 to 5' });
   expect(Object.keys(schemas.BookFields.properties)).toEqual(['id', 'title', 'price', 'authorId']);
 

@@ -157,6 +157,14 @@ describe(`an extended client on ${DATABASE}`, () => {
     expect([title, heard]).toEqual(['NEW', ['create', 'update', 'delete']]);
   });
 
+  it('takes no members that an extension includes for those of a hook', async () => {
+    const $allOperations = ({ operation, args, query }: any) =>
+      query(operation === 'count' ? args : { ...args, include: { tags: { take: 1 } } });
+    const { accepted } = await start([posts()], client().$extends({ query: { post: { $allOperations } } }));
+    expect(await accepted('PATCH', '/posts/1', { title: 'x' })).not.toHaveProperty('tags');
+    expect(await database.sql('SELECT "B" FROM "_PostToTag"')).toHaveLength(3);
+  });
+
   it('reads, and refuses to write, where each query gets a transaction of its own', async () => {
     const base = client();
     const $allOperations = async ({ args, query }: any) =>

@@ -45,7 +45,7 @@ export function useSchema(loaded: Awaited<ReturnType<typeof load>>, tables: stri
     database,
     script,
     /** A client with these options, or else the usual one. */
-    client(options?: object) {
+    client: (options?: object) => {
       if (!options) return usual;
       const client = loaded.connect(database.source.options, options, database.queries);
       onTestFinished(() => client.$disconnect());

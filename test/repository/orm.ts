@@ -7,10 +7,10 @@ import { Audit } from './entities.js';
 export interface Orm {
   RepositoryController: typeof TypeOrmController;
   /** The class that this ORM has for an entity. */
-  served(entity: any): any;
+  served: (entity: any) => any;
   afterSynchronizing(source: DataSource): unknown;
   /** Gives the application its way to that database. */
-  open(source: DataSource, queries?: string[]): { provider: any; close(): unknown };
+  open(source: DataSource, queries?: string[]): { provider: any; close: () => void | Promise<void> };
   where: Record<
     'atLeast' | 'above' | 'atMost' | 'equal' | 'between' | 'startsWith' | 'either',
     (...values: any[]) => any

@@ -31,7 +31,8 @@ describe.skipIf(DATABASES.includes('sqljs')).each(DATABASES)('races and faults o
       logger: undefined,
     }).initialize();
     const opened = orm.open(source);
-    onTestFinished(async () => void (await Promise.all([opened.close(), source.destroy()])));
+    onTestFinished(() => source.destroy());
+    onTestFinished(opened.close);
     return startApp(adapter, { controllers: [controller], imports: [provideDatabase(source, opened)] });
   };
 

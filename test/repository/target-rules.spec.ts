@@ -73,8 +73,6 @@ if (isPrisma) {
   Transform(({ value }) => `***${value.slice(-1)}`)(served(Person).prototype, 'iban');
   Expose({ groups: ['admin'] })(served(Person).prototype, 'wage');
 }
-/** For subclasses, eager relations, getters and `@RelationId`, which Prisma does not have. */
-const forEntities = it.skipIf(isPrisma);
 
 describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) => {
   const database = useDatabase(type, [Bank, Person, Story, Account, Staff, Guest]);
@@ -107,7 +105,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     (await json(`/stories/${id}?projection=full`)).author,
   ];
 
-  forEntities("hides a subclass's hidden column on every path", async () => {
+  it.skipIf(isPrisma)("hides a subclass's hidden column on every path", async () => {
     const { manager } = database.source;
     const boss = await manager.save(
       Object.assign(new Staff(), { name: 'Boss', salary: 5, secret: 'hidden hash' }),
@@ -129,7 +127,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     expect(Object.keys((await get('/accounts/2')).body).sort()).toEqual(['_links', 'id', 'name', 'visits']);
   });
 
-  forEntities.each([false, true])(
+  it.skipIf(isPrisma).each([false, true])(
     'hides the columns that `hidden` names, and eager relations (serializer: %s)',
     async (serializes) => {
       const configure = (app: any) =>
@@ -297,7 +295,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     expect([text.includes('"iban"'), text.includes('DE1')]).toEqual([true, false]);
   });
 
-  forEntities('hides the hidden columns of a row that a getter hands out', async () => {
+  it.skipIf(isPrisma)('hides the hidden columns of a row that a getter hands out', async () => {
     const banks = controllerAt('banks', RepositoryController(Bank, { hidden: ['code'] }));
     const { json } = await start([people({}, {}, UseInterceptors(ClassSerializerInterceptor)), banks]);
     expect((await json('/people/1')).lenders).toEqual([{ id: 1, name: 'Ulm' }]);
@@ -341,7 +339,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     ]).toEqual([[1], []]);
   });
 
-  forEntities('shows the ids of a listed association, as far as their rows can be read', async () => {
+  it.skipIf(isPrisma)('shows the ids of a listed association, as far as their rows can be read', async () => {
     const listed = { associations: { stories: {} }, update: z.object({ team: z.number() }) };
     const open = await start([people(listed), stories()]);
     expect([
@@ -408,7 +406,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       expect((await start([target(), stories({ scope: () => undefined })], setup)).logs).toEqual([]);
     });
 
-    forEntities("of a subclass's controller, where its parent has none", async () => {
+    it.skipIf(isPrisma)("of a subclass's controller, where its parent has none", async () => {
       const { logs } = await start([
         controllerAt('guests', RepositoryController(Guest, { associations: { boss: {} } })),
         controllerAt('staff', RepositoryController(Staff)),

@@ -102,9 +102,8 @@ export class Connection {
       if (isJoined) this.joined.add(client);
       return transactions.within(client, work);
     };
-    return transactions.inTurn(
-      () => outer.$transaction?.(within, isOutermost ? this.settings : undefined) ?? within(outer),
-    );
+    if (!isOutermost) return outer.$transaction?.(within) ?? within(outer);
+    return transactions.inTurn(() => outer.$transaction!(within, this.settings));
   }
 
   private get settings(): object {

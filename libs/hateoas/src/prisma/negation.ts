@@ -32,8 +32,8 @@ function definite(where: Where, model: Model, ifNull: boolean): Where {
 
 function mayMeetNull({ isOptional, isList }: Field, test: Row): boolean {
   const [operator, operand] = Object.entries(test).find(([key]) => !MODIFIERS.includes(key))!;
-  const kind = (operand as { _getName?(): string } | null)?._getName;
-  const asksForNull = operand === null || (typeof kind === 'function' && kind.call(operand) !== 'JsonNull');
+  const kind = (operand as { _getName?(): string } | null)?._getName?.();
+  const asksForNull = operand === null || kind === 'DbNull' || kind === 'AnyNull';
   const isConstant = /^(?:in|notIn)$/.test(operator) && (operand as unknown[]).length === 0;
   return (!!isOptional || !!isList || 'path' in test) && !asksForNull && !isConstant;
 }

@@ -28,7 +28,7 @@ export class RepositoryRoutes<T> extends RoutesOf<T, WhereOf<T>, ManagerOf<T>> {
 /**
  * Gives a base class that serves a Prisma model as a resource: pages, filters, searches, associations and writes.
  * @param model a class that the generator `nestjs-hateoas-prisma` has written
- * @example @Controller('books') class BooksController extends RepositoryController(Book, { client: PrismaService }) {}
+ * @example class BooksController extends RepositoryController(Book, { client: PrismaService }) {}
  */
 export function RepositoryController<T extends object>(
   model: Type<T>,

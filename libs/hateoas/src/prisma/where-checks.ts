@@ -63,7 +63,8 @@ class WhereCheck {
       if (isMany && !['some', 'every', 'none'].includes(operator))
         this.refuse(at, 'a name other than some, every and none');
       const inner = given === null && !isMany ? null : this.conditions(given, target, at);
-      return inner && isEmpty(inner) && !isMany ? {} : { [name]: { [operator]: inner } };
+      if (!inner || isMany || !isEmpty(inner)) return { [name]: { [operator]: inner } };
+      return operator === 'is' ? {} : this.missing(at, 'no condition');
     });
   }
 
