@@ -61,6 +61,80 @@ describe(`an extended client on ${DATABASE}`, () => {
     ]);
   });
 
+  it.each<[string, (where: object) => object]>([
+    ['a field', (where) => ({ ...where, authorId: 1 })],
+    ['a field first', (where) => ({ authorId: 1, ...where })],
+    ['the key', (where) => ({ ...where, id: 1 })],
+    ['AND', (where) => ({ ...where, AND: [{ authorId: 1 }] })],
+    ['AND and OR first', (where) => ({ AND: [{ authorId: 1 }], OR: [{ team: 1 }], ...where })],
+    ['AND around it', (where) => ({ AND: [where, { authorId: 1 }] })],
+  ])('keeps both conditions where an extension sets %s', async (_, change) => {
+    const narrow = ({ args, query }: any) => query({ ...args, where: change(args.where) });
+    const scope = ({ headers }: any) =>
+      headers['x-title'] && { OR: [{ title: headers['x-title'] }, { title: 'None' }] };
+    const { ids, json, refused, accepted } = await start(
+      [posts({ remove: true }, { scope }), users({ associations: { posts: { write: true } } })],
+      client().$extends({ query: { post: { findMany: narrow, count: narrow } } }),
+    );
+    expect([
+      await ids('/users/1/posts'),
+      await ids('/users/2/posts'),
+      await ids('/posts', { 'x-title': 'Second' }),
+    ]).toEqual([['1'], [], []]);
+    expect((await json('/users/2/posts?size=1&page=1')).page.totalElements).toBe(0);
+    for (const id of [2, 99]) await refused(404, 'DELETE', `/posts/${id}`);
+    await refused(404, 'GET', '/posts/1', undefined, { 'x-title': 'Second' });
+    const before = await database.dump();
+    await accepted('PUT', '/users/2/posts', []);
+    expect(await database.dump()).toEqual(before);
+  });
+
+  it('reads all that it needs past an extension that limits a query', async () => {
+    const findMany = ({ args, query }: any) => query({ ...args, take: Math.min(args.take ?? 2, 2) });
+    const { json } = await start(
+      [posts(), users()],
+      client().$extends({ query: { $allModels: { findMany } } }),
+    );
+    expect(itemsOf(await json('/posts?expand=author')).map(idsOf)).toEqual([[1], [2], [3], []]);
+  });
+
+  it('loses no update to an extension that caches', async () => {
+    const cache = new Map<string, unknown>();
+    const findMany = async ({ args, query }: any) => {
+      const key = JSON.stringify(args);
+      return cache.get(key) ?? cache.set(key, await query(args)).get(key);
+    };
+    const { get, refused } = await start(
+      [users({ update: z.object({ name: z.string() }) })],
+      client().$extends({ query: { user: { findMany } } }),
+    );
+    const { etag } = (await get('/users/1')).headers;
+    await script(`UPDATE "users" SET "full_name" = 'Theirs'`);
+    expect((await get('/users/1')).body.name).toBe('Ann');
+    await refused(412, 'PATCH', '/users/1', { name: 'Mine' }, { 'if-match': etag! });
+  });
+
+  it.each(['result', 'query'])('keeps what a %s extension masks, also inside JSON', async (kind) => {
+    await script(`UPDATE "users" SET "settings" = '{"a":1,"token":"T"}'`);
+    const mask = (row: any) => ({ ...row, name: '***', settings: { ...row.settings, token: '***' } });
+    const field = (name: string) => ({ needs: { [name]: true }, compute: (row: any) => mask(row)[name] });
+    const findMany = async ({ args, query }: any) => (await query(args)).map(mask);
+    const { accepted } = await start(
+      [users({ update: z.object({ name: z.string().optional(), settings: z.any() }) })],
+      client().$extends(
+        kind === 'query'
+          ? { query: { user: { findMany } } }
+          : { result: { user: { name: field('name'), settings: field('settings') } } },
+      ),
+    );
+    const { settings } = await accepted('PATCH', '/users/1', { settings: { b: 2 } });
+    await accepted('PUT', '/users/1', { settings: { ...settings, a: 3 } });
+    expect(await client().user.findUnique({ where: { id: 1 } })).toMatchObject({
+      name: 'Ann',
+      settings: { a: 3, b: 2, token: 'T' },
+    });
+  });
+
   it.each(['returns', 'copies'])(
     'deletes softly through a service that %s its extended client',
     async (how) => {

@@ -212,6 +212,13 @@ describe(`Prisma's models on ${DATABASE}`, () => {
     expect([seen, await ids('/posts/1/tags')]).toEqual([[1n, '3.5'], ['c']]);
   });
 
+  it('lets no hook add to a list that is not loaded', async () => {
+    const beforeWrite = ({ entity }: any) => void (entity.tags = [...(entity.tags ?? []), { code: 'c' }]);
+    const { refused, logs } = await start([posts({}, { beforeWrite })]);
+    await refused(500, 'PATCH', '/posts/1', { title: 'x' });
+    expect(logs.join()).toContain('Post.tags and then set it, but its members are not loaded');
+  });
+
   it.each([
     [{ team: undefined }, 'undefined at "team"'],
     [{ AND: [{ team: { in: undefined } }] }, 'undefined at "AND.team.in"'],

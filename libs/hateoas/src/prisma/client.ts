@@ -19,6 +19,8 @@ export interface Client {
   $transaction?<T>(work: (client: Client) => Promise<T>, options?: object): Promise<T>;
   /** The client of a transaction has none. */
   $extends?(extension: object): Client;
+  /** The client that this one extends. */
+  readonly $parent: Client;
   /** Of `@prisma/extension-read-replicas`. */
   $primary?(): Client;
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<Row[]>;
@@ -35,6 +37,7 @@ export interface Internals extends Client {
     readonly adapter?: { readonly options?: { readonly schema?: string } };
   };
   readonly _extensions: {
+    isEmpty(): boolean;
     getAllQueryCallbacks(delegate: string, operation: string): readonly unknown[];
     getAllComputedFields(model: string): Row | undefined;
   };

@@ -73,6 +73,10 @@ export class Connection {
     return !!this.transactions.current;
   }
 
+  get isWriting(): boolean {
+    return this.isInTransaction || currentRequest()?.isRead === false;
+  }
+
   /** Whether the application began the current transaction, at a level of its own choice. */
   get isJoined(): boolean {
     return this.joined.has(this.transactions.current!);
@@ -83,13 +87,16 @@ export class Connection {
     return this.dialect === 'sqlite' ? 400 : 5000;
   }
 
+  /** A client as it was before its first extension. */
+  bareOf(client: Client): Client {
+    return this.internalsOf(client)._extensions.isEmpty() ? client : this.bareOf(client.$parent);
+  }
+
   run<T>(work: Work<T>): Promise<T> {
     const { current } = this.transactions;
     if (current) return work(current);
     // A replica may lag, and a write must see the latest.
-    return this.transactions.inTurn(() =>
-      work(currentRequest()?.isRead === false ? this.primary : this.client),
-    );
+    return this.transactions.inTurn(() => work(this.isWriting ? this.primary : this.client));
   }
 
   /** Inside another transaction it is a savepoint, so that a refused write is undone even if its error is caught. */

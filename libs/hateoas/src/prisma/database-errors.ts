@@ -38,7 +38,7 @@ export function toRefusal(error: unknown, model: Model): unknown {
   if (refusal) refusal.type ??= model.type;
   if (refusal || (error as PrismaError | undefined)?.code !== 'P2028') return refusal ?? error;
   return new Error(
-    `The transaction of a write to ${model.name} ran out of time. A hook or an extension may have queried through another client than the transaction's, and waited for the locked row.`,
+    `The transaction of a write to ${model.name} ran out of time. Raise its timeout if a hook is slow. Or a hook or an extension may have queried through another client than the transaction's, and waited for the locked row.`,
     { cause: error },
   );
 }

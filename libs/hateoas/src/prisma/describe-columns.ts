@@ -22,8 +22,6 @@ export function describeColumns(model: Model): Column[] {
   return model.declared.fields.map((field): Column => {
     const { name, isUpdatedAt, defaultFunction } = field;
     const isAutomatic = !!isUpdatedAt || defaultFunction === 'autoincrement';
-    // A patch would be merged into what the extension shows, and the rest of the value would be lost.
-    const isMaskedJson = field.type === 'Json' && model.extensions.computed.includes(name);
     return {
       name,
       owner: model.type,
@@ -34,7 +32,7 @@ export function describeColumns(model: Model): Column[] {
       isSelected: !model.omitted.has(name),
       isNullable: !!field.isOptional,
       canInsert: !isAutomatic,
-      canUpdate: !isAutomatic && !key.includes(name) && !isMaskedJson,
+      canUpdate: !isAutomatic && !key.includes(name),
       defaultValue: defaultOf(field, dialect),
       role: isUpdatedAt ? 'updated' : undefined,
       toShown: shownFormOf(field),
@@ -49,7 +47,7 @@ function defaultOf({ defaultValue, defaultFunction = '', isList }: Field, dialec
 }
 
 function valueRules(field: Field, dialect: Dialect): Pick<Column, 'kind'> & Partial<Column> {
-  const [native = '', size, scale = 0] = field.native ?? [];
+  const [native = '', size] = field.native ?? [];
   switch (field.type) {
     case 'Int':
       return { kind: 'integer', range: rangeOf(native, dialect) };
@@ -59,17 +57,8 @@ function valueRules(field: Field, dialect: Dialect): Pick<Column, 'kind'> & Part
         range: [native.startsWith('Unsigned') ? 0n : -(2n ** 63n), 2n ** 63n - 1n],
         readsAsText: true,
       };
-    case 'Decimal': {
-      const digits =
-        dialect === 'sqlite'
-          ? { precision: FLOAT_DIGITS }
-          : !native
-            ? { precision: 65, scale: 30 }
-            : native === 'Money'
-              ? { precision: 19, scale: 2 }
-              : (size ?? dialect === 'mysql') && { precision: size ?? 10, scale };
-      return { kind: 'decimal', readsAsText: true, ...(digits || {}) };
-    }
+    case 'Decimal':
+      return { kind: 'decimal', readsAsText: true, ...digitsOf(field, dialect) };
     case 'DateTime':
       return {
         kind: timeKindOf(field),
@@ -86,6 +75,13 @@ function valueRules(field: Field, dialect: Dialect): Pick<Column, 'kind'> & Part
     default:
       return { kind: ({ Float: 'float', Boolean: 'boolean', Json: 'json' } as const)[field.type] };
   }
+}
+
+function digitsOf({ native = ['Decimal', 65, 30] }: Field, dialect: Dialect): Partial<Column> {
+  if (dialect === 'sqlite') return { precision: FLOAT_DIGITS };
+  if (native[0] === 'Money') return { precision: 19, scale: 2 };
+  const [, precision = dialect === 'mysql' ? 10 : undefined, scale = 0] = native;
+  return precision ? { precision, scale } : {};
 }
 
 function textRules(

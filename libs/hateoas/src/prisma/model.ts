@@ -4,13 +4,20 @@ import type { Row } from '../repository/store/store.js';
 import type { Dialect } from '../sql/dialect.js';
 import { type Delegate, delegateName, delegateOf, type Where } from './client.js';
 import type { Connection } from './connection.js';
-import { Extensions } from './extensions.js';
+import { beside, Extensions, unheardOf } from './extensions.js';
 import { toPrismaValue } from './field-values.js';
 import type { DeclaredModel, DeclaredRelation, Field } from './generated-schema.js';
 
 export interface Link extends DeclaredRelation {
   readonly owner: Model;
   readonly target: Model;
+}
+
+interface Query {
+  readonly where: Where;
+  readonly orderBy?: readonly Row[];
+  readonly skip?: number;
+  readonly take?: number;
 }
 
 const models = new WeakMap<Connection, Map<string, Model>>();
@@ -92,17 +99,46 @@ export class Model {
     return this.connection.run((client) => work(delegateOf(client, this.delegateName)));
   }
 
-  async rows(args: Row): Promise<Row[]> {
-    const rows = await this.run((delegate) => delegate.findMany({ ...args, ...this.whole }));
+  async rows(query: Query): Promise<Row[]> {
+    const rows = await this.findMany({ ...query, ...this.whole });
     return rows.map((row) => Object.assign(new this.type() as Row, row));
   }
 
-  keys(args: Row): Promise<Row[]> {
-    return this.run((delegate) => delegate.findMany({ ...args, select: flags(this.key, true) }));
+  keys(query: Query): Promise<Row[]> {
+    return this.findMany({ ...query, select: flags(this.key, true) });
   }
 
-  count(where: Where): Promise<number> {
-    return this.run((delegate) => delegate.count({ where }));
+  async count(where: Where): Promise<number> {
+    const { seeCounts } = this.extensions;
+    const args = seeCounts
+      ? { where: beside(await this.extensions.habits('count'), where, this.name), ...this.uncached }
+      : { where };
+    return this.run((delegate) => delegate.count(args));
+  }
+
+  private findMany(args: Query & Row): Promise<Row[]> {
+    if (this.extensions.seeReads) return this.findExtended({ ...this.uncached, ...args });
+    return this.run((delegate) => delegate.findMany(args));
+  }
+
+  /** An extension may also limit how many rows one query gets. */
+  private async findExtended(args: Query): Promise<Row[]> {
+    const { skip = 0, take = Infinity } = args;
+    const habits = await this.extensions.habits('findMany', args.take);
+    const where = beside(habits, args.where, this.name);
+    const { take: most = take } = habits;
+    if (most >= take || most < 1) return this.run((delegate) => delegate.findMany({ ...args, where }));
+    const rows: Row[] = [];
+    for (let asked = 0; rows.length === asked && asked < take; asked += most) {
+      const part = { ...args, where, skip: skip + asked, take: Math.min(most, take - asked) };
+      rows.push(...(await this.run((delegate) => delegate.findMany(part))));
+    }
+    return rows;
+  }
+
+  /** A write must not go by what a caching extension remembers. */
+  private get uncached(): { take?: number } {
+    return this.connection.isWriting ? { take: unheardOf() } : {};
   }
 }
 

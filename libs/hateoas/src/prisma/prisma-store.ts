@@ -11,7 +11,7 @@ import type { PrismaRelation } from './paths.js';
 import { RowDraft } from './row-draft.js';
 import { RowFinder } from './row-finder.js';
 import { RowWriter } from './row-writer.js';
-import { storedOf, unmasked } from './stored-rows.js';
+import { heldOf, storedOf, unmasked } from './stored-rows.js';
 import { checkWhere, valuesFixedBy } from './where-checks.js';
 
 const stores = new WeakMap<Model, PrismaStore>();
@@ -97,6 +97,10 @@ export class PrismaStore implements Store {
 
   unmasked(rows: readonly Row[]): Promise<Row[]> {
     return unmasked(rows, this.model);
+  }
+
+  heldOf(row: Row): Promise<Row> {
+    return heldOf(row, this.model);
   }
 
   referenceOf(row: Row, { link }: PrismaRelation): readonly unknown[] | null | undefined {

@@ -27,6 +27,7 @@ export class RowDraft implements Draft {
     this.entity = row ?? (new model.type() as Row);
     this.previous = row && copyOf(row, model);
     this.before = copyOf(this.entity, model);
+    for (const link of model.links.values()) if (row && link.isMany && !(link.name in row)) guard(row, link);
   }
 
   set(values: Row): void {
@@ -123,6 +124,22 @@ export class RowDraft implements Draft {
       .find((other) => !this.pointed.get(other) && other.own.every((name) => this.entity[name] != null));
     if (disturbed) throw new Refusal('reference', [disturbed.name]);
   }
+}
+
+/** A hook that reads a list and then sets it means to keep its members, but it has not seen them. */
+function guard(row: Row, { name, owner }: Link): void {
+  let [members, wasRead]: [unknown, boolean] = [undefined, false];
+  Object.defineProperty(row, name, {
+    configurable: true,
+    get: () => ((wasRead ||= members === undefined), members),
+    set(given: unknown) {
+      if (wasRead)
+        throw new Error(
+          `A hook read ${owner.name}.${name} and then set it, but its members are not loaded. Set all of them, or use change.manager.`,
+        );
+      members = given;
+    },
+  });
 }
 
 function keyOf(link: Link, target: Row | null): [string, unknown][] {

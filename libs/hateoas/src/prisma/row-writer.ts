@@ -4,6 +4,7 @@ import type { Row } from '../repository/store/store.js';
 import { holdsRoundedNumber, jsonAsText } from '../sql/json-numbers.js';
 import type { Where } from './client.js';
 import { MADE_DEFAULTS } from './describe-columns.js';
+import { beside } from './extensions.js';
 import { isFineTime, toData } from './field-values.js';
 import { ownFieldsOf } from './foreign-keys.js';
 import type { Link, Model } from './model.js';
@@ -35,19 +36,17 @@ export class RowWriter {
     const data = this.dataOf({ ...(await this.restore(row, defaults)), ...cells });
     const where = this.uniqueWhere(row);
     if (where) return model.run((delegate) => delegate.update({ where, data, ...model.whole }));
-    const loose = isAmong(model, [storedOf(row)]);
+    const loose = await this.looseWhere(row);
     checkOne(await model.run((delegate) => delegate.updateMany({ where: loose, data })));
-    return (await model.rows({ where: loose }))[0] ?? row;
+    return (await model.rows({ where: isAmong(model, [storedOf(row)]) }))[0] ?? row;
   }
 
   async remove(row: Row): Promise<void> {
     const { model } = this;
     const where = this.uniqueWhere(row);
+    const loose = where ?? (await this.looseWhere(row));
     if (where) await model.run((delegate) => delegate.delete({ where }));
-    else
-      checkOne(
-        await model.run((delegate) => delegate.deleteMany({ where: isAmong(model, [storedOf(row)]) })),
-      );
+    else checkOne(await model.run((delegate) => delegate.deleteMany({ where: loose })));
   }
 
   /** Runs one of Prisma's nested writes on a relation. */
@@ -98,6 +97,11 @@ export class RowWriter {
       );
     if (key.some((name) => isFineTime(this.model.field(name), dialect))) return undefined;
     return key.length === 1 ? values : { [declared.key!.name]: values };
+  }
+
+  private async looseWhere(row: Row): Promise<Where> {
+    const { model } = this;
+    return beside(await model.extensions.habits(), isAmong(model, [storedOf(row)]), model.name);
   }
 
   private dataOf(cells: Row): Row {

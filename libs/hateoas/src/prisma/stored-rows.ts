@@ -1,3 +1,4 @@
+import { isSearchable } from '../core/model/model-search.js';
 import { copyInstance } from '../core/model/type.js';
 import { asJson } from '../repository/store/column-values.js';
 import type { Row } from '../repository/store/store.js';
@@ -41,4 +42,13 @@ export async function unmasked(rows: readonly Row[], model: Model): Promise<Row[
     for (const row of batch) asStored.set(row, byIdentity.get(model.identityOf(row)) ?? row);
   }
   return rows.map((row) => asStored.get(row) ?? row);
+}
+
+/** The row as a write must take it. Where an extension has made JSON of something else, it also turns it back. */
+export async function heldOf(row: Row, model: Model): Promise<Row> {
+  const [stored] = await unmasked([row], model);
+  const values = Object.entries(stored!).filter(
+    ([name, value]) => model.fields.has(name) && !(isSearchable(row[name]) && typeof value === 'string'),
+  );
+  return stored === row ? row : Object.assign(copyInstance(row), Object.fromEntries(values));
 }

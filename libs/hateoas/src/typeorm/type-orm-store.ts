@@ -125,6 +125,11 @@ export class TypeOrmStore implements Store {
     return Promise.resolve(rows.map((row) => this.storedOf(row)));
   }
 
+  /** What load listeners have made of it is what the other listeners expect. */
+  heldOf(row: Row): Promise<Row> {
+    return Promise.resolve(row);
+  }
+
   referenceOf(row: Row, { holder, metadata }: OrmRelation): readonly unknown[] | null | undefined {
     return holder === 'self' ? this.reader.referenceOf(row, metadata) : undefined;
   }

@@ -33,6 +33,9 @@ export function writeClasses(options: GeneratorOptions): string {
     `import type { ModelTypes as $ModelTypes } from 'nestjs-hateoas/prisma';`,
     `import type * as $client from ${JSON.stringify(clientPathOf(options))};`,
     '',
+    // A query may leave out fields of the rows that it includes.
+    'type $Partial<T> = { [K in keyof T]?: T[K] };',
+    '',
     'const $schema: object = {',
     `  ...${JSON.stringify(schema)},`,
     '  runtime: { Decimal: $runtime.Decimal, DbNull: $runtime.DbNull, AnyNull: $runtime.AnyNull },',
@@ -53,7 +56,7 @@ function classOf({ name, fields: documented }: DmmfModel, { fields, relations }:
     '',
     `export interface ${name} extends $client.${name}, $ModelTypes<$client.Prisma.${name}WhereInput, $client.Prisma.TransactionClient> {`,
     ...relations.map(
-      ({ name: field, model, isMany }) => `  ${field}?: ${model}${isMany ? '[]' : ' | null'};`,
+      ({ name: field, model, isMany }) => `  ${field}?: $Partial<${model}>${isMany ? '[]' : ' | null'};`,
     ),
     '}',
     `export class ${name} {`,

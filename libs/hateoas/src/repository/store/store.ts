@@ -131,6 +131,8 @@ export interface Store {
   storedOf(row: Row): Row;
   /** The rows as the database has them, whatever the application's code made of them on their way. */
   unmasked(rows: readonly Row[]): Promise<Row[]>;
+  /** The values that a write starts from. It may be the row itself. */
+  heldOf(row: Row): Promise<Row>;
   /** The foreign key that a row from `find` holds; `undefined` for any other row. */
   referenceOf(row: Row, relation: Relation): readonly unknown[] | null | undefined;
   /** Whether this code runs in a transaction already. */

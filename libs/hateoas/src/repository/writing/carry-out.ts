@@ -30,16 +30,18 @@ export function carryOut(
   prepare: (row: Row | undefined) => Promise<Plan>,
 ): Promise<Row> {
   const { store, shape } = call.repository;
+  const stateOf = async (row: Row): Promise<string> =>
+    rowTagOf(subject!.association ? row : await store.heldOf(row), shape);
   return withTransactions(call, async (inTransaction, isLocked) => {
     let seen = subject && (await findCurrent(call, subject, isLocked));
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       if (seen && !subject!.association) await store.complete([seen]);
       const plan = await prepare(seen);
-      const tag = seen && rowTagOf(seen, shape);
+      const state = seen && (await stateOf(seen));
       const members = plan.readsMembers && (await memberKeysOf(seen!, call));
       const saved = await inTransaction(async (manager) => {
         seen = subject && (await findCurrent(call, subject, true));
-        if (seen && rowTagOf(seen, shape) !== tag) return undefined;
+        if (seen && (await stateOf(seen)) !== state) return undefined;
         if (members && (await memberKeysOf(seen!, call)) !== members) return undefined;
         const write = new RowWrite(plan, call, manager, seen, subject?.association);
         if (!(await write.lock())) return undefined;

@@ -18,7 +18,11 @@ export interface Current {
 }
 
 export async function currentOf(row: Row, call: Call): Promise<Current> {
-  return { row, shown: await shownOf(row, call), links: linksOf(row, call) };
+  return {
+    row: await call.repository.store.heldOf(row),
+    shown: await shownOf(row, call),
+    links: linksOf(row, call),
+  };
 }
 
 /** The fields that a GET of this row gives its caller. A write must not take their absence or a mask for a change. */
