@@ -347,7 +347,7 @@ describe(`Prisma's models on ${DATABASE}`, () => {
     async () => {
       const { refused, logs } = await start([posts({ sortable: ['created'], paging: { cursor: true } })]);
       await refused(500, 'GET', '/posts?sort=created&size=1');
-      expect(logs.join()).toContain('Post.created has times that are not spelled as Prisma writes them');
+      expect(logs.join()).toContain('Post.created has a value that Prisma would not write as it is stored');
     },
   );
 

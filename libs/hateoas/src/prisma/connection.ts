@@ -23,6 +23,7 @@ const connections = new WeakMap<GeneratedSchema, WeakMap<object, Connection>>();
 export class Connection {
   readonly dialect: Dialect;
   private readonly transactions: Transactions<Client>;
+  private needsZoneCheck: boolean;
   private readonly joined = new WeakSet<Client>();
 
   private constructor(
@@ -31,6 +32,9 @@ export class Connection {
     readonly internalsOf: (client: Client) => Internals,
   ) {
     this.dialect = DIALECTS[schema.provider]!;
+    this.needsZoneCheck = Object.values(schema.models).some(({ fields }) =>
+      fields.some(({ native }) => native?.[0] === 'Timestamptz'),
+    );
     this.transactions = new Transactions(this.dialect);
   }
 
@@ -93,6 +97,7 @@ export class Connection {
   }
 
   run<T>(work: Work<T>): Promise<T> {
+    if (this.needsZoneCheck) return this.checkZone().then(() => this.run(work));
     const { current } = this.transactions;
     if (current) return work(current);
     // A replica may lag, and a write must see the latest.
@@ -111,6 +116,17 @@ export class Connection {
     };
     if (!isOutermost) return outer.$transaction?.(within) ?? within(outer);
     return transactions.inTurn(() => outer.$transaction!(within, this.settings));
+  }
+
+  private async checkZone(): Promise<void> {
+    this.needsZoneCheck = false;
+    const [{ zone } = {}] = await this.run((client) =>
+      client.$queryRawUnsafe(`SELECT current_setting('TimeZone') AS zone`),
+    );
+    if (!/^(?:Etc\/)?(?:UTC|UCT|GMT|Universal|Zulu)$/i.test(zone as string))
+      new Logger('RepositoryController').warn(
+        `The database's session has the time zone ${zone as string}. Prisma takes it for UTC, so it reads and writes each @db.Timestamptz shifted. Give the adapter { options: '-c TimeZone=UTC' }.`,
+      );
   }
 
   private get settings(): object {

@@ -24,17 +24,22 @@ const REASONS: Record<string, Refusal['reason'] | undefined> = {
   P2034: 'contention',
 };
 
-export async function refusing<T>(model: Model, work: () => Promise<T>): Promise<T> {
+/** @param written the fields of a write, for where the database names none */
+export async function refusing<T>(
+  model: Model,
+  work: () => Promise<T>,
+  written?: readonly string[],
+): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    throw toRefusal(error, model);
+    throw toRefusal(error, model, written);
   }
 }
 
 /** An error for which the input is not at fault stays as it is. */
-export function toRefusal(error: unknown, model: Model): unknown {
-  const refusal = error instanceof Refusal ? error : refusalFor(Object(error) as PrismaError, model);
+export function toRefusal(error: unknown, model: Model, written: readonly string[] = []): unknown {
+  const refusal = error instanceof Refusal ? error : refusalFor(Object(error) as PrismaError, model, written);
   if (refusal) refusal.type ??= model.type;
   if (refusal || (error as PrismaError | undefined)?.code !== 'P2028') return refusal ?? error;
   return new Error(
@@ -43,7 +48,7 @@ export function toRefusal(error: unknown, model: Model): unknown {
   );
 }
 
-function refusalFor(error: PrismaError, model: Model): Refusal | undefined {
+function refusalFor(error: PrismaError, model: Model, written: readonly string[]): Refusal | undefined {
   const { fields, constraints } = model.declared;
   if (error.name === 'PrismaClientValidationError') {
     // A search may pass on text that is no member of an enum.
@@ -68,7 +73,12 @@ function refusalFor(error: PrismaError, model: Model): Refusal | undefined {
       : Object.hasOwn(constraints, name)
         ? constraints[name]!
         : fields.filter(({ column }) => columns.includes(column)).map((field) => field.name);
-  return new Refusal(reason, withRelations(named, model), error);
+  // A constraint is usually named after its table and its columns.
+  const quoted = message.match(/(?<=["'`])\w+(?=["'`])/g) ?? [];
+  const isQuoted = (field: string): boolean =>
+    quoted.some((each) => `_${each}_`.includes(`_${model.field(field).column}_`));
+  const suspects = written.length === 1 && reason !== 'missing' ? written : written.filter(isQuoted);
+  return new Refusal(reason, withRelations(named.length > 0 ? named : suspects, model), error);
 }
 
 /** A client may know a foreign key only as its association. */

@@ -7,7 +7,7 @@ import type { Field, ScalarType } from './generated-schema.js';
 import type { Model } from './model.js';
 import { keyIn, RawSql } from './raw-sql.js';
 import { unmasked } from './stored-rows.js';
-import { allOf, anyOf, batchesOf, isAmong, isOneOf, noRow } from './where.js';
+import { allOf, anyOf, batchesOf, isAmong, noRow } from './where.js';
 
 // A place is a row's value of one field, as exact as the database has it. That of a time ends in its microseconds.
 
@@ -25,7 +25,6 @@ const SPELLINGS: Partial<Record<ScalarType, RegExp>> = {
   BigInt: /^-?\d{1,19}$/,
   Float: /^-?\d+(?:\.\d+)?(?:e[+-]\d{1,3})?$/,
   Decimal: /^-?\d+(?:\.\d+)?(?:e[+-]\d{1,3})?$/,
-  Boolean: /^(?:true|false)$/,
   String: /^[^\0]*$/,
   DateTime: /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z\d{0,3}$/,
 };
@@ -41,7 +40,7 @@ export async function placesOf(
   const stored = await unmasked(present, model);
   const valued = stored.filter((row) => row[name] != null);
   const field = model.field(name);
-  if (field.type === 'DateTime' && model.dialect === 'sqlite') await checkSpelling(valued, model, name);
+  await checkReading(valued, model, field);
   const fractions = isFineTime(field, model.dialect) ? await microsecondsOf(valued, model, name) : undefined;
   const placeOf = (row: Row): Place => {
     const value = row[name] as string | Date | null;
@@ -61,18 +60,20 @@ export async function rowsAround(
 ): Promise<Around> {
   const [field, text] = [model.field(name), String(place)];
   const sign = direction === 'asc' ? 'gt' : 'lt';
-  // Prisma has no bounds for these two.
-  if (field.type === 'Enum' || field.type === 'Boolean') {
-    const all: unknown[] = field.type === 'Enum' ? await orderOf(field, model) : [false, true];
-    const at = all.map(String).indexOf(text);
+  // Prisma has no bounds for a boolean or an enum.
+  if (field.type === 'Boolean' && /^(?:true|false)$/.test(text)) {
+    const value = text === 'true';
+    return {
+      tied: { [name]: { equals: value } },
+      beyond: value === (sign === 'lt') ? { [name]: { not: value } } : noRow(model),
+    };
+  }
+  if (field.type === 'Enum') {
+    const all = await orderOf(field, model);
+    const at = all.indexOf(text);
     if (at < 0) throw new Refusal('value', []);
-    const among = (values: unknown[]): Where =>
-      isOneOf(
-        model,
-        [name],
-        values.map((each) => [each]),
-      );
-    return { tied: among([all[at]]), beyond: among(sign === 'gt' ? all.slice(at + 1) : all.slice(0, at)) };
+    const later = sign === 'gt' ? all.slice(at + 1) : all.slice(0, at);
+    return { tied: { [name]: { equals: text } }, beyond: { [name]: { in: later } } };
   }
   if (!SPELLINGS[field.type]?.test(text)) throw new Refusal('value', []);
   const [time = '', fraction] = text.split(/(?<=Z)/);
@@ -141,16 +142,28 @@ function microseconds(sql: RawSql, name: string): string {
   return `${sql.dialect === 'mysql' ? `MICROSECOND(${own})` : `CAST(EXTRACT(MICROSECONDS FROM ${own}) AS integer)`} % 1000`;
 }
 
-/** SQLite compares times as they are spelled, and Prisma reads more spellings than it sends. */
-async function checkSpelling(rows: readonly Row[], model: Model, name: string): Promise<void> {
+/** A list would lose or repeat rows behind a value that Prisma reads as another, such as 24:00, or as none. */
+async function checkReading(
+  rows: readonly Row[],
+  model: Model,
+  { name, type, native }: Field,
+): Promise<void> {
+  const refuse = (): never => {
+    throw new Error(
+      `${model.name}.${name} has a value that Prisma would not write as it is stored, so a list sorted by it would lose rows. Write it again through Prisma.`,
+    );
+  };
+  const isNumber = /Float|Decimal|DateTime/.test(type);
+  if (isNumber && !rows.every((row) => Number.isFinite(Number(row[name])))) refuse();
+  const isInDoubt =
+    model.dialect === 'postgres'
+      ? /^Time(?:stamptz)?$/.test(native?.[0] ?? '')
+      : /DateTime|Boolean/.test(type);
   const names = [...new Set([...model.key, name])];
-  for (const batch of batchesOf(model, rows, names)) {
+  for (const batch of isInDoubt ? batchesOf(model, rows, names) : []) {
     const sql = new RawSql(model);
     const text = `SELECT 1 FROM ${sql.table()} WHERE ${sql.isAmong(batch)} AND NOT ${sql.isAmong(batch, names)} LIMIT 1`;
-    if ((await sql.query(text)).length > 0)
-      throw new Error(
-        `${model.name}.${name} has times that are not spelled as Prisma writes them, so a list sorted by it would lose rows. Write them again through Prisma.`,
-      );
+    if ((await sql.query(text)).length > 0) refuse();
   }
 }
 

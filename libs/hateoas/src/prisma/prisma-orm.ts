@@ -26,11 +26,19 @@ export const PRISMA: Orm = {
   },
 };
 
-export function checkWrites({ type, options, checks }: Definition): void {
-  const lacking = declaredModelOf(type).model.lacks.find((write) => options[write]);
+/** Refuses what Prisma cannot do for this model. */
+export function checkModel({ type, options, key, checks }: Definition): void {
+  const { lacks, fields } = declaredModelOf(type).model;
+  const bytes = fields.find((field) => field.type === 'Bytes' && key.includes(field.name));
+  if (bytes)
+    throw checks.error(
+      'key',
+      `names "${bytes.name}", whose bytes have no form in a URI. Name another unique field`,
+    );
+  const lacking = lacks.find((write) => options[write]);
   if (lacking)
     throw checks.error(
       lacking,
-      `needs a write that Prisma does not have for ${type.name}. It is a view, or has a required field of an unsupported type`,
+      `needs a write that Prisma does not have for ${type.name}. It is a view, or has a required field of an unsupported type, which you can mark as optional`,
     );
 }

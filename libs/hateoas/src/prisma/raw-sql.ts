@@ -3,6 +3,7 @@ import { anyOfTests, type Dialect, type Statement } from '../sql/dialect.js';
 import { isFineTime, spanOf, timeKindOf } from './field-values.js';
 import type { Field, Table } from './generated-schema.js';
 import type { Model } from './model.js';
+import { takesList } from './where.js';
 
 /** One statement for what Prisma's own queries cannot say. Its parameters must be made in the order of its text. */
 export class RawSql implements Statement {
@@ -52,7 +53,7 @@ export class RawSql implements Statement {
       return `${own} >= ${this.value(name, gte, model)}${lt ? ` AND ${own} < ${this.value(name, lt, model)}` : ''}`;
     };
     const [name = ''] = names;
-    if (names.length > 1 || rows.length < 2 || isFineTime(model.field(name), this.dialect))
+    if (rows.length < 2 || !takesList(model, names))
       return anyOfTests(rows.map((row) => names.map((each) => isSame(each, row[each])).join(' AND ')));
     const values = rows.map((row) => this.value(name, row[name], model));
     return `${this.column(name, model, alias)} IN (${values.join(', ')})`;

@@ -1,17 +1,34 @@
 import { mapBounded } from '../core/concurrency/map-bounded.js';
-import { keyText } from '../repository/store/row-keys.js';
+import { inBatches, keyText } from '../repository/store/row-keys.js';
 import type { Row } from '../repository/store/store.js';
 import type { Where } from './client.js';
 import type { Link } from './model.js';
 import { storedOf } from './stored-rows.js';
-import { allOf, batchesOf, isAmong, isOneOf, noRow } from './where.js';
+import { allOf, anyOf, batchesOf, isAmong, isOneOf, noRow } from './where.js';
 
 /** The rows that a relation of one owner leads to. */
-export function relatedTo({ own, theirs, holder, inverse, owner: model, target }: Link, owner: Row): Where {
+export function relatedTo(link: Link, owner: Row): Where {
+  const { own, theirs, holder, inverse, owner: model, target } = link;
   const row = storedOf(owner);
-  if (holder === 'junction') return { [inverse!]: { some: isAmong(model, [row]) } };
+  const back = target.links.get(inverse!);
+  // Only a join compares a padded key with one that is not.
+  if (back && (holder === 'junction' || hasNative(link, 'Char')))
+    return { [back.name]: { [back.isMany ? 'some' : 'is']: isAmong(model, [row]) } };
   const key = own.map((name) => row[name]);
   return key.some((value) => value == null) ? noRow(target) : isOneOf(target, theirs, [key]);
+}
+
+function hasNative({ own, theirs, owner, target }: Link, type: string): boolean {
+  const fields = [...own.map((name) => owner.field(name)), ...theirs.map((name) => target.field(name))];
+  return target.dialect === 'postgres' && fields.some(({ native }) => native?.[0] === type);
+}
+
+/** Whether a foreign key may spell its row's key in another way, as it may in most of MySQL's collations. */
+function isSpelledFreely(link: Link): boolean {
+  const { theirs, target } = link;
+  return target.dialect === 'mysql'
+    ? theirs.some((name) => target.field(name).type === 'String')
+    : hasNative(link, 'Char') || hasNative(link, 'Citext');
 }
 
 /** For each owner, the row that a to-one relation leads to. Owners that share a row get the same object. */
@@ -21,25 +38,23 @@ export async function targetsOf(
   where: Where,
 ): Promise<(Row | undefined)[]> {
   const { own, theirs, target } = link;
-  const keys = (await withKeys(link, owners)).map((row) =>
-    row && own.every((name) => row[name] != null)
-      ? Object.fromEntries(theirs.map((name, at) => [name, row[own[at]!]]))
-      : undefined,
-  );
-  const wanted = new Map(keys.filter((key) => !!key).map((key) => [keyText(key, theirs), key]));
-  const find = (batch: Row[]): Promise<Row[]> =>
-    target.rows({ where: allOf([where, isAmong(target, batch, theirs)]) });
-  const found = new Map<string, Row | undefined>();
-  for (const batch of batchesOf(target, [...wanted.values()], theirs))
-    for (const row of await find(batch)) found.set(keyText(row, theirs), row);
-  // In most of MySQL's collations, a foreign key may spell its row's key in another way.
-  if (target.dialect === 'mysql' && theirs.some((name) => target.field(name).type === 'String')) {
-    const others = [...wanted].filter(([text]) => !found.has(text));
-    for (const batch of batchesOf(target, others, theirs))
-      if ((await find(batch.map(([, key]) => key))).length > 0)
-        await mapBounded(batch, async ([text, key]) => found.set(text, (await find([key]))[0]));
+  const keyOf = (row: Row | undefined): string | undefined =>
+    row && own.every((name) => row[name] != null) ? keyText(row, own) : undefined;
+  const rows = await withKeys(link, owners);
+  const wanted = [...new Map(rows.filter(keyOf).map((row) => [keyOf(row), row!])).values()];
+  const find = (among: Where): Promise<Row[]> => target.rows({ where: allOf([where, among]) });
+  const found = new Map<string | undefined, Row | undefined>();
+  for (const batch of batchesOf(target, wanted, theirs)) {
+    const keys = batch.map((row) => own.map((name) => row[name]));
+    for (const row of await find(isOneOf(target, theirs, keys))) found.set(keyText(row, theirs), row);
   }
-  return keys.map((key) => key && found.get(keyText(key, theirs)));
+  const others = isSpelledFreely(link) ? wanted.filter((row) => !found.has(keyOf(row))) : [];
+  for (const batch of inBatches(others, 100)) {
+    const tests = batch.map((row) => relatedTo(link, row));
+    if ((await find(anyOf(target, tests))).length > 0)
+      await mapBounded(batch, async (row) => found.set(keyOf(row), (await find(relatedTo(link, row)))[0]));
+  }
+  return rows.map((row) => found.get(keyOf(row)));
 }
 
 /** The application's own query may have left out a foreign key, and a write must go by the one that a row has now. */

@@ -10,7 +10,7 @@ import {
 } from '../repository/shape/repository-options.js';
 import { declaredModelOf } from './generated-schema.js';
 import type { Literals, ManagerOf, RelationOf, WhereOf } from './model-types.js';
-import { checkWrites, PRISMA } from './prisma-orm.js';
+import { checkModel, PRISMA } from './prisma-orm.js';
 
 /** Nothing is written, filtered, sorted or followed unless it is listed here. */
 export type RepositoryOptions<T> = OptionsOf<
@@ -39,6 +39,6 @@ export function RepositoryController<T extends object>(
 ): Type<RepositoryRoutes<T>> {
   declaredModelOf(model);
   const definition = define(model, (options ?? {}) as Definition['options'], PRISMA);
-  checkWrites(definition);
+  checkModel(definition);
   return defineController(RepositoryRoutes, definition) as Type<RepositoryRoutes<T>>;
 }

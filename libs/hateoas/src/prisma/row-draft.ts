@@ -60,14 +60,14 @@ export class RowDraft implements Draft {
       for (const link of this.assigned.filter(({ holder }) => holder === 'self')) this.follow(link);
       const cells = this.cells;
       const writer = new RowWriter(model);
-      if (!this.previous) return this.take(await writer.insert(cells));
+      if (!this.previous) return this.take(cells, () => writer.insert(cells));
       const defaults = [...this.defaults].filter((name) => entity[name] === undefined);
       const isChanged = Object.keys(cells).length + defaults.length > 0;
       // Prisma moves these by itself only beside another value.
       const stamps = model.declared.fields.filter(({ isUpdatedAt }) => isUpdatedAt && (touch || isChanged));
       if (!isChanged && stamps.length === 0) return;
       for (const { name } of Object.keys(cells).length === 0 ? stamps : []) cells[name] = new Date();
-      this.take(await writer.update(entity, cells, defaults));
+      await this.take(cells, () => writer.update(entity, cells, defaults));
     });
   }
 
@@ -85,7 +85,8 @@ export class RowDraft implements Draft {
   }
 
   /** An extension may have included relations, which would pass for a hook's. */
-  private take(saved: Row): void {
+  private async take(cells: Row, write: () => Promise<Row>): Promise<void> {
+    const saved = await refusing(this.model, write, Object.keys(cells));
     for (const [name, value] of Object.entries(saved))
       if (!this.model.links.has(name)) this.entity[name] = value;
   }

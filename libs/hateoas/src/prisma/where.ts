@@ -1,3 +1,4 @@
+import { Refusal } from '../repository/store/refusal.js';
 import { inBatches } from '../repository/store/row-keys.js';
 import type { Row } from '../repository/store/store.js';
 import type { Where } from './client.js';
@@ -35,15 +36,12 @@ export function isOneOf(
     const value = model.valueOf(name, given);
     if (value == null) return isNull(model, name);
     const field = model.field(name);
+    // MySQL would compare these bytes with a number.
+    if (field.type === 'Bytes' && field.native?.[0] === 'Bit') throw new Refusal('value', [name]);
     return { [name]: isFineTime(field, model.dialect) ? spanOf(value as Date, field) : { equals: value } };
   };
   const [name = ''] = names;
-  const isListed =
-    names.length === 1 &&
-    lists.length > 1 &&
-    model.field(name).type !== 'Boolean' &&
-    !isFineTime(model.field(name), model.dialect) &&
-    lists.every(([value]) => value != null);
+  const isListed = lists.length > 1 && takesList(model, names) && lists.every(([value]) => value != null);
   if (isListed) return { [name]: { in: lists.map(([value]) => model.valueOf(name, value)) } };
   return anyOf(
     model,
@@ -63,9 +61,18 @@ export function isAmong(model: Model, rows: readonly Row[], names: readonly stri
 /** Parts of a list of rows, each short enough for `isAmong`. */
 export function batchesOf<T>(model: Model, rows: readonly T[], names: readonly string[] = model.key): T[][] {
   const { maxValues } = model.connection;
-  const isList = names.length === 1 && model.field(names[0]!).type !== 'DateTime';
   // Prisma compiles a query anew for each length of an OR.
-  return inBatches(rows, isList ? maxValues : Math.min(200, Math.floor(maxValues / (2 * names.length || 1))));
+  return inBatches(
+    rows,
+    takesList(model, names) ? maxValues : Math.min(200, Math.floor(maxValues / (2 * names.length || 1))),
+  );
+}
+
+/** Whether `in` finds the right rows. MySQL would compare a list of decimals as floats. */
+export function takesList(model: Model, names: readonly string[]): boolean {
+  const field = names.length === 1 && model.field(names[0]!);
+  if (!field || isFineTime(field, model.dialect) || field.native?.[0] === 'Bit') return false;
+  return field.type !== 'Boolean' && (field.type !== 'Decimal' || model.dialect !== 'mysql');
 }
 
 /** A GET shows JSON's null as it shows the database's, and a list that is NULL as an empty one. */

@@ -19,8 +19,8 @@ const REASONS: [Refusal['reason'], RegExp, number[], RegExp][] = [
   ['missing', /^23502$/, [1048, 1364], /NOT NULL constraint failed/],
   [
     'value',
-    /^(?:22...|23514|54000)$/,
-    [1264, 1265, 1267, 1292, 1366, 1406, 1525, 3819, 4025],
+    /^(?:22...|23514|428C9|54000)$/,
+    [1264, 1265, 1267, 1292, 1366, 1406, 1525, 1906, 3105, 3819, 4025],
     /CHECK constraint failed/,
   ],
   ['contention', /^(?:40001|40P01|55P03)$/, [1020, 1205, 1213], /database is locked/],
