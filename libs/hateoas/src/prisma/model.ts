@@ -99,9 +99,10 @@ export class Model {
     return this.connection.run((client) => work(delegateOf(client, this.delegateName)));
   }
 
-  async rows(query: Query): Promise<Row[]> {
-    const rows = await this.findMany({ ...query, ...this.whole });
-    return rows.map((row) => Object.assign(new this.type() as Row, row));
+  rows(query: Query): Promise<Row[]> {
+    const rows = this.findMany({ ...query, ...this.whole });
+    // With a result extension each is a proxy, on which hooks could not set all that they may.
+    return this.extensions.computed.length > 0 ? rows.then((all) => all.map((row) => ({ ...row }))) : rows;
   }
 
   keys(query: Query): Promise<Row[]> {

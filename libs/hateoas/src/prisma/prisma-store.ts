@@ -107,7 +107,7 @@ export class PrismaStore implements Store {
     if (link.holder !== 'self') return undefined;
     const stored = storedOf(row);
     const key = link.own.map((name) => stored[name]);
-    return key.includes(undefined) ? undefined : key.includes(null) ? null : key;
+    return key.every((value) => value != null) ? key : key.includes(undefined) ? undefined : null;
   }
 
   async transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {

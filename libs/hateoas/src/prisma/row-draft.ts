@@ -24,7 +24,7 @@ export class RowDraft implements Draft {
     row: Row | undefined,
   ) {
     if (row) noteAsRead(row, model);
-    this.entity = row ?? (new model.type() as Row);
+    this.entity = row ?? {};
     this.previous = row && copyOf(row, model);
     this.before = copyOf(this.entity, model);
     for (const link of model.links.values()) if (row && link.isMany && !(link.name in row)) guard(row, link);

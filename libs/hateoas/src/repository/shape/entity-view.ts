@@ -70,7 +70,7 @@ export class EntityView {
   /** A payload with these fields alone. */
   projection(row: Row, fields: readonly string[]): Row {
     const payload = this.payload(row);
-    const type = row.constructor as Type;
+    const type = payload.constructor as Type;
     const inherited = prototypeChain(payload)
       .slice(0, -1)
       .flatMap((each) => Object.getOwnPropertyNames(each));

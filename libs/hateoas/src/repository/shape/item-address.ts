@@ -3,6 +3,7 @@ import { keyNamesOf } from '../../linking/exposed-resources.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import { scopeOf } from '../../linking/link-scope.js';
 import { readOwnUri } from '../../linking/own-uri.js';
+import { SimpleRoute } from '../../linking/simple-route.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { Route } from '../../routes/route.js';
 import { type Column, shownIn } from '../store/column.js';
@@ -33,6 +34,17 @@ export class ItemAddress {
     const values = [...key.map((column) => shownIn(row, column)), ...(further ?? [])];
     const named = Object.fromEntries(variables.map((name, index) => [name, values[index]]));
     return new RouteLinkBuilder(scope, route, [], { named }).build(rel, 'uri');
+  }
+
+  /** The same for many rows of one request. */
+  linker(rel: string): (row: Row) => Link {
+    const scope = scopeOf(this.application);
+    const simple = this.takesArgument ? SimpleRoute.of(this.route) : undefined;
+    const [column, args] = [this.key[0]!, [] as unknown[]];
+    return (row) => {
+      args[0] = shownIn(row, column);
+      return simple?.link(scope, args, rel) ?? this.link(row, rel);
+    };
   }
 
   /** The key in a URI, if it names such an item of this application. */

@@ -19,10 +19,13 @@ export class RowView {
   /** Fields that are shown and are no column. */
   readonly derived: ReadonlySet<string>;
   private readonly shownByName: ReadonlyMap<string, Member>;
+  /** The shown columns that a payload does not take as they are. */
+  private readonly converted: readonly Member[];
   private readonly eager: readonly string[];
   /** Not even a serializer may read these. */
   private readonly dropped: ReadonlySet<string>;
   private readonly code: SentCode;
+  private readonly prototype: object;
 
   /** @param idFields the properties that hold the keys of a listed association's rows */
   constructor(
@@ -34,8 +37,10 @@ export class RowView {
     private readonly screen: (value: unknown) => unknown,
   ) {
     const { type, columns, relations } = store;
+    this.prototype = type.prototype as object;
     this.shown = shownOf(columns.filter((column) => isShown(column) && !hidden.has(column.name)));
     this.shownByName = new Map(this.shown.map((member) => [member.column.name, member]));
+    this.converted = this.shown.filter(({ members, convert }) => members ?? convert);
     const isStored = (name: string): boolean => [...columns, ...relations].some((each) => each.name === name);
     const exposed = exposedPropertiesOf(type);
     this.derived = new Set(
@@ -69,7 +74,26 @@ export class RowView {
    * @param isInner for a row that only another entity's code sees, which may read all its eager relations
    */
   payload(row: Row, isInner = false): Row {
-    const payload = Object.create(Reflect.getPrototypeOf(row)) as Row;
+    // A plain row gets its class here.
+    const prototype = Reflect.getPrototypeOf(row);
+    const payload = Object.create(prototype === Object.prototype ? this.prototype : prototype) as Row;
+    if (this.isAllShown(row)) {
+      Object.assign(payload, row);
+      if (this.converted.length > 0) fill(payload, row, this.converted, true);
+    } else this.separate(payload, row, isInner);
+    this.code.bind(payload, row, this.screen);
+    return payload;
+  }
+
+  /** Whether the row has the shown columns in their order, and nothing else. It can then be copied at one go. */
+  private isAllShown(row: Row): boolean {
+    let next = 0;
+    for (const name in row)
+      if (name !== this.shown[next++]?.column.name || row[name] === undefined) return false;
+    return next === this.shown.length && this.eager.length === 0;
+  }
+
+  private separate(payload: Row, row: Row, isInner: boolean): void {
     fill(payload, row, this.shown, true);
     let next = 0;
     for (const name in row) {
@@ -81,8 +105,6 @@ export class RowView {
     }
     for (const name of isInner ? this.eager : [])
       if (this.dropped.has(name)) conceal(payload, name, this.screen(row[name]));
-    this.code.bind(payload, row, this.screen);
-    return payload;
   }
 
   /** What is shown of an instance of one of the entity's embedded classes. None for any other object. */

@@ -1,0 +1,108 @@
+import type { Link } from '../../core/link/link.js';
+import type { EntityModel } from '../../core/model/entity-model.js';
+import { addEmbedding, detailsOf } from '../../core/model/representation-model.js';
+import { setField } from '../../core/model/type.js';
+import { currentRequest, type RequestContext } from '../../request/request-context.js';
+import { asking, type Presentation } from '../associations/asking.js';
+import type { Association } from '../associations/association.js';
+import { RelatedRows } from '../associations/related-rows.js';
+import { visibleIds } from '../associations/visible-ids.js';
+import type { ItemAddress } from '../shape/item-address.js';
+import type { Row, Store } from '../store/store.js';
+import { ItemAssociation } from './item-association.js';
+
+/** One association, as the items of one page show it. */
+export class AssociationOfItems {
+  private readonly linkOf: (row: Row) => Link;
+  private readonly request = currentRequest();
+  private readonly related: RelatedRows | undefined;
+  private readonly isOpen: boolean;
+  private readonly mayBeAbsent: boolean;
+  private readonly isEmbedded: boolean;
+  private readonly isInline: boolean;
+
+  constructor(
+    private readonly association: Association,
+    private readonly store: Store,
+    address: ItemAddress,
+    { embeds, fields }: Presentation,
+  ) {
+    const { name, relation, write, embed } = association;
+    const { request } = this;
+    this.linkOf = address.linker(name);
+    this.related = request && RelatedRows.of(this.store, request);
+    this.mayBeAbsent = !relation.isMany && !write;
+    this.isOpen =
+      !!request && (this.mayBeAbsent || relation.idFields.length > 0) && association.isOpen(request);
+    this.isEmbedded = embeds && embed;
+    this.isInline = fields?.includes(name) ?? false;
+  }
+
+  addTo(model: EntityModel<Row>, row: Row): void {
+    const { association, store, request, related, isOpen } = this;
+    const link = this.linkOf(row);
+    const reference = this.mayBeAbsent ? store.referenceOf(row, association.relation) : undefined;
+    if (reference !== null) model.add(link);
+    if (!request || !related) return;
+
+    const item = new ItemAssociation(link, row, association, this.isEmbedded, related);
+    detailsOf(model).expandables.push(item);
+    if (association.relation.idFields.length > 0 && !isOpen)
+      hideIds(model, row, association, related, request);
+    const isInDoubt = this.mayBeAbsent && reference !== null && !(reference && isOpen);
+    const isNeeded = this.isEmbedded || this.isInline || isInDoubt;
+    // The request keeps an enlisted row alive, which costs the garbage collector time.
+    if (isNeeded || related.mayBeExpanded) item.enlist();
+    if (isNeeded) this.complete(model, item, isInDoubt);
+  }
+
+  private complete(model: EntityModel<Row>, item: ItemAssociation, isInDoubt: boolean): void {
+    const { name } = this.association;
+    completeLater(this.request!, async () => {
+      const rows = await item.rows();
+      if (isInDoubt && !rows?.length) model.removeLinks(name);
+      if (this.isEmbedded) addEmbedding(model, name, item.models(rows), item.link);
+      if (this.isInline) setField(model.content, name, await item.payloads(rows));
+    });
+  }
+}
+
+/** The keys wait until it is known which of their rows the caller may read. */
+function hideIds(
+  model: EntityModel<Row>,
+  row: Row,
+  association: Association,
+  related: RelatedRows,
+  request: RequestContext,
+): void {
+  const shown = association.relation.idFields.filter((name) =>
+    Object.prototype.propertyIsEnumerable.call(model.content, name),
+  );
+  if (shown.length === 0) return;
+  for (const name of shown) model.content[name] = undefined;
+  const load = visibleIds(row, association, related, request);
+  completeLater(request, async () => {
+    const ids = await load();
+    // An override or a serializer may have taken the field away.
+    for (const name of shown) if (Object.hasOwn(model.content, name)) model.content[name] ??= ids[name];
+  });
+}
+
+function completeLater(request: RequestContext, task: () => Promise<void>): void {
+  const asked = asking.getStore();
+  if (asked) return void asked.tasks.push(() => completeLater(request, task));
+  const tasks = request.noteOf(completeLater, (): (typeof task)[] => []);
+  tasks.push(task);
+  if (request.completeModels) return;
+  let running: Promise<void> | undefined;
+  const run = async (): Promise<void> => {
+    try {
+      // Embedded items bring tasks of their own.
+      while (tasks.length > 0) await Promise.all(tasks.splice(0).map((each) => each()));
+    } finally {
+      request.completeModels = undefined;
+    }
+  };
+
+  request.completeModels = () => (running ??= request.run(run));
+}
