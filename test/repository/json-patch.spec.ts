@@ -56,7 +56,7 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
     expect(book.meta).toEqual({ 'a/b': 1, y: null });
     expect((await json('/books/1/author')).name).toBe('Bob');
     expect(await database.sql('SELECT "password" FROM "book" WHERE "id" = 1')).toEqual([{ password: 'new' }]);
-    expect((await patched()).version).toBe(2);
+    expect((await patched()).version).toBe(book.version);
   });
 
   it('makes of a JSON column what another implementation makes of it', async () => {
