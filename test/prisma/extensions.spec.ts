@@ -196,6 +196,40 @@ describe(`an extended client on ${DATABASE}`, () => {
     ]);
   });
 
+  it('tells nothing that a query extension omits, and pages by it', async () => {
+    const findMany = ({ args, query }: any) => query(args.select ? args : { ...args, omit: { name: true } });
+    const { json, refused } = await start(
+      [posts(), users({ sortable: ['name'], paging: { cursor: true } })],
+      client().$extends({ query: { user: { findMany } } }),
+    );
+    for (const query of ['author.name=Ann', 'sort=author.name']) await refused(403, 'GET', `/posts?${query}`);
+    expect(await walk(json, '/users?sort=name,desc&size=1')).toEqual([3, 2, 1]);
+  });
+
+  it('fails where a proxy brings extensions that it had not at start-up', async () => {
+    const base = client();
+    let current = base;
+    const { get, refused, logs } = await start(
+      [posts(), users()],
+      new Proxy(base, { get: (_, key) => current[key] }),
+    );
+    expect((await get('/posts')).status).toBe(200);
+    current = base.$extends(deletingSoftly(blog.Prisma, 'user'));
+    await refused(500, 'GET', '/posts?author.name=Ann');
+    await refused(500, 'PATCH', '/posts/1', { title: 'x' });
+    expect(logs.join()).toContain('extends User.findMany');
+  });
+
+  it('answers 403 where an extension keeps a row from a write', async () => {
+    const own = ({ args, query }: any) => query({ ...args, where: { ...args.where, authorId: 1 } });
+    const { refused } = await start(
+      [posts({ remove: true })],
+      client().$extends({ query: { post: { update: own, delete: own } } }),
+    );
+    await refused(403, 'PATCH', '/posts/2', { title: 'x' });
+    await refused(403, 'DELETE', '/posts/2');
+  });
+
   it('sends a computed field only once it is exposed', async () => {
     const extended = client({ omit: { user: { password: true } } }).$extends({
       result: {
@@ -250,6 +284,39 @@ describe(`an extended client on ${DATABASE}`, () => {
     expect(itemsOf(await json('/users')).map(idsOf)).toEqual([['1'], ['2'], ['3']]);
     await refused(500, 'PATCH', '/posts/1', { title: 'x' });
     expect(logs.join()).toContain('into a transaction of its own');
+  });
+
+  it.each([
+    ['the client without it', 200],
+    ['one that stays in it', 200],
+    ['one that leaves it', 500],
+  ])('beside such an extension, takes a transaction of %s', async (kind, status) => {
+    const base = client();
+    const $allOperations = async ({ args, query, __internalParams: { transaction } }: any) =>
+      transaction && kind.includes('stays')
+        ? query(args)
+        : (await base.$transaction([base.$queryRawUnsafe('SELECT 1'), query(args)]))[1];
+    const extended = base.$extends({ query: { $allModels: { $allOperations } } });
+    const transaction = (work: any) => (kind.includes('without') ? base : extended).$transaction(work);
+    const { send } = await start([posts({}, { transaction }), users()], extended);
+    expect((await send('PATCH', '/posts/1', { title: 'x' })).status).toBe(status);
+    expect(await base.post.count({ where: { title: 'x' } })).toBe(status === 200 ? 1 : 0);
+  });
+
+  it.runIf(DATABASE === 'postgres')('answers 403 where row-level security refuses a write', async () => {
+    await script(`GRANT ALL ON "Post", "users" TO pg_monitor; ALTER TABLE "Post" ENABLE ROW LEVEL SECURITY;
+      CREATE POLICY reads ON "Post" FOR SELECT USING (true);
+      CREATE POLICY writes ON "Post" USING ("author_id" = 1) WITH CHECK ("title" <> 'No')`);
+    const base = client();
+    const transaction = (work: any) =>
+      base.$transaction(async (manager: any) => {
+        await manager.$executeRaw`SET LOCAL ROLE pg_monitor`;
+        return work(manager);
+      });
+    const { refused, accepted } = await start([posts({}, { transaction }), users()], base);
+    await refused(403, 'PATCH', '/posts/2', { title: 'x' });
+    await refused(403, 'PATCH', '/posts/1', { title: 'No' });
+    expect((await accepted('PATCH', '/posts/1', { title: 'x' })).title).toBe('x');
   });
 
   it('writes on the primary where reads go to a replica', async () => {

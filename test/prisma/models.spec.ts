@@ -244,6 +244,8 @@ describe(`Prisma's models on ${DATABASE}`, () => {
     [{ team: 1 }, [1]],
     [{ NOT: { team: 1 } }, [2]],
     [{ team: { not: { in: [2] } } }, [1]],
+    [{ id: { not: { lt: 2, gt: 2 } } }, [2]],
+    [{ id: { not: { not: { lt: 3, gt: 1 } } } }, [2]],
     [{ OR: [{ team: null }, { team: { gt: 1 } }] }, [2, 3]],
     [{ settings: { path: DATABASE === 'postgres' ? ['open'] : '$.open', equals: true } }, [2]],
     [{ profile: { isNot: { bio: 'x' } } }, [2, 3]],

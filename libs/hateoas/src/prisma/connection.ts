@@ -3,6 +3,7 @@ import { currentRequest } from '../request/request-context.js';
 import type { Dialect } from '../sql/dialect.js';
 import { Transactions } from '../sql/transactions.js';
 import { type Client, type Internals, internalsIn } from './client.js';
+import { ClientTraits } from './client-traits.js';
 import { digestOf, type GeneratedSchema, REGENERATE } from './generated-schema.js';
 
 type Work<T> = (client: Client) => Promise<T>;
@@ -23,6 +24,7 @@ const connections = new WeakMap<GeneratedSchema, WeakMap<object, Connection>>();
 export class Connection {
   readonly dialect: Dialect;
   private readonly transactions: Transactions<Client>;
+  private readonly traits: ClientTraits;
   private needsZoneCheck: boolean;
   private readonly joined = new WeakSet<Client>();
 
@@ -36,6 +38,7 @@ export class Connection {
       fields.some(({ native }) => native?.[0] === 'Timestamptz'),
     );
     this.transactions = new Transactions(this.dialect);
+    this.traits = new ClientTraits(schema, this.internals);
   }
 
   /** @param model names the controller in an error */
@@ -47,7 +50,9 @@ export class Connection {
       throw new Error(`RepositoryController(${model}): ${problem}`);
     };
     if (typeof (client as Client | undefined)?.$extends !== 'function')
-      refuse('the option "client" must be the token of a PrismaClient, which may be an extended one.');
+      refuse(
+        'the option "client" must be the token of a PrismaClient, which may be an extended one. It must be the same client for every request.',
+      );
     const internalsOf = internalsIn(client);
     const { _clientVersion: version, _engineConfig: config } = internalsOf?.(client as Client) ?? {};
     if (!version?.startsWith('7.'))
@@ -100,6 +105,7 @@ export class Connection {
     if (this.needsZoneCheck) return this.checkZone().then(() => this.run(work));
     const { current } = this.transactions;
     if (current) return work(current);
+    this.traits.check(this.internals);
     // A replica may lag, and a write must see the latest.
     return this.transactions.inTurn(() => work(this.isWriting ? this.primary : this.client));
   }
@@ -108,6 +114,7 @@ export class Connection {
   transaction<T>(work: Work<T>, given?: Client): Promise<T> {
     const { transactions } = this;
     const outer = given ?? transactions.current ?? this.client;
+    this.traits.check(this.internalsOf(outer));
     const isOutermost = typeof outer.$extends === 'function';
     const isJoined = !isOutermost && (outer !== transactions.current || this.isJoined);
     const within = (client: Client): Promise<T> => {

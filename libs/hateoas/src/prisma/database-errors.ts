@@ -20,6 +20,8 @@ const REASONS: Record<string, Refusal['reason'] | undefined> = {
   P2003: 'reference',
   P2014: 'reference',
   P2020: 'value',
+  // The row was read a moment ago, so a policy or an extension keeps it from the write.
+  P2025: 'forbidden',
   P2029: 'value',
   P2034: 'contention',
 };

@@ -13,6 +13,11 @@ interface Arrival {
   readonly __internalParams?: { readonly transaction?: unknown };
 }
 
+/** Prisma sends a query when it is awaited, or told its transaction. */
+interface LazyQuery extends Promise<unknown> {
+  requestTransaction(transaction: object): Promise<unknown>;
+}
+
 /** What the extensions do to a model's query at this moment, which may depend on the caller. */
 export interface Habits {
   /** The condition that they add. */
@@ -69,6 +74,24 @@ export class Extensions {
     });
   }
 
+  /** Whether they would take a query out of the transaction that it is in, which the application may have begun. */
+  async leaveTransaction(outer?: Client): Promise<boolean> {
+    const { connection, model } = this;
+    if (!(await this.habits()).hasOwnTransaction) return false;
+    if (!outer || outer.$extends) return true;
+    const { _extensions: all } = connection.internalsOf(outer);
+    if (all.getAllQueryCallbacks(delegateName(model), 'findMany').length === 0) return false;
+    const pretended = { kind: 'itx', id: 'nestjs-hateoas', payload: {} };
+    const seen = await this.watch<Habits>(
+      'findMany',
+      { where: {}, skip: unheardOf() },
+      ({ __internalParams: params }) =>
+        Promise.reject(new Seen({ hasOwnTransaction: params?.transaction !== pretended })),
+      pretended,
+    );
+    return !!seen.hasOwnTransaction;
+  }
+
   /** The rows as the database gives them. */
   unextended(args: Row): Promise<Row[]> {
     const { connection } = this;
@@ -77,13 +100,18 @@ export class Extensions {
       if (connection.isInTransaction)
         return delegateOf(connection.bareOf(client), delegateName(this.model)).findMany(args);
       return this.watch('findMany', { ...args, take: unheardOf() }, (arrival) =>
-        arrival.query({ ...arrival.args, ...args, take: unheardOf() }),
+        arrival.query({ ...args, take: unheardOf() }),
       );
     });
   }
 
   /** The extensions get an answer with no rows. */
-  private async watch<T>(operation: Read, args: Row, read: (arrival: Arrival) => Promise<T>): Promise<T> {
+  private async watch<T>(
+    operation: Read,
+    args: Row,
+    read: (arrival: Arrival) => Promise<T>,
+    transaction?: object,
+  ): Promise<T> {
     const client = this.connection.internalsOf(this.connection.primary);
     if (!watchedClients.has(client)) watchedClients.set(client, client.$extends!(INNERMOST));
     const delegate = delegateOf(watchedClients.get(client)!, delegateName(this.model));
@@ -91,7 +119,10 @@ export class Extensions {
     try {
       await listeners.run(
         async (arrival) => ((seen = [await read(arrival)]), operation === 'count' ? 0 : []),
-        async () => delegate[operation](args),
+        async () => {
+          const query = delegate[operation](args) as LazyQuery;
+          return transaction ? query.requestTransaction(transaction) : query;
+        },
       );
     } catch (error) {
       if (!(error instanceof Seen)) throw error;

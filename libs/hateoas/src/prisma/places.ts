@@ -43,7 +43,9 @@ export async function placesOf(
   await checkReading(valued, model, field);
   const fractions = isFineTime(field, model.dialect) ? await microsecondsOf(valued, model, name) : undefined;
   const placeOf = (row: Row): Place => {
-    const value = row[name] as string | Date | null;
+    const value = row[name] as string | Date | null | undefined;
+    if (value === undefined)
+      throw new Error(`A cursor needs ${model.name}.${name}, which the client leaves out.`);
     if (value instanceof Date) return value.toISOString() + (fractions?.get(model.identityOf(row)) || '');
     return value === null ? null : String(value);
   };

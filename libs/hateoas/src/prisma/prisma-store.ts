@@ -112,9 +112,9 @@ export class PrismaStore implements Store {
 
   async transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
     const { model } = this;
-    if (!outer && !this.isInTransaction && (await model.extensions.habits()).hasOwnTransaction)
+    if (!this.isInTransaction && (await model.extensions.leaveTransaction(outer as Client | undefined)))
       throw new Error(
-        `An extension puts each query of ${model.name} into a transaction of its own, so a write could not be undone. Let it leave alone the queries that are in one, and override transaction() in the controller.`,
+        `An extension puts each query of ${model.name} into a transaction of its own, so a write could not be undone. Override transaction() in the controller, and begin it on a client without that extension.`,
       );
     return committing<Client, T>(
       (noted) => model.connection.transaction(noted, outer as Client | undefined),

@@ -68,7 +68,8 @@ class WhereCheck {
     });
   }
 
-  private ofField(value: unknown, field: Field, model: Model, path: string): Where {
+  /** Under `not`, Prisma negates each test by itself. */
+  private ofField(value: unknown, field: Field, model: Model, path: string, isNegated = false): Where {
     const entries = Object.entries(isFields(value) ? value : { equals: value });
     const modifiers = Object.fromEntries(
       entries.filter(([key, each]) => MODIFIERS.includes(key) && isGiven(each)),
@@ -76,23 +77,21 @@ class WhereCheck {
     const tests = entries.filter(([key]) => !Object.hasOwn(modifiers, key));
     if (tests.length === 0) return this.missing(path, 'no condition');
     return this.each(Object.fromEntries(tests), path, (operator, operand, at) => {
-      if (operator === 'not' && field.type !== 'Json' && (isFields(operand) || field.type === 'DateTime')) {
-        const inner = this.ofField(
+      if (operator === 'not' && field.type !== 'Json' && (isFields(operand) || field.type === 'DateTime'))
+        return this.ofField(
           isFields(operand) ? { ...modifiers, ...operand } : operand,
           field,
           model,
           at,
+          !isNegated,
         );
-        return isEmpty(inner) ? inner : { NOT: inner };
-      }
       const isTime = this.purpose === 'search' && field.type === 'DateTime' && !field.isList;
       const read = isTime ? asTimes(operand, field) : operand;
       const isFine = isTime && isFineTime(field, model.dialect);
-      return (
-        (isFine && inMilliseconds(operator, read, field, model)) || {
-          [field.name]: { ...modifiers, [operator]: read },
-        }
-      );
+      const test = (isFine && inMilliseconds(operator, read, field, model)) || {
+        [field.name]: { ...modifiers, [operator]: read },
+      };
+      return isNegated ? { NOT: test } : test;
     });
   }
 

@@ -28,6 +28,8 @@ const REASONS: [Refusal['reason'], RegExp, number[], RegExp][] = [
 
 /** None unless the input is at fault. */
 export function reasonFor({ code, message }: Failure, dialect: Dialect): Refusal['reason'] | undefined {
+  // The same state also says that the server's own role lacks a right.
+  if (code === '42501' && message.includes('row-level security')) return 'forbidden';
   return REASONS.find(([, state, numbers, text]) =>
     dialect === 'sqlite' ? text.test(message) : state.test(String(code)) || numbers.includes(Number(code)),
   )?.[0];

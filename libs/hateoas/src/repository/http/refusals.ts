@@ -1,4 +1,9 @@
-import { BadRequestException, ConflictException, type HttpException } from '@nestjs/common';
+import {
+  BadRequestException,
+  ConflictException,
+  ForbiddenException,
+  type HttpException,
+} from '@nestjs/common';
 import { describeValue } from '../../core/link/describe-value.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { EntityShape } from '../shape/entity-shape.js';
@@ -26,6 +31,11 @@ export function answerTo(refusal: Refusal, shape: EntityShape, request: RequestC
       );
     case 'contention':
       return conflict('Another request was changing the same data. Try again.');
+    case 'forbidden':
+      return new ForbiddenException(`This change of the ${type} is not allowed.`, {
+        cause,
+        description: 'Forbidden',
+      });
     case 'ambiguous':
       return conflict(`More than one ${type} has this key, to the millisecond.`);
     case 'inexact':
