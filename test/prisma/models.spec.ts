@@ -182,6 +182,17 @@ describe(`Prisma's models on ${DATABASE}`, () => {
     await accepted('DELETE', headers.location);
   });
 
+  it('creates a member whose DTO has only a part of the foreign key', async () => {
+    const create = z.object({ homeSlug: z.string().nullish() });
+    const { accepted, refused } = await start([
+      controller('notes', 'Note', { create, associations: { home: {} } }),
+      controller('folders', 'Folder', { key: ['team', 'slug'], associations: { notes: { create: true } } }),
+    ]);
+    for (const body of [{}, { homeSlug: 'in' }])
+      expect(await accepted('POST', '/folders/1/in/notes', body)).toMatchObject({ team: 1, homeSlug: 'in' });
+    for (const homeSlug of ['out', null]) await refused(400, 'POST', '/folders/1/in/notes', { homeSlug });
+  });
+
   it('moves no link through a field that two relations share', async () => {
     const notes = controller('notes', 'Note', { associations: { home: writable, copy: writable } });
     await script(`INSERT INTO "Note" ("team", "homeSlug", "copySlug") VALUES (1, 'in', 'in')`);
@@ -224,6 +235,7 @@ describe(`Prisma's models on ${DATABASE}`, () => {
     [{ AND: [{ team: { in: undefined } }] }, 'undefined at "AND.team.in"'],
     [{ author: { is: { team: undefined } } }, 'undefined at "author.is.team"'],
     [{ OR: [{}, { team: 1 }] }, 'no condition at "OR"'],
+    [{ team: { not: { not: 1 } } }, 'a second "not", which Prisma may pass over, at "team.not.not"'],
     [{ team: {} }, 'no condition at "team"'],
     [{ team: 1, teem: 1 }, 'a field that Post does not have at "teem"'],
   ])('takes the scope %j for an error', async (scope, message) => {
@@ -245,7 +257,9 @@ describe(`Prisma's models on ${DATABASE}`, () => {
     [{ NOT: { team: 1 } }, [2]],
     [{ team: { not: { in: [2] } } }, [1]],
     [{ id: { not: { lt: 2, gt: 2 } } }, [2]],
-    [{ id: { not: { not: { lt: 3, gt: 1 } } } }, [2]],
+    [{ profile: { is: {} } }, [1]],
+    [{ profile: { isNot: {} } }, [2, 3]],
+    ['a team that is its id', [1, 2]],
     [{ OR: [{ team: null }, { team: { gt: 1 } }] }, [2, 3]],
     [{ settings: { path: DATABASE === 'postgres' ? ['open'] : '$.open', equals: true } }, [2]],
     [{ profile: { isNot: { bio: 'x' } } }, [2, 3]],
@@ -257,7 +271,8 @@ describe(`Prisma's models on ${DATABASE}`, () => {
       filterable: { author: ['null'] },
       sortable: ['author.name'],
     };
-    const { ids, json } = await start([posts(options), users({}, { scope: () => scope })]);
+    const where = typeof scope === 'string' ? { id: { equals: client().user.fields.team } } : scope;
+    const { ids, json } = await start([posts(options), users({}, { scope: () => where })]);
     const [seen, others] = [true, false].map((is) =>
       [1, 2, 3, 4].filter((id) => visible.includes(id) === is).map(String),
     );

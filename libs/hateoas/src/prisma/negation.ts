@@ -23,11 +23,24 @@ function definite(where: Where, model: Model, ifNull: boolean): Where {
     return test.isNot ? { [name!]: { isNot: definite(test.isNot as Where, link.target, !ifNull) } } : where;
   }
   const field = model.field(name!);
-  if (!mayMeetNull(field, test)) return where;
   const { DbNull } = model.connection.schema.runtime;
-  const isJson = field.type === 'Json' && !field.isList;
-  const isNull = { [name!]: { ...('path' in test && { path: test.path }), equals: isJson ? DbNull : null } };
-  return ifNull ? { OR: [where, isNull] } : { AND: [where, { NOT: isNull }] };
+  const isNull = ({ name: each, type, isList }: Field, path?: unknown): Where => ({
+    [each]: { ...(path !== undefined && { path }), equals: type === 'Json' && !isList ? DbNull : null },
+  });
+  const nulls = [
+    ...(mayMeetNull(field, test) ? [isNull(field, test.path)] : []),
+    ...referencedIn(test, model).flatMap((other) => (other.isOptional ? isNull(other) : [])),
+  ];
+  if (nulls.length === 0) return where;
+  return ifNull ? { OR: [where, ...nulls] } : { AND: [where, ...nulls.map((each) => ({ NOT: each }))] };
+}
+
+/** The other fields of the row that a test compares with. */
+function referencedIn(test: Row, model: Model): Field[] {
+  return Object.values(test).flatMap((operand) => {
+    const { modelName, name } = Object(operand) as { modelName?: unknown; name: string };
+    return (modelName === model.name && model.fields.get(name)) || [];
+  });
 }
 
 function mayMeetNull({ isOptional, isList }: Field, test: Row): boolean {

@@ -64,7 +64,8 @@ class WhereCheck {
         this.refuse(at, 'a name other than some, every and none');
       const inner = given === null && !isMany ? null : this.conditions(given, target, at);
       if (!inner || isMany || !isEmpty(inner)) return { [name]: { [operator]: inner } };
-      return operator === 'is' ? {} : this.missing(at, 'no condition');
+      // It still asks whether there is such a row.
+      return { [name]: { [operator]: { NOT: noRow(target) } } };
     });
   }
 
@@ -77,13 +78,14 @@ class WhereCheck {
     const tests = entries.filter(([key]) => !Object.hasOwn(modifiers, key));
     if (tests.length === 0) return this.missing(path, 'no condition');
     return this.each(Object.fromEntries(tests), path, (operator, operand, at) => {
+      if (operator === 'not' && isNegated) this.refuse(at, 'a second "not", which Prisma may pass over,');
       if (operator === 'not' && field.type !== 'Json' && (isFields(operand) || field.type === 'DateTime'))
         return this.ofField(
           isFields(operand) ? { ...modifiers, ...operand } : operand,
           field,
           model,
           at,
-          !isNegated,
+          true,
         );
       const isTime = this.purpose === 'search' && field.type === 'DateTime' && !field.isList;
       const read = isTime ? asTimes(operand, field) : operand;

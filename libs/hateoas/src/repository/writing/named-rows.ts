@@ -31,7 +31,7 @@ export class NamedRows {
   }
 
   private async resolve(wish: Wish): Promise<Relinking> {
-    const { association, keys, mode, isByColumn } = wish;
+    const { association, keys, mode, isByColumn, keyPart } = wish;
     const { target } = association;
     const { request } = this;
     if (!isByColumn) await association.entry(request);
@@ -46,7 +46,7 @@ export class NamedRows {
     const readable = new Set(rows.length > 0 ? await target.readable(rows, request) : []);
     rows.forEach((row, index) => readable.has(row) || wish.refuse(index));
     const distinct = new Map(rows.map((row) => [identityOf(row, target.store), row]));
-    return { association, mode, isByColumn, rows: [...distinct.values()] };
+    return { association, mode, isByColumn, keyPart, rows: [...distinct.values()] };
   }
 
   private async load(association: Association, keys: readonly Row[]): Promise<void> {

@@ -2,7 +2,7 @@ import { BadRequestException, ForbiddenException } from '@nestjs/common';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { outOfScope } from '../associations/in-scope.js';
 import type { Call, Repository } from '../reading/served-entity.js';
-import { primaryKeyOf, without } from '../store/row-keys.js';
+import { keyText, primaryKeyOf, without } from '../store/row-keys.js';
 import type { Draft, Row } from '../store/store.js';
 import { findCurrent, type Subject } from './carry-out.js';
 import type { LinkSteps } from './link-writes.js';
@@ -41,9 +41,14 @@ export class Parent {
       if (relinking.association.name !== inverse?.name) return relinking;
       const rows = without(relinking.rows, [this.row], this.call.repository.store);
       if (inverse.isMany) return rows.length > 0 ? { ...relinking, rows } : [];
-      if (rows.length === 0 && relinking.rows.length > 0) return [];
+      if (rows.length === 0 && (relinking.rows.length > 0 || this.has(relinking.keyPart))) return [];
       throw new BadRequestException([`${inverse.name} must be the ${inverse.target.type.name} in the URI`]);
     });
+  }
+
+  private has(keyPart: Row | undefined): boolean {
+    const names = Object.keys(keyPart ?? {});
+    return !!keyPart && keyText(keyPart, names) === keyText(this.row, names);
   }
 
   readonly steps = (manager: unknown): LinkSteps => new ParentWrites(this.call, this.subject, manager);

@@ -17,6 +17,8 @@ export interface Relinking {
   readonly rows: readonly Row[];
   /** Whether a column of the body names the row, so that the foreign key is written already. */
   readonly isByColumn?: boolean;
+  /** What such columns say of the row's key, which may be only a part of it. */
+  readonly keyPart?: Row;
 }
 
 /** The same, before the rows are looked up. */
@@ -103,6 +105,7 @@ function wishesByColumn(values: Row, { repository }: Call, row: Row = {}): Wish[
       keys,
       refuse,
       isByColumn: true,
+      keyPart: Object.fromEntries(named.map((own) => [relation.keyColumns[own]!, given(own)])),
     };
   });
 }
