@@ -50,3 +50,4 @@ export {
 } from './response/processors/model-processor.decorator.js';
 export { UseHalConfiguration } from './routes/use-hal-configuration.decorator.js';
 export { ProblemException } from './response/problem/problem.exception.js';
+export { checkIfMatch, setETag } from './response/preconditions/versions.js';

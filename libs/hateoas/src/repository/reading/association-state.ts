@@ -1,6 +1,7 @@
 import type { RequestContext } from '../../request/request-context.js';
+import type { State } from '../../response/preconditions/entity-tags.js';
 import type { Association } from '../associations/association.js';
-import { type State, stateOfItem, tagOf } from '../http/preconditions.js';
+import { stateOfItem, tagOf } from '../http/preconditions.js';
 import { MAX_URIS } from '../http/request-body.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Row, Selection } from '../store/store.js';

@@ -5,9 +5,9 @@ import { setResponseHeader, setResponseStatus } from '../../nest/response-header
 import { parsePageable } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../../response/handling/handling.js';
+import { checkPreconditions, sendEntityTag, type State } from '../../response/preconditions/entity-tags.js';
 import type { Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
-import { checkPreconditions, sendEntityTag, type State } from '../http/preconditions.js';
 import {
   openParameters,
   requestedFields,

@@ -1,6 +1,7 @@
 import { ConflictException } from '@nestjs/common';
+import { checkPreconditions, namesTag } from '../../response/preconditions/entity-tags.js';
 import type { Association } from '../associations/association.js';
-import { checkPreconditions, namesTag, rowTagOf, stateOfItem } from '../http/preconditions.js';
+import { rowTagOf, stateOfItem } from '../http/preconditions.js';
 import { membersOf, stateOfAssociation } from '../reading/association-state.js';
 import { findRow } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';

@@ -1,7 +1,7 @@
 import { BadRequestException, ForbiddenException, PreconditionFailedException } from '@nestjs/common';
 import { uriText } from '../../core/link/uri-value.js';
+import { namesTag } from '../../response/preconditions/entity-tags.js';
 import type { Association } from '../associations/association.js';
-import { namesTag } from '../http/preconditions.js';
 import type { Call } from '../reading/served-entity.js';
 import { identityOf, keyText, primaryKeyOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
