@@ -3,24 +3,25 @@ import { type Form, type FormProperty, sendsQuery } from '../core/media/form.js'
 import { isJsonType } from '../core/media/json-type.js';
 import { isPlainObject, setField } from '../core/model/type.js';
 import { expandChecked, variablesOf } from './loose-template.js';
+import { onOffer } from './on-offer.js';
 
 export interface OutgoingRequest {
   readonly method: string;
   readonly url: string;
   readonly contentType?: string;
   readonly body?: string | FormData;
+  readonly ifMatch?: string;
 }
 
 /** The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps. */
-export function formRequest(form: Form, values: object): OutgoingRequest {
+export function formRequest(form: Form, values: object, strict = false): OutgoingRequest {
   // A query's nested fields are named `filter[city]`.
   const offered = new Map(form.properties.map(({ name }) => [name.replace(/\[([^\]]+)\]/g, '.$1'), name]));
   const fields = new Map(flatten(values, '').map(([name, value]) => [offered.get(name) ?? name, value]));
+  if (strict) refuseUnknown(form, [...fields.keys()]);
   for (const property of form.properties) {
     const { name } = property;
-    const isGiven = [...fields.keys()].some(
-      (key) => key === name || key.startsWith(`${name}.`) || name.startsWith(`${key}.`),
-    );
+    const isGiven = [...fields.keys()].some((key) => overlaps(key, name));
     const prefilled = isGiven ? undefined : prefilledValue(property);
     if (prefilled !== undefined) fields.set(name, prefilled);
     else if (!isGiven && property.required)
@@ -48,6 +49,18 @@ export function formRequest(form: Form, values: object): OutgoingRequest {
   return { method, url, contentType, body: JSON.stringify(nest(fields)) };
 }
 
+/** Whether two dotted names are the same, or one is a part of the other. */
+function overlaps(one: string, other: string): boolean {
+  return one === other || one.startsWith(`${other}.`) || other.startsWith(`${one}.`);
+}
+
+function refuseUnknown({ name, target, properties }: Form, given: readonly string[]): void {
+  const offered = [...properties, ...variablesOf(target)].map((each) => each.name);
+  const unknown = given.find((key) => !offered.some((each) => overlaps(key, each)));
+  if (unknown !== undefined)
+    throw new Error(`The form "${name}" has no field "${unknown}". ${onOffer(offered)}`);
+}
+
 /** Fills the variables of a templated target. A value that is no field of the form goes there alone. */
 function expandTarget({ name, target, properties }: Form, fields: Map<string, unknown>): string {
   const variables = variablesOf(target);
@@ -71,7 +84,7 @@ export function typedValue(text: unknown, { type }: FormProperty): unknown {
     : text;
 }
 
-function prefilledValue(property: FormProperty): unknown {
+export function prefilledValue(property: FormProperty): unknown {
   const selected = property.options?.selectedValues?.map((value) => typedValue(value, property));
   if (selected?.length) return takesMany(property) ? selected : selected[0];
   if (property.value != null && property.value !== '') return typedValue(property.value, property);

@@ -9,12 +9,12 @@ export class HttpError extends Error {
     | undefined;
 
   /** @internal */
-  constructor(request: string, status: number, body: string) {
+  constructor(what: string, status: number, body: string) {
     const problem = parseObject(body);
     const reason = [problem?.detail, problem?.title, problem?.message].find(
       (each) => typeof each === 'string',
     );
-    super(`${request} answered ${status}${reason ? `: ${reason}` : ''}`);
+    super(`${what}${reason ? `: ${reason}` : ''}`);
     this.status = status;
     this.problem = problem;
   }

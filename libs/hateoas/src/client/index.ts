@@ -1,7 +1,11 @@
 export type { Link } from '../core/link/link.js';
+export type { Form } from '../core/media/form.js';
 // Also here, so that a class for toClass needs no import from Nest.
 export { HalEmbedded, HalLink } from '../core/model/declared-fields.js';
+export type { TraversonOptions } from './connection.js';
 export type { HalDocument } from './hal-document.js';
 export { HttpError } from './http-error.js';
+export type { ReadOptions } from './limits.js';
 export { parseHal } from './parse-hal.js';
-export { Traverson } from './traverson.js';
+export type { Hop } from './resource-types.js';
+export { type DocumentOf, type FetchedDocument, Traverson } from './traverson.js';

@@ -7,10 +7,12 @@ import {
 } from '../core/link/uri-template.js';
 
 const EXPRESSION = /\{([+#./;?&]?)([\w%$@~[\] .,:*-]+)\}/g;
+/** Spring's way to write the rest of a path. */
+const REST_OF_PATH = /\/?\{\*([\w-]+)\}/g;
 
-/** Real servers write `{reader-id}`, `{?page[size]}` and `{?a, b}`, which RFC 6570 does not allow. This respells them. */
+/** Real servers write `{reader-id}`, `{?page[size]}`, `{?a, b}` and `/{*path}`, which RFC 6570 does not allow. This respells them. */
 export function lawful(template: string): string {
-  return template.replace(EXPRESSION, (_, operator: string, list: string) => {
+  return template.replace(REST_OF_PATH, '{/$1*}').replace(EXPRESSION, (_, operator: string, list: string) => {
     const variables = list.split(',').map((variable) => {
       const text = variable.trim();
       const modifier = /(?:\*|:\d{1,4})$/.exec(text)?.[0] ?? '';
@@ -33,8 +35,18 @@ export function expandLoosely(template: string, values: Record<string, unknown>)
       uri.replace(new RegExp(`(?<=[?&;])${spelling.replaceAll('.', '\\.')}(?==)`, 'g'), () =>
         encodeAnyText(name),
       ),
-    expandTemplate(respelled, values),
+    expandTemplate(respelled, withSegments(template, values)),
   );
+}
+
+function withSegments(template: string, values: Record<string, unknown>): Record<string, unknown> {
+  return [...template.matchAll(REST_OF_PATH)].reduce((all, { 1: name = '' }) => {
+    const value = all[name];
+    const segments: unknown = typeof value === 'string' ? value.split('/').filter(Boolean) : value;
+    if ([segments].flat().some((each) => each === '.' || each === '..'))
+      throw new Error(`The variable "${name}" of ${template} cannot have "." or ".." as a segment.`);
+    return { ...all, [name]: segments };
+  }, values);
 }
 
 /** Like `expandLoosely`, but a path variable must have a value that names a segment. */

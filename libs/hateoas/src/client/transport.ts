@@ -69,7 +69,7 @@ export class Transport {
   }
 
   private async fetch(
-    { method, url, contentType, body }: OutgoingRequest,
+    { method, url, contentType, body, ifMatch }: OutgoingRequest,
     accept: string,
     signal: AbortSignal,
   ): Promise<Response> {
@@ -77,7 +77,7 @@ export class Transport {
     if (protocol !== 'http:' && protocol !== 'https:')
       throw new Error('only http and https links can be followed');
     const send = (own: Record<string, string>, init: RequestInit): Promise<Response> => {
-      const headers = new Headers({ accept });
+      const headers = new Headers({ accept, ...(ifMatch && { 'if-match': ifMatch }) });
       for (const [name, value] of Object.entries(own)) headers.set(name, value);
       if (contentType) headers.set('content-type', contentType);
       return (this.options.fetch ?? fetch)(url, { method, body, headers, signal, ...init });

@@ -1,0 +1,43 @@
+import type { Place } from './connection.js';
+
+/** A tag of this library stands for one state exactly, even after a compressing proxy has marked it as weak. */
+const OWN_TAG = /^W\/"[\w-]{22}\.[\w-]{22}"$/;
+
+export function tagOf({ response }: Place): string | undefined {
+  return response.headers.get('etag') ?? undefined;
+}
+
+/** A server compares `If-Match` strongly, so any other tag would fail where it is not asked for. */
+export function isExact(tag: string | undefined): boolean {
+  return tag !== undefined && (!tag.startsWith('W/') || OWN_TAG.test(tag));
+}
+
+/** The URI whose ETag came with the document. A list's is not its item's, nor an association's its target's. */
+export function taggedUrlOf(place: Place): string | undefined {
+  const { url, response, wasRead, isEmbedded } = place;
+  const tag = tagOf(place);
+  // A browser hides the header unless the other origin exposes it.
+  if (isEmbedded || (tag === undefined && response.type === 'cors')) return undefined;
+  if (wasRead) return url;
+  if (!isExact(tag)) return undefined;
+  return new URL(response.headers.get(response.status === 201 ? 'location' : 'content-location') ?? '', url)
+    .href;
+}
+
+/** Whether a target is the resource at a URI. That URI may also choose a page, or what to embed. */
+export function isSameResource(target: string, uri: string | undefined): boolean {
+  if (uri === undefined) return false;
+  const [{ searchParams: wanted }, { searchParams: given }] = [new URL(target), new URL(uri)];
+  return (
+    pathOf(target) === pathOf(uri) && [...wanted].every(([name, value]) => given.getAll(name).includes(value))
+  );
+}
+
+export function isAtOrBelow(target: string, uri: string): boolean {
+  return pathOf(target).startsWith(pathOf(uri));
+}
+
+function pathOf(uri: string): string {
+  const { origin, pathname } = new URL(uri);
+  return `${origin}${pathname.replace(/\/?$/, '/')}`;
+}

@@ -1,0 +1,117 @@
+// What the compiler reads from the types that `nestjs-hateoas-types` writes. Where a resource is `unknown`, anything goes.
+
+type Member<R, Key extends string> = R extends { readonly [K in Key]: infer Value } ? Value : never;
+type At<T, Key> = Key extends keyof T ? T[Key] : never;
+type Names<T> = keyof T & string;
+type Links<R> = Member<R, 'links'>;
+type Forms<R> = Member<R, 'forms'>;
+type Embedded<R> = Member<R, 'embedded'>;
+type Known<R, Typed, Loose> = unknown extends R ? Loose : Typed;
+type Or<T, Otherwise> = [T] extends [never] ? Otherwise : T;
+
+/** One step along a rel. */
+export interface Hop {
+  rel: string;
+  variables?: Record<string, unknown>;
+  /** Picks among the links of the rel by their `name`. */
+  name?: string;
+  /** Picks among them by position, from 0. */
+  index?: number;
+}
+
+export type ContentOf<R> = Known<R, Member<R, 'content'>, Record<string, unknown>>;
+export type LinkRel<R> = Known<R, Names<Links<R>>, string>;
+export type EmbeddedRel<R> = Known<R, Names<Embedded<R>>, string>;
+export type FormName<R> = Known<R, Names<Forms<R>>, string>;
+
+/** The type that the caller gave, or else the resource's own. */
+export type Given<T, R> = Or<T, ContentOf<R>>;
+
+type Linked<R, Rel> = Member<At<Links<R>, Rel>, 'to'>;
+
+export type EmbeddedAt<R, Rel> = Known<R, At<Embedded<R>, Rel>, unknown>;
+export type AnyEmbedded<R> = EmbeddedAt<R, EmbeddedRel<R>>;
+
+/** A link to a handler that takes no GET cannot be followed. */
+export type FollowedRel<R> = Known<
+  R,
+  { [Rel in LinkRel<R>]: [Linked<R, Rel>] extends [never] ? never : Rel }[LinkRel<R>] | EmbeddedRel<R>,
+  string
+>;
+
+export type ItemAt<R, Rel> = Known<R, At<Embedded<R>, Rel> | Linked<R, Rel>, unknown>;
+export type ItemOf<R> = Known<R, Or<At<Embedded<R>, EmbeddedRel<R>>, Linked<R, 'item'>>, unknown>;
+
+type RelOf<H> = H extends { readonly rel: infer Rel } ? Rel : H;
+
+/** A name or an index picks among the members of a list that is embedded beside its link. */
+type After<R, H> = Known<
+  R,
+  H extends { readonly index: number }
+    ? Or<ItemAt<R, RelOf<H>>, unknown>
+    : Or<Linked<R, RelOf<H>>, Or<At<Embedded<R>, RelOf<H>>, unknown>>,
+  unknown
+>;
+
+export type AfterHops<R, Hops> = Hops extends readonly []
+  ? R
+  : Hops extends readonly [infer First, ...infer Rest]
+    ? AfterHops<After<R, First>, Rest>
+    : unknown;
+
+/** A `const` argument has read-only lists, and no check for members too many. */
+type Exactly<Offered, Passed> = {
+  readonly [K in keyof Offered]: Offered[K] extends infer Value
+    ? Value extends readonly (infer Item)[]
+      ? readonly Item[]
+      : Value
+    : never;
+} & { readonly [K in Exclude<keyof Passed, keyof Offered>]?: never };
+
+type Variables<R, Rel> = Or<Member<At<Links<R>, Rel>, 'variables'>, object>;
+type NeedsNothing<T> = Partial<T> extends T ? true : false;
+
+type RightHop<R, H> = unknown extends R
+  ? string | Hop
+  : [RelOf<H>] extends [FollowedRel<R>]
+    ? RightHopAlong<RelOf<H>, Exactly<Variables<R, RelOf<H>>, Or<Member<H, 'variables'>, object>>, H>
+    : H extends string
+      ? FollowedRel<R>
+      : Omit<Hop, 'rel'> & { rel: FollowedRel<R> };
+
+type RightHopAlong<Rel, Values, H> =
+  | (NeedsNothing<Values> extends true ? Extract<H, string> : never)
+  | Exactly<
+      { rel: Rel; name?: string; index?: number } & (NeedsNothing<Values> extends true
+        ? { variables?: Values }
+        : { variables: Values }),
+      Extract<H, object>
+    >;
+
+type RightHops<R, Hops> = Hops extends readonly []
+  ? []
+  : Hops extends readonly [infer First, ...infer Rest]
+    ? [RightHop<R, First>, ...RightHops<After<R, First>, Rest>]
+    : Known<R, [], (string | Hop)[]>;
+
+/** The hops if they are right. Otherwise what they should be, which the compiler then names in its error. */
+export type CheckedHops<R, Hops extends readonly unknown[]> =
+  Hops extends Readonly<RightHops<R, Hops>> ? Hops : RightHops<R, Hops>;
+
+type WithGaps<T> = T extends readonly unknown[] | Blob
+  ? T
+  : T extends object
+    ? { [K in keyof T]?: WithGaps<T[K]> }
+    : T;
+
+type ValuesOf<F> = F extends { readonly prefilled: true }
+  ? WithGaps<Member<F, 'values'>>
+  : Member<F, 'values'>;
+
+export type FormValues<R, Name> = unknown extends R
+  ? [values?: object]
+  : NeedsNothing<ValuesOf<At<Forms<R>, Name>>> extends true
+    ? [values?: ValuesOf<At<Forms<R>, Name>>]
+    : [values: ValuesOf<At<Forms<R>, Name>>];
+
+export type AnswerTo<R, Name> = Known<R, Member<At<Forms<R>, Name>, 'answer'>, unknown>;
