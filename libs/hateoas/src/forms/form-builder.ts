@@ -1,6 +1,6 @@
 import { describeValue } from '../core/link/describe-value.js';
 import { Link } from '../core/link/link.js';
-import type { Form, FormOptions } from '../core/media/form.js';
+import { type Form, type FormOptions, withoutFields } from '../core/media/form.js';
 import { isSearchable } from '../core/model/model-search.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 import { titleKeys, type Translate } from '../request/messages.js';
@@ -78,7 +78,8 @@ export class FormBuilder {
       title: details.title ?? this.translate?.(...titleKeys(name, route?.controller)),
       method,
       contentType: affordance.contentType ?? (takesFiles ? 'multipart/form-data' : 'application/json'),
-      target: href,
+      // Some clients append the fields to the target as it is.
+      target: method === 'GET' ? withoutFields(href, properties) : href,
       properties,
       inBody: (method === 'DELETE' && !declared.inQuery) || undefined,
     };

@@ -6,7 +6,7 @@ type Data = Record<string, unknown>;
 
 const MAX_INDEX = 999;
 
-/** Gives a value the shape that its schema declares. It changes nothing else, and never the value that it was given. */
+/** Gives a value the shape and the type that its schema declares. It changes nothing else, and never the value that it was given. */
 export function normalize(value: unknown, schema: JsonSchema): unknown {
   if (value == null || schema.isTransformed) return value;
   if (schema.type === 'array')
@@ -15,7 +15,17 @@ export function normalize(value: unknown, schema: JsonSchema): unknown {
     );
   const takesOne = schema.type !== undefined || schema.enum !== undefined;
   const one: unknown = takesOne && Array.isArray(value) && value.length === 1 ? value[0] : value;
+  if (typeof one === 'string') return fromText(one, schema);
   return isPlainObject(one) && schema.properties ? normalizeFields(one, schema) : one;
+}
+
+/** Text stays where the number would differ from it, as one past 2^53 does. */
+function fromText(text: string, { type }: JsonSchema): unknown {
+  if (type === 'boolean') return text === 'true' ? true : text === 'false' ? false : text;
+  if ((type !== 'number' && type !== 'integer') || !/^-?\d+(?:\.\d+)?$/.test(text)) return text;
+  const shortest = text.includes('.') ? text.replace(/\.0*$|(?<=[1-9])0+$/, '') : text;
+  const number = Number(text);
+  return String(number) === shortest && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : text;
 }
 
 export function normalizeFields(data: Data, schema: JsonSchema): Data {

@@ -50,3 +50,14 @@ export interface FormOptions {
 export function sendsQuery({ method, inBody }: Form): boolean {
   return method === 'GET' || method === 'HEAD' || (method === 'DELETE' && !inBody);
 }
+
+/** @internal The target with only that part of its query which is no field of the form. */
+export function withoutFields(target: string, fields: readonly { name: string }[]): string {
+  return target.replace(/\?([^#]*)/, (_, query: string) => {
+    const kept = query.split('&').filter((pair) => {
+      const [key] = new URLSearchParams(pair).keys();
+      return key !== undefined && !fields.some(({ name }) => name === key);
+    });
+    return kept.length > 0 ? `?${kept.join('&')}` : '';
+  });
+}

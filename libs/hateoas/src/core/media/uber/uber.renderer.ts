@@ -1,6 +1,6 @@
 import type { Link } from '../../link/link.js';
 import { variableSpelling } from '../../link/uri-template.js';
-import { type Form, sendsQuery } from '../form.js';
+import { type Form, sendsQuery, withoutFields } from '../form.js';
 import type { MediaTypeRenderer, RenderContext } from '../media-type-renderer.js';
 import type { Resource } from '../resource.js';
 
@@ -78,8 +78,14 @@ function formDatum(form: Form): Datum {
   const datum = { name, rel: [name], label: title, url: target, action: ACTIONS[method] };
   const variables = properties.map((each) => variableSpelling(each.name));
   if (variables.length === 0) return datum;
-  if (sendsQuery(form))
-    return { ...datum, url: `${target.split('?')[0]}{?${variables.join(',')}}`, templated: true };
+  if (sendsQuery(form)) {
+    const [url = ''] = withoutFields(target, properties).split('#', 1);
+    return {
+      ...datum,
+      url: `${url}{${url.includes('?') ? '&' : '?'}${variables.join(',')}}`,
+      templated: true,
+    };
+  }
   return { ...datum, model: variables.map((each) => `${each}={${each}}`).join('&'), sending: [contentType] };
 }
 
