@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 
 /** From the top down. A folder imports only itself and the rows below it. */
 const LAYERS = [
-  ['prisma/generator'],
+  ['prisma/generator', 'type-generator'],
   ['typeorm', 'prisma'],
   ['sql'],
   ['repository/controller'],
@@ -21,7 +21,7 @@ const LAYERS = [
   ['.'],
   ['module'],
   ['response'],
-  ['response/cache', 'response/problem'],
+  ['response/cache', 'response/preconditions', 'response/problem'],
   ['response/pipeline'],
   ['response/document', 'response/expansion', 'response/payloads'],
   ['response/guards', 'response/processors', 'response/serialization'],

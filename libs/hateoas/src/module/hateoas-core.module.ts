@@ -19,6 +19,7 @@ import { hookHandlerCalls } from '../nest/hooks/handler-calls.js';
 import { noteStart } from '../nest/library-copies.js';
 import { instancesIn } from '../nest/provider-instances.js';
 import { hookParsedBody, hookRequestStart } from '../request/adapter-hooks.js';
+import { DeclaredResources } from '../openapi/declared-resources.js';
 import { describeControllers } from '../request/api-descriptions.js';
 import { APPLICATION, type ApplicationRef, HateoasApplication } from '../request/hateoas-application.js';
 import { runningApplications } from '../request/running-applications.js';
@@ -55,6 +56,7 @@ async function createApplication(
   const application = new HateoasApplication(checkOptions(options), config, modules);
   await loadTransformers();
   describeControllers(application);
+  DeclaredResources.of(application).publish();
   noteStart();
   return { application };
 }

@@ -44,4 +44,5 @@ export const SWAGGER_PROPERTY = 'swagger/apiModelProperties';
 export const SWAGGER_PROPERTIES = 'swagger/apiModelPropertiesArray';
 export const SWAGGER_SCHEMA = 'swagger/apiSchema';
 export const SWAGGER_RESPONSES = 'swagger/apiResponse';
+export const SWAGGER_EXCLUDE_ENDPOINT = 'swagger/apiExcludeEndpoint';
 export const SWAGGER_EXCLUDE_CONTROLLER = 'swagger/apiExcludeController';

@@ -18,7 +18,9 @@ import type { HateoasApplication } from '../request/hateoas-application.js';
 import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
 import { type ApiResponse, withContent } from './api-response.js';
 import { Components, listOf } from './components.js';
-import { halSchema, type HalSettings, type ModelDocs, type ModelKind } from './hal-schema.js';
+import { DeclaredResources } from './declared-resources.js';
+import { halSchema, type HalSettings } from './hal-schema.js';
+import type { ModelDocs, ModelKind } from './model-docs.js';
 
 type Responses = Record<string, ApiResponse | undefined>;
 
@@ -65,6 +67,9 @@ export function describeModel(
         kind === 'represented' || kind === 'built' || kind === 'either'
           ? kindsFor(kind === 'represented' ? declared : undefined)
           : [kind];
+      // A form creates one item, also where a list of them may be sent.
+      if (application && status < 300 && (kinds.length === 1 || kind === 'either'))
+        DeclaredResources.of(application).add(controller, { key: String(key), kind: kinds[0]!, type, docs });
       const ofItem = settings.docsOf(type);
       const schemas = kinds.map((each) =>
         halSchema(

@@ -4,20 +4,7 @@ import type { CurieProvider } from '../core/relation/curie-provider.js';
 import type { RelationNames } from '../core/relation/relation-names.js';
 import { type Components, listOf, schemaNameOf } from './components.js';
 import { knownPayloadOf } from './known-payloads.js';
-
-/** A `cursor` has the links of a page, and no number. */
-export type ModelKind = 'entity' | 'collection' | 'page' | 'slice' | 'cursor';
-
-export interface ModelDocs {
-  /** A description for each rel. Only `self` is marked as required, because links follow state and permission. */
-  links?: Record<string, string>;
-  /** The class, or the collection's rel, under each rel; in brackets for a list. */
-  embedded?: Record<string, Type | string | [Type | string]>;
-  /** The rels that `?expand=` may name. */
-  expandable?: string[];
-  /** By default the handler's own. */
-  status?: number;
-}
+import { linkDocsOf, type ModelDocs, type ModelKind, PAGE_LINKS } from './model-docs.js';
 
 export interface HalSettings {
   /** That of the handler, and that of the application. */
@@ -41,13 +28,6 @@ const SLICE_SCHEMA = {
   type: 'object',
   required: ['size', 'number'],
   properties: { size: COUNT, number: COUNT },
-};
-const PAGE_LINKS = {
-  self: 'This page',
-  first: 'The first page',
-  prev: 'The page before',
-  next: 'The page after',
-  last: 'The last page',
 };
 
 /** The schema of a model as this application renders it. A rel in place of a class stands for any object. */
@@ -81,11 +61,11 @@ function hypermedia(
   const { components, curies, hal } = settings;
   const spell = (rel: string): string => curies?.prefixed(rel) ?? rel;
   const link = components.shared('HalLink');
-  const links = Object.entries(docs.links ?? {}).map(([rel, description]): [string, object] => [
+  const links = Object.entries(docs.links ?? {}).map(([rel, given]): [string, object] => [
     spell(rel),
     {
       ...(hal.rendersAsArray('links', spell(rel)) ? listOf(link) : { type: 'object', allOf: [link] }),
-      description,
+      description: linkDocsOf(given).description,
     },
   ]);
   if (curies)
@@ -121,9 +101,11 @@ function hypermedia(
 function payloadOf(type: Type | string, { components }: HalSettings): object {
   if (typeof type === 'string') return { type: 'object', additionalProperties: true };
   const known = knownPayloadOf(type);
-  return known
-    ? components.named(`${schemaNameOf(type)}Fields`, () => known.component)
-    : components.ofClass(type);
+  return known ? components.named(payloadNameOf(type)!, () => known.component) : components.ofClass(type);
+}
+
+export function payloadNameOf(type: Type | string): string | undefined {
+  return typeof type === 'string' ? undefined : schemaNameOf(type) + (knownPayloadOf(type) ? 'Fields' : '');
 }
 
 function resourceOf(type: Type | string, settings: HalSettings): object {

@@ -1,11 +1,12 @@
 import type { Type } from '@nestjs/common';
 import { checkType } from '../core/model/model-types.js';
+import { Invocation } from '../linking/method-on.js';
 import { describeModel } from '../openapi/describe-model.js';
-import type { ModelDocs, ModelKind } from '../openapi/hal-schema.js';
+import { formDocsOf, linkDocsOf, type ModelDocs, type ModelKind } from '../openapi/model-docs.js';
 
 /**
  * Describes an `EntityModel` response under `application/hal+json`.
- * @example @ApiEntityModel(Order, { links: { self: 'This order', pay: 'While it is pending' } })
+ * @example @ApiEntityModel(Order, { links: { self: 'This order' }, forms: { pay: () => methodOn(OrdersController).pay() } })
  */
 export function ApiEntityModel(type: Type | string, docs?: ModelDocs): MethodDecorator {
   return checked('entity', type, docs);
@@ -24,5 +25,14 @@ export function ApiPagedModel(type: Type | string, docs?: ModelDocs): MethodDeco
 function checked(kind: ModelKind, type: Type | string, docs: ModelDocs = {}): MethodDecorator {
   const types = [type, ...Object.values(docs.embedded ?? {}).flat()];
   for (const each of types) checkType(each, 'The description of a HAL response');
+  const handlers = [
+    ...Object.entries(docs.links ?? {}).map(([rel, given]) => [rel, linkDocsOf(given), true] as const),
+    ...Object.entries(docs.forms ?? {}).map(([name, given]) => [name, formDocsOf(given), false] as const),
+  ];
+  for (const [name, given, isOptional] of handlers)
+    if (given instanceof Invocation || (typeof given.to !== 'function' && !(isOptional && !given.to)))
+      throw new TypeError(
+        `The description of a HAL response must name the handler of "${name}" in a function, as in () => methodOn(Controller).handler().`,
+      );
   return describeModel(kind, type, docs);
 }

@@ -1,6 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { checkCount } from '../core/paging/pageable.js';
+import { DeclaredResources } from '../openapi/declared-resources.js';
 import { baseUrlOf } from '../request/base-url.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
 import { rootPathOf } from '../routes/root-path.js';
@@ -19,12 +20,15 @@ export async function checkLinks(
     headers?: Record<string, string>;
     /** 1000 by default. */
     maxRequests?: number;
+    /** Also reports each rel and form that its handler does not declare, or that leads elsewhere than it declares. */
+    declarations?: boolean;
   } = {},
 ): Promise<LinkReport> {
   const maxRequests = checkCount('checkLinks: maxRequests', options.maxRequests ?? 1000, 1);
   const server = await LocalServer.of(app);
   try {
-    const { routes, config, options: settings } = applicationOf(app);
+    const application = applicationOf(app);
+    const { routes, config, options: settings } = application;
     const given = Object.fromEntries(
       Object.entries(options.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
     );
@@ -47,7 +51,8 @@ export async function checkLinks(
 
     const start = options.start ?? rootPathOf(routes, config);
     const startUrl = URL.canParse(start) ? start : bases[0]! + start.replace(/^(?!\/)/, '/');
-    return await new Crawl(server, routes, bases, headers).run(startUrl, maxRequests);
+    const declared = options.declarations ? DeclaredResources.of(application) : undefined;
+    return await new Crawl(server, routes, bases, headers, declared).run(startUrl, maxRequests);
   } finally {
     await server.release();
   }

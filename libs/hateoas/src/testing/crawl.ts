@@ -1,11 +1,14 @@
+import { readRoot } from '../client/parse-hal.js';
 import { ACCEPT } from '../client/transport.js';
 import { expandTemplate, templateVariables } from '../core/link/uri-template.js';
 import { hostMatches } from '../linking/host-expansion.js';
+import type { DeclaredResources } from '../openapi/declared-resources.js';
 import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
 import { parameterSchema } from '../schema/parameter-schema.js';
-import type { LocalServer } from './local-server.js';
-import { type Reference, referencesIn } from './references.js';
+import { DeclarationCheck } from './declarations.js';
+import type { LocalServer, Reply } from './local-server.js';
+import { isDocument, type Reference, referencesIn } from './references.js';
 
 export interface LinkReport {
   /** How many requests were sent. */
@@ -37,6 +40,7 @@ export class Crawl {
     private readonly routes: RouteTable,
     private readonly bases: readonly string[],
     private readonly headers: Record<string, string>,
+    private readonly declared: DeclaredResources | undefined,
   ) {}
 
   async run(start: string, maxRequests: number): Promise<LinkReport> {
@@ -62,23 +66,33 @@ export class Crawl {
       const references = referencesIn(reply, url);
       if (references.length === 0 && from === START && reply.status < 300)
         this.fail(from, reference, 'the start has no links, so nothing was checked');
-      for (const found of references) this.consider(url, found);
+      for (const found of [...references, ...this.drift(reply, url)]) this.consider(url, found);
     } catch (error) {
       this.fail(from, reference, (error as Error).message);
     }
   }
 
+  private drift({ json }: Reply, url: string): Reference[] {
+    const data: unknown = this.declared && json ? JSON.parse(json) : undefined;
+    if (!this.declared || !isDocument(data)) return [];
+    const routesAt = (reference: Reference): Route[] => {
+      const place = this.locate(sampleUrl(reference, url));
+      return place
+        ? this.routes.match(place.path.split('?', 1)[0]!, reference.method).map(({ route }) => route)
+        : [];
+    };
+    return new DeclarationCheck(this.declared, routesAt).faultsIn(
+      readRoot(data, undefined, { baseUrl: url }),
+      routesAt({ rel: 'self', href: url, method: 'GET' }),
+    );
+  }
+
   private consider(from: string, reference: Reference): void {
     const { rel, href, templated, method, fault } = reference;
-    if (fault) return this.isNew(`rel ${rel}`) ? this.fail(from, reference, fault) : undefined;
-    // Any value shows whether a route is there, though none is known to exist.
-    const open = templated ? templateVariables(href).filter(({ optional }) => !optional) : [];
+    if (fault) return this.isNew(`rel ${rel} ${fault}`) ? this.fail(from, reference, fault) : undefined;
     let url: string;
     try {
-      url = new URL(
-        templated ? expandTemplate(href, Object.fromEntries(open.map(({ name }) => [name, '1']))) : href,
-        from.startsWith('http') ? from : undefined,
-      ).href;
+      url = sampleUrl(reference, from);
     } catch (error) {
       return this.fail(from, reference, (error as Error).message);
     }
@@ -92,7 +106,7 @@ export class Crawl {
         ? matches.length === 0 || matches.some(({ route }) => route.answers('GET'))
         : method === 'GET';
     const lacksInput = templated && matches.some(({ route }) => lacksRequiredQuery(route, url));
-    if (isGet && open.length === 0 && !lacksInput) {
+    if (isGet && pathVariablesOf(reference).length === 0 && !lacksInput) {
       if (this.isNew(`GET ${place.host} ${place.path}`)) this.queue.push({ from, reference, url, ...place });
     } else if (matches.length === 0 && this.isNew(`${method} ${href}`)) {
       this.fail(from, reference, `no ${method ? `${method} ` : ''}route has this path`);
@@ -120,6 +134,18 @@ export class Crawl {
   private fail(from: string, { rel, href }: Reference, reason: string): void {
     this.report.broken.push({ from, rel, href, reason });
   }
+}
+
+function pathVariablesOf({ href, templated }: Reference): string[] {
+  return templated ? templateVariables(href).flatMap(({ name, optional }) => (optional ? [] : name)) : [];
+}
+
+/** Any value shows whether a route is there, though none is known to exist. */
+function sampleUrl(reference: Reference, from: string): string {
+  const { href, templated } = reference;
+  const values = Object.fromEntries(pathVariablesOf(reference).map((name) => [name, '1']));
+  return new URL(templated ? expandTemplate(href, values) : href, from.startsWith('http') ? from : undefined)
+    .href;
 }
 
 /** A search that needs a value would answer 400, which says nothing about its link. */

@@ -31,10 +31,13 @@ export function referencesIn({ headers, json }: Reply, url: string): Reference[]
   return [...resolved, ...(json ? inData(JSON.parse(json), url, new Curies()) : [])];
 }
 
+export function isDocument(data: unknown): boolean {
+  return isPlainObject(data) && ('_links' in data || '_embedded' in data);
+}
+
 /** Documents may stand anywhere: in an array, an envelope or a field. */
 function inData(data: unknown, baseUrl: string, curies: Curies): Reference[] {
-  if (isPlainObject(data) && ('_links' in data || '_embedded' in data))
-    return inDocument(readRoot(data, undefined, { baseUrl }), baseUrl, curies);
+  if (isDocument(data)) return inDocument(readRoot(data, undefined, { baseUrl }), baseUrl, curies);
   return typeof data === 'object' && data !== null
     ? Object.values(data).flatMap((each) => inData(each, baseUrl, curies))
     : [];

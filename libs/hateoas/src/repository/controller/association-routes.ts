@@ -1,5 +1,7 @@
 import { Param } from '@nestjs/common';
 import { setResponseStatus } from '../../nest/response-headers.js';
+import type { ModelDocs } from '../../openapi/model-docs.js';
+import { publishSchema } from '../../schema/publish-schema.js';
 import { currentRequest } from '../../request/request-context.js';
 import type { Association } from '../associations/association.js';
 import { checkBody, readJsonBody, readUris, urisSchema } from '../http/request-body.js';
@@ -13,6 +15,7 @@ import type { Row } from '../store/store.js';
 import { createMember } from '../writing/create-member.js';
 import { removeMember, writeAssociation } from '../writing/writing.js';
 import { targetOf } from './declared-target.js';
+import { own } from './own-handler.js';
 import { generated, type RouteSpec } from './route-spec.js';
 
 export function associationSpecs(
@@ -27,7 +30,22 @@ export function associationSpecs(
   const handlers = associationHandlers(name);
   const of = (call: Call): Association => call.repository.associations.get(name)!;
   const whose = `the ${name} of one ${type.name}`;
-  const one = { kind: 'entity', type: target() ?? name, docs: {} } as const;
+  const memberForms: ModelDocs['forms'] = write
+    ? { unlink: own(isMany ? handlers.removeMember : handlers.clear) }
+    : {};
+  const one = { kind: 'entity', type: target() ?? name, docs: { memberForms } } as const;
+  const values = publishSchema(
+    { type: 'object', properties: { [name]: urisSchema(true) }, required: [name] },
+    'openapi-3.0',
+  );
+  const forms = {
+    ...(create && { create: own(handlers.add) }),
+    ...(write && { add: { to: own(handlers.add), values } }),
+  };
+  const mayBeEmpty = (): boolean => {
+    const relation = knownShapeOf(definition)?.associations.get(name);
+    return relation?.holder !== 'self' || relation.isNullable;
+  };
   const member = { path, memberOf: name, parameters: [Param()] };
   const taking = (
     mode: 'replace' | 'add',
@@ -58,7 +76,7 @@ export function associationSpecs(
     group: 'update',
     body: write ? 'uris' : undefined,
     creates: name,
-    answer: one,
+    answer: { ...one, docs: { memberForms: {} } },
     parameters: [
       key,
       generated(
@@ -90,7 +108,9 @@ export function associationSpecs(
       path,
       summary: `Gets ${whose}`,
       parameters: [key],
-      ...(isMany ? { pageOf: name, answer: { ...one, kind: 'page' } } : { answer: one, mayBeEmpty: true }),
+      ...(isMany
+        ? { pageOf: name, answer: { ...one, kind: 'page', docs: { memberForms, forms } } }
+        : { answer: { ...one, docs: { memberForms, mayBeEmpty } }, mayBeEmpty: true }),
       run: (call: Call, owner: unknown) => readAssociation(call, owner, of(call)),
     },
     write && { name: handlers.set, method: 'PUT', summary: `Replaces ${whose}`, ...taking('replace') },

@@ -7,7 +7,7 @@ import {
   SWAGGER_RESPONSES,
 } from '../../nest/nest-internals.js';
 import { describeModel } from '../../openapi/describe-model.js';
-import type { ModelKind } from '../../openapi/hal-schema.js';
+import type { ModelKind } from '../../openapi/model-docs.js';
 import { openApiParameters, toLimits } from '../../paging/page-param.decorator.js';
 import { describeForEachApplication } from '../../request/api-descriptions.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';

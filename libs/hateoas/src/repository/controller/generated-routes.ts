@@ -1,7 +1,7 @@
 import { Param } from '@nestjs/common';
 import type { Type } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
-import type { ModelDocs } from '../../openapi/hal-schema.js';
+import type { ModelDocs } from '../../openapi/model-docs.js';
 import { pageParameter } from '../../paging/page-param.decorator.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { readInput } from '../../schema/validated-class.js';
@@ -10,10 +10,11 @@ import { openParameters } from '../http/request-query.js';
 import { listSearches, search } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import type { Writing } from '../shape/body-shape.js';
-import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
+import { associationHandlers, SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
 import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
 import { associationSpecs } from './association-routes.js';
+import { own } from './own-handler.js';
 import { generated, listKindOf, type RouteSpec, withProjection } from './route-spec.js';
 
 /** In the order in which they must be bound: `search` would pass for a key. */
@@ -28,18 +29,18 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
   );
   const item = { kind: 'entity', type, docs: itemDocsOf(definition) } as const;
   const listing = (
-    links: Record<string, string>,
+    hypermedia: ModelDocs,
     input?: object,
   ): Pick<RouteSpec, 'method' | 'parameters' | 'answer' | 'query'> => {
     const query = (): JsonSchema => {
-      const own = input ? readInput(input) : {};
-      const others = Object.entries(filterSchemas(definition)).filter(([name]) => !memberOf(own, name));
+      const given = input ? readInput(input) : {};
+      const others = Object.entries(filterSchemas(definition)).filter(([name]) => !memberOf(given, name));
       return withProjection(definition, {
-        ...own,
-        properties: { ...own.properties, ...Object.fromEntries(others) },
+        ...given,
+        properties: { ...given.properties, ...Object.fromEntries(others) },
       });
     };
-    const docs = { links, expandable: item.docs.expandable };
+    const docs = { ...hypermedia, expandable: item.docs.expandable };
     return {
       method: 'GET',
       query,
@@ -67,8 +68,11 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       path: '/',
       summary: `Lists each ${type.name}`,
       ...listing({
-        ...(searches && { search: 'The searches' }),
-        profile: 'What its items hold, where the API has profiles',
+        links: {
+          ...(searches && { search: { description: 'The searches', to: own(SEARCH_LINKS) } }),
+          profile: 'What its items hold, where the API has profiles',
+        },
+        forms: create ? { create: own('create') } : {},
       }),
     },
     searches && {
@@ -80,11 +84,16 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       run: listSearches,
       answer: {
         kind: 'entity',
-        type: 'searches',
+        type: `${type.name} searches`,
         docs: {
           links: {
             self: 'This list',
-            ...Object.fromEntries(Object.keys(searches).map((name) => [name, 'A search'])),
+            ...Object.fromEntries(
+              Object.keys(searches).map((name) => [
+                name,
+                { description: 'A search', to: own(searchHandler(name)), templated: true },
+              ]),
+            ),
           },
         },
       },
@@ -93,7 +102,7 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
       name: searchHandler(name),
       path: `search/${name}`,
       summary: `Searches for each ${type.name} by "${name}"`,
-      ...listing({}, query),
+      ...listing({ links: {} }, query),
       run: (call: Call, given: Record<string, string[]>, pageable: Pageable) =>
         search(call, name, given, pageable),
     })),
@@ -148,7 +157,16 @@ function itemDocsOf({ type, options, orm }: Definition): ModelDocs {
     return target ? [[name, relation.isMany ? [target] : target]] : [];
   });
   return {
-    links: { self: `This ${type.name}`, ...Object.fromEntries(names.map((name) => [name, `Its ${name}`])) },
+    links: {
+      self: `This ${type.name}`,
+      ...Object.fromEntries(
+        names.map((name) => [name, { description: `Its ${name}`, to: own(associationHandlers(name).get) }]),
+      ),
+    },
+    forms: {
+      ...(options.update && { replace: own('replace'), patch: own('patch') }),
+      ...(options.remove && { remove: own('remove') }),
+    },
     embedded: Object.fromEntries(embedded),
     expandable: names,
   };

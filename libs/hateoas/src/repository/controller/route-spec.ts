@@ -1,6 +1,6 @@
 import { createParamDecorator } from '@nestjs/common';
 import type { Type } from '../../core/model/type.js';
-import type { ModelDocs, ModelKind } from '../../openapi/hal-schema.js';
+import type { ModelDocs, ModelKind } from '../../openapi/model-docs.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { GENERATED_PARAMETER } from '../../routes/route-parameters.js';
 import type { JsonSchema } from '../../schema/json-schema.js';

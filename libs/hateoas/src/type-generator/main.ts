@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { parseArgs } from 'node:util';
+import { Connection } from '../client/connection.js';
+import { decodeText } from '../client/decode-text.js';
+import { DEFAULT_MAX_BYTES } from '../client/limits.js';
+import { attempt } from '../core/attempt.js';
+import { isPlainObject } from '../core/model/type.js';
+import type { ApiDocument } from './operations.js';
+import { writeTypes } from './write-types.js';
+
+const USAGE = `Usage: nestjs-hateoas-types <URL or file of the OpenAPI JSON> [options]
+  -o, --output <file>  Where to write the types. By default they are printed.
+  --name <Name>        The name of the type for new Traverson<Name>(url). By default Api.
+  --start <path>       The path that the client starts from. By default the root.`;
+
+async function readDocument(source: string): Promise<ApiDocument> {
+  const bytes = /^https?:/i.test(source)
+    ? (await new Connection(new URL(source).origin, {}).send({ method: 'GET', url: source })).bytes
+    : await readFile(source);
+  const text = decodeText(bytes, DEFAULT_MAX_BYTES);
+  const document = attempt((): unknown => JSON.parse(text));
+  if (isPlainObject(document) && 'openapi' in document && isPlainObject(document.paths))
+    return document as unknown as ApiDocument;
+  throw new Error(`${source} is not an OpenAPI document in JSON. For /docs, Nest serves that at /docs-json.`);
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      output: { type: 'string', short: 'o' },
+      name: { type: 'string' },
+      start: { type: 'string' },
+      help: { type: 'boolean', short: 'h' },
+    },
+  });
+  if (values.help) return console.log(USAGE);
+  if (positionals.length !== 1) throw new Error(`Name one document.\n${USAGE}`);
+  const { text, warnings } = await writeTypes(await readDocument(positionals[0]!), values);
+  for (const warning of warnings) console.warn(`nestjs-hateoas-types: ${warning}`);
+  if (values.output === undefined) return void process.stdout.write(text);
+  await mkdir(dirname(values.output), { recursive: true });
+  await writeFile(values.output, text);
+}
+
+main().catch((error: unknown) => {
+  console.error(`nestjs-hateoas-types: ${(error as Error).message}`);
+  process.exitCode = 1;
+});

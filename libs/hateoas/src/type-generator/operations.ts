@@ -1,0 +1,68 @@
+import { NOTE_KEY, type OperationNote } from '../openapi/resource-note.js';
+
+/** As much of OpenAPI as the generator reads. */
+export interface ApiDocument {
+  readonly paths: Record<string, Record<string, OperationObject | undefined>>;
+  components?: { schemas?: Record<string, SchemaObject | undefined> };
+}
+
+export interface SchemaObject {
+  readonly $ref?: string;
+  readonly type?: string;
+  readonly properties?: object;
+  readonly additionalProperties?: unknown;
+  readonly oneOf?: readonly SchemaObject[];
+}
+
+interface OperationObject {
+  operationId?: string;
+  readonly parameters?: readonly { name?: string; in?: string }[];
+  readonly requestBody?: { content?: Record<string, { schema?: SchemaObject } | undefined> };
+  readonly [NOTE_KEY]?: OperationNote;
+}
+
+export interface Operation extends OperationNote {
+  readonly path: string;
+  readonly method: string;
+  readonly object: OperationObject;
+}
+
+function everyOperation({ paths }: ApiDocument): Omit<Operation, keyof OperationNote>[] {
+  return Object.entries(paths).flatMap(([path, item]) =>
+    Object.entries(item).flatMap(([method, object]) => (object ? [{ path, method, object }] : [])),
+  );
+}
+
+/** The operations that have a note, by its name, shortest path first. All the paths of one handler have the same types. */
+export function operationsOf(document: ApiDocument): Map<string, Operation> {
+  const noted = everyOperation(document)
+    .flatMap((each) => (each.object[NOTE_KEY] ? [{ ...each, ...each.object[NOTE_KEY] }] : []))
+    .sort((a, b) => Number(b.method === 'get') - Number(a.method === 'get') || a.path.length - b.path.length);
+  const operations = new Map<string, Operation>();
+  for (const each of noted) if (!operations.has(each.name)) operations.set(each.name, each);
+  return operations;
+}
+
+/** Swagger repeats an id for two controllers of one name, and `openapi-typescript` refuses that. */
+export function dropRepeatedIds(document: ApiDocument): void {
+  const seen = new Set<string>();
+  for (const { object } of everyOperation(document)) {
+    if (object.operationId === undefined) continue;
+    if (seen.has(object.operationId)) delete object.operationId;
+    else seen.add(object.operationId);
+  }
+}
+
+/** The GET of the given path, or else the one whose path starts all the others. */
+export function startOf(document: ApiDocument, given: string | undefined): Operation | undefined {
+  const bare = (path: string): string => path.replace(/^\/?/, '/').replace(/\/?$/, '/');
+  const reads = everyOperation(document).filter(
+    ({ method, object }) => method === 'get' && object[NOTE_KEY]?.answer,
+  );
+  const start = reads.find(({ path }) =>
+    given === undefined
+      ? reads.every((each) => bare(each.path).startsWith(bare(path)))
+      : bare(path) === bare(given),
+  );
+  return start && { ...start, ...start.object[NOTE_KEY]! };
+}

@@ -1,0 +1,120 @@
+import { type FormNote, type LinkNote, type ResourceNote, wholeNote } from '../openapi/resource-note.js';
+import { PAGE_LINKS } from '../openapi/model-docs.js';
+import { ANY_VALUES, memberName, quoted, valuesType, variablesType } from './input-types.js';
+import type { ApiDocument, Operation } from './operations.js';
+
+const PAGE_CONTENT = {
+  page: '{ page: { size: number; totalElements: number; totalPages: number; number: number } }',
+  slice: '{ page: { size: number; number: number } }',
+  cursor: 'object',
+  collection: 'object',
+};
+
+/** Writes one interface for each resource. It adds the schemas that they need to the document. */
+export class ResourceWriter {
+  private readonly byShape = new Map<string, string>();
+  private readonly taken: Set<string>;
+  private readonly waiting: [name: string, note: ReturnType<typeof wholeNote>][] = [];
+
+  /** @param reserved names that the file has already */
+  constructor(
+    private readonly document: ApiDocument,
+    private readonly operations: ReadonlyMap<string, Operation>,
+    reserved: readonly string[],
+  ) {
+    this.taken = new Set(reserved);
+    // The plain names go to the resources as their own controllers show them.
+    const all = [...operations.values()];
+    for (const operation of all) if (!operation.answer?.like) this.answerType(operation);
+    for (const operation of all) this.answerType(operation);
+  }
+
+  write(): string[] {
+    const texts: string[] = [];
+    // Writing one may name more.
+    for (const [name, note] of this.waiting) texts.push(this.interfaceOf(name, note));
+    return texts;
+  }
+
+  answerType(operation: Operation | undefined): string {
+    return operation?.answer ? this.nameOf(operation.answer, operation.name) : 'unknown';
+  }
+
+  /** Resources of one shape share an interface. */
+  private nameOf(given: ResourceNote, place: string): string {
+    const note = wholeNote(given, (name) => this.operations.get(name)?.answer);
+    const { kind, title, schema, mayBeEmpty, links, forms, embedded } = note;
+    const sorted = [links, forms, embedded].map((each) =>
+      Object.entries(each).sort(([a], [b]) => a.localeCompare(b)),
+    );
+    const shape = JSON.stringify([kind, title, schema, !!mayBeEmpty, sorted]);
+    if (!this.byShape.has(shape)) {
+      const plain = identifier(`${title} ${kind === 'entity' ? 'Resource' : 'List'}`);
+      const stem = this.taken.has(plain) ? identifier(place.replace('Controller', '')) : plain;
+      let name = stem;
+      for (let count = 2; this.taken.has(name); count++) name = `${stem}${count}`;
+      this.taken.add(name);
+      this.byShape.set(shape, name);
+      this.waiting.push([name, note]);
+    }
+    return this.byShape.get(shape)!;
+  }
+
+  private interfaceOf(name: string, note: ReturnType<typeof wholeNote>): string {
+    const section = <T>(all: Readonly<Record<string, T>>, typeOf: (each: T, key: string) => string): string =>
+      block(Object.entries(all).map(([key, each]) => `${memberName(key)}: ${typeOf(each, key)}`));
+    const members = [
+      `content: ${this.contentType(note)}`,
+      `links: ${section(note.links, (link, rel) => this.linkType(link, rel === 'self' || (note.kind !== 'entity' && Object.hasOwn(PAGE_LINKS, rel)) ? name : 'unknown'))}`,
+      `forms: ${section(note.forms, (form, key) => this.formType(form, `${name} ${key}`))}`,
+      `embedded: ${section(note.embedded, (each, rel) => this.nameOf(each, `${name} ${note.kind === 'entity' ? rel : 'item'}`))}`,
+    ];
+    return `export interface ${name} ${block(members)}\n`;
+  }
+
+  private contentType({ kind, schema, mayBeEmpty }: ResourceNote): string {
+    if (kind !== 'entity') return PAGE_CONTENT[kind];
+    if (schema === undefined || !this.document.components?.schemas?.[schema]) return ANY_VALUES;
+    return mayBeEmpty ? `Partial<${schemaType(schema)}>` : schemaType(schema);
+  }
+
+  private linkType({ to, variables = {} }: LinkNote, otherwise: string): string {
+    const target = to === undefined ? undefined : this.operations.get(to);
+    if (!target) return `{ to: ${otherwise} }`;
+    const answer = target.method === 'get' ? this.answerType(target) : 'never';
+    const open = variablesType(variables, target);
+    return open.length === 0 ? `{ to: ${answer} }` : block([`to: ${answer}`, `variables: ${block(open)}`]);
+  }
+
+  private formType({ to, prefilled, values }: FormNote, place: string): string {
+    const target = to === undefined ? undefined : this.operations.get(to);
+    if (!target) return '{ values: object; answer: unknown }';
+    return block([
+      `values: ${values ? this.added(identifier(`${place} values`), values) : valuesType(target)}`,
+      ...((prefilled ?? ['put', 'patch'].includes(target.method)) ? ['prefilled: true'] : []),
+      `answer: ${this.answerType(target)}`,
+    ]);
+  }
+
+  private added(name: string, schema: object): string {
+    ((this.document.components ??= {}).schemas ??= {})[name] = schema;
+    return schemaType(name);
+  }
+}
+
+function schemaType(name: string): string {
+  return `components["schemas"][${quoted(name)}]`;
+}
+
+function block(members: readonly string[]): string {
+  const lines = members.map((member) => `${member};`.replace(/^/gm, '    '));
+  return members.length === 0 ? 'object' : `{\n${lines.join('\n')}\n}`;
+}
+
+function identifier(text: string): string {
+  const words = text.match(/[\p{L}\p{Nd}]+/gu) ?? [];
+  return words
+    .map((word) => word.charAt(0).toUpperCase() + word.slice(1))
+    .join('')
+    .replace(/^(?!\p{L})/u, '_');
+}
