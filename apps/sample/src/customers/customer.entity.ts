@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { Exclude } from 'class-transformer';
-import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
 import { Product } from '../products/product.entity.js';
 
 @Entity()
@@ -20,6 +20,10 @@ export class Customer {
   @Column('text')
   @Exclude()
   passwordHash!: string;
+
+  @VersionColumn()
+  @Exclude()
+  version!: number;
 
   // The assembler embeds these, so they stay out of the properties.
   @ManyToMany(() => Product)

@@ -6,9 +6,12 @@ import {
   type EntityModel,
   ExposesResourceFor,
   linkTo,
+  methodOn,
+  setETag,
 } from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
-import { describeRels } from '../home/rels.js';
+import { RELS } from '../home/rels.js';
+import { OrdersController } from '../orders/orders.controller.js';
 import { Product } from '../products/product.entity.js';
 import { UpdateCustomerDto } from './customer.dto.js';
 import { Customer } from './customer.entity.js';
@@ -17,7 +20,11 @@ import { OwnAccountGuard } from './own-account.guard.js';
 
 const ApiCustomer = (): MethodDecorator =>
   ApiEntityModel(Customer, {
-    links: describeRels('orders'),
+    links: {
+      self: 'This customer.',
+      orders: { description: RELS.orders, to: () => methodOn(OrdersController).list() },
+    },
+    forms: { update: () => methodOn(CustomersController).update() },
     embedded: { favourites: [Product], purchased: [Product] },
   });
 
@@ -30,7 +37,7 @@ export class CustomersController {
   ) {}
 
   @Get()
-  @ApiCollectionModel(Customer, { links: describeRels('profile') })
+  @ApiCollectionModel(Customer, { links: { self: 'This list.', profile: RELS.profile } })
   @ApiOperation({ summary: 'List the customers' })
   async list(): Promise<CollectionModel<EntityModel<Customer>>> {
     return this.assemblers
@@ -43,7 +50,9 @@ export class CustomersController {
   @ApiCustomer()
   @ApiOperation({ summary: 'Show a customer' })
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Customer>> {
-    return this.assemblers.of(Customer).toModel(await this.customers.getWithFavourites(id));
+    const customer = await this.customers.getWithFavourites(id);
+    setETag(customer.version);
+    return this.assemblers.of(Customer).toModel(customer);
   }
 
   @Put(':id')
@@ -55,6 +64,7 @@ export class CustomersController {
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateCustomerDto,
   ): Promise<EntityModel<Customer>> {
-    return this.assemblers.of(Customer).toModel(await this.customers.update(id, changes));
+    await this.customers.update(id, changes);
+    return this.findOne(id);
   }
 }

@@ -1,5 +1,6 @@
-import { Injectable, NotFoundException } from '@nestjs/common';
+import { Injectable, NotFoundException, PreconditionFailedException } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
+import { checkIfMatch } from 'nestjs-hateoas';
 import { Repository } from 'typeorm';
 import type { UpdateCustomerDto } from './customer.dto.js';
 import { Customer } from './customer.entity.js';
@@ -26,8 +27,12 @@ export class CustomersService {
     return customer;
   }
 
-  async update(id: number, { name, email }: UpdateCustomerDto): Promise<Customer> {
-    await this.customers.update(id, { name, email });
-    return this.getWithFavourites(id);
+  async update(id: number, changes: UpdateCustomerDto): Promise<void> {
+    const { version } = await this.getWithFavourites(id);
+    const { affected } = await this.customers.update(
+      checkIfMatch(version) ? { id, version } : { id },
+      changes,
+    );
+    if (!affected) throw new PreconditionFailedException(`Customer ${id} has changed. Get it again.`);
   }
 }

@@ -7,7 +7,7 @@ import { OrdersController } from '../orders/orders.controller.js';
 import { ProductsController } from '../products/products.controller.js';
 import { ReviewsController } from '../reviews/reviews.controller.js';
 import { SuppliersController } from '../suppliers/suppliers.controller.js';
-import { describeRels } from './rels.js';
+import { RELS } from './rels.js';
 
 class Shop {
   @ApiProperty()
@@ -18,7 +18,23 @@ class Shop {
 export class HomeController {
   @Get()
   @ApiEntityModel(Shop, {
-    links: describeRels('products', 'customers', 'orders', 'reviews', 'suppliers', 'profile'),
+    links: {
+      self: 'This resource.',
+      products: {
+        description: RELS.products,
+        to: () => methodOn(ProductsController).list(),
+        templated: true,
+      },
+      customers: { description: RELS.customers, to: () => methodOn(CustomersController).list() },
+      orders: { description: RELS.orders, to: () => methodOn(OrdersController).list() },
+      reviews: { description: RELS.reviews, to: () => methodOn(ReviewsController).list(), templated: true },
+      suppliers: {
+        description: RELS.suppliers,
+        to: () => methodOn(SuppliersController).list(),
+        templated: true,
+      },
+      profile: RELS.profile,
+    },
   })
   @ApiOperation({ summary: 'The start of the API' })
   home(): EntityModel<Shop> {

@@ -21,7 +21,3 @@ export const RELS = {
 };
 
 export type Rel = keyof typeof RELS;
-
-export function describeRels(...rels: Rel[]): Record<string, string> {
-  return { self: 'This resource.', ...Object.fromEntries(rels.map((rel) => [rel, RELS[rel]])) };
-}

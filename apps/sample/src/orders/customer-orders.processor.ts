@@ -10,7 +10,7 @@ import { ProductAssembler } from '../products/product.assembler.js';
 import { OrdersController } from './orders.controller.js';
 import { OrdersService } from './orders.service.js';
 
-/** Adds to every customer what only this module knows, so the customers module needs no import from it. */
+/** Adds to every customer what only this module knows, so the customers module need not import it. */
 @ModelProcessor(Customer)
 export class CustomerOrdersProcessor implements RepresentationModelProcessor<EntityModel<Customer>> {
   constructor(

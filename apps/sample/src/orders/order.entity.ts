@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { Exclude } from 'class-transformer';
-import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, JoinTable, ManyToMany, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
 import { Product } from '../products/product.entity.js';
 import type { Address, PaymentMethod } from './order.dto.js';
 import { OrderStatus } from './order-status.js';
@@ -30,6 +30,10 @@ export class Order {
     properties: { street: { type: 'string' }, city: { type: 'string' } },
   })
   address!: Address | null;
+
+  @VersionColumn()
+  @Exclude()
+  version!: number;
 
   // Clients get links and embedded resources in place of these.
   @Column('text', { nullable: true })

@@ -19,12 +19,14 @@ import {
   ExposesResourceFor,
   linkTo,
   methodOn,
+  setETag,
   SlicedModel,
 } from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
 import { Customer } from '../customers/customer.entity.js';
-import { describeRels } from '../home/rels.js';
+import { CustomersController } from '../customers/customers.controller.js';
+import { RELS } from '../home/rels.js';
 import { Product } from '../products/product.entity.js';
 import { OrderChoices } from './order-choices.js';
 import { CreateOrderDto, OrderFilter, PaymentMethod, PayOrderDto, UpdateOrderDto } from './order.dto.js';
@@ -34,7 +36,20 @@ import { Receipt } from './receipt.js';
 
 const ApiOrder = (): MethodDecorator =>
   ApiEntityModel(Order, {
-    links: describeRels('pay', 'cancel', 'refund', 'receipt', 'customer'),
+    links: {
+      self: 'This order.',
+      pay: { description: RELS.pay, to: () => methodOn(OrdersController).pay() },
+      cancel: { description: RELS.cancel, to: () => methodOn(OrdersController).cancel() },
+      refund: { description: RELS.refund, to: () => methodOn(OrdersController).refund() },
+      receipt: { description: RELS.receipt, to: () => methodOn(OrdersController).receipt() },
+      customer: { description: RELS.customer, to: () => methodOn(CustomersController).findOne() },
+    },
+    forms: {
+      update: () => methodOn(OrdersController).update(),
+      pay: () => methodOn(OrdersController).pay(),
+      cancel: () => methodOn(OrdersController).cancel(),
+      refund: () => methodOn(OrdersController).refund(),
+    },
     embedded: { products: [Product], customer: Customer },
     expandable: ['customer'],
   });
@@ -50,7 +65,14 @@ export class OrdersController {
 
   @Get()
   @ApiCollectionModel(Order, {
-    links: { ...describeRels('orders', 'profile'), first: 'The newest orders.', next: 'Older orders.' },
+    links: {
+      self: 'This list.',
+      orders: { description: RELS.orders, to: () => methodOn(OrdersController).list() },
+      profile: RELS.profile,
+      first: 'The newest orders.',
+      next: 'Older orders.',
+    },
+    forms: { create: () => methodOn(OrdersController).create() },
   })
   @ApiOperation({ summary: 'List the orders, newest first' })
   async list(@Query() filter: OrderFilter): Promise<SlicedModel<EntityModel<Order>>> {
@@ -69,7 +91,7 @@ export class OrdersController {
     @Body() order: CreateOrderDto,
     @Res({ passthrough: true }) response: { header(name: string, value: string): void },
   ): Promise<EntityModel<Order>> {
-    const model = this.assemblers.of(Order).toModel(await this.orders.create(order));
+    const model = this.show(await this.orders.create(order));
     response.header('Location', model.getRequiredLink('self').href);
     return model;
   }
@@ -78,11 +100,17 @@ export class OrdersController {
   @ApiOrder()
   @ApiOperation({ summary: 'Show an order' })
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.assemblers.of(Order).toModel(await this.orders.get(id));
+    return this.show(await this.orders.get(id));
   }
 
   @Get(':id/receipt')
-  @ApiEntityModel(Receipt, { links: describeRels('order'), embedded: { products: [Product] } })
+  @ApiEntityModel(Receipt, {
+    links: {
+      self: 'This receipt.',
+      order: { description: RELS.order, to: () => methodOn(OrdersController).findOne() },
+    },
+    embedded: { products: [Product] },
+  })
   @ApiOperation({ summary: 'Show the receipt of a paid order' })
   async receipt(@Param('id', ParseIntPipe) id: number): Promise<Receipt> {
     const order = await this.orders.get(id);
@@ -104,7 +132,7 @@ export class OrdersController {
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateOrderDto,
   ): Promise<EntityModel<Order>> {
-    return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'update', changes));
+    return this.show(await this.orders.apply(id, 'update', changes));
   }
 
   @Post(':id/payment')
@@ -115,9 +143,7 @@ export class OrdersController {
     @Param('id', ParseIntPipe) id: number,
     @Body() payment: PayOrderDto,
   ): Promise<EntityModel<Order>> {
-    return this.assemblers
-      .of(Order)
-      .toModel(await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }));
+    return this.show(await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }));
   }
 
   @Post(':id/cancellation')
@@ -125,7 +151,7 @@ export class OrdersController {
   @ApiOrder()
   @ApiOperation({ summary: 'Cancel an order' })
   async cancel(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'cancel'));
+    return this.show(await this.orders.apply(id, 'cancel'));
   }
 
   @Post(':id/refund')
@@ -135,6 +161,11 @@ export class OrdersController {
   @ApiOrder()
   @ApiOperation({ summary: 'Refund a paid order' })
   async refund(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.assemblers.of(Order).toModel(await this.orders.apply(id, 'refund'));
+    return this.show(await this.orders.apply(id, 'refund'));
+  }
+
+  private show(order: Order): EntityModel<Order> {
+    setETag(order.version);
+    return this.assemblers.of(Order).toModel(order);
   }
 }

@@ -1,6 +1,6 @@
-import { Injectable, NotFoundException } from '@nestjs/common';
+import { Injectable, NotFoundException, PreconditionFailedException } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import { EntityLinks, ProblemException } from 'nestjs-hateoas';
+import { checkIfMatch, EntityLinks, ProblemException } from 'nestjs-hateoas';
 import { LessThan, Repository } from 'typeorm';
 import type { Product } from '../products/product.entity.js';
 import type { CreateOrderDto, OrderFilter } from './order.dto.js';
@@ -56,16 +56,20 @@ export class OrdersService {
     return this.get(id);
   }
 
-  /** The status is part of the UPDATE, so of two racing requests only one succeeds. */
+  /** The status and the version are part of the UPDATE, so of two racing requests only one succeeds. */
   async apply(
     id: number,
     transition: Transition,
     changes: Partial<Pick<Order, 'note' | 'address' | 'paidBy'>> = {},
   ): Promise<Order> {
     const { from, to } = TRANSITIONS[transition];
-    const { affected } = await this.orders.update({ id, status: from }, { ...changes, status: to });
+    const { version } = await this.get(id);
+    const where = { id, status: from, ...(checkIfMatch(version) && { version }) };
+    const { affected } = await this.orders.update(where, { ...changes, status: to });
     const order = await this.get(id);
     if (affected) return order;
+    if (order.status === from)
+      throw new PreconditionFailedException(`Order ${id} has changed. Get it again.`);
     throw new ProblemException({
       status: 409,
       detail: `Cannot ${transition} order ${id}, because it is ${order.status}.`,

@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { Exclude } from 'class-transformer';
+import { Column, Entity, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
 
 export enum Category {
   Kitchen = 'kitchen',
@@ -24,4 +25,8 @@ export class Product {
   @Column('integer')
   @ApiProperty({ description: 'In cents' })
   price!: number;
+
+  @VersionColumn()
+  @Exclude()
+  version!: number;
 }

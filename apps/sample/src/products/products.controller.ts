@@ -11,18 +11,27 @@ import {
   type PagedModel,
   PageParam,
   RenderSingleLinks,
+  setETag,
   UseHalConfiguration,
 } from 'nestjs-hateoas';
 import { ApiEntityModel, ApiPagedModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
 import { RELS } from '../home/rels.js';
+import { ReviewsController } from '../reviews/reviews.controller.js';
+import { SuppliersController } from '../suppliers/suppliers.controller.js';
 import { ProductFilter, UpdateProductDto } from './product.dto.js';
 import { Product } from './product.entity.js';
 import { ProductsService } from './products.service.js';
 
-const PRODUCT_DOCS = {
-  links: { self: 'This product.', collection: 'The catalogue.', reviews: RELS.reviews },
-};
+const ApiProduct = (): MethodDecorator =>
+  ApiEntityModel(Product, {
+    links: {
+      self: 'This product.',
+      collection: { description: 'The catalogue.', to: () => methodOn(ProductsController).list() },
+      reviews: { description: RELS.reviews, to: () => methodOn(ReviewsController).list() },
+    },
+    forms: { update: () => methodOn(ProductsController).update() },
+  });
 
 @Controller('products')
 @ExposesResourceFor(Product)
@@ -36,11 +45,16 @@ export class ProductsController {
   @UseHalConfiguration((hal) => hal.withRenderSingleLinksFor('item', RenderSingleLinks.AS_ARRAY))
   @ApiPagedModel(Product, {
     links: {
-      item: 'The products on this page.',
-      search: 'Filters and sorts the catalogue.',
-      suppliers: RELS.suppliers,
+      item: { description: 'The products on this page.', to: () => methodOn(ProductsController).findOne() },
+      search: {
+        description: 'Filters and sorts the catalogue.',
+        to: () => methodOn(ProductsController).list(),
+        templated: true,
+      },
+      suppliers: { description: RELS.suppliers, to: () => methodOn(SuppliersController).list() },
       profile: RELS.profile,
     },
+    forms: { search: () => methodOn(ProductsController).list() },
   })
   @ApiOperation({ summary: 'Search the catalogue' })
   async list(
@@ -76,21 +90,24 @@ export class ProductsController {
   }
 
   @Get(':id')
-  @ApiEntityModel(Product, PRODUCT_DOCS)
+  @ApiProduct()
   @ApiOperation({ summary: 'Show a product' })
   async findOne(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Product>> {
-    return this.assemblers.of(Product).toModel(await this.products.get(id));
+    const product = await this.products.get(id);
+    setETag(product.version);
+    return this.assemblers.of(Product).toModel(product);
   }
 
   @Patch(':id')
   @Roles(['admin'])
   @ApiBearerAuth()
-  @ApiEntityModel(Product, PRODUCT_DOCS)
+  @ApiProduct()
   @ApiOperation({ summary: "Change a product's name or price" })
   async update(
     @Param('id', ParseIntPipe) id: number,
     @Body() changes: UpdateProductDto,
   ): Promise<EntityModel<Product>> {
-    return this.assemblers.of(Product).toModel(await this.products.update(id, changes));
+    await this.products.update(id, changes);
+    return this.findOne(id);
   }
 }

@@ -1,6 +1,6 @@
-import { Injectable, NotFoundException } from '@nestjs/common';
+import { Injectable, NotFoundException, PreconditionFailedException } from '@nestjs/common';
 import { InjectRepository } from '@nestjs/typeorm';
-import type { Pageable } from 'nestjs-hateoas';
+import { checkIfMatch, type Pageable } from 'nestjs-hateoas';
 import { Raw, Repository } from 'typeorm';
 import type { ProductFilter, UpdateProductDto } from './product.dto.js';
 import { Product } from './product.entity.js';
@@ -38,7 +38,13 @@ export class ProductsService {
     return product;
   }
 
-  async update(id: number, changes: UpdateProductDto): Promise<Product> {
-    return this.products.save(this.products.merge(await this.get(id), changes));
+  /** The version is part of the UPDATE, so of two racing requests with one ETag only one succeeds. */
+  async update(id: number, changes: UpdateProductDto): Promise<void> {
+    const { version } = await this.get(id);
+    const { affected } = await this.products.update(
+      checkIfMatch(version) ? { id, version } : { id },
+      changes,
+    );
+    if (!affected) throw new PreconditionFailedException(`Product ${id} has changed. Get it again.`);
   }
 }

@@ -8,7 +8,7 @@ import {
 import { Product } from '../products/product.entity.js';
 import { ReviewsController } from './reviews.controller.js';
 
-/** Links each product to its reviews, so the products module needs no import from this one. */
+/** Links each product to its reviews, so the products module need not import this one. */
 @ModelProcessor(Product)
 export class ProductReviewsProcessor implements RepresentationModelProcessor<EntityModel<Product>> {
   process(model: EntityModel<Product>): EntityModel<Product> {

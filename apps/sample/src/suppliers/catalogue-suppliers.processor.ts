@@ -7,7 +7,7 @@ import {
 import { Product } from '../products/product.entity.js';
 import { SuppliersController } from './suppliers.controller.js';
 
-/** Links the catalogue to the suppliers, so the products module needs no import from this one. */
+/** Links the catalogue to the suppliers, so the products module need not import this one. */
 @ModelProcessor(Product, { collection: true })
 export class CatalogueSuppliersProcessor implements RepresentationModelProcessor<CollectionModel<unknown>> {
   process(model: CollectionModel<unknown>): CollectionModel<unknown> {

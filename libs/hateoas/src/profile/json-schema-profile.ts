@@ -13,7 +13,25 @@ export function toJsonSchema({ exposed, fields, required, associations }: ItemDe
   const schema = { type: 'object', title: exposed.name, properties, required: [...required] };
   return {
     $schema: 'https://json-schema.org/draft/2020-12/schema',
-    ...publishSchema(withStandardFormats(schema), '2020-12'),
+    ...fitForForms(publishSchema(withStandardFormats(schema), '2020-12')),
+  };
+}
+
+/** HAL Explorer labels each field with its `title`, and throws unless a writable one has exactly one `type`. */
+function fitForForms(schema: JsonSchema): JsonSchema {
+  const fit: [string, JsonSchema][] = [];
+  const others: typeof fit = [];
+  for (const [name, field] of Object.entries(schema.properties!)) {
+    const titled = { ...field, title: field.title ?? name };
+    const [type, ...more] = [field.type ?? []].flat().filter((each) => each !== 'null');
+    if (field.readOnly || typeof field.type === 'string') fit.push([name, titled]);
+    else if (type && more.length === 0) fit.push([name, { ...titled, type, nullable: true }]);
+    else others.push([name, titled]);
+  }
+  return {
+    ...schema,
+    properties: Object.fromEntries(fit),
+    ...(others.length > 0 && { allOf: [{ type: 'object', properties: Object.fromEntries(others) }] }),
   };
 }
 

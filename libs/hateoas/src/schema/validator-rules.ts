@@ -8,7 +8,12 @@ const bound = (value: unknown): number | undefined => (typeof value === 'number'
 /** What each of class-validator's decorators says about one value, by the name of its constraint. */
 export const VALUE_RULES: Record<string, Rule | undefined> = {
   isString: () => text(),
+  // These take only text, although their field is often declared as a number or a boolean.
   isNumberString: () => text(),
+  isBooleanString: () => text(),
+  isDecimal: () => text(),
+  isCurrency: () => text(),
+  isPort: () => text(),
   isInt: () => ({ type: 'integer' }),
   isNumber: ([options]) => {
     const places = (options as { maxDecimalPlaces?: number } | undefined)?.maxDecimalPlaces;

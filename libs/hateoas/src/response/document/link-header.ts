@@ -16,18 +16,21 @@ export function linkHeaderWith(
     rels === true || rels.includes(rel) || rels.includes(withoutPrefix(rel));
   const entries = links
     .filter((link) => !link.templated && isWanted(link))
-    .map((link) => ({ text: formatLinkHeader([link]), isPaging: PAGING_RELS.has(link.rel), kept: true }));
+    .map((link) => ({ text: formatLinkHeader([link]), rel: link.rel, isKept: true }));
 
   let length = entries.reduce(
     (sum, { text }) => sum + text.length + SEPARATOR.length,
     present ? present.length : -SEPARATOR.length,
   );
-  for (const entry of entries.toReversed().sort((a, b) => Number(a.isPaging) - Number(b.isPaging))) {
+  for (const entry of entries
+    .toReversed()
+    .sort((a, b) => Number(PAGING_RELS.has(a.rel)) - Number(PAGING_RELS.has(b.rel)))) {
     if (length <= MAX_LENGTH) break;
-    entry.kept = false;
+    entry.isKept = false;
     length -= entry.text.length + SEPARATOR.length;
   }
-  return [present, ...entries.filter(({ kept }) => kept).map(({ text }) => text)]
-    .filter(Boolean)
-    .join(SEPARATOR);
+  const kept = (isProfile: boolean): string[] =>
+    entries.filter(({ rel, isKept }) => isKept && (rel === 'profile') === isProfile).map(({ text }) => text);
+  // HAL Explorer does not trim the space after a comma, so it finds a profile only in first place.
+  return [...kept(true), present, ...kept(false)].filter(Boolean).join(SEPARATOR);
 }

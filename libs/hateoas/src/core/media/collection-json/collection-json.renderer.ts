@@ -72,10 +72,11 @@ function toLinks(resource: Resource): object[] {
 }
 
 function formQuery({ method, name, target, title, properties }: Form): object[] {
-  // A client appends the data as the query; the properties hold what the target's query has.
-  return method === 'GET'
-    ? [{ rel: name, href: target.split('?')[0], prompt: title, data: properties.map(toField) }]
-    : [];
+  if (method !== 'GET') return [];
+  // A client appends the data as the whole query.
+  const [href, query] = target.split('#', 1)[0]!.split(/\?(.*)/);
+  const fixed = [...new URLSearchParams(query)].map(([name, value]) => ({ name, value }));
+  return [{ rel: name, href, prompt: title, data: [...properties.map(toField), ...fixed] }];
 }
 
 /** A template with nothing but query variables is what the format calls a query. */
