@@ -10,11 +10,13 @@ const STEP_BY_STEP = ['docs/tutorial.md', 'docs/prisma.md'];
 
 it('compiles every example, and the first of each page with no imports implied', () => {
   // The files of these two pages import each other. The package tests build and run them.
-  const examples = PAGES.filter((page) => !STEP_BY_STEP.includes(page)).flatMap((page) =>
-    codeBlocks(page, 'ts').map((code, index) => [
-      `${basename(page)}.${index}`,
-      index === 0 ? code : withImports(code),
-    ]),
+  // The client's guide needs the sample's types, and runs in the sample's tests.
+  const examples = PAGES.filter((page) => ![...STEP_BY_STEP, 'docs/client.md'].includes(page)).flatMap(
+    (page) =>
+      codeBlocks(page, 'ts').map((code, index) => [
+        `${basename(page)}.${index}`,
+        index === 0 ? code : withImports(code),
+      ]),
   );
   expect(examples.length).toBeGreaterThan(20);
   expect(compile(Object.fromEntries(examples)).errors()).toEqual([]);

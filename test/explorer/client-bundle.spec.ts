@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { expect, it } from 'vitest';
 import { serve } from '../support/serve.js';
@@ -9,6 +10,7 @@ const bundle = () =>
     bundle: true,
     platform: 'browser',
     globalName: 'hal',
+    minify: true,
     write: false,
     metafile: true,
   });
@@ -18,6 +20,10 @@ it('the client bundles for a browser with no Node or Nest import', () => {
     (file) => /node_modules\/(@[^/]+|[^/]+)/.exec(file)?.[1] ?? [],
   );
   expect(packages).toEqual(['@std-uritemplate']);
+});
+
+it('the client stays under 15 KB gzipped', () => {
+  expect(gzipSync(bundle().outputFiles[0]!.contents).length).toBeLessThan(15_000);
 });
 
 it.skipIf(lacksBrowser)('the client runs in a browser', async () => {

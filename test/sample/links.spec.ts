@@ -8,10 +8,10 @@ it.each([
   ['a guest', {}],
   ['a customer', CUSTOMER],
   ['an administrator', ADMIN],
-])('has no dead link for %s', async (_, headers) => {
+])('has no dead or undeclared link for %s', async (_, headers) => {
   const app = await createShop();
   onTestFinished(() => app.close());
-  const report = await checkLinks(app, { headers });
+  const report = await checkLinks(app, { headers, declarations: true });
   expect(report).toMatchObject({ broken: [], truncated: false });
   expect(report.visited).toBeGreaterThan(241);
 });

@@ -127,11 +127,14 @@ export class DeclaredResources {
     const home = [...(own ? [own] : []), ...exposing, ...this.answers.keys()].find(
       (each) => this.declaring(type, each).length > 0,
     );
+    const like = home && this.declaring(type, home)[0]!;
+    // An association may know its target by the rel alone.
+    const known = typeof type === 'string' ? (like?.type ?? type) : type;
     return {
       kind: 'entity',
-      title: typeof type === 'string' ? type : type.name,
-      schema: payloadNameOf(type),
-      like: home && this.named(home, this.declaring(type, home)[0]!.key),
+      title: typeof known === 'string' ? known : known.name,
+      schema: payloadNameOf(known),
+      like: like && this.named(home, like.key),
     };
   }
 
