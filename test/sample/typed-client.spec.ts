@@ -39,14 +39,14 @@ it('types generated controllers, hop after hop', async () => {
     generated: program(`
 const made = await shop.follow('suppliers').submit('create', { name: 'Pottery', country: 'FR' });
 await made!.follow('products').submit('add', { products: ['/products/9'] });
-const delivery = await made!.follow('deliveries').submit('create', { product: '/products/9', quantity: 3 });
+const delivery = await made!.follow('deliveries').submit('create', { productId: 9, quantity: 3 });
 const renamed = await delivery!.follow('supplier').submit('replace', { name: 'Kiln' });
 const found = shop.follow('suppliers', 'search', { rel: 'supplying', variables: { product: 9, country: 'FR' } });
 const names: string[] = [];
 for await (const supplier of found.items()) names.push(supplier.content.name);
 for await (const member of renamed!.follow('products').items()) await member.submit('unlink');
 const first = await shop.follow({ rel: 'reviews', variables: { 'stars.gte': 5 } }, { rel: 'reviews', index: 0 }, 'product').get();
-const searched = await shop.follow('products').submit('search', { category: 'garden', q: 'rake' });
+const searched = await shop.follow('products').submit('search', { category: 'garden' });
 const seen: [number, string, number, number, string] = [
   delivery!.content.quantity,
   renamed!.content.country,
@@ -72,12 +72,12 @@ it('refuses each kind of mistake, and names it', () => {
     "order.getLink('recipt');": 'recipt',
     "order.getEmbedded('prodcts');": 'prodcts',
     "shop.follow('products').items('prodcts');": 'prodcts',
-    "shop.follow({ rel: 'products', variables: { query: 'mug' } });": /never|query/,
-    "shop.follow({ rel: 'products', variables: { q: 'mug', qq: 1 } });": /never|qq/,
+    "shop.follow({ rel: 'products', variables: { query: 'mug' } });": 'query',
+    "shop.follow({ rel: 'products', variables: { q: 'mug', qq: 1 } });": 'qq',
     "shop.follow({ rel: 'products', variables: { category: 'toys' } });": 'toys',
     "shop.follow({ rel: 'products', variables: { size: 'ten' } });": 'number',
-    "shop.follow({ rel: 'orders', variables: { q: 'mug' } });": /never|q/,
-    "shop.follow({ rel: 'products', varibles: { q: 'mug' } });": /never|varibles/,
+    "shop.follow({ rel: 'orders', variables: { q: 'mug' } });": '"q"',
+    "shop.follow({ rel: 'products', varibles: { q: 'mug' } });": 'varibles',
     "shop.follow('suppliers', 'search', 'supplying');": 'supplying',
     "shop.follow('suppliers', 'search', { rel: 'supplying', variables: {} });": 'product',
     "order.submit('pya');": 'pya',

@@ -2,7 +2,8 @@
 
 type Member<R, Key extends string> = R extends { readonly [K in Key]: infer Value } ? Value : never;
 type At<T, Key> = Key extends keyof T ? T[Key] : never;
-type Names<T> = keyof T & string;
+/** As a template, so that an error lists the names, and not this alias. */
+type Names<T> = `${keyof T & string}`;
 type Links<R> = Member<R, 'links'>;
 type Forms<R> = Member<R, 'forms'>;
 type Embedded<R> = Member<R, 'embedded'>;
@@ -59,17 +60,21 @@ export type AfterHops<R, Hops> = Hops extends readonly []
     ? AfterHops<After<R, First>, Rest>
     : unknown;
 
-/** A `const` argument has read-only lists, and no check for members too many. */
+interface NotOffered<Name> {
+  readonly notOffered: Name;
+}
+
+/** A `const` argument has read-only lists, and no check for members too many. One value stands for a list of one. */
 type Exactly<Offered, Passed> = {
   readonly [K in keyof Offered]: Offered[K] extends infer Value
     ? Value extends readonly (infer Item)[]
-      ? readonly Item[]
+      ? Item | readonly Item[]
       : Value
     : never;
-} & { readonly [K in Exclude<keyof Passed, keyof Offered>]?: never };
+} & { readonly [K in Exclude<keyof Passed, keyof Offered>]?: NotOffered<K> };
 
 type Variables<R, Rel> = Or<Member<At<Links<R>, Rel>, 'variables'>, object>;
-type NeedsNothing<T> = Partial<T> extends T ? true : false;
+type NeedsNothing<T> = Record<never, never> extends T ? true : false;
 
 type RightHop<R, H> = unknown extends R
   ? string | Hop
@@ -94,9 +99,12 @@ type RightHops<R, Hops> = Hops extends readonly []
     ? [RightHop<R, First>, ...RightHops<After<R, First>, Rest>]
     : Known<R, [], (string | Hop)[]>;
 
-/** The hops if they are right. Otherwise what they should be, which the compiler then names in its error. */
+/**
+ * The hops if they are right. Otherwise what they should be, which the compiler then names in its error.
+ * Without the brackets, it would widen some of the rels to `string`.
+ */
 export type CheckedHops<R, Hops extends readonly unknown[]> =
-  Hops extends Readonly<RightHops<R, Hops>> ? Hops : RightHops<R, Hops>;
+  [Hops] extends [Readonly<RightHops<R, Hops>>] ? Hops : RightHops<R, Hops>;
 
 type WithGaps<T> = T extends readonly unknown[] | Blob
   ? T

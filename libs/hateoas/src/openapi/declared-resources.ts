@@ -70,6 +70,12 @@ export class DeclaredResources {
     return this.notes.get(name);
   }
 
+  /** A collection's processor adds its links to every list of a type, and a generated list cannot declare them. */
+  linksOfLists(title: string): Record<string, LinkNote> {
+    const lists = [...this.notes.values()].filter((each) => each?.kind !== 'entity' && each?.title === title);
+    return Object.fromEntries(lists.flatMap((each) => Object.keys(each!.links!).map((rel) => [rel, {}])));
+  }
+
   /** Controllers of two versions often share their class's name. */
   private named(controller: Type, key: string): string {
     const handler = handlerOf(controller, key)!;

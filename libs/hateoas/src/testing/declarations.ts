@@ -33,11 +33,12 @@ export class DeclarationCheck {
     const { links, forms, embedded } = wholeNote(note, (name) => this.declared.answerOf(name));
     const undeclared = (section: string): string =>
       `${note.like ?? owner} does not declare it in "${section}"`;
+    const shared = note.kind === 'entity' ? {} : this.declared.linksOfLists(note.title);
     const ofLinks = document
       .getLinks()
       .filter(({ rel }) => !ALWAYS_ALLOWED.has(rel))
       .map(({ rel, href, templated }): Reference => {
-        const link = declaredAs(links, rel);
+        const link = declaredAs(links, rel) ?? declaredAs(shared, rel);
         const sent = { rel, href, templated };
         return {
           ...sent,

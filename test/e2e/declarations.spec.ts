@@ -1,0 +1,157 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
+import { ApiExcludeEndpoint, ApiProperty, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { afford, CollectionModel, EntityModel, halForms, linkTo, methodOn } from 'nestjs-hateoas';
+import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
+import { checkLinks } from 'nestjs-hateoas/testing';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { ADAPTERS, startApp } from '../support/app.js';
+import { frontEnd } from '../support/client-types.js';
+
+class Note {
+  @ApiProperty() text: string = 'Hello';
+}
+class Undescribed {
+  text?: string;
+}
+
+type Docs = NonNullable<Parameters<typeof ApiEntityModel>[1]>;
+
+/** It always sends the same. `change` alters what it declares. */
+function notes(change: (routes: () => any) => Docs = () => ({})) {
+  const routes = (): any => methodOn(Notes);
+  const { links, forms, ...rest } = change(routes);
+  const present = (all: object): any => Object.fromEntries(Object.entries(all).filter(([, each]) => each));
+  const docs: Docs = {
+    links: present({
+      all: () => routes().list(),
+      search: { to: () => routes().list(), templated: true },
+      ...links,
+    }),
+    forms: present({ edit: () => routes().edit(), copy: () => routes().copy(), ...forms }),
+    embedded: { earlier: Note },
+    ...rest,
+  };
+
+  @Controller('notes')
+  class Notes {
+    @Get()
+    @ApiCollectionModel(Note)
+    list(@Query('q') _q?: string) {
+      return CollectionModel.of([this.findOne(1)], linkTo(Notes).withSelfRel());
+    }
+
+    @Get('raw')
+    @ApiExcludeEndpoint()
+    raw() {
+      return EntityModel.of({}, linkTo(Notes).withRel('anything'));
+    }
+
+    @Get(':id')
+    @ApiEntityModel(Note, docs)
+    findOne(@Param('id') id: number) {
+      return EntityModel.of(
+        new Note(),
+        linkTo(routes().findOne(id))
+          .withSelfRel()
+          .andAffordance(afford(routes().edit(id)))
+          .andAffordance(afford(routes().copy(id))),
+        linkTo(Notes).withRel('all'),
+        linkTo(routes().list()).withRel('search'),
+      ).embed('earlier', EntityModel.of(new Note()));
+    }
+
+    @Patch(':id') edit(@Param('id') _id: number, @Body() _note: Note) {}
+    @Post(':id/copies') copy(@Param('id') _id: number, @Body() _note: Undescribed) {}
+  }
+  return Notes;
+}
+
+const start = (adapter: string, controller: any, configure?: (app: any) => unknown) =>
+  startApp(adapter, { controllers: [controller], options: { mediaTypes: [halForms()] }, configure });
+
+describe.each(ADAPTERS)('checkLinks with declarations on %s', (adapter) => {
+  const faultsOf = async (change?: Parameters<typeof notes>[0], path = '/notes', declarations = true) => {
+    const { app } = await start(adapter, notes(change));
+    const { broken } = await checkLinks(app, { start: path, declarations });
+    return [...new Set(broken.map(({ rel, reason }) => `${rel}: ${reason}`))];
+  };
+
+  it('finds nothing where they are right, or are not asked for, or the route is not in OpenAPI', async () => {
+    expect(await faultsOf()).toEqual([]);
+    expect(await faultsOf(undefined, '/notes/raw')).toEqual([]);
+    expect(await faultsOf(() => ({ embedded: {} }), '/notes', false)).toEqual([]);
+  });
+
+  it.each<[string, Parameters<typeof notes>[0]]>([
+    ['all: Notes.findOne does not declare it in "links"', () => ({ links: { all: '' } })],
+    ['_templates.edit: Notes.findOne does not declare it in "forms"', () => ({ forms: { edit: null! } })],
+    ['earlier: Notes.findOne does not declare it in "embedded"', () => ({ embedded: {} })],
+    [
+      'all: it is declared to lead to Notes.findOne, but leads to Notes.list',
+      (routes) => ({ links: { all: () => routes().findOne() } }),
+    ],
+    [
+      '_templates.edit: it is declared to lead to Notes.copy, but leads to Notes.edit',
+      (routes) => ({ forms: { edit: () => routes().copy() } }),
+    ],
+    [
+      'all: it is declared with the variable "q", but does not have it',
+      (routes) => ({ links: { all: { to: () => routes().list(), templated: true } } }),
+    ],
+    ['search: it has the variable "q"', (routes) => ({ links: { search: () => routes().list() } })],
+  ])('reports %s', async (fault, change) => {
+    expect(await faultsOf(change)).toEqual([expect.stringContaining(fault)]);
+  });
+});
+
+it('refuses a handler that is not named in a function', () => {
+  const call = methodOn(notes()).list();
+  expect(() => ApiEntityModel(Note, { links: { all: call as never } })).toThrow('"all" in a function');
+});
+
+describe('nestjs-hateoas-types', () => {
+  async function setUp() {
+    const project = frontEnd();
+    onTestFinished(() => rmSync(project.folder, { recursive: true }));
+    const api = await start('express', notes(), (app) => {
+      app.setGlobalPrefix('api');
+      SwaggerModule.setup('docs', app, SwaggerModule.createDocument(app, new DocumentBuilder().build()));
+    });
+    return { ...project, ...api };
+  }
+
+  it('reads a saved file, and warns of a class whose fields OpenAPI lacks', async () => {
+    const { folder, generate, compile, get } = await setUp();
+    // As PowerShell saves it.
+    writeFileSync(join(folder, 'api.json'), `\uFEFF${(await get('/docs-json')).text}`, 'utf16le');
+    const { stderr } = await generate('api.json', '--start', 'api/notes/{id}', '-o', 'src/api.ts');
+    expect(stderr).toMatch(/^nestjs-hateoas-types: Undescribed has no fields.*\n$/);
+    const { errors } = compile({
+      main: `import { Traverson } from 'nestjs-hateoas/client';
+import type { Api } from './api.js';
+const note = new Traverson<Api>('/');
+await note.submit('copy', { any: 1 });
+await note.follow('all', 'notes').submit('edit', { text: 'a' });
+await note.follow('earlier').submit('edit', { text: 1 });`,
+    });
+    expect(errors.map(({ line }) => line)).toEqual([expect.stringContaining('text: 1')]);
+  });
+
+  it('names the cause of each failure', async () => {
+    const { folder, generate, url } = await setUp();
+    writeFileSync(join(folder, 'bare.json'), '{"openapi":"3.0.0","paths":{}}');
+    const failures: [string[], string][] = [
+      [[], 'Name one document'],
+      [['missing.json'], 'missing.json'],
+      [['bare.json'], 'describes no HAL response'],
+      [[`${url}/docs`], '/docs-json'],
+      [[`${url}/nothing`], 'answered 404'],
+      [[`${url}/docs-json`, '--name', 'my-api'], '"my-api"'],
+      [[`${url}/docs-json`, '--start', '/notes'], 'one of: /api/notes, /api/notes/{id}'],
+    ];
+    for (const [args, cause] of failures)
+      await expect(generate(...args)).rejects.toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
+  });
+});
