@@ -31,7 +31,7 @@ export function explorerPage(start: string, ownPath: string, tokens: readonly st
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>HAL Explorer</title>
+<title>nestjs-hateoas explorer</title>
 <link rel="icon" href="data:,">
 <style>${STYLE}</style>
 </head>

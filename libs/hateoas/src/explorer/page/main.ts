@@ -7,6 +7,7 @@ import { button, type Child, field, form, h, nodesOf } from './dom.js';
 import { failureView, responseView } from './response-view.js';
 import { headersPanel, mediaTypeControl, themeControl, tokenBadge } from './settings.js';
 
+const NAME = document.title;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 
 const method = h(
@@ -99,7 +100,7 @@ async function show(request: PageRequest, fromForm = false): Promise<Exchange | 
 function replaceResult(view: Child, status: string, url: string): void {
   const hadFocus = result.contains(document.activeElement);
   result.replaceChildren(...nodesOf(view));
-  document.title = `${shortened(url)} – HAL Explorer`;
+  document.title = `${shortened(url)} – ${NAME}`;
   announcer.textContent = `${status}, ${shortened(url)}`;
   if (hadFocus) result.focus({ preventScroll: true });
   scrollTo(0, 0);
@@ -134,7 +135,7 @@ document.body.append(
     h(
       'div',
       { className: 'bar' },
-      h('a', { className: 'brand', href: hashFor(START) }, 'HAL Explorer'),
+      h('a', { className: 'brand', href: hashFor(START) }, NAME),
       form(sendTyped, method, address, h('button', { className: 'primary' }, 'Send')),
       mediaTypeControl,
       toggleHeaders,
