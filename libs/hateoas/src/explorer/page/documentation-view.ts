@@ -1,6 +1,6 @@
-import { responseText } from '../../client/read-response.js';
+import { readResponse, responseText } from '../../client/read-response.js';
 import { read } from './api.js';
-import { batched, type Child, h, loading, toText } from './dom.js';
+import { batched, type Child, disclosure, h, loading, toText } from './dom.js';
 
 const MAX_TEXT = 5000;
 
@@ -38,14 +38,15 @@ function textOfPage(html: string): string {
   return (page.querySelector('main') ?? page.body).textContent.replace(/\s*\n\s*/g, '\n').trim();
 }
 
-/** The fields and operations in an ALPS profile. */
+/** The fields and operations in an ALPS profile, or an index of such profiles. */
 export function profileView(url: string): HTMLElement {
   return loading(async () => {
-    const { alps } = JSON.parse(responseText(await read(url, 'application/alps+json'))) as {
-      alps?: Descriptor;
-    };
-    if (!alps) throw new Error('it is not ALPS');
-    return descriptorsView(alps);
+    const profile = readResponse(await read(url, 'application/alps+json, application/hal+json;q=0.9'));
+    const { alps } = profile.content as { alps?: Descriptor };
+    if (alps) return descriptorsView(alps);
+    const listed = profile.getLinks().filter(({ rel }) => rel !== 'self' && rel !== 'curies');
+    if (listed.length === 0) throw new Error('it is neither ALPS nor an index of profiles');
+    return batched(listed, ({ rel, href }) => disclosure(rel, () => profileView(href)), 'cards');
   });
 }
 
