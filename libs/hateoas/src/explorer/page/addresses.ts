@@ -28,8 +28,14 @@ export function hrefInHash(): string {
   return location.hash.slice(1) || START;
 }
 
+/** One segment up, and without the query. */
+export function parentOf(href: string): string | undefined {
+  const url = webUrl(href);
+  return url && url.origin + (url.pathname.replace(/\/[^/]*\/?$/, '') || '/');
+}
+
 /** Whether two addresses name one resource, whatever their queries. */
-export function isSameResource(left: string, right: string): boolean {
-  const [one, other] = [left, right].map((href) => webUrl(href));
+export function isSameResource(left: string | undefined, right: string | undefined): boolean {
+  const [one, other] = [left, right].map((href) => (href === undefined ? undefined : webUrl(href)));
   return !!one && one.origin === other?.origin && one.pathname === other.pathname;
 }

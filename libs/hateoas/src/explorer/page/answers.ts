@@ -7,7 +7,6 @@ import { toText } from './dom.js';
 
 const ADVICE: Record<number, string | undefined> = {
   401: 'The API wants to know who you are. Set a token under Headers.',
-  412: 'Someone has changed this resource since you opened it, so nothing was saved. Open it again, and repeat your change.',
   428: 'The API changes a resource only if you have seen its current state. Open the resource itself, and change it there.',
 };
 
@@ -40,6 +39,12 @@ export function complaintsOf(exchange: Exchange): { detail: string | undefined; 
   };
 }
 
+/** The messages that may name a field. A conflict has its only one in `detail`. */
+export function fieldErrorsOf(exchange: Exchange): string[] {
+  const { detail, errors } = complaintsOf(exchange);
+  return errors.length === 0 && detail && exchange.response.status === 409 ? [detail] : errors;
+}
+
 function errorText(error: unknown): string {
   if (!isPlainObject(error)) return toText(error);
   const place = error.pointer ?? error.path ?? error.field ?? error.property;
@@ -57,7 +62,7 @@ export function fieldNamedIn(message: string, names: readonly string[]): string 
   return undefined;
 }
 
-function documentOf(exchange: Exchange): ReadDocument | undefined {
+export function documentOf(exchange: Exchange): ReadDocument | undefined {
   try {
     return readResponse(exchange);
   } catch {

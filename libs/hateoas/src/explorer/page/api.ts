@@ -1,6 +1,9 @@
 import type { OutgoingRequest } from '../../client/form-request.js';
+import type { ReadDocument } from '../../client/hal-document.js';
 import { type Exchange, Transport } from '../../client/transport.js';
 import { isOwn, webUrl } from './addresses.js';
+import { documentOf, resourceOf } from './answers.js';
+import type { Offer } from './offers.js';
 import { requestHeaders } from './settings.js';
 
 export interface PageRequest extends OutgoingRequest {
@@ -8,11 +11,28 @@ export interface PageRequest extends OutgoingRequest {
   readonly ifMatch?: string;
 }
 
+export interface Answer extends Exchange {
+  readonly request: PageRequest;
+  readonly milliseconds: number;
+  /** The URI of what it shows. After a write, that may be another than the request's. */
+  readonly resource: string;
+  /** None where the body cannot be read as one. */
+  readonly document: ReadDocument | undefined;
+}
+
+/** `outdated` where nothing was sent, because the item is no longer as the user saw it. */
+export type Refusal = Answer | 'outdated';
+
+/** By the name of a form's field. */
+export type Values = Readonly<Record<string, unknown>>;
+
 /** What views can ask of the page. */
 export interface Actions {
   open(href: string): void;
-  /** Gives the answer if the API refused the form, and then leaves the page as it is. */
-  submit(request: OutgoingRequest): Promise<Exchange | undefined>;
+  /** A refusal leaves the page as it is. */
+  submit(request: OutgoingRequest, offer: Offer, values: Values): Promise<Refusal | undefined>;
+  /** Loads the current state, and opens the form again with what was typed. */
+  reload(offer: Offer, typed: Values): Promise<void>;
 }
 
 export function headersOf({ ifMatch }: PageRequest): Record<string, string> {
@@ -20,7 +40,7 @@ export function headersOf({ ifMatch }: PageRequest): Record<string, string> {
 }
 
 /** Every request goes through here, and so to the API's own origin or nowhere. */
-export async function call(request: PageRequest, accept?: string): Promise<Exchange> {
+async function call(request: PageRequest, accept?: string): Promise<Exchange> {
   const url = webUrl(request.url);
   if (!url) throw new Error(`Only http and https addresses can be opened, not ${request.url}`);
   if (!isOwn(url))
@@ -30,6 +50,18 @@ export async function call(request: PageRequest, accept?: string): Promise<Excha
     headers,
     fetch: (input, init) => fetch(input, { ...init, cache: 'no-store' }),
   }).send({ ...request, url: url.href });
+}
+
+export async function ask(request: PageRequest): Promise<Answer> {
+  const started = performance.now();
+  const exchange = await call(request);
+  return {
+    ...exchange,
+    request,
+    milliseconds: performance.now() - started,
+    resource: exchange.response.ok && request.method !== 'GET' ? resourceOf(exchange) : exchange.url,
+    document: documentOf(exchange),
+  };
 }
 
 /** A GET for a part of the page, which has no use for an error's body. */

@@ -19,7 +19,8 @@ export function choiceControl(property: FormProperty, options: FormOptions): Con
   const element = h('select', { name: property.name, required: property.required, multiple });
   const search = h('input', { type: 'search', ariaLabel: 'Search the choices', hidden: true });
   const summary = h('small', { ariaLive: 'polite' });
-  const selected = options.selectedValues ?? (property.value ? [property.value] : []);
+  const initial = options.selectedValues ?? (property.value ? [property.value] : []);
+  let offered = options.inline?.map((each) => toChoice(each, options)) ?? [];
   const values = new Map<HTMLOptionElement, unknown>();
   const none = h('option', { value: '' }, '–');
   const chosen = (): HTMLOptionElement[] =>
@@ -44,18 +45,27 @@ export function choiceControl(property: FormProperty, options: FormOptions): Con
         : '';
   };
 
-  const fill = (choices: Choice[]): void => {
+  const select = (selected: readonly unknown[]): void => {
     const isSelected = (value: unknown): boolean => selected.some((each) => toText(each) === toText(value));
     const missing = selected.filter(
-      (value) => !choices.some((choice) => toText(choice.value) === toText(value)),
+      (value) => !offered.some((choice) => toText(choice.value) === toText(value)),
     );
     values.clear();
-    for (const { value, prompt } of [...missing.map((each) => toChoice(each, options)), ...choices])
+    for (const { value, prompt } of [...missing.map((each) => toChoice(each, options)), ...offered])
       values.set(h('option', { value: toText(value) }, prompt), typedValue(value, property));
     search.hidden = values.size <= MAX_UNSEARCHED;
     search.placeholder = `Search ${values.size.toLocaleString('en')} choices`;
     if (!search.hidden) element.size = 8;
     filter([...values.keys()].filter(({ value }) => isSelected(value)));
+    // A list box does not scroll to what a script has chosen.
+    requestAnimationFrame(
+      () => (element.scrollTop = (chosen()[0]?.index ?? 0) * (element.scrollHeight / element.length)),
+    );
+  };
+  const chosenValues = (): unknown[] => chosen().map((option) => values.get(option));
+  const offer = (choices: Choice[]): void => {
+    offered = choices;
+    select(chosenValues());
   };
 
   search.oninput = () => filter(chosen());
@@ -70,9 +80,9 @@ export function choiceControl(property: FormProperty, options: FormOptions): Con
     return false;
   };
 
-  fill(options.inline?.map((each) => toChoice(each, options)) ?? []);
+  select(initial);
   if (!options.inline && options.link)
-    remoteChoices(options).then(fill, (error: Error) =>
+    remoteChoices(options).then(offer, (error: Error) =>
       element.append(h('option', { disabled: true }, `Cannot load the choices: ${error.message}`)),
     );
 
@@ -80,10 +90,11 @@ export function choiceControl(property: FormProperty, options: FormOptions): Con
     element,
     view: [search, element, summary],
     read() {
-      const given = chosen().map((option) => values.get(option));
-      if (given.length === 0) return selected.length === 0 ? undefined : multiple ? [] : null;
+      const given = chosenValues();
+      if (given.length === 0) return initial.length === 0 ? undefined : multiple ? [] : null;
       return multiple ? given : given[0];
     },
+    write: (value) => select([value ?? []].flat()),
   };
 }
 

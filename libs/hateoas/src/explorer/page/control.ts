@@ -7,4 +7,6 @@ export interface Control {
   readonly hint?: string;
   /** `undefined` where the field is left empty. It throws on text that it cannot read. */
   read(): unknown;
+  /** Takes what `read` gave in an earlier copy of the form. */
+  write(value: unknown): void;
 }

@@ -46,17 +46,27 @@ export function checkedForm(
   fields: Child,
 ): HTMLFormElement {
   const problem = h('div', { className: 'error refusal', role: 'alert' });
-  const attempt = async (): Promise<void> => {
-    let said: Child;
-    try {
-      said = (await submit()) ?? undefined;
-    } catch (error) {
-      said = (error as Error).message;
-    }
-    problem.replaceChildren(...nodesOf(said));
-    if (said) problem.scrollIntoView({ block: 'nearest' });
-  };
-  return form(() => void attempt(), problem, fields, h('button', { className: 'primary' }, label));
+  return form(
+    () => void report(submit, problem),
+    problem,
+    fields,
+    h('button', { className: 'primary' }, label),
+  );
+}
+
+/** Shows what `attempt` gives or throws. */
+export async function report(
+  attempt: () => Child | Promise<Child> | void,
+  place: HTMLElement,
+): Promise<void> {
+  let said: Child;
+  try {
+    said = (await attempt()) ?? undefined;
+  } catch (error) {
+    said = (error as Error).message;
+  }
+  place.replaceChildren(...nodesOf(said));
+  if (said) place.scrollIntoView({ block: 'nearest' });
 }
 
 let lastId = 0;
@@ -99,6 +109,17 @@ export function toggle(
   return control;
 }
 
+export function bullets(texts: readonly string[]): Child {
+  return (
+    texts.length > 0 &&
+    h(
+      'ul',
+      {},
+      texts.map((text) => h('li', {}, text)),
+    )
+  );
+}
+
 export function section(title: string, ...children: Child[]): HTMLElement {
   return h('section', { ariaLabel: title }, h('h2', {}, title), children);
 }
@@ -119,7 +140,11 @@ export function batched<T>(items: readonly T[], render: (item: T) => Child, clas
 }
 
 /** Adds the first batch, and gives the button for the next. */
-export function fillInBatches<T>(list: HTMLElement, items: readonly T[], render: (item: T) => Child): Child {
+export function fillInBatches<T>(
+  list: HTMLElement,
+  items: readonly T[],
+  render: (item: T) => Child,
+): HTMLButtonElement | false {
   let shown = 0;
   const more = button('', () => show(), 'more');
   const show = (): void => {

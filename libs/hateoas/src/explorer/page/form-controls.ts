@@ -48,9 +48,14 @@ function input(property: FormProperty): Control {
     if (value != null) element.setAttribute(key, toText(value));
   const isMoment = type === 'datetime-local';
   const initial = toText(property.value ?? '');
-  element.value = isMoment ? toLocalTime(initial) : initial;
+  const write = (value: unknown): void => {
+    const text = toText(value ?? '');
+    element.value = isMoment ? toLocalTime(text) : text;
+  };
+  write(initial);
   return {
     element,
+    write,
     read() {
       // Emptying a prefilled field must not bring its old value back.
       if (element.value === '')
@@ -79,6 +84,7 @@ function checkbox(property: FormProperty): Control {
     element,
     read: () =>
       element.checked || property.value != null || property.required ? element.checked : undefined,
+    write: (value) => (element.checked = value === true),
   };
 }
 
@@ -87,6 +93,11 @@ function file({ name, required, multi }: FormProperty): Control {
   return {
     element,
     read: () => (multi && element.files!.length > 0 ? [...element.files!] : element.files![0]),
+    write(value) {
+      const chosen = new DataTransfer();
+      for (const each of [value].flat()) if (each instanceof File) chosen.items.add(each);
+      element.files = chosen.files;
+    },
   };
 }
 
@@ -94,9 +105,14 @@ function list(property: FormProperty): Control {
   const element = h('textarea', { name: property.name, required: property.required, rows: 2 });
   const holdsObjects = property.type === undefined;
   const initial = property.options?.selectedValues ?? [];
-  element.value = initial.map((each) => (holdsObjects ? JSON.stringify(each) : toText(each))).join('\n');
+  const write = (value: unknown): void => {
+    const members = [value ?? []].flat();
+    element.value = members.map((each) => (holdsObjects ? JSON.stringify(each) : toText(each))).join('\n');
+  };
+  write(initial);
   return {
     element,
+    write,
     hint: holdsObjects ? 'one JSON value a line' : 'one a line',
     read() {
       const lines = element.value

@@ -1,13 +1,27 @@
+import { formRequest } from '../../client/form-request.js';
 import type { ReadDocument } from '../../client/hal-document.js';
 import { isPlainObject } from '../../core/model/type.js';
 import type { Actions } from './api.js';
-import { type Child, fillInBatches, h, toggle, toText } from './dom.js';
+import { button, type Child, fillInBatches, h, report, toggle, toText } from './dom.js';
 import { anchor } from './links-view.js';
+import type { Offer } from './offers.js';
+import { refusalView } from './refusal-view.js';
 
 const MAX_COLUMNS = 8;
 const MAX_CELL = 60;
 /** The first columns name an item, and open it in place. */
 const NAMING_COLUMNS = 2;
+
+const openers = new WeakMap<ReadDocument, HTMLButtonElement>();
+const moreButtons = new WeakMap<ReadDocument, HTMLButtonElement>();
+
+/** Unfolds an item's row, even if that is in a later batch. */
+export function openItem(item: ReadDocument): void {
+  const more = moreButtons.get(item);
+  while (!openers.has(item) && more?.isConnected) more.click();
+  openers.get(item)?.click();
+  openers.get(item)?.focus();
+}
 
 export function itemsTable(
   items: readonly ReadDocument[],
@@ -39,16 +53,24 @@ export function itemsTable(
       .map((name) => cellText(fields[name]))
       .filter(Boolean)
       .join(' · ');
+    const opener = toggle(gist || 'Resource', details, open, 'opener');
+    openers.set(item, opener);
+    const unlink = item.forms.find(({ name, properties }) => name === 'unlink' && properties.length === 0);
+    const problem = h('div', { className: 'error refusal', role: 'alert' });
     return [
       h(
         'tr',
         { className: 'item' },
-        h('th', { scope: 'row' }, toggle(gist || 'Resource', details, open, 'opener')),
-        others.map((name) =>
-          h('td', { className: typeof fields[name] === 'string' ? '' : 'literal' }, cellText(fields[name])),
+        h('th', { scope: 'row' }, opener),
+        others.map((name) => valueCell(name, fields[name])),
+        h(
+          'td',
+          { className: 'self' },
+          self && !self.templated && anchor(self.href, actions),
+          unlink && unlinkButton({ form: unlink, owner: item }, gist, problem, actions),
         ),
-        h('td', {}, self && !self.templated && anchor(self.href, actions)),
       ),
+      unlink && h('tr', { className: 'said' }, h('td', { colSpan: others.length + 2 }, problem)),
       details,
     ];
   };
@@ -59,10 +81,27 @@ export function itemsTable(
     {},
     [naming.join(' · ') || 'item', ...others, 'self'].map((name) => h('th', { scope: 'col' }, name)),
   );
-  return [
-    h('div', { className: 'table' }, h('table', {}, h('thead', {}, head), body)),
-    fillInBatches(body, items, rows),
-  ];
+  const more = fillInBatches(body, items, rows);
+  if (more) for (const item of items) moreButtons.set(item, more);
+  return [h('div', { className: 'table' }, h('table', {}, h('thead', {}, head), body)), more];
+}
+
+function valueCell(name: string, value: unknown): HTMLElement {
+  const cell = h('td', { className: typeof value === 'string' ? '' : 'literal' }, cellText(value));
+  // A narrow window has no column heads.
+  cell.dataset.name = name;
+  return cell;
+}
+
+/** Takes a member out of an association. Nothing is deleted, so one click is enough. */
+function unlinkButton(offer: Offer, gist: string, problem: HTMLElement, actions: Actions): HTMLElement {
+  const unlink = async (): Promise<Child> => {
+    const refusal = await actions.submit(formRequest(offer.form, {}), offer, {});
+    return refusal && refusalView(refusal, () => actions.reload(offer, {}));
+  };
+  const control = button('Unlink', () => void report(unlink, problem), 'small');
+  control.ariaLabel = `Unlink ${gist}`;
+  return control;
 }
 
 function fieldsIn({ content }: ReadDocument<unknown>): Record<string, unknown> {

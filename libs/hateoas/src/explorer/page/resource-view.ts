@@ -2,7 +2,7 @@ import type { ReadDocument } from '../../client/hal-document.js';
 import { isPlainObject } from '../../core/model/type.js';
 import type { Actions } from './api.js';
 import { profileView } from './documentation-view.js';
-import { batched, type Child, disclosure, h, section, toText } from './dom.js';
+import { batched, bullets, type Child, disclosure, h, section, toText } from './dom.js';
 import { formView } from './form-view.js';
 import { itemsTable } from './items-table.js';
 import { anchor, linksView, pagerView, relLabel } from './links-view.js';
@@ -44,12 +44,12 @@ export function resourceView(
     isCollection && embedded,
     hasProperties &&
       section('Properties', isPlainObject(properties) ? propertiesView(properties) : valueView(properties)),
-    links && section('Links', links),
     forms.length > 0 &&
       section(
         'Forms',
-        batched(forms, (form) => formView(form, actions), 'cards'),
+        batched(forms, (form) => formView({ form, owner: document }, actions), 'cards'),
       ),
+    links && section('Links', links),
     !isCollection && embedded,
     profile &&
       section(
@@ -69,12 +69,7 @@ export function problemView(document: ReadDocument, actions: Actions): Child {
       { className: 'problem', ariaLabel: 'Problem' },
       h('h2', {}, toText(title ?? 'Problem')),
       detail !== undefined && h('p', {}, toText(detail)),
-      list &&
-        h(
-          'ul',
-          {},
-          list.slice(0, 100).map((error) => h('li', {}, toText(error))),
-        ),
+      list && bullets(list.slice(0, 100).map(toText)),
       typeof type === 'string' && type !== 'about:blank' && anchor(type, actions),
     ),
     resourceView(document, actions, { ...others, ...(errors !== undefined && !list && { errors }) }),

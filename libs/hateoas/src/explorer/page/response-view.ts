@@ -4,7 +4,7 @@ import type { Exchange } from '../../client/transport.js';
 import { isJsonType } from '../../core/media/json-type.js';
 import { shortened, webUrl } from './addresses.js';
 import { adviceFor, statusOf } from './answers.js';
-import { type Actions, headersOf, type PageRequest } from './api.js';
+import { type Actions, type Answer, headersOf, type PageRequest } from './api.js';
 import { toCurl } from './curl.js';
 import { button, type Child, disclosure, h, section } from './dom.js';
 import { methodBadge } from './form-view.js';
@@ -12,17 +12,10 @@ import { anchor } from './links-view.js';
 import { problemView, resourceView } from './resource-view.js';
 import { bodyView, propertiesView } from './value-view.js';
 
-export function responseView(
-  request: PageRequest,
-  exchange: Exchange,
-  milliseconds: number,
-  actions: Actions,
-): Child {
-  const { response, url, bytes } = exchange;
-  const type = response.headers.get('content-type') ?? '';
-  const isJson = isJsonType(type);
+export function responseView(answer: Answer, actions: Actions): Child {
+  const { response, url, bytes, milliseconds } = answer;
+  const type = typeOf(answer);
   const location = response.headers.get('location');
-  const text = textOf(exchange);
   const advice = adviceFor(response);
   const facts = [
     `${Math.round(milliseconds)} ms`,
@@ -35,15 +28,9 @@ export function responseView(
     h(
       'div',
       { className: 'status' },
-      h(
-        'h1',
-        {},
-        h('span', { className: `code ${response.ok ? 'ok' : 'failed'}` }, statusOf(response)),
-        methodBadge(request.method),
-        h('span', { className: 'uri' }, shortened(url)),
-      ),
+      h('h1', {}, statusLine(answer)),
       h('span', { className: 'title' }, facts),
-      curlButton({ ...request, url: webUrl(request.url)!.href }),
+      curlButton(answer.request),
     ),
     advice && h('p', { className: 'location' }, advice),
     location !== null &&
@@ -54,24 +41,41 @@ export function responseView(
       h(
         'div',
         {},
-        isJson && text
-          ? documentView(exchange, type, actions)
+        isJsonType(type) && textOf(answer)
+          ? documentView(answer, actions)
           : notice(
               bytes.length === 0
                 ? 'The response has no body.'
                 : 'The body is not JSON, so it has no links to show.',
             ),
       ),
-      h(
-        'div',
-        {},
-        section(
-          'Response',
-          disclosure('Headers', () => propertiesView(Object.fromEntries(response.headers))),
-          text && bodyView(text, isJson ? 'json' : /[+/]xml\b/.test(type) ? 'xml' : 'text'),
-        ),
-      ),
+      h('div', {}, section('Response', rawView(answer))),
     ),
+  ];
+}
+
+/** A write's answer in one line, above the page that is shown in its place. */
+export function receiptView(write: Answer): HTMLElement {
+  const receipt = disclosure(statusLine(write), () => [curlButton(write.request), rawView(write)]);
+  receipt.className = 'receipt';
+  return receipt;
+}
+
+function statusLine({ request, response, url }: Answer): Child {
+  return [
+    h('span', { className: `code ${response.ok ? 'ok' : 'failed'}` }, statusOf(response)),
+    ' ',
+    methodBadge(request.method),
+    ' ',
+    h('span', { className: 'uri' }, shortened(url)),
+  ];
+}
+
+function rawView(answer: Answer): Child {
+  const [type, text] = [typeOf(answer), textOf(answer)];
+  return [
+    disclosure('Headers', () => propertiesView(Object.fromEntries(answer.response.headers))),
+    text && bodyView(text, isJsonType(type) ? 'json' : /[+/]xml\b/.test(type) ? 'xml' : 'text'),
   ];
 }
 
@@ -85,12 +89,18 @@ export function failureView(error: Error, retry: () => unknown): Child {
   );
 }
 
-function documentView(exchange: Exchange, type: string, actions: Actions): Child {
+function documentView(answer: Answer, actions: Actions): Child {
   try {
-    return (type.includes('problem+json') ? problemView : resourceView)(readResponse(exchange), actions);
+    // Reading it again throws the reason why there is no document.
+    const document = answer.document ?? readResponse(answer);
+    return (typeOf(answer).includes('problem+json') ? problemView : resourceView)(document, actions);
   } catch (error) {
     return notice((error as Error).message);
   }
+}
+
+function typeOf({ response }: Exchange): string {
+  return response.headers.get('content-type') ?? '';
 }
 
 function textOf(exchange: Exchange): string {
@@ -107,7 +117,7 @@ function notice(text: string): HTMLElement {
 
 /** The command is shown too, because a page without HTTPS has no clipboard. */
 function curlButton(request: PageRequest): Child {
-  const command = toCurl(request, headersOf(request));
+  const command = toCurl({ ...request, url: webUrl(request.url)!.href }, headersOf(request));
   const shown = h('pre', { className: 'curl', hidden: true, tabIndex: 0 }, command);
   const copy = button('Copy as curl', () => {
     shown.hidden = false;
