@@ -19,6 +19,7 @@ import { Refusal } from '../store/refusal.js';
 import { keyText } from '../store/row-keys.js';
 import type { Row, Selection, Store } from '../store/store.js';
 import { offerForms } from './association-forms.js';
+import { preselection } from './preselection.js';
 import { readPage, sourceOf } from './read-page.js';
 import type { Call } from './served-entity.js';
 
@@ -38,7 +39,7 @@ export async function listItems(
       method: 'POST',
       route: repository.route('create'),
       target: repository.collectionLink('create', request, 'form'),
-      details: {},
+      details: { values: await preselection(call, filter) },
     };
     offerForms(model, [form]);
   }
