@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { findChromium } from '../support/executables.js';
@@ -7,6 +9,7 @@ let browser: Browser | undefined;
 afterAll(() => browser?.close());
 
 export const lacksBrowser = !executablePath;
+export const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 /** A new tab. The test fails if the page throws or opens a dialog. */
 export async function openPage(url: string, options: BrowserContextOptions = {}) {

@@ -1,10 +1,6 @@
-import { createRequire } from 'node:module';
-import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ADMIN, type Shop, startShop } from '../support/shop.js';
-import { lacksBrowser, openPage } from './browser.js';
-
-const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+import { AXE, lacksBrowser, openPage } from './browser.js';
 
 describe.skipIf(lacksBrowser)('using the explorer', () => {
   let shop: Shop;
@@ -126,6 +122,17 @@ describe.skipIf(lacksBrowser)('using the explorer', () => {
     await shows('Who supplies the products');
     await page.getByText('Fields and operations').click();
     await shows(/price\s+In cents[^]*get-products/);
+  });
+
+  it('has a name of its own, and shows the index of profiles on the start page', async () => {
+    const { page, shows } = await open('/');
+    await page.getByText('Fields and operations').click();
+    await page.getByRole('region', { name: 'Profile' }).getByText('shop:products').click();
+    await shows(/price\s+In cents/);
+    expect([await page.title(), await page.locator('.brand').innerText()]).toEqual([
+      '/ – nestjs-hateoas explorer',
+      'nestjs-hateoas explorer',
+    ]);
   });
 
   it.each(['light', 'dark'])('has no fault that axe finds, in %s', async (colorScheme) => {

@@ -74,8 +74,8 @@ async function submit(
     const top = isInTable ? scrollY : 0;
     const again = await moveOn(answer, () => ask({ method: 'GET', url: page.resource }));
     if (!again) return undefined;
-    findOffer(offer.form, again.document)?.items.forEach(openItem);
     scrollTo(0, top);
+    findOffer(offer.form, again.document)?.items.forEach(openItem);
   } else {
     addHistoryEntry();
     arriveAt(answer);

@@ -105,9 +105,11 @@ function linkView(link: Link, form: Form | undefined, actions: Actions): HTMLEle
     return h('div', { className: 'link' }, methodBadge(form.method), ' ', opener, reader, notes);
   }
   if (!link.templated) return h('div', { className: 'link' }, anchor(link.href, actions), notes);
-  return disclosure([h('span', { className: 'uri' }, shortened(link.href)), notes], () =>
-    templateForm(link, actions),
-  );
+  // A long template wraps between its variables.
+  const parts = shortened(link.href)
+    .split(/(?<=,)/)
+    .map((part) => [part, h('wbr', {})]);
+  return disclosure([h('span', { className: 'uri' }, parts), notes], () => templateForm(link, actions));
 }
 
 function templateForm(link: Link, actions: Actions): HTMLElement {
