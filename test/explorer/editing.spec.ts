@@ -182,6 +182,16 @@ describe.skipIf(lacksBrowser)('editing in the explorer', () => {
     expect(sent).toEqual([tag]);
   });
 
+  it("edits a hand-written route's item in a table", async () => {
+    const { shows, openForm, click, address, sent } = await open('/products?size=3');
+    const tag = await etagOf('/products/3');
+    await click('3 · Amber pan');
+    await (await openForm('Edit')).getByLabel('price').fill('777');
+    await click('Submit');
+    await shows(/200 OK\s+PATCH[^]*Amber pan\s+\w+\s+777/);
+    expect([await address(), sent]).toEqual(['/products?size=3', [tag]]);
+  });
+
   it.each(['/reviews', '/suppliers/1/products', '/orders'])('shows self of %s on a phone', async (path) => {
     const { page } = await open(path, 'admin-token', PHONE);
     const { x, width } = (await page.locator('td.self').first().boundingBox())!;

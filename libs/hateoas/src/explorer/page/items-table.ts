@@ -9,8 +9,6 @@ import { refusalView } from './refusal-view.js';
 
 const MAX_COLUMNS = 8;
 const MAX_CELL = 60;
-/** The first columns name an item, and open it in place. */
-const NAMING_COLUMNS = 2;
 
 const openers = new WeakMap<ReadDocument, HTMLButtonElement>();
 const moreButtons = new WeakMap<ReadDocument, HTMLButtonElement>();
@@ -36,8 +34,10 @@ export function itemsTable(
         .map(([name]) => name),
     ),
   );
-  const naming = [...names].slice(0, NAMING_COLUMNS);
-  const others = [...names].slice(NAMING_COLUMNS, MAX_COLUMNS);
+  // The first column names an item, with the second if that is text: "2 · 3" would say nothing.
+  const columns = [...names].slice(0, MAX_COLUMNS);
+  const naming = columns.slice(0, typeof fieldsIn(items[0]!)[columns[1] ?? ''] === 'string' ? 2 : 1);
+  const others = columns.slice(naming.length);
 
   const rows = (item: ReadDocument): Child => {
     const fields = fieldsIn(item);

@@ -26,8 +26,7 @@ export function editsOwner({ form, owner }: Offer): boolean {
 export function findOffer(form: Form, owner: ReadDocument | undefined): FoundOffer | undefined {
   if (!owner) return undefined;
   const same = owner.forms.find(
-    ({ name, method, target }) =>
-      name === form.name && method === form.method && isSameResource(target, form.target),
+    ({ name, method, target }) => name === form.name && method === form.method && target === form.target,
   );
   if (same) return { form: same, owner, items: [] };
   for (const item of owner.getEmbedded()) {

@@ -1,3 +1,4 @@
+import { isExact } from '../../client/entity-tags.js';
 import { isSameResource, parentOf } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask, type Values } from './api.js';
@@ -30,7 +31,8 @@ export async function preconditionFor(
     // A PATCH leaves alone a field that was neither shown nor filled in.
     ({ name, before }) => offer.form.method !== 'PATCH' || before !== undefined || values[name] !== undefined,
   );
-  return isOutdated ? 'outdated' : { ifMatch: etagOf(own) };
+  if (isOutdated) return 'outdated';
+  return isExact(etagOf(own)) ? { ifMatch: etagOf(own) } : {};
 }
 
 /** A page's ETag guards the edits of its own URI, and the forms that change an association's members. */
