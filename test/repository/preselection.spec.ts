@@ -31,6 +31,12 @@ class ByKey {
   @IsOptional() @IsInt({ each: true }) stopIds?: number[];
 }
 
+interface Property {
+  name: string;
+  value?: string;
+  options?: { selectedValues?: (string | number)[] };
+}
+
 describe.each(DATABASES)("a filtered list's create form on %s", (type) => {
   const database = useDatabase(type, [Dock, Boat]);
 
@@ -46,8 +52,8 @@ describe.each(DATABASES)("a filtered list's create form on %s", (type) => {
       options: { mediaTypes: [halForms()] },
     });
     const { properties } = (await json(`/boats?${query}`, FORMS))._templates.create;
-    return properties.flatMap(({ name, value, options }: Record<string, never>) =>
-      [value ?? options?.['selectedValues'] ?? []].flat().map((each) => `${name}=${each}`.replace(url, '')),
+    return properties.flatMap(({ name, value, options }: Property) =>
+      [value ?? options?.selectedValues ?? []].flat().map((each) => `${name}=${each}`.replace(url, '')),
     );
   }
 
