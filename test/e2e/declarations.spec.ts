@@ -152,6 +152,9 @@ await note.follow('earlier').submit('edit', { text: 1 });`,
       [[`${url}/docs-json`, '--start', '/notes'], 'one of: /api/notes, /api/notes/{id}'],
     ];
     for (const [args, cause] of failures)
-      await expect(generate(...args)).rejects.toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
+      await expect(generate(...args)).rejects.toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining(cause),
+      });
   });
 });

@@ -132,23 +132,39 @@ describe.each(ADAPTERS)('profiles on %s', (adapter) => {
     expect(text).not.toMatch(/margin|cost|pin|password/);
   });
 
+  it("names an item's profile in the header alone, and only to those whom its guard lets in", async () => {
+    const { get, url } = await start({ guards: [AdminGuard] }, { options: { linkGuards: [AdminGuard] } });
+    const { headers, text } = await get('/books/1', { 'x-role': 'admin' });
+    expect([headers.link, text.includes('profile')]).toEqual([
+      `<${url}/profile/books>; rel="profile"`,
+      false,
+    ]);
+    expect((await get('/books/1')).headers.link).toBeUndefined();
+  });
+
   it('writes JSON Schema, with only the rules that every write has', async () => {
     const { json } = await start();
     const schema = await json('/profile/books', SCHEMA);
     compileStrictly(schema);
     expect(schema.required).toEqual(['title', 'year']);
     expect(schema.properties).toEqual({
-      id: { type: 'number', readOnly: true },
-      title: { type: 'string', description: 'On the cover', maxLength: 20, readOnly: false },
-      year: { type: ['number', 'null'], minimum: 1, readOnly: false },
+      id: { type: 'number', title: 'id', readOnly: true },
+      title: { type: 'string', title: 'title', description: 'On the cover', maxLength: 20, readOnly: false },
+      year: { type: 'number', nullable: true, title: 'year', minimum: 1, readOnly: false },
       places: {
         type: 'array',
+        title: 'places',
         items: { type: 'object', properties: { city: { type: 'string' } } },
         readOnly: true,
       },
-      shelves: { type: 'array', items: { type: 'string', enum: ['a', 'b'] }, readOnly: true },
-      ISBN: { type: 'string', readOnly: true },
-      author: { type: 'string', format: 'uri', readOnly: false },
+      shelves: {
+        type: 'array',
+        title: 'shelves',
+        items: { type: 'string', enum: ['a', 'b'] },
+        readOnly: true,
+      },
+      ISBN: { type: 'string', title: 'ISBN', readOnly: true },
+      author: { type: 'string', title: 'author', format: 'uri', readOnly: false },
     });
     expect(Object.keys((await json('/profile/authors', SCHEMA)).properties)).toEqual(['id']);
   });

@@ -132,3 +132,39 @@ it('never sends its headers to another origin, by link or by redirect', async ()
   expect(requests.map(({ key }) => key)).toEqual(['k', 'k', 'k', 'k']);
   expect(other.requests.map(({ key }) => key)).toEqual([undefined, undefined]);
 });
+
+it("follows Spring's wildcard", async () => {
+  const { client, lines } = await site({ '/': links({ health: '/health/{*path}' }) });
+  for (const path of ['db', 'db/main pool'])
+    await client.follow({ rel: 'health', variables: { path } }).get();
+  expect(lines().filter((line) => line !== 'GET /')).toEqual([
+    'GET /health/db',
+    'GET /health/db/main%20pool',
+  ]);
+});
+
+it('acts on a document and on what it embeds, with no request to find it again', async () => {
+  const part = { ...links({ more: '/more' }), _templates: { act: { method: 'POST', target: '/act' } } };
+  const { client, lines, requests } = await site({ '/': { _embedded: { part } } });
+  const root = await client.get();
+  const [embedded] = root.getEmbedded('part');
+  expect(['more', 'act', 'other'].map((name) => embedded!.can(name))).toEqual([true, true, false]);
+  expect(embedded!.headers.get('date')).toContain('GMT');
+  await root.follow('part', 'more').get();
+  await embedded!.submit('act');
+  expect(lines()).toEqual(['GET /', 'GET /more', 'POST /act']);
+  expect(requests.map(({ key }) => key)).toEqual(['k', 'k', 'k']);
+});
+
+it('with strict, refuses a field or a variable that is not on offer, and sends nothing', async () => {
+  const pay = { method: 'POST', target: '/pay', properties: [{ name: 'method' }, { name: 'to.city' }] };
+  const { url, lines } = await site({ '/': { ...links({ find: '/f{?q}' }), _templates: { pay } } });
+  const root = await new Traverson(url, { strict: true }).get();
+  await expect(root.submit('pay', { metod: 'invoice' })).rejects.toThrow('no field "metod"');
+  await expect(root.submit('pay', { to: { town: 'Bonn' } })).rejects.toThrow('no field "to.town"');
+  await expect(root.follow({ rel: 'find', variables: { query: 1 } }).get()).rejects.toThrow(
+    'no variable "query"',
+  );
+  await root.submit('pay', { method: 'invoice', to: { city: 'Bonn' } });
+  expect(lines()).toEqual(['GET /', 'POST /pay']);
+});

@@ -28,7 +28,7 @@ export function frontEnd() {
     folder,
     generate: (...args: string[]) => runNode(folder, resolve(bin['nestjs-hateoas-types']), ...args),
     /** Compiles texts as files in its `src`. */
-    compile(sources: Record<string, string>) {
+    compile: (sources: Record<string, string>) => {
       const paths = Object.entries(sources).map(([name, text]) => {
         writeFileSync(join(folder, `src/${name}.ts`), text);
         return join(folder, `src/${name}.ts`);

@@ -103,8 +103,9 @@ type RightHops<R, Hops> = Hops extends readonly []
  * The hops if they are right. Otherwise what they should be, which the compiler then names in its error.
  * Without the brackets, it would widen some of the rels to `string`.
  */
-export type CheckedHops<R, Hops extends readonly unknown[]> =
-  [Hops] extends [Readonly<RightHops<R, Hops>>] ? Hops : RightHops<R, Hops>;
+export type CheckedHops<R, Hops extends readonly unknown[]> = [Hops] extends [Readonly<RightHops<R, Hops>>]
+  ? Hops
+  : RightHops<R, Hops>;
 
 type WithGaps<T> = T extends readonly unknown[] | Blob
   ? T

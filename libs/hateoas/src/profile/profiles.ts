@@ -2,8 +2,9 @@ import type { Type } from '@nestjs/common';
 import type { Link } from '../core/link/link.js';
 import { RepresentationModel } from '../core/model/representation-model.js';
 import { RouteLinkBuilder } from '../linking/link-builder.js';
-import type { Feature, HateoasApplication } from '../request/hateoas-application.js';
+import type { Feature, FeatureLink, HateoasApplication } from '../request/hateoas-application.js';
 import { currentRequest } from '../request/request-context.js';
+import type { Route } from '../routes/route.js';
 import type { RouteKey } from '../routes/route-table.js';
 import { type Exposed, findExposed } from './exposed.js';
 
@@ -40,10 +41,13 @@ export class Profiles implements Feature {
       );
   }
 
-  linksFor(controller: Type, handler: Function): readonly Link[] {
+  /** An item has it in the header alone, which is where HAL Explorer looks before an edit. */
+  linksFor(controller: Type, handler: Function): readonly FeatureLink[] {
+    const isOwn = (route: Route | undefined): boolean =>
+      route?.controller === controller && route.handler === handler;
     return this.all()
-      .filter(({ collection }) => collection?.controller === controller && collection.handler === handler)
-      .map((each) => this.linkTo(each));
+      .filter(({ collection, item }) => isOwn(collection) || isOwn(item))
+      .map((each) => ({ link: this.linkTo(each), inBody: isOwn(each.collection) }));
   }
 
   all(): readonly Exposed[] {

@@ -24,8 +24,14 @@ export interface Feature {
   parseAs?(contentType: string, request: { method: string; path: string }): string | undefined;
   /** Works on the body of a write before the interceptors see it, if it has to. */
   beforeInterceptors?(controller: Type, handler: string): Promise<void> | undefined;
-  /** Links for the model that answers a GET of this handler. They also go into the `Link` header. */
-  linksFor?(controller: Type, handler: Function): readonly Link[];
+  /** Links for the `Link` header of a model that answers a GET of this handler. */
+  linksFor?(controller: Type, handler: Function): readonly FeatureLink[];
+}
+
+export interface FeatureLink {
+  readonly link: Link;
+  /** Whether the model gets it too. */
+  readonly inBody: boolean;
 }
 
 /** One application's options and routes. */

@@ -1,7 +1,6 @@
 import { NotAcceptableException, VersioningType } from '@nestjs/common';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { describeValue } from '../../core/link/describe-value.js';
-import type { Link } from '../../core/link/link.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import { InlineResource } from '../../core/media/hal/hal-writer.js';
 import { HAL_AS_JSON } from '../../core/media/hal/hal.renderer.js';
@@ -14,6 +13,7 @@ import { isModel } from '../../core/model/model-state.js';
 import { headerText } from '../../nest/http-request.js';
 import { jsonSettingsOf } from '../../nest/json-settings.js';
 import { addVary, getResponseHeader, setResponseHeader } from '../../nest/response-headers.js';
+import type { FeatureLink } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { linkHeaderWith } from '../document/link-header.js';
 import { mayShowForms, Negotiation } from '../document/negotiation.js';
@@ -51,13 +51,13 @@ function respondWithModel(
   const candidates = candidatesFor(request, pipeline.negotiation);
   const withForms = mayShowForms(candidates[0]);
   const added = featureLinks(model, request);
-  const whole = added.length > 0 ? asModelCopy(model).add(...added) : model;
+  const whole = added.length > 0 ? asModelCopy(model).add(...added.map(({ link }) => link)) : model;
   return after(pipeline.prepare(whole, request, withForms), ({ value, verdicts }) => {
     const resource = pipeline.builder(request, verdicts, withForms).document(value as object);
     const renderer = candidates.find((each) => each.suits?.(resource) ?? true) ?? candidates[0]!;
-    const body = write(renderer, resource, request, pipeline);
+    const body = write(renderer, withoutHeaderLinks(resource, added), request, pipeline);
     const { linkHeader } = request.application.options;
-    const rels = linkHeader === true || [...(linkHeader || []), ...added.map(({ rel }) => rel)];
+    const rels = linkHeader === true || [...(linkHeader || []), ...added.map(({ link }) => link.rel)];
     const header =
       (linkHeader || added.length > 0) &&
       linkHeaderWith(getResponseHeader(request.response, 'Link'), resource.links, rels);
@@ -67,13 +67,20 @@ function respondWithModel(
 }
 
 /** What optional features add to the answer of a GET, unless the handler has used the rel itself. */
-function featureLinks(model: object, request: RequestContext): Link[] {
+function featureLinks(model: object, request: RequestContext): FeatureLink[] {
   const { features } = request.application;
   const endpoint = handlingOf(request)?.endpoint;
   if (features.size === 0 || !endpoint || !request.isRead) return [];
   return [...features.values()]
     .flatMap((feature) => feature.linksFor?.(endpoint.controller, endpoint.handler) ?? [])
-    .filter(({ rel }) => !asModel(model).getLink(rel));
+    .filter(({ link }) => !asModel(model).getLink(link.rel));
+}
+
+/** They were in the model only so that link guards would judge them. */
+function withoutHeaderLinks(resource: Resource, added: readonly FeatureLink[]): Resource {
+  const rels = added.flatMap(({ link, inBody }) => (inBody ? [] : [link.rel]));
+  if (rels.length === 0) return resource;
+  return { ...resource, links: resource.links.filter(({ rel }) => !rels.includes(rel)) };
 }
 
 /** An array or an envelope is plain JSON, and each model in it is a HAL document of its own. */

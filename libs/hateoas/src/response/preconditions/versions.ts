@@ -26,17 +26,14 @@ export function checkIfMatch(version: Version, options: { required?: boolean } =
 }
 
 function stateOf(version: Version, caller: string): State {
+  const value = version instanceof Date ? version.getTime() : version;
   // A column that was not selected would give every state the same tag.
-  if (
-    !(version instanceof Date
-      ? Number.isFinite(+version)
-      : ['string', 'number', 'bigint'].includes(typeof version))
-  )
+  if (typeof value !== 'string' && typeof value !== 'bigint' && !Number.isFinite(value))
     throw new TypeError(
       `${caller} takes a version as text, a number or a Date, but got ${describeValue(version)}.`,
     );
   return {
-    tags: [digest(String(version instanceof Date ? +version : version))],
+    tags: [digest(String(value))],
     mismatch: 'The resource has changed since the ETag in If-Match was given. Get it again.',
   };
 }

@@ -1,0 +1,97 @@
+import { Body, Controller, Get, Patch, Post } from '@nestjs/common';
+import { IsString } from 'class-validator';
+import { afford, checkIfMatch, EntityModel, halForms, linkTo, methodOn, setETag } from 'nestjs-hateoas';
+import { Traverson } from 'nestjs-hateoas/client';
+import { describe, expect, it } from 'vitest';
+import { ADAPTERS, startApp } from '../support/app.js';
+import { listen } from '../support/listen.js';
+
+class Edit {
+  @IsString() text!: string;
+}
+
+describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
+  async function start(required = false) {
+    const note: any = { text: 'First', version: 1 };
+    @Controller()
+    class Notes {
+      @Get() show() {
+        setETag(note.version);
+        const routes = methodOn(Notes);
+        const self = linkTo(routes.show()).withSelfRel();
+        return EntityModel.of(
+          { text: note.text, wasNamed: note.wasNamed },
+          self.andAffordance(afford(routes.edit())).andAffordance(afford(routes.publish())),
+        );
+      }
+      @Patch() edit(@Body() { text }: Edit) {
+        Object.assign(note, { wasNamed: checkIfMatch(note.version, { required }), text });
+        note.version++;
+        return this.show();
+      }
+      @Post('publication') publish() {
+        return this.edit({ text: 'Published' });
+      }
+    }
+    const api = await startApp(adapter, { controllers: [Notes], options: { mediaTypes: [halForms()] } });
+    const edit = (tag?: string) => api.send('PATCH', '/', { text: 'New' }, tag ? { 'if-match': tag } : {});
+    return { ...api, note, edit };
+  }
+
+  it('gives each media type a tag of its own, and takes any of them, also when weakened', async () => {
+    const { get, edit } = await start();
+    const { etag } = (await get('/')).headers;
+    const forms = { accept: halForms().mediaType, 'if-none-match': etag! };
+    expect([(await get('/', { 'if-none-match': etag! })).status, (await get('/', forms)).status]).toEqual([
+      304, 200,
+    ]);
+    expect((await edit(`"other", W/${(await get('/', forms)).headers.etag}`)).body.wasNamed).toBe(true);
+    expect((await edit(etag)).status).toBe(412);
+    expect([(await edit('*')).body.wasNamed, (await edit()).body.wasNamed]).toEqual([false, false]);
+  });
+
+  it('answers 428 where If-Match is required, and the client meets that', async () => {
+    const { edit, url } = await start(true);
+    expect((await edit()).status).toBe(428);
+    const first = await new Traverson(url).get();
+    const second = await first.submit('edit', { text: 'Second' });
+    await expect(first.submit('publish')).rejects.toMatchObject({ status: 412 });
+    expect((await second!.submit('publish'))!.content.text).toBe('Published');
+  });
+
+  it.each([undefined, null, {}, new Date(NaN), NaN])('refuses the version %s', async (version) => {
+    const { get, note, logs } = await start();
+    note.version = version;
+    expect((await get('/')).status).toBe(500);
+    expect(logs.join()).toContain('setETag takes a version');
+  });
+});
+
+describe('the client, with a server that is not ours', () => {
+  /** Gives the `If-Match` of each write. */
+  async function submit(etag: string, form: object, requiresTag = false) {
+    const sent: unknown[] = [];
+    const url = await listen(({ method, headers }, response) => {
+      const document = { _links: { self: { href: '/a' } }, _templates: { go: { target: '/a', ...form } } };
+      if (method === 'GET') return response.writeHead(200, { etag }).end(JSON.stringify(document));
+      sent.push(headers['if-match']);
+      response.writeHead(requiresTag && !headers['if-match'] ? 428 : 204).end();
+    });
+    await new Traverson(`${url}/a`).submit('go');
+    return sent;
+  }
+
+  it.each(['PUT', 'PATCH', 'DELETE'])('sends a strong tag at once with %s', async (method) => {
+    expect(await submit('"1"', { method })).toEqual(['"1"']);
+  });
+
+  it('sends a weak tag only after a 428', async () => {
+    expect(await submit('W/"1"', { method: 'PUT' })).toEqual([undefined]);
+    expect(await submit('W/"1"', { method: 'PUT' }, true)).toEqual([undefined, 'W/"1"']);
+  });
+
+  it("does not offer one resource's tag to another", async () => {
+    expect(await submit('"1"', { method: 'PUT', target: '/b' })).toEqual([undefined]);
+    expect(await submit('"1"', { method: 'POST' })).toEqual([undefined]);
+  });
+});
