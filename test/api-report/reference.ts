@@ -44,7 +44,9 @@ export function reference(entries: Entry[], reachable: ts.Node[]) {
   });
   const nameOf = (node: any) => (node.name ?? node.declarationList.declarations[0].name).text as string;
   const supporting = reachable
-    .filter((node) => !shown.has(node))
+    .filter(
+      (node) => !shown.has(node) && !node.getSourceFile().fileName.endsWith('client/resource-types.d.ts'),
+    )
     .toSorted((a, b) => nameOf(a).localeCompare(nameOf(b), 'en'))
     .flatMap((node) => section(nameOf(node), [node]));
   return `${[
@@ -52,7 +54,7 @@ export function reference(entries: Entry[], reachable: ts.Node[]) {
     'This page is generated from the TSDoc by `npm run api:update`.',
     ...parts,
     '## Supporting types',
-    'The declarations above name these types. They are not exported.',
+    'The declarations above name these types. They are not exported. Left out are those through which the compiler reads [the types of a client](client.md), such as `LinkRel` and `FormValues`.',
     ...supporting,
   ].join('\n\n')}\n`;
 }

@@ -36,7 +36,7 @@ describe.each(ADAPTERS)('clients of forms on %s', (adapter) => {
     const sent = { amount: '-2.50', isOn: 'false', code: '12', price: '9.99', flag: 'true' };
     const expected = { ...sent, amount: -2.5, isOn: false };
     expect((await send('POST', '/', sent)).body).toEqual(expected);
-    expect(await json(`/?${new URLSearchParams(sent)}`)).toEqual(expected);
+    expect(await json(`/?${new URLSearchParams(sent).toString()}`)).toEqual(expected);
     for (const amount of ['', ' ', '007', '0x10', '1,5', '9007199254740993', '0.12345678901234567891', 'NaN'])
       expect([amount, (await send('POST', '/', { amount })).status]).toEqual([amount, 400]);
     for (const isOn of ['', '0', 'no']) expect((await send('POST', '/', { isOn })).status).toBe(400);

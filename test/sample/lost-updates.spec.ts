@@ -13,7 +13,7 @@ const STALE = { status: 412 };
 describe.each([
   ['PATCH', '/products/1', 'name', {}],
   ['PUT', '/customers/1', 'name', { email: 'a@example.com' }],
-  ['PATCH', '/orders/3', 'note', {}],
+  ['PATCH', '/orders/4', 'note', {}],
 ])('%s %s', (method, path, field, others) => {
   const edit = (value: string, tag?: string) =>
     shop.send(method, path, { ...others, [field]: value }, { ...ADMIN, ...(tag && { 'if-match': tag }) });
