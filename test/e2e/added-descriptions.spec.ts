@@ -160,7 +160,7 @@ it('keeps oneOf and its siblings in a profile', async () => {
   }
   const { json } = await startApp('express', { controllers: [Owners], imports: [ProfileModule.forRoot()] });
   const schema = await json('/profile/owners', { accept: 'application/schema+json' });
-  expect(schema.properties.code).toEqual({ oneOf: either, readOnly: true });
+  expect(schema.properties.code).toEqual({ oneOf: either, readOnly: true, title: 'code' });
   expect(JSON.stringify(schema)).not.toMatch(/chip|\$ref/);
   const isValid = new Ajv2020({ strict: true }).compile(schema);
   const valid = [

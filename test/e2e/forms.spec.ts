@@ -206,7 +206,7 @@ describe.each(ADAPTERS)('HAL-FORMS on %s', (adapter) => {
     const form = await template(() => afford(shirts.search('a b')));
     expect([form.method, form.target, Object.keys(byName(form)), byName(form).q.value]).toEqual([
       'GET',
-      '/shirts?q=a%20b',
+      '/shirts',
       ['q', 'page', 'size', 'sort'],
       'a b',
     ]);

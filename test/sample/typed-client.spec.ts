@@ -10,7 +10,7 @@ const onShop = (text: string) => text.replaceAll('http://127.0.0.1:3000', shop.u
 const program = (lines: string) =>
   onShop(`
 import { type DocumentOf, type HalDocument, Traverson } from 'nestjs-hateoas/client';
-import type { OrderResource, Shop, SupplierResource } from './shop.js';
+import type { OrderResource, ProductResource, Shop, SupplierResource } from './shop.js';
 const url = 'http://127.0.0.1:3000/';
 const shop = new Traverson<Shop>(url, { headers: { authorization: 'Bearer admin-token' }, strict: true });
 ${lines}`);
@@ -44,7 +44,11 @@ const renamed = await delivery!.follow('supplier').submit('replace', { name: 'Ki
 const found = shop.follow('suppliers', 'search', { rel: 'supplying', variables: { product: 9, country: 'FR' } });
 const names: string[] = [];
 for await (const supplier of found.items()) names.push(supplier.content.name);
-for await (const member of renamed!.follow('products').items()) await member.submit('unlink');
+const show = (product: DocumentOf<ProductResource>) => product.content.name;
+for await (const member of renamed!.follow().items('products')) names.push(show(member));
+for await (const member of renamed!.follow('products').items()) names.push(show(member)), await member.submit('unlink');
+await shop.follow('orders').submit('create', { customer: '/customers/1', products: ['/products/2'] } as const);
+(await shop.follow('orders', { rel: 'orders', index: 0 }, 'customer').get()).content.email.trim();
 const first = await shop.follow({ rel: 'reviews', variables: { 'stars.gte': 5 } }, { rel: 'reviews', index: 0 }, 'product').get();
 const searched = await shop.follow('products').submit('search', { category: 'garden' });
 const seen: [number, string, number, number, string] = [
@@ -58,7 +62,7 @@ console.log(JSON.stringify([names, seen]));`),
   });
   expect(errors).toEqual([]);
   const { stdout } = await runNode(folder, 'src/generated.js');
-  expect(JSON.parse(stdout)).toEqual([['Kiln'], [3, 'FR', 0, 2, 'garden']]);
+  expect(JSON.parse(stdout)).toEqual([['Kiln', 'Amber stapler', 'Amber stapler'], [3, 'FR', 0, 2, 'garden']]);
 });
 
 it('refuses each kind of mistake, and names it', () => {

@@ -19,6 +19,8 @@ export interface Place {
   /** Whether it answers a GET. */
   readonly wasRead: boolean;
   readonly isEmbedded: boolean;
+  /** The link whose target an embedded document is a copy of. */
+  readonly link?: Link;
 }
 
 /** @internal The requests of one `Traverson`, and of all that comes from it. */
@@ -29,6 +31,11 @@ export class Connection {
   constructor(origin: string, options: TraversonOptions) {
     this.strict = options.strict ?? false;
     this.transport = new Transport(origin, options);
+  }
+
+  /** A browser would answer "get it again" from its cache, with the same outdated copy. */
+  noteConflict(): void {
+    this.transport.cache = 'no-cache';
   }
 
   async load(url: string): Promise<Place> {
@@ -58,8 +65,8 @@ export function placeOf(exchange: Exchange, wasRead: boolean): Place {
 }
 
 /** @internal */
-export function embeddedIn(place: Place, document: ReadDocument): Place {
-  return { ...place, document, isEmbedded: true };
+export function embeddedIn(place: Place, document: ReadDocument, link?: Link): Place {
+  return { ...place, document, isEmbedded: true, link };
 }
 
 /** @internal */

@@ -1,15 +1,19 @@
 import type { Place } from './connection.js';
 
 /** A tag of this library stands for one state exactly, even after a compressing proxy has marked it as weak. */
-const OWN_TAG = /^W\/"[\w-]{22}\.[\w-]{22}"$/;
+const OWN_TAG = /^(?:W\/)?"[\w-]{22}\.[\w-]{22}"$/;
 
-export function tagOf({ response }: Place): string | undefined {
+export function tagOf({ response }: Pick<Place, 'response'>): string | undefined {
   return response.headers.get('etag') ?? undefined;
+}
+
+export function isOwnTag(tag: string | undefined): boolean {
+  return OWN_TAG.test(tag ?? '');
 }
 
 /** A server compares `If-Match` strongly, so any other tag would fail where it is not asked for. */
 export function isExact(tag: string | undefined): boolean {
-  return tag !== undefined && (!tag.startsWith('W/') || OWN_TAG.test(tag));
+  return tag !== undefined && (!tag.startsWith('W/') || isOwnTag(tag));
 }
 
 /** The URI whose ETag came with the document. A list's is not its item's, nor an association's its target's. */
@@ -33,8 +37,26 @@ export function isSameResource(target: string, uri: string | undefined): boolean
   );
 }
 
-export function isAtOrBelow(target: string, uri: string): boolean {
-  return pathOf(target).startsWith(pathOf(uri));
+/** Whether a target is a part of the resource at a URI, or an action on it. */
+export function isBelow(target: string, uri: string | undefined): boolean {
+  if (uri === undefined || !URL.canParse(uri) || !URL.canParse(target)) return false;
+  return pathOf(target) !== pathOf(uri) && pathOf(target).startsWith(pathOf(uri));
+}
+
+/**
+ * A part may have ETags of its own, as an association does, and then refuses its resource's.
+ * This gives the part's, if the resource is unchanged.
+ * @param read gives the ETag of a URI, or none where it cannot be read
+ */
+export async function tagOfPart(
+  target: string,
+  self: string,
+  refused: string,
+  read: (url: string) => Promise<string | undefined>,
+): Promise<string | undefined> {
+  const stateIn = (tag: string | undefined): string | undefined => tag?.match(/"[^."]*/)?.[0];
+  const own = await read(target);
+  return isExact(own) && stateIn(await read(self)) === stateIn(refused) ? own : undefined;
 }
 
 function pathOf(uri: string): string {

@@ -1,9 +1,10 @@
 import { uriText } from '../core/link/uri-value.js';
-import { type Form, type FormProperty, sendsQuery } from '../core/media/form.js';
+import { type Form, sendsQuery } from '../core/media/form.js';
 import { isJsonType } from '../core/media/json-type.js';
 import { isPlainObject, setField } from '../core/model/type.js';
 import { expandChecked, variablesOf } from './loose-template.js';
 import { onOffer } from './on-offer.js';
+import { overlaps, valuesForGaps } from './prefill.js';
 
 export interface OutgoingRequest {
   readonly method: string;
@@ -13,20 +14,23 @@ export interface OutgoingRequest {
   readonly ifMatch?: string;
 }
 
-/** The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps. */
-export function formRequest(form: Form, values: object, strict = false): OutgoingRequest {
+/**
+ * The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps.
+ * @param content of the document that has the form
+ */
+export function formRequest(form: Form, values: object, content: unknown, strict = false): OutgoingRequest {
   // A query's nested fields are named `filter[city]`.
   const offered = new Map(form.properties.map(({ name }) => [name.replace(/\[([^\]]+)\]/g, '.$1'), name]));
-  const fields = new Map(flatten(values, '').map(([name, value]) => [offered.get(name) ?? name, value]));
+  // In JSON, an object that the form does not describe is sent as it is. Its keys may have dots.
+  const isWhole = (name: string): boolean =>
+    !sendsQuery(form) &&
+    isJsonType(form.contentType) &&
+    ![...offered.keys()].some((each) => each.startsWith(`${name}.`));
+  const fields = new Map(
+    flatten(values, '', isWhole).map(([name, value]) => [offered.get(name) ?? name, value]),
+  );
   if (strict) refuseUnknown(form, [...fields.keys()]);
-  for (const property of form.properties) {
-    const { name } = property;
-    const isGiven = [...fields.keys()].some((key) => overlaps(key, name));
-    const prefilled = isGiven ? undefined : prefilledValue(property);
-    if (prefilled !== undefined) fields.set(name, prefilled);
-    else if (!isGiven && property.required)
-      throw new Error(`The form "${form.name}" requires a value for "${name}".`);
-  }
+  for (const [name, value] of valuesForGaps(form, [...fields.keys()], content)) fields.set(name, value);
 
   const { method, contentType } = form;
   const url = expandTarget(form, fields);
@@ -49,11 +53,6 @@ export function formRequest(form: Form, values: object, strict = false): Outgoin
   return { method, url, contentType, body: JSON.stringify(nest(fields)) };
 }
 
-/** Whether two dotted names are the same, or one is a part of the other. */
-function overlaps(one: string, other: string): boolean {
-  return one === other || one.startsWith(`${other}.`) || other.startsWith(`${one}.`);
-}
-
 function refuseUnknown({ name, target, properties }: Form, given: readonly string[]): void {
   const offered = [...properties, ...variablesOf(target)].map((each) => each.name);
   const unknown = given.find((key) => !offered.some((each) => overlaps(key, each)));
@@ -71,44 +70,28 @@ function expandTarget({ name, target, properties }: Form, fields: Map<string, un
   return url;
 }
 
-export function takesMany({ multi, options }: FormProperty): boolean {
-  return multi ?? (options !== undefined && options.maxItems !== 1);
-}
-
-/** A template's `value` is text, whatever the field's type. */
-export function typedValue(text: unknown, { type }: FormProperty): unknown {
-  if (typeof text !== 'string') return text;
-  if (type === 'checkbox') return text === 'true';
-  return (type === 'number' || type === 'range') && text.trim() !== '' && Number.isFinite(Number(text))
-    ? Number(text)
-    : text;
-}
-
-export function prefilledValue(property: FormProperty): unknown {
-  const selected = property.options?.selectedValues?.map((value) => typedValue(value, property));
-  if (selected?.length) return takesMany(property) ? selected : selected[0];
-  if (property.value != null && property.value !== '') return typedValue(property.value, property);
-  return property.type === 'checkbox' && property.required ? false : undefined;
-}
-
-function flatten(values: object, prefix: string): [string, unknown][] {
+function flatten(values: object, prefix: string, isWhole: (name: string) => boolean): [string, unknown][] {
   return Object.entries(values).flatMap(([key, value]): [string, unknown][] => {
     if (value === undefined) return [];
-    return isPlainObject(value) && Object.keys(value).length > 0
-      ? flatten(value, `${prefix}${key}.`)
+    return isPlainObject(value) && Object.keys(value).length > 0 && !isWhole(prefix + key)
+      ? flatten(value, `${prefix}${key}.`, isWhole)
       : [[prefix + key, value]];
   });
 }
 
 function nest(fields: Map<string, unknown>): object {
   const root: Record<string, unknown> = {};
+  // A copy, so that a later dotted name does not change the caller's object.
+  const merge = (object: Record<string, unknown>, key: string, more?: object): Record<string, unknown> => {
+    const present = Object.hasOwn(object, key) ? object[key] : undefined;
+    setField(object, key, { ...(isPlainObject(present) && present), ...more });
+    return object[key] as Record<string, unknown>;
+  };
   for (const [name, value] of fields) {
     const path = name.split('.');
-    const parent = path.slice(0, -1).reduce((object, key) => {
-      if (!Object.hasOwn(object, key) || !isPlainObject(object[key])) setField(object, key, {});
-      return object[key] as Record<string, unknown>;
-    }, root);
-    setField(parent, path.at(-1)!, isPlainObject(value) ? {} : value);
+    const parent = path.slice(0, -1).reduce((object, key) => merge(object, key), root);
+    if (isPlainObject(value)) merge(parent, path.at(-1)!, value);
+    else setField(parent, path.at(-1)!, value);
   }
   return root;
 }

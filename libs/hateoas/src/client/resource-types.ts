@@ -40,7 +40,7 @@ export type FollowedRel<R> = Known<
   string
 >;
 
-export type ItemAt<R, Rel> = Known<R, At<Embedded<R>, Rel> | Linked<R, Rel>, unknown>;
+export type ItemAt<R, Rel> = Known<R, Or<At<Embedded<R>, Rel>, Linked<R, Rel>>, unknown>;
 export type ItemOf<R> = Known<R, Or<At<Embedded<R>, EmbeddedRel<R>>, Linked<R, 'item'>>, unknown>;
 
 type RelOf<H> = H extends { readonly rel: infer Rel } ? Rel : H;
@@ -107,6 +107,12 @@ export type CheckedHops<R, Hops extends readonly unknown[]> = [Hops] extends [Re
   ? Hops
   : RightHops<R, Hops>;
 
+type WithReadonlyLists<T> = T extends Blob
+  ? T
+  : T extends object
+    ? { readonly [K in keyof T]: WithReadonlyLists<T[K]> }
+    : T;
+
 type WithGaps<T> = T extends readonly unknown[] | Blob
   ? T
   : T extends object
@@ -114,8 +120,8 @@ type WithGaps<T> = T extends readonly unknown[] | Blob
     : T;
 
 type ValuesOf<F> = F extends { readonly prefilled: true }
-  ? WithGaps<Member<F, 'values'>>
-  : Member<F, 'values'>;
+  ? WithGaps<WithReadonlyLists<Member<F, 'values'>>> & Or<Member<F, 'needs'>, unknown>
+  : WithReadonlyLists<Member<F, 'values'>>;
 
 export type FormValues<R, Name> = unknown extends R
   ? [values?: object]

@@ -1,10 +1,13 @@
 import { attempt } from '../core/attempt.js';
 import type { Form } from '../core/media/form.js';
+import { changedRel } from './changed-rel.js';
 import { type Connection, type Place, placeOf, urlOf } from './connection.js';
-import { isAtOrBelow, isExact, isSameResource, taggedUrlOf, tagOf } from './entity-tags.js';
-import { formRequest, type OutgoingRequest, prefilledValue } from './form-request.js';
+import { isBelow, isExact, isOwnTag, isSameResource, taggedUrlOf, tagOf, tagOfPart } from './entity-tags.js';
+import { formRequest, type OutgoingRequest } from './form-request.js';
 import { HttpError } from './http-error.js';
 import { onOffer } from './on-offer.js';
+import { headOf, prefilledValue } from './prefill.js';
+import { responseText } from './read-response.js';
 import type { Exchange } from './transport.js';
 
 /** A POST adds or acts, and overwrites nothing. */
@@ -31,36 +34,70 @@ export class Submission {
     this.current = copy;
   }
 
-  /** Gives the answer, or for a 201 with no body the resource at its `Location`. */
+  /** Gives the answer, or for a 201 with no document the resource at its `Location`. */
   async run(): Promise<Place | undefined> {
-    const exchange = await this.send();
+    const exchange = await this.send().catch((error: unknown) => {
+      if (statusOf(error) === PRECONDITION_FAILED) this.connection.noteConflict();
+      throw error;
+    });
     const { bytes, response, url } = exchange;
-    if (bytes.length > 0) return placeOf(exchange, this.form().method === 'GET');
+    const isRead = this.form().method === 'GET';
+    // A write that answers with a word or a number has succeeded all the same.
+    if (isRead ? bytes.length > 0 : /^\s*[[{]/.test(attempt(() => responseText(exchange)) ?? ''))
+      return placeOf(exchange, isRead);
     const location = response.status === 201 ? response.headers.get('location') : null;
     return location === null ? undefined : this.connection.load(new URL(location, url).href);
   }
 
   private async send(): Promise<Exchange> {
-    const { copy, connection, self } = this;
-    // An embedded copy may be a preview without its forms.
-    if (!this.formIn(copy) && copy.isEmbedded && self) this.current = await connection.load(self);
+    await this.findForm();
     const { method, url } = this.request();
+    const { self } = this;
+    const overwrites = OVERWRITING.has(method);
+    const isPart = method !== 'GET' && isBelow(url, self);
     const isTagged = (target: string): boolean => isSameResource(target, taggedUrlOf(this.current));
-    if (OVERWRITING.has(method) && !isTagged(url) && isSameResource(url, self)) await this.readItself();
-    if (OVERWRITING.has(method)) this.refuseIfChanged();
+    if (overwrites && (isPart ? !isTagged(self!) : isSameResource(url, self)) && !isTagged(url))
+      await this.readItself();
+    if (overwrites) await this.refuseIfChanged();
 
     const tag = tagOf(this.current);
-    const ifMatch = OVERWRITING.has(method) && isTagged(url) && isExact(tag) ? tag : undefined;
+    // Only of this library's tags is it known that a route below the resource may check them.
+    const guardsPart = isPart && isTagged(self!) && isOwnTag(tag);
+    const ifMatch = guardsPart || (overwrites && isTagged(url) && isExact(tag)) ? tag : undefined;
     try {
-      return await connection.send({ ...this.request(), ifMatch });
+      return await this.connection.send({ ...this.request(), ifMatch });
     } catch (error) {
-      if (ifMatch || !(error instanceof HttpError) || error.status !== PRECONDITION_REQUIRED) throw error;
-      if (self && !isTagged(url) && !isTagged(self) && isAtOrBelow(url, self)) await this.readItself();
-      this.refuseIfChanged();
-      const required = tagOf(this.current);
-      if (!required) throw error;
-      return connection.send({ ...this.request(), ifMatch: required });
+      let other: string | undefined;
+      if (guardsPart && statusOf(error) === PRECONDITION_FAILED)
+        other = await tagOfPart(url, self!, tag!, (each) => this.readTag(each));
+      else if (!ifMatch && statusOf(error) === PRECONDITION_REQUIRED)
+        other = await this.requiredTag(url, isTagged);
+      if (!other) throw error;
+      return this.connection.send({ ...this.request(), ifMatch: other });
     }
+  }
+
+  /** An embedded copy may be a preview without its forms, and an association has forms that its target lacks. */
+  private async findForm(): Promise<void> {
+    const { copy, self } = this;
+    for (const url of new Set([self, copy.link?.templated ? undefined : copy.link?.href]))
+      if (url && copy.isEmbedded && !this.formIn(this.current))
+        this.current = await this.connection.load(url);
+  }
+
+  private async requiredTag(url: string, isTagged: (target: string) => boolean): Promise<string | undefined> {
+    const { self, copy } = this;
+    if (self && (isSameResource(url, self) || isBelow(url, self))) {
+      if (!isTagged(url) && !isTagged(self)) await this.readItself();
+      // Taking one member out of a list overwrites nothing else, and the last such request has changed the list.
+    } else if (copy.isEmbedded && this.form().method === 'DELETE' && isBelow(url, copy.url))
+      return this.readTag(copy.url);
+    await this.refuseIfChanged();
+    return tagOf(this.current);
+  }
+
+  private readTag(url: string): Promise<string | undefined> {
+    return this.connection.send({ method: 'GET', url }).then(tagOf, () => undefined);
   }
 
   /** The copy came with no ETag of its own. */
@@ -70,12 +107,12 @@ export class Submission {
       this.current = await this.connection.load(this.self!);
     } catch (error) {
       // A caller may write what it cannot read, and the write's own answer says best what is wrong.
-      if (!(error instanceof HttpError && [401, 403, 404, 405].includes(error.status))) throw error;
+      if (![401, 403, 404, 405].includes(statusOf(error))) throw error;
     }
   }
 
   /** The new ETag stands for the copy only if they agree in all that the request overwrites. */
-  private refuseIfChanged(): void {
+  private async refuseIfChanged(): Promise<void> {
     const { copy, current } = this;
     if (!this.wasSeen || current === copy) return;
     const differ = (then: unknown, now: unknown): boolean =>
@@ -84,16 +121,20 @@ export class Submission {
     const [seen, now] = [copy, current].map(
       ({ document }) => Object(document.content) as Record<string, unknown>,
     );
-    const written = Object.keys(method === 'DELETE' ? seen! : this.values).map(
-      (key) => key.split('.', 1)[0]!,
-    );
+    const written = Object.keys(method === 'DELETE' ? seen! : this.values).map(headOf);
     const changed =
       written.find((key) => Object.hasOwn(now!, key) && differ(seen![key], now![key])) ??
       this.formIn(copy)?.properties.find((then) =>
         properties.some(
           (each) => each.name === then.name && differ(prefilledValue(then), prefilledValue(each)),
         ),
-      )?.name;
+      )?.name ??
+      (await changedRel(
+        copy.document,
+        current.document,
+        written,
+        async (url) => (await this.connection.load(url)).document,
+      ));
     if (changed === undefined) return;
     const detail = `"${changed}" has changed since the document was read. Get it again.`;
     throw new HttpError(
@@ -104,7 +145,8 @@ export class Submission {
   }
 
   private request(): OutgoingRequest {
-    return formRequest(this.form(), this.values, this.connection.strict);
+    const { document } = this.formIn(this.current) ? this.current : this.copy;
+    return formRequest(this.form(), this.values, document.content, this.connection.strict);
   }
 
   private form(): Form {
@@ -118,4 +160,8 @@ export class Submission {
   private formIn({ document }: Place): Form | undefined {
     return document.forms.find(({ name }) => name === this.name);
   }
+}
+
+function statusOf(error: unknown): number {
+  return error instanceof HttpError ? error.status : 0;
 }

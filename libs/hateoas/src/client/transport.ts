@@ -21,6 +21,9 @@ export interface Exchange {
 
 /** Sends requests, and follows redirects itself, because `fetch` would take most headers along to another origin. */
 export class Transport {
+  /** How a browser is to use its cache. */
+  cache: 'no-cache' | undefined;
+
   constructor(
     private readonly origin: string,
     private readonly options: TransportOptions,
@@ -76,16 +79,17 @@ export class Transport {
     const { protocol, origin } = new URL(url);
     if (protocol !== 'http:' && protocol !== 'https:')
       throw new Error('only http and https links can be followed');
+    const page = (globalThis as { location?: { origin?: string } }).location?.origin;
+    const cache = page !== undefined && this.cache && { cache: this.cache };
     const send = (own: Record<string, string>, init: RequestInit): Promise<Response> => {
       const headers = new Headers({ accept, ...(ifMatch && { 'if-match': ifMatch }) });
       for (const [name, value] of Object.entries(own)) headers.set(name, value);
       if (contentType) headers.set('content-type', contentType);
-      return (this.options.fetch ?? fetch)(url, { method, body, headers, signal, ...init });
+      return (this.options.fetch ?? fetch)(url, { method, body, headers, signal, ...cache, ...init });
     };
     const own = origin === this.origin ? (this.options.headers ?? {}) : {};
 
     // A browser does not show where a redirect leads, but it can be told to stay on the page's origin.
-    const page = (globalThis as { location?: { origin?: string } }).location?.origin;
     if (page !== undefined && Object.keys(own).length === 0) return send(own, {});
     if (page === origin) return send(own, { mode: 'same-origin' });
     const response = await send(own, { redirect: 'manual' });

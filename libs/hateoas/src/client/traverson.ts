@@ -115,13 +115,9 @@ export class Traverson<Api = unknown> {
     ...values: FormValues<Api, Name>
   ): Promise<DocumentOf<AnswerTo<Api, Name>> | undefined>;
   async submit(form: string, values: unknown = {}): Promise<object | undefined> {
-    const answer = await new Submission(
-      await this.walk(),
-      form,
-      values as object,
-      false,
-      this.connection,
-    ).run();
+    const place = await this.walk();
+    const wasSeen = typeof this.start !== 'string' && this.start.response === place.response;
+    const answer = await new Submission(place, form, values as object, wasSeen, this.connection).run();
     return answer && new Fetched(answer, this.connection);
   }
 

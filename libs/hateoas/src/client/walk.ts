@@ -1,5 +1,6 @@
 import type { Link } from '../core/link/link.js';
 import { type Connection, embeddedIn, type Place, urlOf } from './connection.js';
+import { isBelow } from './entity-tags.js';
 import type { ReadDocument } from './hal-document.js';
 import { variablesOf } from './loose-template.js';
 import { onOffer } from './on-offer.js';
@@ -17,7 +18,7 @@ export async function walk(start: Place, hops: readonly Hop[], connection: Conne
     if (fault) throw new Error(`Cannot follow "${rel}", hop ${step + 1} of ${hops.length}: ${url} ${fault}`);
     place =
       embedded && !(link && Object.keys(variables).length > 0)
-        ? embeddedIn(place, embedded)
+        ? embeddedIn(place, embedded, link)
         : await connection.load(urlOf(link!, url, variables));
   }
   return place;
@@ -49,6 +50,14 @@ export async function* walkItems(
 
 async function* itemsOf(page: Place, rel: string | undefined, connection: Connection): AsyncIterable<Place> {
   const { document, url } = page;
+  const association = rel === undefined ? undefined : associationLink(document, rel);
+  if (association) {
+    const target = await connection.load(association.href);
+    const isList =
+      embedsMembers(document, rel!) ||
+      Object.keys(Object(target.document.content) as object).every((key) => key === 'page');
+    return yield* isList ? walkItems(target, undefined, 'next', connection) : [target];
+  }
   const all = document.getEmbedded(rel);
   if (all.length > 0 && (rel === undefined || embedsMembers(document, rel)))
     return yield* all.map((each) => embeddedIn(page, each));
@@ -62,9 +71,17 @@ async function* itemsOf(page: Place, rel: string | undefined, connection: Connec
     throw new Error(`${url} embeds nothing under "${rel}". ${onOffer([...document.parts.embedded.keys()])}`);
   }
   for (const { link, embedded } of targets) {
-    if (embedded) yield embeddedIn(page, embedded);
+    if (embedded) yield embeddedIn(page, embedded, link);
     else if (!link!.templated) yield await connection.load(link!.href);
   }
+}
+
+/** The one link of a rel that leads below the resource. Of a list there, only the first members may be embedded. */
+function associationLink(document: ReadDocument, rel: string): Link | undefined {
+  const [link, ...more] = rel === 'item' ? [] : document.getLinks(rel);
+  if (!link || more.length > 0 || link.templated || !isBelow(link.href, document.getLink('self')?.href))
+    return undefined;
+  return embedsMembers(document, rel) || document.embeddedRels(rel).length === 0 ? link : undefined;
 }
 
 function pick(document: ReadDocument, { rel, name, index }: Hop): Target | undefined {

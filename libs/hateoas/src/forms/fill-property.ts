@@ -12,15 +12,26 @@ export interface Filling {
   readonly details: FieldDetails | undefined;
   readonly choices: FormOptions | undefined;
   readonly value: unknown;
+  /** Whether a client must send an empty list back, as a PUT would erase it otherwise. */
+  readonly keepsEmpty: boolean;
   readonly prompt: string | undefined;
   readonly placeholder: string | undefined;
 }
 
-export function fillProperty({ field, details, choices, value, prompt, placeholder }: Filling): FormProperty {
+export function fillProperty({
+  field,
+  details,
+  choices,
+  value,
+  keepsEmpty,
+  prompt,
+  placeholder,
+}: Filling): FormProperty {
   const { property } = field;
   let type = details?.type ?? property.type;
   const values = type === undefined && Array.isArray(value) ? (value as unknown[]) : toFormValues(value);
-  const options = optionsOf(property, details, choices, values);
+  const isFilled = values.length > 0 || (keepsEmpty && Array.isArray(value) && value.length === 0);
+  const options = optionsOf(property, details, choices, isFilled ? values : undefined);
   const text =
     options || property.multi
       ? undefined
@@ -42,13 +53,12 @@ function optionsOf(
   property: FormProperty,
   details: FieldDetails | undefined,
   choices: FormOptions | undefined,
-  values: readonly unknown[],
+  selectedValues: readonly unknown[] | undefined,
 ): FormOptions | undefined {
-  const selectedValues = values.length > 0 ? values : undefined;
   if (!choices && !property.options) {
     // HAL-FORMS has no other place for a prefilled list.
     return property.multi && selectedValues
-      ? { inline: property.type ? values : [], selectedValues, open: true }
+      ? { inline: property.type ? selectedValues : [], selectedValues, open: true }
       : undefined;
   }
   const { inline, minItems, maxItems = property.multi ? undefined : 1 } = property.options ?? {};

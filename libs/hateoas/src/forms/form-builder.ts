@@ -68,6 +68,7 @@ export class FormBuilder {
         details: own,
         choices: this.choices(details.options?.[key] ?? own?.options, key),
         value,
+        keepsEmpty: method === 'PUT',
         prompt: this.translate?.(`${field.owner}.${key}._prompt`, `${key}._prompt`),
         placeholder: this.translate?.(`${field.owner}.${key}._placeholder`, `${key}._placeholder`),
       });

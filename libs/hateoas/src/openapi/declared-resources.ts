@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { attempt } from '../core/attempt.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
 import type { Type } from '../core/model/type.js';
@@ -18,7 +19,7 @@ import {
   PAGE_LINKS,
 } from './model-docs.js';
 import { openVariablesOf } from './open-variables.js';
-import { type FormNote, type LinkNote, NOTE_KEY, type ResourceNote } from './resource-note.js';
+import { commonNote, type FormNote, type LinkNote, NOTE_KEY, type ResourceNote } from './resource-note.js';
 
 /** What one decorator says that a handler answers with. */
 export interface Answer {
@@ -33,8 +34,9 @@ const ofApplications = new WeakMap<HateoasApplication, DeclaredResources>();
 /** The links and forms that an application's handlers declare. OpenAPI and `checkLinks` read the same notes. */
 export class DeclaredResources {
   private readonly answers = new Map<Type, Answer[]>();
-  private readonly names = new Map<Function, string>();
-  private readonly notes = new Map<string, ResourceNote | undefined>();
+  private readonly ids = new Map<Function, string>();
+  private readonly handlers = new Map<string, { controller: Type; method: string }>();
+  private readonly notes = new Map<string, ResourceNote>();
   private exposed: ReadonlyMap<TypeOrRel, Type> | undefined;
 
   private constructor(private readonly application: HateoasApplication) {}
@@ -51,42 +53,57 @@ export class DeclaredResources {
   /** Once every answer has been added, this writes the notes where `@nestjs/swagger` reads extensions. */
   publish(): void {
     for (const [controller, answers] of this.answers)
-      for (const key of new Set(answers.map((each) => each.key)))
-        if (handlerOf(controller, key))
-          this.notes.set(this.named(controller, key), this.noteOf(controller, key));
-    for (const [handler, name] of this.names) {
+      for (const key of new Set(answers.map((each) => each.key))) {
+        if (!handlerOf(controller, key)) continue;
+        const id = this.identified(controller, key);
+        const [earlier, note] = [this.notes.get(id), this.noteOf(controller, key)];
+        this.notes.set(id, earlier ? commonNote(earlier, note) : note);
+      }
+    const { routes } = this.application;
+    for (const [handler, id] of this.ids) {
       const others = Reflect.getMetadata(SWAGGER_EXTENSION, handler) as object | undefined;
-      const answer = this.notes.get(name);
-      const note = { name, ...(answer && { answer }) };
+      const key = this.handlers.get(id)!;
+      const note = {
+        id,
+        answer: this.notes.get(id),
+        get takesBody() {
+          return routes.get(key).parameters.some(({ source }) => source === 'body') || undefined;
+        },
+      };
       Reflect.defineMetadata(SWAGGER_EXTENSION, { ...others, [NOTE_KEY]: note }, handler);
     }
   }
 
-  nameOf(handler: Function): string | undefined {
-    return this.names.get(handler);
+  idOf(handler: Function): string | undefined {
+    return this.ids.get(handler);
   }
 
-  answerOf(name: string): ResourceNote | undefined {
-    return this.notes.get(name);
+  nameOf(id: string): string {
+    const { controller, method } = this.handlers.get(id)!;
+    return routeName(controller, method);
+  }
+
+  answerOf(id: string | undefined): ResourceNote | undefined {
+    return id === undefined ? undefined : this.notes.get(id);
   }
 
   /** A collection's processor adds its links to every list of a type, and a generated list cannot declare them. */
   linksOfLists(title: string): Record<string, LinkNote> {
-    const lists = [...this.notes.values()].filter((each) => each?.kind !== 'entity' && each?.title === title);
-    return Object.fromEntries(lists.flatMap((each) => Object.keys(each!.links!).map((rel) => [rel, {}])));
+    const lists = [...this.notes.values()].filter((each) => each.kind !== 'entity' && each.title === title);
+    return Object.fromEntries(lists.flatMap((each) => Object.keys(each.links!).map((rel) => [rel, {}])));
   }
 
   /** Controllers of two versions often share their class's name. */
-  private named(controller: Type, key: string): string {
-    const handler = handlerOf(controller, key)!;
-    if (!this.names.has(handler)) {
-      const stem = routeName(controller, key);
-      let name = stem;
-      for (let count = 2; this.notes.has(name); count++) name = `${stem}${count}`;
-      this.names.set(handler, name);
-      this.notes.set(name, undefined);
+  private identified(controller: Type, method: string): string {
+    const handler = handlerOf(controller, method)!;
+    if (!this.ids.has(handler)) {
+      let id = routeName(controller, method);
+      do id = hash('sha256', id).slice(0, 12);
+      while (this.handlers.has(id));
+      this.ids.set(handler, id);
+      this.handlers.set(id, { controller, method });
     }
-    return this.names.get(handler)!;
+    return this.ids.get(handler)!;
   }
 
   private noteOf(controller: Type, key: string): ResourceNote {
@@ -140,7 +157,7 @@ export class DeclaredResources {
       kind: 'entity',
       title: typeof known === 'string' ? known : known.name,
       schema: payloadNameOf(known),
-      like: like && this.named(home, like.key),
+      like: like && this.identified(home, like.key),
     };
   }
 
@@ -166,7 +183,8 @@ export class DeclaredResources {
       for (const [rel, given] of Object.entries(docs.links ?? {}))
         if (!links.get(rel)?.to) links.set(rel, this.link(given, controller));
       for (const [rel, type] of Object.entries(docs.embedded ?? {}))
-        if (!embedded.has(rel)) embedded.set(rel, this.entity([type].flat()[0]!));
+        if (!embedded.has(rel))
+          embedded.set(rel, { ...this.entity([type].flat()[0]!), isList: Array.isArray(type) || undefined });
       forms = { ...this.forms(docs.forms, controller), ...forms };
     }
     return { links: Object.fromEntries(links), forms, embedded: Object.fromEntries(embedded) };
@@ -188,9 +206,12 @@ export class DeclaredResources {
 
   private forms(all: ModelDocs['forms'] = {}, controller: Type): Record<string, FormNote> {
     return Object.fromEntries(
-      Object.entries(all).map(([name, given]) => {
+      Object.entries(all).flatMap(([name, given]) => {
         const { to, ...rest } = formDocsOf(given);
-        return [name, { to: this.target(to, controller), ...rest }];
+        const id = this.target(to, controller);
+        // The application keeps that route out of OpenAPI.
+        if (id === undefined && this.application.routes.has(to(controller).controller)) return [];
+        return [[name, { to: id, ...rest }]];
       }),
     );
   }
@@ -208,7 +229,7 @@ export class DeclaredResources {
         `it is not a route, but ${own.name} describes it as one.`,
       );
     const isKnown = this.application.routes.has(controller) && isDocumented(controller, handler);
-    return isKnown ? this.named(controller, method) : undefined;
+    return isKnown ? this.identified(controller, method) : undefined;
   }
 }
 

@@ -4,8 +4,10 @@ import type { ModelKind } from './model-docs.js';
 export const NOTE_KEY = 'x-hateoas';
 
 export interface OperationNote {
-  /** What other notes call this operation. Its `operationId` is the application's to choose. */
-  readonly name: string;
+  /** What other notes call this operation. It is a hash, so that a document of some modules names no others. */
+  readonly id: string;
+  /** Whether the handler reads a body, which OpenAPI may not describe. */
+  readonly takesBody?: boolean;
   readonly answer?: ResourceNote;
 }
 
@@ -21,6 +23,8 @@ export interface ResourceNote {
   readonly forms?: Readonly<Record<string, FormNote>>;
   readonly embedded?: Readonly<Record<string, ResourceNote>>;
   readonly mayBeEmpty?: boolean;
+  /** Where it is embedded, whether several of them are. */
+  readonly isList?: boolean;
 }
 
 export interface LinkNote {
@@ -47,5 +51,25 @@ export function wholeNote(
     links: { self: {}, ...other?.links, ...note.links },
     forms: { ...other?.forms, ...note.forms },
     embedded: { ...other?.embedded, ...note.embedded },
+  };
+}
+
+/** Controllers that inherit one handler share its note, which can say only what holds for them all. */
+export function commonNote(one: ResourceNote, other: ResourceNote): ResourceNote {
+  const common = <T extends { to?: string }>(
+    ours: Readonly<Record<string, T>> = {},
+    theirs: Readonly<Record<string, T>> = {},
+  ): Record<string, T | object> =>
+    Object.fromEntries(
+      Object.entries({ ...ours, ...theirs }).map(([name, each]) => [
+        name,
+        ours[name]?.to === theirs[name]?.to ? each : {},
+      ]),
+    );
+  return {
+    ...one,
+    like: one.like === other.like ? one.like : undefined,
+    links: common(one.links, other.links),
+    forms: common(one.forms, other.forms),
   };
 }

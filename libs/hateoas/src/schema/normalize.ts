@@ -20,7 +20,8 @@ export function normalize(value: unknown, schema: JsonSchema): unknown {
 }
 
 /** Text stays where the number would differ from it, as one past 2^53 does. */
-function fromText(text: string, { type }: JsonSchema): unknown {
+function fromText(text: string, { type, enum: choices }: JsonSchema): unknown {
+  if (choices?.includes(text)) return text;
   if (type === 'boolean') return text === 'true' ? true : text === 'false' ? false : text;
   if ((type !== 'number' && type !== 'integer') || !/^-?\d+(?:\.\d+)?$/.test(text)) return text;
   const shortest = text.includes('.') ? text.replace(/\.0*$|(?<=[1-9])0+$/, '') : text;

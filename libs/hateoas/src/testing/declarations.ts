@@ -24,7 +24,11 @@ export class DeclarationCheck {
     const candidates = routes.filter(({ controller, handler }) => isDocumented(controller, handler));
     // A version in a header, or a host, may be what chose among them.
     const faults = candidates.map((route) =>
-      this.compare(document, this.declared.answerOf(this.nameOf(route)) ?? UNDESCRIBED, route.name),
+      this.compare(
+        document,
+        this.declared.answerOf(this.declared.idOf(route.handler!)) ?? UNDESCRIBED,
+        route.name,
+      ),
     );
     return faults.sort((a, b) => a.length - b.length)[0] ?? [];
   }
@@ -32,7 +36,7 @@ export class DeclarationCheck {
   private compare(document: ReadDocument, note: ResourceNote, owner: string): Reference[] {
     const { links, forms, embedded } = wholeNote(note, (name) => this.declared.answerOf(name));
     const undeclared = (section: string): string =>
-      `${note.like ?? owner} does not declare it in "${section}"`;
+      `${note.like === undefined ? owner : this.declared.nameOf(note.like)} does not declare it in "${section}"`;
     const shared = note.kind === 'entity' ? {} : this.declared.linksOfLists(note.title);
     const ofLinks = document
       .getLinks()
@@ -47,10 +51,11 @@ export class DeclarationCheck {
       });
     const ofForms = document.forms.map(({ name, method, target }): Reference => {
       const sent = { rel: `_templates.${name}`, href: target, method };
-      return {
-        ...sent,
-        fault: Object.hasOwn(forms, name) ? this.elsewhere(sent, forms[name]!.to) : undeclared('forms'),
-      };
+      if (Object.hasOwn(forms, name)) return { ...sent, fault: this.elsewhere(sent, forms[name]!.to) };
+      const isLeftOut = this.routesAt(sent).some(
+        ({ controller, handler }) => !isDocumented(controller, handler),
+      );
+      return { ...sent, fault: isLeftOut ? undefined : undeclared('forms') };
     });
     const ofEmbedded = [...document.parts.embedded].flatMap(([rel, members]): Reference[] => {
       const member = declaredAs(embedded, rel);
@@ -64,13 +69,9 @@ export class DeclarationCheck {
   private elsewhere(sent: Reference, declared: string | undefined): string | undefined {
     if (declared === undefined) return undefined;
     const routes = this.routesAt(sent);
-    if (routes.some((route) => this.nameOf(route) === declared)) return undefined;
+    if (routes.some(({ handler }) => this.declared.idOf(handler!) === declared)) return undefined;
     const actual = routes.map(({ name }) => name).join(' or ') || 'no route of this application';
-    return `it is declared to lead to ${declared}, but leads to ${actual}`;
-  }
-
-  private nameOf({ handler, name }: Route): string {
-    return this.declared.nameOf(handler!) ?? `undeclared ${name}`;
+    return `it is declared to lead to ${this.declared.nameOf(declared)}, but leads to ${actual}`;
   }
 }
 

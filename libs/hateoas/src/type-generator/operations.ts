@@ -9,15 +9,21 @@ export interface ApiDocument {
 export interface SchemaObject {
   readonly $ref?: string;
   readonly type?: string;
-  readonly properties?: object;
+  readonly properties?: Readonly<Record<string, SchemaObject>>;
+  readonly readOnly?: boolean;
   readonly additionalProperties?: unknown;
   readonly oneOf?: readonly SchemaObject[];
+}
+
+interface Payload {
+  readonly content?: Record<string, { schema?: SchemaObject } | undefined>;
 }
 
 interface OperationObject {
   operationId?: string;
   readonly parameters?: readonly { name?: string; in?: string }[];
-  readonly requestBody?: { content?: Record<string, { schema?: SchemaObject } | undefined> };
+  readonly requestBody?: Payload;
+  readonly responses?: Record<string, Payload | undefined>;
   readonly [NOTE_KEY]?: OperationNote;
 }
 
@@ -33,13 +39,13 @@ function everyOperation({ paths }: ApiDocument): Omit<Operation, keyof Operation
   );
 }
 
-/** The operations that have a note, by its name, shortest path first. All the paths of one handler have the same types. */
+/** The operations that have a note, by its id, shortest path first. All the paths of one handler have the same types. */
 export function operationsOf(document: ApiDocument): Map<string, Operation> {
   const noted = everyOperation(document)
     .flatMap((each) => (each.object[NOTE_KEY] ? [{ ...each, ...each.object[NOTE_KEY] }] : []))
     .sort((a, b) => Number(b.method === 'get') - Number(a.method === 'get') || a.path.length - b.path.length);
   const operations = new Map<string, Operation>();
-  for (const each of noted) if (!operations.has(each.name)) operations.set(each.name, each);
+  for (const each of noted) if (!operations.has(each.id)) operations.set(each.id, each);
   return operations;
 }
 
@@ -65,4 +71,18 @@ export function startOf(document: ApiDocument, given: string | undefined): Opera
       : bare(path) === bare(given),
   );
   return start && { ...start, ...start.object[NOTE_KEY]! };
+}
+
+export function componentName({ $ref }: SchemaObject = {}): string | undefined {
+  return $ref?.split('/').at(-1);
+}
+
+export function resolved(schema: SchemaObject = {}, { components }: ApiDocument): SchemaObject {
+  const name = componentName(schema);
+  return name === undefined ? schema : (components?.schemas?.[name] ?? {});
+}
+
+/** Swagger also writes this for a union and for `any`. */
+export function isFreeForm({ type, properties = {} }: SchemaObject): boolean {
+  return type === 'object' && Object.keys(properties).length === 0;
 }

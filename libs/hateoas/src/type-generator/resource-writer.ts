@@ -1,7 +1,7 @@
 import { type FormNote, type LinkNote, type ResourceNote, wholeNote } from '../openapi/resource-note.js';
 import { PAGE_LINKS } from '../openapi/model-docs.js';
-import { ANY_VALUES, memberName, quoted, valuesType, variablesType } from './input-types.js';
-import type { ApiDocument, Operation } from './operations.js';
+import { ANY_VALUES, memberName, quoted, unfilledType, valuesType, variablesType } from './input-types.js';
+import { type ApiDocument, componentName, type Operation, resolved } from './operations.js';
 
 const PAGE_CONTENT = {
   page: '{ page: { size: number; totalElements: number; totalPages: number; number: number } }',
@@ -36,8 +36,15 @@ export class ResourceWriter {
     return texts;
   }
 
-  answerType(operation: Operation | undefined): string {
-    return operation?.answer ? this.nameOf(operation.answer, operation.name) : 'unknown';
+  answerType(operation: Operation): string {
+    const { answer, object, path } = operation;
+    if (answer) return this.nameOf(answer, object.operationId ?? path);
+    const { schema } =
+      (object.responses?.[200] ?? object.responses?.[201])?.content?.['application/json'] ?? {};
+    const plain = resolved(schema, this.document).properties && componentName(schema);
+    return plain
+      ? `{ content: ${schemaType(plain)}; links: object; forms: object; embedded: object }`
+      : 'unknown';
   }
 
   /** Resources of one shape share an interface. */
@@ -63,9 +70,15 @@ export class ResourceWriter {
   private interfaceOf(name: string, note: ReturnType<typeof wholeNote>): string {
     const section = <T>(all: Readonly<Record<string, T>>, typeOf: (each: T, key: string) => string): string =>
       block(Object.entries(all).map(([key, each]) => `${memberName(key)}: ${typeOf(each, key)}`));
+    // A link with no handler leads to what is known of its rel.
+    const implied = (rel: string): string => {
+      if (rel === 'self' || (note.kind !== 'entity' && Object.hasOwn(PAGE_LINKS, rel))) return name;
+      const embedded = note.kind === 'entity' && Object.hasOwn(note.embedded, rel) && note.embedded[rel]!;
+      return embedded && !embedded.isList ? this.nameOf(embedded, `${name} ${rel}`) : 'unknown';
+    };
     const members = [
       `content: ${this.contentType(note)}`,
-      `links: ${section(note.links, (link, rel) => this.linkType(link, rel === 'self' || (note.kind !== 'entity' && Object.hasOwn(PAGE_LINKS, rel)) ? name : 'unknown'))}`,
+      `links: ${section(note.links, (link, rel) => this.linkType(link, implied(rel)))}`,
       `forms: ${section(note.forms, (form, key) => this.formType(form, `${name} ${key}`))}`,
       `embedded: ${section(note.embedded, (each, rel) => this.nameOf(each, `${name} ${note.kind === 'entity' ? rel : 'item'}`))}`,
     ];
@@ -89,9 +102,11 @@ export class ResourceWriter {
   private formType({ to, prefilled, values }: FormNote, place: string): string {
     const target = to === undefined ? undefined : this.operations.get(to);
     if (!target) return '{ values: object; answer: unknown }';
+    const needs = prefilled === undefined && target.method === 'put' && unfilledType(target, this.document);
     return block([
-      `values: ${values ? this.added(identifier(`${place} values`), values) : valuesType(target)}`,
+      `values: ${values ? this.added(identifier(`${place} values`), values) : valuesType(target, this.document)}`,
       ...((prefilled ?? ['put', 'patch'].includes(target.method)) ? ['prefilled: true'] : []),
+      ...(needs ? [`needs: ${needs}`] : []),
       `answer: ${this.answerType(target)}`,
     ]);
   }

@@ -1,10 +1,19 @@
-import { type ApiDocument, dropRepeatedIds, operationsOf, startOf } from './operations.js';
+import {
+  type ApiDocument,
+  dropRepeatedIds,
+  isFreeForm,
+  operationsOf,
+  type SchemaObject,
+  startOf,
+} from './operations.js';
 import { ResourceWriter } from './resource-writer.js';
 
 const HEADER =
   '// Written by nestjs-hateoas-types from the OpenAPI document. Run it again to make a change.\n';
 /** What `openapi-typescript` exports, and the global types that the file names. */
-const RESERVED = 'paths webhooks components operations Blob Exclude NonNullable Partial Record'.split(' ');
+const RESERVED = 'paths webhooks components operations Blob Exclude NonNullable Omit Partial Record'.split(
+  ' ',
+);
 
 export interface Request {
   /** For the type of the start. */
@@ -48,13 +57,15 @@ export async function writeTypes(
   };
 }
 
+function isUndescribed(schema: SchemaObject): boolean {
+  return (
+    isFreeForm(schema) && !['additionalProperties', 'allOf', 'anyOf', 'oneOf'].some((key) => key in schema)
+  );
+}
+
 /** Swagger finds no fields in a class with no `@ApiProperty()`, and its type would then allow none. */
 function openEmptySchemas({ components: { schemas = {} } = {} }: ApiDocument): string[] {
-  const empty = Object.keys(schemas).filter((name) => {
-    const { type, properties = {}, ...rest } = schemas[name]!;
-    const isOpen = ['additionalProperties', 'allOf', 'anyOf', 'oneOf'].some((key) => key in rest);
-    return type === 'object' && Object.keys(properties).length === 0 && !isOpen;
-  });
+  const empty = Object.keys(schemas).filter((name) => isUndescribed(schemas[name]!));
   for (const name of empty) schemas[name] = { ...schemas[name], additionalProperties: true };
   return empty;
 }
@@ -69,7 +80,10 @@ async function payloadTypes(document: ApiDocument): Promise<string> {
     // A request may leave out a field that has a default.
     defaultNonNullable: false,
     emptyObjectsUnknown: true,
-    transform: ({ format }) => (format === 'binary' ? blob!.type : undefined),
+    transform: (schema) => {
+      if (schema.format === 'binary') return blob!.type;
+      return isUndescribed(schema as SchemaObject) ? library.UNKNOWN : undefined;
+    },
   });
   return library.astToString(nodes);
 }

@@ -8,7 +8,7 @@ import { openForm } from './form-view.js';
 import { openItem } from './items-table.js';
 import { pageAfterDeleting, pageOffering } from './next-page.js';
 import { editsOwner, findOffer, isEdit, type Offer } from './offers.js';
-import { etagOf, preconditionFor } from './preconditions.js';
+import { etagOf, sendGuarded } from './preconditions.js';
 import { failureView, receiptView, responseView } from './response-view.js';
 import { replaceResult, unlessOvertaken } from './screen.js';
 
@@ -56,10 +56,7 @@ async function submit(
   values: Values,
   page: Answer,
 ): Promise<Refusal | undefined> {
-  const answer = await unlessOvertaken(async () => {
-    const precondition = await preconditionFor(offer, values, page);
-    return precondition === 'outdated' ? precondition : ask({ ...request, ...precondition });
-  });
+  const answer = await unlessOvertaken(() => sendGuarded(request, offer, values, page));
   if (!answer) return undefined;
   if (answer === 'outdated' || !answer.response.ok) {
     addHistoryEntry();

@@ -1,4 +1,4 @@
-import { takesMany, typedValue } from '../../client/form-request.js';
+import { takesMany, typedValue } from '../../client/prefill.js';
 import { expandLoosely } from '../../client/loose-template.js';
 import { readResponse } from '../../client/read-response.js';
 import type { FormOptions, FormProperty } from '../../core/media/form.js';

@@ -1,4 +1,4 @@
-import { typedValue } from '../../client/form-request.js';
+import { typedValue } from '../../client/prefill.js';
 import type { FormProperty } from '../../core/media/form.js';
 import { choiceControl } from './choice-control.js';
 import type { Control } from './control.js';
@@ -31,8 +31,9 @@ function input(property: FormProperty): Control {
     max,
     step,
   } = property;
+  const initial = toText(property.value ?? '');
   const element =
-    type === 'textarea'
+    type === 'textarea' || (type === 'text' && /[\r\n]/.test(initial))
       ? h('textarea', { name, required, readOnly })
       : h('input', { name, required, readOnly, type: INPUT_TYPES.has(type) ? type : 'text' });
   const limits = {
@@ -47,7 +48,6 @@ function input(property: FormProperty): Control {
   for (const [key, value] of Object.entries(limits))
     if (value != null) element.setAttribute(key, toText(value));
   const isMoment = type === 'datetime-local';
-  const initial = toText(property.value ?? '');
   const write = (value: unknown): void => {
     const text = toText(value ?? '');
     element.value = isMoment ? toLocalTime(text) : text;

@@ -1,4 +1,5 @@
 import { formRequest } from '../../client/form-request.js';
+import { prefilledValue } from '../../client/prefill.js';
 import type { Form } from '../../core/media/form.js';
 import { shortened } from './addresses.js';
 import { fieldErrorsOf, fieldNamedIn } from './answers.js';
@@ -74,8 +75,14 @@ function fieldsView(offer: Offer, actions: Actions): Child {
   };
 
   const submit = async (): Promise<Child> => {
-    const values = valuesOf(controls);
-    const request = formRequest(template, values);
+    // A control may have changed the value that it was given, as it does with line breaks.
+    const values = valuesOf(
+      controls.filter(
+        ({ property, control, untouched }) =>
+          stateOf(control) !== untouched || prefilledValue(property) === undefined,
+      ),
+    );
+    const request = formRequest(template, values, offer.owner.content);
     if (request.method === 'GET') actions.open(request.url);
     const refusal = request.method !== 'GET' && (await actions.submit(request, offer, values));
     if (!refusal) return undefined;

@@ -96,7 +96,7 @@ function valueCell(name: string, value: unknown): HTMLElement {
 /** Takes a member out of an association. Nothing is deleted, so one click is enough. */
 function unlinkButton(offer: Offer, gist: string, problem: HTMLElement, actions: Actions): HTMLElement {
   const unlink = async (): Promise<Child> => {
-    const refusal = await actions.submit(formRequest(offer.form, {}), offer, {});
+    const refusal = await actions.submit(formRequest(offer.form, {}, offer.owner.content), offer, {});
     return refusal && refusalView(refusal, () => actions.reload(offer, {}));
   };
   const control = button('Unlink', () => void report(unlink, problem), 'small');

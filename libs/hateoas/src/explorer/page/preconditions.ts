@@ -1,4 +1,7 @@
-import { isExact } from '../../client/entity-tags.js';
+import { changedRel } from '../../client/changed-rel.js';
+import { isBelow, isExact, isOwnTag, tagOfPart } from '../../client/entity-tags.js';
+import type { OutgoingRequest } from '../../client/form-request.js';
+import { headOf } from '../../client/prefill.js';
 import { isSameResource, parentOf } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask, type Values } from './api.js';
@@ -12,17 +15,40 @@ export function etagOf({ response }: Answer): string | undefined {
   return response.headers.get('etag') ?? undefined;
 }
 
+/** Sends a form so that it overwrites nothing that the user has not seen. */
+export async function sendGuarded(
+  request: OutgoingRequest,
+  offer: Offer,
+  values: Values,
+  page: Answer,
+): Promise<Answer | 'outdated'> {
+  const precondition = await preconditionFor(offer, values, page);
+  if (precondition === 'outdated') return precondition;
+  const answer = await ask({ ...request, ...precondition });
+  const self = offer.owner.getLink('self')?.href;
+  if (answer.response.status !== 412 || !precondition.ifMatch || !isBelow(request.url, self)) return answer;
+  const ifMatch = await tagOfPart(request.url, self!, precondition.ifMatch, async (url) => {
+    const read = await ask({ method: 'GET', url });
+    return read.response.ok ? etagOf(read) : undefined;
+  });
+  return ifMatch ? ask({ ...request, ifMatch }) : answer;
+}
+
 /** The `If-Match` that stands for what the user has seen, or `outdated` where that has changed already. */
-export async function preconditionFor(
+async function preconditionFor(
   offer: Offer,
   values: Values,
   page: Answer,
 ): Promise<{ ifMatch?: string } | 'outdated'> {
   if (isGuardedBy(page, offer)) return { ifMatch: etagOf(page) };
-  if (!editsOwner(offer)) return {};
+  const self = offer.owner.getLink('self')?.href;
+  const isPart = isBelow(offer.form.target, self);
+  if (isPart && offer.owner === page.document && isSameResource(page.url, self))
+    return isOwnTag(etagOf(page)) ? { ifMatch: etagOf(page) } : {};
+  if (!editsOwner(offer) && !(isPart && isEdit(offer.form))) return {};
 
   // The ETag of a list or an association is not the item's. The item's own may be newer than what is shown.
-  const own = await ask({ method: 'GET', url: offer.owner.getLink('self')!.href });
+  const own = await ask({ method: 'GET', url: self! });
   if (UNREADABLE.includes(own.response.status)) return {};
   const current = own.response.ok ? own.document : undefined;
   if (!current)
@@ -31,8 +57,11 @@ export async function preconditionFor(
     // A PATCH leaves alone a field that was neither shown nor filled in.
     ({ name, before }) => offer.form.method !== 'PATCH' || before !== undefined || values[name] !== undefined,
   );
-  if (isOutdated) return 'outdated';
-  return isExact(etagOf(own)) ? { ifMatch: etagOf(own) } : {};
+  const written = Object.keys(values).flatMap((name) => (values[name] === undefined ? [] : [headOf(name)]));
+  const read = async (url: string): Promise<Answer['document']> =>
+    (await ask({ method: 'GET', url })).document;
+  if (isOutdated || (await changedRel(offer.owner, current, written, read))) return 'outdated';
+  return (isPart ? isOwnTag : isExact)(etagOf(own)) ? { ifMatch: etagOf(own) } : {};
 }
 
 /** A page's ETag guards the edits of its own URI, and the forms that change an association's members. */

@@ -164,7 +164,7 @@ function itemDocsOf({ type, options, orm }: Definition): ModelDocs {
       ),
     },
     forms: {
-      ...(options.update && { replace: own('replace'), patch: own('patch') }),
+      ...(options.update && { replace: { to: own('replace'), prefilled: true }, patch: own('patch') }),
       ...(options.remove && { remove: own('remove') }),
     },
     embedded: Object.fromEntries(embedded),

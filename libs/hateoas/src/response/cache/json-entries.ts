@@ -26,6 +26,8 @@ interface Entry {
   readonly data?: unknown;
   /** The same data with its classes, where a class serializer will read it. */
   readonly dataTree?: StoredValue;
+  /** For the ETag, which the handler is not there to set on a hit. */
+  readonly stateTag?: string;
 }
 
 const classesByEndpoint = new WeakMap<Endpoint, KnownClasses>();
@@ -42,9 +44,11 @@ export function toEntry(
   handling: Handling,
   cache: object,
 ): MaybePromise<unknown> {
+  const { request, stateTag } = handling;
   if (models === undefined)
-    return isEntry(value) || looksLikeFormat1(value) ? { [FORMAT]: 2, data: value } : value;
-  const { request } = handling;
+    return stateTag || isEntry(value) || looksLikeFormat1(value)
+      ? { [FORMAT]: 2, data: value, stateTag }
+      : value;
   // A hit has no real entities to give the processors, so their work is stored.
   const processing = pipelineOf(request.application).newProcessing(request);
   const write = (finished: unknown): Entry => {
@@ -62,6 +66,7 @@ export function toEntry(
       omits: writer.omits,
       data: asItIsNow(value),
       dataTree,
+      stateTag,
     };
   };
   // Without a pause, if possible: an interceptor further out is about to change the same objects.
@@ -99,6 +104,10 @@ export function fromEntry(stored: unknown, handling: Handling, cache: object): C
     Object.getPrototypeOf(serializer) === serializerBaseOf(serializer)!.prototype;
   if (!serializersOutside(cache, handling).every(isSameForAll)) throw new Unstorable();
   return { models: readFormat1(stored, application) };
+}
+
+export function stateTagIn(stored: unknown): string | undefined {
+  return isEntry(stored) ? stored.stateTag : undefined;
 }
 
 function isEntry(value: unknown): value is Entry {

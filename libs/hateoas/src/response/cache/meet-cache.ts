@@ -6,7 +6,8 @@ import { Doubt } from '../changes/doubt.js';
 import { type Handling, handlingOf } from '../handling/handling.js';
 import { WaitingModels } from '../payloads/waiting-models.js';
 import { hidesModels, keepWaiting, showModels, waitingOf } from '../pipeline/hide-models.js';
-import { type Cached, fromEntry, toEntry } from './json-entries.js';
+import { noteStateTag } from '../preconditions/entity-tags.js';
+import { type Cached, fromEntry, stateTagIn, toEntry } from './json-entries.js';
 import { Unstorable } from './stored-tree.js';
 
 /** The models that wait for data which a store keeps as it is. They live as long as the store holds its object. */
@@ -17,6 +18,8 @@ interface Kept {
   readonly wasRepresented: boolean;
 }
 const keptByManager = new WeakMap<CacheManager, WeakMap<object, Kept>>();
+/** The state tags of what such a store keeps, by key. */
+const stateTags = new WeakMap<object, Map<string, string>>();
 
 /** If the interceptor is a cache, makes links survive in its store. */
 export function meetCache(interceptor: object): void {
@@ -46,10 +49,16 @@ function keepingLinks(
       if (!handling || stored == null) return stored;
       handling.wasReached = true;
       const known = kept.get(stored as object);
-      if (known?.key === key) return hidesModels(handling) ? resume(known, handling) : known.data;
-      return orMiss(() =>
-        toHit(keepsValues ? asCached(stored) : fromEntry(stored, handling, cacheIn(handling)), handling),
-      );
+      const hit = await orMiss(() => {
+        if (known?.key === key) return hidesModels(handling) ? resume(known, handling) : known.data;
+        return toHit(
+          keepsValues ? asCached(stored) : fromEntry(stored, handling, cacheIn(handling)),
+          handling,
+        );
+      });
+      const stateTag = keepsValues ? stateTags.get(stored as object)?.get(key) : stateTagIn(stored);
+      if (hit !== undefined && stateTag) noteStateTag(stateTag, handling.request);
+      return hit;
     },
     async set(key, value, ...rest) {
       const handling = handlingHere();
@@ -64,6 +73,8 @@ function keepingLinks(
           : asCached(value);
         return toEntry(cached, handling, cacheIn(handling));
       });
+      if (keepsValues && entry && handling.stateTag)
+        stateTags.set(entry, (stateTags.get(entry) ?? new Map<string, string>()).set(key, handling.stateTag));
       return entry === undefined ? value : manager.set(key, entry, ...rest);
     },
   };

@@ -40,8 +40,8 @@ export class Handling {
   given: unknown = undefined;
   /** Set where only the start of the result was searched for models. */
   unsearched: Unsearched | undefined = undefined;
-  /** Sees the finished document, and gives the body to send, if any. */
-  beforeSending: ((body: string) => string | undefined) | undefined = undefined;
+  /** The part of the ETag that stands for the resource's state. A cache keeps it with the result. */
+  stateTag: string | undefined = undefined;
 
   /** @param represents whether `@Represent` is to answer this request with hypermedia */
   constructor(

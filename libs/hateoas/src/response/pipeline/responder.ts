@@ -19,6 +19,7 @@ import { linkHeaderWith } from '../document/link-header.js';
 import { mayShowForms, Negotiation } from '../document/negotiation.js';
 import { bareResource } from '../document/resource-builder.js';
 import { handlingOf } from '../handling/handling.js';
+import { withEntityTag } from '../preconditions/entity-tags.js';
 import { withDocumentSchema } from '../serialization/response-schema.js';
 import { type Pipeline, pipelineOf } from './pipeline.js';
 
@@ -142,7 +143,5 @@ function write(
   const versioning = request.application.config.getVersioning();
   if (versioning?.type === VersioningType.HEADER) addVary(response, versioning.header);
   if (request.application.options.messages) addVary(response, 'Accept-Language');
-  const text = renderer.mediaType.endsWith('json') ? escape(body) : body;
-  const beforeSending = handlingOf(request)?.beforeSending;
-  return beforeSending ? beforeSending(text) : text;
+  return withEntityTag(renderer.mediaType.endsWith('json') ? escape(body) : body, request);
 }

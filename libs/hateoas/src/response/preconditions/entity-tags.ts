@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import { HttpException, PreconditionFailedException } from '@nestjs/common';
 import { headerText } from '../../nest/http-request.js';
 import { setResponseHeader, setResponseStatus } from '../../nest/response-headers.js';
@@ -22,15 +22,27 @@ export interface State {
 export function sendEntityTag({ tags: [stateTag], isAbsent }: State, request: RequestContext): void {
   const handling = handlingOf(request);
   if (isAbsent) setResponseHeader(request.response, 'ETag', `"${stateTag}"`);
-  else if (handling)
-    handling.beforeSending = (body) => {
-      const tag = `${stateTag}.${digest(body)}`;
-      setResponseHeader(request.response, 'ETag', `"${tag}"`);
-      if (!request.isRead || !tagsIn(request, 'if-none-match')?.some((each) => each === tag || each === '*'))
-        return body;
-      setResponseStatus(request.response, 304);
-      return undefined;
-    };
+  else if (handling) handling.stateTag = stateTag;
+}
+
+/** The same for an answer that may be no model. */
+export function noteStateTag(stateTag: string, request: RequestContext): void {
+  const handling = handlingOf(request);
+  if (handling) handling.stateTag = stateTag;
+  // It stays where Nest writes the answer. The library does not see those bytes, so it must never give a 304.
+  setResponseHeader(request.response, 'ETag', `"${stateTag}.${randomUUID().slice(-22)}"`);
+}
+
+/** Completes the ETag for a finished document, and gives the body to send, if any. */
+export function withEntityTag(body: string, request: RequestContext): string | undefined {
+  const stateTag = handlingOf(request)?.stateTag;
+  if (stateTag === undefined) return body;
+  const tag = `${stateTag}.${digest(body)}`;
+  setResponseHeader(request.response, 'ETag', `"${tag}"`);
+  if (!request.isRead || !tagsIn(request, 'if-none-match')?.some((each) => each === tag || each === '*'))
+    return body;
+  setResponseStatus(request.response, 304);
+  return undefined;
 }
 
 /** Whether `If-Match` has an ETag to compare. */

@@ -1,16 +1,16 @@
 import { describeValue } from '../../core/link/describe-value.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
-import { checkPreconditions, digest, namesTag, sendEntityTag, type State } from './entity-tags.js';
+import { checkPreconditions, digest, namesTag, noteStateTag, type State } from './entity-tags.js';
 
 /** It must change whenever the resource does, as a version column or the time of the last update. */
 type Version = string | number | bigint | Date;
 
 /**
- * Gives the model that the handler returns a strong `ETag`, which stands for this version of the resource.
+ * Gives the handler's answer a strong `ETag`, which stands for this version of the resource.
  * @example setETag(product.version)
  */
 export function setETag(version: Version): void {
-  sendEntityTag(stateOf(version, 'setETag'), requestFor('setETag'));
+  noteStateTag(stateOf(version, 'setETag').tags[0]!, requestFor('setETag'));
 }
 
 /**
