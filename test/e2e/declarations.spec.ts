@@ -1,7 +1,13 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
-import { ApiExcludeEndpoint, ApiProperty, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { Body, Controller, Get, Param, Module, Patch, Post, Put, Query } from '@nestjs/common';
+import {
+  ApiExcludeEndpoint,
+  ApiOkResponse,
+  ApiProperty,
+  DocumentBuilder,
+  SwaggerModule,
+} from '@nestjs/swagger';
 import { afford, CollectionModel, EntityModel, halForms, linkTo, methodOn } from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
@@ -137,6 +143,82 @@ await note.follow('all', 'notes').submit('edit', { text: 'a' });
 await note.follow('earlier').submit('edit', { text: 1 });`,
     });
     expect(errors.map(({ line }) => line)).toEqual([expect.stringContaining('text: 1')]);
+  });
+
+  it('follows what OpenAPI says of a body and an answer, and claims no more than it knows', async () => {
+    class Site {
+      @ApiProperty({ readOnly: true }) id!: number;
+      @ApiProperty() name!: string;
+      @ApiProperty({ type: Object, required: false }) redirects?: number | object;
+    }
+    abstract class Pets {
+      @Get()
+      @ApiEntityModel(Note, { links: { owner: (own) => methodOn<Pets>(own).owner() } })
+      show() {
+        return EntityModel.of({}, linkTo(methodOn<Pets>(this.constructor as never).owner()).withRel('owner'));
+      }
+      abstract owner(): unknown;
+    }
+    @Controller('cats')
+    class Cats extends Pets {
+      @Get('owner') @ApiEntityModel(Note) owner() {}
+    }
+    @Controller('dogs')
+    class Dogs extends Pets {
+      @Get('owner') @ApiEntityModel(Site) owner() {}
+    }
+    @Controller('private')
+    class Backstage {
+      @Get() @ApiEntityModel(Note) secretPlans() {}
+    }
+    const routes = () => methodOn(Sites);
+    @Controller()
+    class Sites {
+      @Get()
+      @ApiEntityModel(Site, {
+        links: { cat: () => methodOn(Cats).show(), more: () => methodOn(Backstage).secretPlans() },
+        forms: {
+          create: () => routes().create(),
+          replace: () => routes().replace(),
+          rename: () => routes().rename(),
+          purge: () => routes().purge(),
+        },
+      })
+      show() {}
+      @Post() @ApiOkResponse({ type: Note }) create(@Body() _site: Site) {}
+      @Put() replace(@Body() _site: Site) {}
+      @Patch() rename(@Body('name') _name: string) {}
+      @Post('purge') @ApiExcludeEndpoint() purge() {}
+    }
+    @Module({ controllers: [Sites, Cats, Dogs] })
+    class Public {}
+    const { app } = await startApp('express', { imports: [Public], controllers: [Backstage] });
+    expect((await checkLinks(app, { start: '/cats', declarations: true })).broken).toEqual([]);
+    const text = JSON.stringify(
+      SwaggerModule.createDocument(app, new DocumentBuilder().build(), { include: [Public] }),
+    );
+    expect(text).not.toMatch(/Backstage|secretPlans|purge/);
+
+    const { folder, generate, compile } = frontEnd();
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(join(folder, 'api.json'), text);
+    await generate('api.json', '-o', 'src/api.ts');
+    const wrong = [
+      "(await site.submit('create', { name: 'a' }))!.content.txt;",
+      "site.submit('create', { id: 1, name: 'a' });",
+      "site.submit('replace', { name: 'a' });",
+      "(await site.follow('cat', 'owner').get()).content.name.trim();",
+    ];
+    const { errors } = compile({
+      main: `import { Traverson } from 'nestjs-hateoas/client';
+import type { Api } from './api.js';
+const site = new Traverson<Api>('/');
+(await site.submit('create', { name: 'a', redirects: 1 }))!.content.text.trim();
+site.submit('replace', { redirects: { 'a.b': 'c' } });
+site.submit('rename', { name: 'a' });
+${wrong.join('\n')}`,
+    });
+    expect(errors.map(({ line }) => line)).toEqual(wrong);
   });
 
   it('names the cause of each failure', async () => {

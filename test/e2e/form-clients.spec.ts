@@ -1,5 +1,5 @@
 import { Body, Controller, Get, Post, Query, ValidationPipe } from '@nestjs/common';
-import { IsBoolean, IsBooleanString, IsDecimal, IsNumber, IsOptional, IsString } from 'class-validator';
+import { IsBoolean, IsBooleanString, IsDecimal, IsIn, IsNumber, IsOptional, IsString } from 'class-validator';
 import { afford, collectionJson, EntityModel, halForms, Link, uber } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
@@ -11,6 +11,7 @@ class Values {
   @IsOptional() @IsString() code?: string;
   @IsOptional() @IsDecimal() price?: number;
   @IsOptional() @IsBooleanString() flag?: boolean;
+  @IsOptional() @IsIn(['true', 'false']) choice?: boolean;
 }
 
 @Controller()
@@ -33,7 +34,7 @@ describe.each(ADAPTERS)('clients of forms on %s', (adapter) => {
       controllers: [Echo],
       options: { normalizeInput: true },
     });
-    const sent = { amount: '-2.50', isOn: 'false', code: '12', price: '9.99', flag: 'true' };
+    const sent = { amount: '-2.50', isOn: 'false', code: '12', price: '9.99', flag: 'true', choice: 'true' };
     const expected = { ...sent, amount: -2.5, isOn: false };
     expect((await send('POST', '/', sent)).body).toEqual(expected);
     expect(await json(`/?${new URLSearchParams(sent).toString()}`)).toEqual(expected);

@@ -1,5 +1,7 @@
-import { Body, Controller, Get, Patch, Post } from '@nestjs/common';
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
+import { Body, Controller, Get, Patch, Post, Put } from '@nestjs/common';
 import { IsString } from 'class-validator';
+import { Keyv } from 'keyv';
 import { afford, checkIfMatch, EntityModel, halForms, linkTo, methodOn, setETag } from 'nestjs-hateoas';
 import { Traverson } from 'nestjs-hateoas/client';
 import { describe, expect, it } from 'vitest';
@@ -11,7 +13,7 @@ class Edit {
 }
 
 describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
-  async function start(required = false) {
+  async function start(required = false, setup = {}) {
     const note: any = { text: 'First', version: 1 };
     @Controller()
     class Notes {
@@ -21,7 +23,10 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
         const self = linkTo(routes.show()).withSelfRel();
         return EntityModel.of(
           { text: note.text, wasNamed: note.wasNamed },
-          self.andAffordance(afford(routes.edit())).andAffordance(afford(routes.publish())),
+          self
+            .andAffordance(afford(routes.edit()))
+            .andAffordance(afford(routes.publish()))
+            .andAffordance(afford(routes.tag())),
         );
       }
       @Patch() edit(@Body() { text }: Edit) {
@@ -29,11 +34,26 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
         note.version++;
         return this.show();
       }
+      @Get('plain') plain() {
+        setETag(note.version);
+        return { text: note.text };
+      }
+      @Get('tag') showTag() {
+        setETag('of its own');
+        return EntityModel.of({});
+      }
+      @Put('tag') tag() {
+        return { wasNamed: checkIfMatch('of its own') };
+      }
       @Post('publication') publish() {
         return this.edit({ text: 'Published' });
       }
     }
-    const api = await startApp(adapter, { controllers: [Notes], options: { mediaTypes: [halForms()] } });
+    const api = await startApp(adapter, {
+      controllers: [Notes],
+      options: { mediaTypes: [halForms()] },
+      ...setup,
+    });
     const edit = (tag?: string) => api.send('PATCH', '/', { text: 'New' }, tag ? { 'if-match': tag } : {});
     return { ...api, note, edit };
   }
@@ -57,6 +77,33 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
     const second = await first.submit('edit', { text: 'Second' });
     await expect(first.submit('publish')).rejects.toMatchObject({ status: 412 });
     expect((await second!.submit('publish'))!.content.text).toBe('Published');
+  });
+
+  it('guards an action below the resource, unless that has a tag of its own', async () => {
+    const { url, edit } = await start();
+    const stale = await new Traverson(url).get();
+    expect((await stale.submit('tag'))!.content.wasNamed).toBe(true);
+    await edit();
+    for (const form of ['publish', 'tag'])
+      await expect(stale.submit(form)).rejects.toMatchObject({ status: 412 });
+  });
+
+  it.each([
+    ['no cache', undefined],
+    ['the default cache', () => ({})],
+    ['a JSON cache', () => ({ stores: [new Keyv()] })],
+  ])('tags a model and a plain answer with %s', async (_, cache) => {
+    for (const path of ['/', '/plain']) {
+      const setup = cache && {
+        imports: [CacheModule.register(cache())],
+        providers: [{ provide: 'APP_INTERCEPTOR', useClass: CacheInterceptor }],
+      };
+      const { get, edit } = await start(true, setup);
+      await get(path);
+      const { etag, 'x-cache': hit } = (await get(path)).headers;
+      expect(hit).toBe(cache && 'HIT');
+      expect([(await edit(etag)).status, (await edit(etag)).status]).toEqual([200, 412]);
+    }
   });
 
   it.each([undefined, null, {}, new Date(NaN), NaN])('refuses the version %s', async (version) => {

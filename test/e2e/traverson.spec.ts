@@ -168,3 +168,48 @@ it('with strict, refuses a field or a variable that is not on offer, and sends n
   await root.submit('pay', { method: 'invoice', to: { city: 'Bonn' } });
   expect(lines()).toEqual(['GET /', 'POST /pay']);
 });
+
+it('fills the gaps of a PUT, and repeats in a PATCH only what the server needs', async () => {
+  const content = {
+    a: 'x',
+    b: 'y',
+    blank: '',
+    list: [],
+    key: 'k',
+    to: { city: 'C', street: 'S' },
+    done: 'no',
+  };
+  const properties = [
+    { name: 'a', value: 'x' },
+    { name: 'b', value: 'y' },
+    { name: 'blank', value: '' },
+    { name: 'unset', value: '' },
+    { name: 'list', options: { selectedValues: [] } },
+    { name: 'key', value: 'k', required: true },
+    { name: 'to.city', value: 'C' },
+    { name: 'to.street', value: 'S' },
+    { name: 'done', value: 'yes' },
+  ];
+  const _templates = Object.fromEntries(
+    ['PUT', 'PATCH'].map((method) => [method, { method, target: '/write', properties }]),
+  );
+  const { client, requests } = await site({ '/': { ...content, _templates } });
+  const sent = async (form: string, values: object) => {
+    await client.submit(form, values);
+    return JSON.parse(requests.at(-1).body);
+  };
+  expect(await sent('PUT', { a: 'new' })).toEqual({ ...content, a: 'new', done: 'yes' });
+  expect(await sent('PATCH', { a: 'new' })).toEqual({ a: 'new', key: 'k', done: 'yes' });
+  expect((await sent('PATCH', { to: { city: 'D' } })).to).toEqual({ city: 'D', street: 'S' });
+
+  const meta = Object.freeze({ 'example.com': 1, example: { 'v1.2': true } });
+  expect((await sent('PATCH', { meta, 'meta.more': 2 })).meta).toEqual({ ...meta, more: 2 });
+});
+
+it('takes a word for the answer of a write that has succeeded', async () => {
+  const { client } = await site({
+    '/': { _templates: { go: { method: 'POST', target: '/go' } } },
+    '/go': (response: any) => response.writeHead(201).end('This action adds a new cat'),
+  });
+  expect(await client.submit('go')).toBeUndefined();
+});

@@ -30,6 +30,27 @@ describe.skipIf(lacksBrowser)('editing in the explorer', () => {
     return { ...opened, sent, openForm, click, address };
   }
 
+  it('keeps the line breaks of a field that is not edited', async () => {
+    const text = '# Head\r\n\nline one';
+    const { body } = await shop.send('POST', '/suppliers', { name: text, country: 'NL' }, ADMIN);
+    const { openForm, click, shows } = await open(`/suppliers/${body.id}`);
+    const form = await openForm('PUT');
+    expect(await form.getByLabel('name').inputValue()).toBe('# Head\n\nline one');
+    await form.getByLabel('country').fill('BE');
+    await click('Submit');
+    await shows('"BE"');
+    expect((await shop.json(`/suppliers/${body.id}`)).name).toBe(text);
+  });
+
+  it('does not pay an order that has changed since it was opened', async () => {
+    const { openForm, click, shows } = await open('/orders/8');
+    await shop.send('PATCH', '/orders/8', { note: 'Changed' });
+    await openForm('/orders/8/payment');
+    await click('Submit');
+    await shows('Someone has changed this resource');
+    expect((await shop.json('/orders/8')).status).toBe('pending');
+  });
+
   async function newSupplier(name: string, products: string[] = []): Promise<string> {
     const { body } = await shop.send('POST', '/suppliers', { name, country: 'NL', products }, ADMIN);
     return `/suppliers/${body.id}`;

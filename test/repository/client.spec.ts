@@ -33,6 +33,52 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     expect((await json('/books/1')).year).toBe(1991);
   });
 
+  it('keeps an empty text and an empty list in a PUT', async () => {
+    const { url, send, json } = await start({ options });
+    await send('PATCH', '/books/1', { isbn: '', labels: [] });
+    await new Traverson(`${url}/books/1`).submit('replace', { year: 1991 });
+    expect(await json('/books/1')).toMatchObject({ year: 1991, isbn: '', labels: [], meta: { x: 1, y: 2 } });
+  });
+
+  it('overwrites no association or embedded row that has changed since it was shown', async () => {
+    const { url, send, json } = await start({ options });
+    const list = new Traverson(`${url}/books?year=1990&expand=author,tags`);
+    const read = async () => (await list.get()).getEmbedded()[0]!;
+    const stale = await read();
+    await send('PATCH', '/authors/1', { name: 'Anne' });
+    await expect(stale.follow('author').submit('patch', { name: 'Ann!' })).rejects.toMatchObject({
+      status: 412,
+    });
+    await send('PATCH', '/books/1', { author: '/authors/2', tags: ['/tags/new'] });
+    const changes = [{ author: '/authors/1' }, { tags: ['/tags/old'] }];
+    for (const change of changes)
+      await expect(stale.submit('patch', change)).rejects.toMatchObject({ status: 412 });
+    await expect(stale.follow('author').submit('unlink')).rejects.toMatchObject({ status: 412 });
+    for (const change of changes) await (await read()).submit('patch', change);
+    expect((await json('/books/1/author')).name).toBe('Anne');
+    await (await read()).follow('author').submit('unlink');
+    expect(await json('/books/1/author')).toBeUndefined();
+  });
+
+  it('gives all the members of an association, embedded or not, and unlinks them in turn', async () => {
+    @Controller('books')
+    class Books extends RepositoryController(Book, { ...BOOK_OPTIONS, requireIfMatch: true }) {}
+    const { url, send, ids } = await start({ controllers: [Books], options });
+    const all = async (path: string, rel: string) => {
+      const found = [];
+      for await (const item of new Traverson(url + path).items(rel)) found.push(item);
+      return found;
+    };
+    for (let count = 0; count < 22; count++)
+      await send('POST', '/books', { title: 'More', author: '/authors/1' });
+    for (const path of ['/authors/1', '/authors/1?expand=books'])
+      expect(await all(path, 'books')).toHaveLength(23);
+    expect(await all('/authors/2', 'books')).toEqual([]);
+    expect(await all('/books/1', 'author')).toMatchObject([{ content: { name: 'Ann' } }]);
+    for (const tag of await all('/books/1', 'tags')) await tag.submit('unlink');
+    expect(await ids('/books/1/tags')).toEqual([]);
+  });
+
   it('declares all that it sends, and what an override adds', async () => {
     @Controller('books')
     class Books extends RepositoryController(Book, BOOK_OPTIONS) {

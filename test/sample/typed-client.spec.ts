@@ -62,7 +62,10 @@ console.log(JSON.stringify([names, seen]));`),
   });
   expect(errors).toEqual([]);
   const { stdout } = await runNode(folder, 'src/generated.js');
-  expect(JSON.parse(stdout)).toEqual([['Kiln', 'Amber stapler', 'Amber stapler'], [3, 'FR', 0, 2, 'garden']]);
+  expect(JSON.parse(stdout)).toEqual([
+    ['Kiln', 'Amber spade', 'Amber spade'],
+    [3, 'FR', 0, 2, 'garden'],
+  ]);
 });
 
 it('refuses each kind of mistake, and names it', () => {

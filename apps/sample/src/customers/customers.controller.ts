@@ -11,7 +11,6 @@ import {
 } from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { RELS } from '../home/rels.js';
-import { OrdersController } from '../orders/orders.controller.js';
 import { Product } from '../products/product.entity.js';
 import { UpdateCustomerDto } from './customer.dto.js';
 import { Customer } from './customer.entity.js';
@@ -22,7 +21,7 @@ const ApiCustomer = (): MethodDecorator =>
   ApiEntityModel(Customer, {
     links: {
       self: 'This customer.',
-      orders: { description: RELS.orders, to: () => methodOn(OrdersController).list() },
+      orders: RELS.orders,
     },
     forms: { update: () => methodOn(CustomersController).update() },
     embedded: { favourites: [Product], purchased: [Product] },

@@ -5,12 +5,13 @@ import {
   ModelProcessor,
   type RepresentationModelProcessor,
 } from 'nestjs-hateoas';
+import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { Customer } from '../customers/customer.entity.js';
 import { ProductAssembler } from '../products/product.assembler.js';
 import { OrdersController } from './orders.controller.js';
 import { OrdersService } from './orders.service.js';
 
-/** Adds to every customer what only this module knows, so the customers module need not import it. */
+/** Adds to every customer what only this module knows, so the customers module needs no import from it. */
 @ModelProcessor(Customer)
 export class CustomerOrdersProcessor implements RepresentationModelProcessor<EntityModel<Customer>> {
   constructor(
@@ -18,6 +19,7 @@ export class CustomerOrdersProcessor implements RepresentationModelProcessor<Ent
     private readonly products: ProductAssembler,
   ) {}
 
+  @ApiEntityModel(Customer, { links: { orders: () => methodOn(OrdersController).list() } })
   async process(model: EntityModel<Customer>): Promise<EntityModel<Customer>> {
     const { id, favourites } = model.content;
     model.add(

@@ -25,6 +25,7 @@ import {
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
 import { Customer } from '../customers/customer.entity.js';
+import { CustomersController } from '../customers/customers.controller.js';
 import { RELS } from '../home/rels.js';
 import { Product } from '../products/product.entity.js';
 import { OrderChoices } from './order-choices.js';
@@ -41,7 +42,7 @@ const ApiOrder = (): MethodDecorator =>
       cancel: { description: RELS.cancel, to: () => methodOn(OrdersController).cancel() },
       refund: { description: RELS.refund, to: () => methodOn(OrdersController).refund() },
       receipt: { description: RELS.receipt, to: () => methodOn(OrdersController).receipt() },
-      customer: RELS.customer,
+      customer: { description: RELS.customer, to: () => methodOn(CustomersController).findOne() },
     },
     forms: {
       update: () => methodOn(OrdersController).update(),

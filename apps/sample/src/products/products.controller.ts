@@ -17,8 +17,6 @@ import {
 import { ApiEntityModel, ApiPagedModel } from 'nestjs-hateoas/swagger';
 import { Roles } from '../auth/roles.guard.js';
 import { RELS } from '../home/rels.js';
-import { ReviewsController } from '../reviews/reviews.controller.js';
-import { SuppliersController } from '../suppliers/suppliers.controller.js';
 import { ProductFilter, UpdateProductDto } from './product.dto.js';
 import { Product } from './product.entity.js';
 import { ProductsService } from './products.service.js';
@@ -28,7 +26,7 @@ const ApiProduct = (): MethodDecorator =>
     links: {
       self: 'This product.',
       collection: { description: 'The catalogue.', to: () => methodOn(ProductsController).list() },
-      reviews: { description: RELS.reviews, to: () => methodOn(ReviewsController).list() },
+      reviews: RELS.reviews,
     },
     forms: { update: () => methodOn(ProductsController).update() },
   });
@@ -51,7 +49,7 @@ export class ProductsController {
         to: () => methodOn(ProductsController).list(),
         templated: true,
       },
-      suppliers: { description: RELS.suppliers, to: () => methodOn(SuppliersController).list() },
+      suppliers: RELS.suppliers,
       profile: RELS.profile,
     },
     forms: { search: () => methodOn(ProductsController).list() },

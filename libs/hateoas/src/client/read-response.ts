@@ -1,4 +1,4 @@
-import { parseLinkHeader } from '../core/link/parse-link-header.js';
+import { readLinkHeader } from '../core/link/read-link-header.js';
 import { decodeText } from './decode-text.js';
 import { ReadDocument } from './hal-document.js';
 import { DEFAULT_MAX_BYTES } from './limits.js';
@@ -17,11 +17,16 @@ export function readResponse(exchange: Exchange): ReadDocument {
   const text = responseText(exchange);
   const { parts } = readBody(text, url);
   const rels = new Set(parts.links.map(({ rel }) => rel));
-  const fromHeader = parseLinkHeader(response.headers.get('link'))
+  const fromHeader = readLinkHeader(response.headers.get('link'), looksRegistered)
     // A link with an anchor starts at another resource.
     .filter((link) => !rels.has(link.rel) && !link.attributes.anchor)
     .map((link) => link.withHref(resolveHref(link.href, url, link.templated)));
   return new ReadDocument({ ...parts, links: [...parts.links, ...fromHeader] });
+}
+
+/** It is no URI and not in camel case. The list of registered rels would add a kilobyte to a browser's bundle. */
+function looksRegistered(rel: string): boolean {
+  return !/:|[a-z][A-Z]/.test(rel);
 }
 
 /** An API that pages by `Link` header often sends a bare array, which reads as embedded `item`s. */

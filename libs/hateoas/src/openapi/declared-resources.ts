@@ -1,25 +1,15 @@
-import { hash } from 'node:crypto';
 import { attempt } from '../core/attempt.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
 import type { Type } from '../core/model/type.js';
 import { controllersFor, exposedControllers } from '../linking/exposed-resources.js';
-import { checkInvocation } from '../linking/method-on.js';
 import { SWAGGER_EXTENSION } from '../nest/nest-internals.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
-import { linkError } from '../routes/link-error.js';
-import { handlerOf, routeName } from '../routes/route.js';
-import { isDocumented } from './is-documented.js';
+import { handlerOf } from '../routes/route.js';
 import { payloadNameOf } from './hal-schema.js';
-import {
-  formDocsOf,
-  type Handler,
-  linkDocsOf,
-  type ModelDocs,
-  type ModelKind,
-  PAGE_LINKS,
-} from './model-docs.js';
-import { openVariablesOf } from './open-variables.js';
-import { commonNote, type FormNote, type LinkNote, NOTE_KEY, type ResourceNote } from './resource-note.js';
+import { HandlerIds } from './handler-ids.js';
+import { isDocumented } from './is-documented.js';
+import { type ModelDocs, type ModelKind, PAGE_LINKS } from './model-docs.js';
+import { commonNote, type Hypermedia, joined, NOTE_KEY, type ResourceNote } from './resource-note.js';
 
 /** What one decorator says that a handler answers with. */
 export interface Answer {
@@ -29,17 +19,28 @@ export interface Answer {
   readonly docs: ModelDocs;
 }
 
+const ofClasses = new WeakMap<Function, Answer[]>();
 const ofApplications = new WeakMap<HateoasApplication, DeclaredResources>();
 
-/** The links and forms that an application's handlers declare. OpenAPI and `checkLinks` read the same notes. */
+/** The class may be a processor, which has no route to describe. */
+export function noteDeclaration(owner: Function, answer: Answer): void {
+  ofClasses.set(owner, [...(ofClasses.get(owner) ?? []), answer]);
+}
+
+/** The links and forms that an application declares. OpenAPI and `checkLinks` read the same notes. */
 export class DeclaredResources {
+  readonly ids: HandlerIds;
   private readonly answers = new Map<Type, Answer[]>();
-  private readonly ids = new Map<Function, string>();
-  private readonly handlers = new Map<string, { controller: Type; method: string }>();
   private readonly notes = new Map<string, ResourceNote>();
+  private readonly processors: readonly Type[];
   private exposed: ReadonlyMap<TypeOrRel, Type> | undefined;
 
-  private constructor(private readonly application: HateoasApplication) {}
+  private constructor(private readonly application: HateoasApplication) {
+    this.ids = new HandlerIds(application);
+    this.processors = [...application.modules.values()]
+      .flatMap(({ providers }) => [...providers.values()].map(({ metatype }) => metatype as Type))
+      .filter((each) => ofClasses.has(each) && !application.routes.has(each));
+  }
 
   static of(application: HateoasApplication): DeclaredResources {
     if (!ofApplications.has(application)) ofApplications.set(application, new DeclaredResources(application));
@@ -55,14 +56,14 @@ export class DeclaredResources {
     for (const [controller, answers] of this.answers)
       for (const key of new Set(answers.map((each) => each.key))) {
         if (!handlerOf(controller, key)) continue;
-        const id = this.identified(controller, key);
+        const id = this.ids.assign(controller, key);
         const [earlier, note] = [this.notes.get(id), this.noteOf(controller, key)];
         this.notes.set(id, earlier ? commonNote(earlier, note) : note);
       }
     const { routes } = this.application;
-    for (const [handler, id] of this.ids) {
+    for (const [id, key] of this.ids.handlers) {
+      const handler = handlerOf(key.controller, key.method)!;
       const others = Reflect.getMetadata(SWAGGER_EXTENSION, handler) as object | undefined;
-      const key = this.handlers.get(id)!;
       const note = {
         id,
         answer: this.notes.get(id),
@@ -74,69 +75,38 @@ export class DeclaredResources {
     }
   }
 
-  idOf(handler: Function): string | undefined {
-    return this.ids.get(handler);
-  }
-
-  nameOf(id: string): string {
-    const { controller, method } = this.handlers.get(id)!;
-    return routeName(controller, method);
-  }
-
   answerOf(id: string | undefined): ResourceNote | undefined {
     return id === undefined ? undefined : this.notes.get(id);
-  }
-
-  /** A collection's processor adds its links to every list of a type, and a generated list cannot declare them. */
-  linksOfLists(title: string): Record<string, LinkNote> {
-    const lists = [...this.notes.values()].filter((each) => each.kind !== 'entity' && each.title === title);
-    return Object.fromEntries(lists.flatMap((each) => Object.keys(each.links!).map((rel) => [rel, {}])));
-  }
-
-  /** Controllers of two versions often share their class's name. */
-  private identified(controller: Type, method: string): string {
-    const handler = handlerOf(controller, method)!;
-    if (!this.ids.has(handler)) {
-      let id = routeName(controller, method);
-      do id = hash('sha256', id).slice(0, 12);
-      while (this.handlers.has(id));
-      this.ids.set(handler, id);
-      this.handlers.set(id, { controller, method });
-    }
-    return this.ids.get(handler)!;
   }
 
   private noteOf(controller: Type, key: string): ResourceNote {
     const own = this.answers.get(controller)!.filter((each) => each.key === key);
     const { kind, type, docs } = own[0]!;
-    const { memberForms } = docs;
-    const entity = memberForms
-      ? { ...this.entity(type), forms: this.forms(memberForms, controller) }
-      : this.entity(type, controller);
-    if (kind === 'entity' && memberForms)
+    const entity = this.entity(type, docs.memberForms ? undefined : controller);
+    const declared = (answers: readonly Answer[]): Hypermedia[] =>
+      answers.map((each) => this.hypermedia(each.docs, controller));
+    if (kind !== 'entity') {
+      const implied = {
+        // A slice is described as a collection, so each of them may have pages.
+        links: Object.fromEntries(Object.keys(PAGE_LINKS).map((rel) => [rel, {}])),
+        embedded: { [this.application.names.collectionRel(type)]: entity },
+      };
+      return {
+        kind,
+        title: entity.title,
+        ...joined([...declared(own), implied, ...this.added(type, false)]),
+      };
+    }
+    if (docs.memberForms)
       return {
         ...entity,
         get mayBeEmpty() {
           return docs.mayBeEmpty?.();
         },
       };
-    if (kind === 'entity') {
-      const declaring = [...own.filter(declares), ...this.declaring(type, controller)];
-      return declaring.length > 0
-        ? { ...entity, like: undefined, ...this.merged(declaring, controller) }
-        : entity;
-    }
-    const { links, forms, embedded } = this.merged(own, controller);
-    // A slice is described as a collection, so each of them may have pages.
-    const implied = Object.fromEntries(Object.keys(PAGE_LINKS).map((rel) => [rel, {}]));
-    const items = { [this.application.names.collectionRel(type)]: entity };
-    return {
-      kind,
-      title: entity.title,
-      links: { ...implied, ...links },
-      forms,
-      embedded: { ...items, ...embedded },
-    };
+    const declaring = [...own.filter(declares), ...this.declaring(type, controller)];
+    if (declaring.length === 0) return entity;
+    return { ...entity, like: undefined, ...joined([...declared(declaring), ...this.added(type, true)]) };
   }
 
   /** An entity is as its own controller declares it, or else as the one that exposes it does, or else as any does. */
@@ -157,7 +127,7 @@ export class DeclaredResources {
       kind: 'entity',
       title: typeof known === 'string' ? known : known.name,
       schema: payloadNameOf(known),
-      like: like && this.identified(home, like.key),
+      ...(like ? { like: this.ids.assign(home, like.key) } : joined(this.added(type, true))),
     };
   }
 
@@ -171,65 +141,36 @@ export class DeclaredResources {
     );
   }
 
-  /** The first to name a rel's handler wins. */
-  private merged(
-    answers: readonly Answer[],
-    controller: Type,
-  ): Pick<ResourceNote, 'links' | 'forms' | 'embedded'> {
-    const links = new Map<string, LinkNote>();
-    const embedded = new Map<string, ResourceNote>();
-    let forms = {};
-    for (const { docs } of answers) {
-      for (const [rel, given] of Object.entries(docs.links ?? {}))
-        if (!links.get(rel)?.to) links.set(rel, this.link(given, controller));
-      for (const [rel, type] of Object.entries(docs.embedded ?? {}))
-        if (!embedded.has(rel))
-          embedded.set(rel, { ...this.entity([type].flat()[0]!), isList: Array.isArray(type) || undefined });
-      forms = { ...this.forms(docs.forms, controller), ...forms };
-    }
-    return { links: Object.fromEntries(links), forms, embedded: Object.fromEntries(embedded) };
+  /** What others add to a type: processors their links and forms, and associations the forms of their members. */
+  private added(type: TypeOrRel, isEntity: boolean): Hypermedia[] {
+    const isOfType = (each: Answer): boolean => this.application.names.isSame(each.type, type);
+    const ofProcessors = this.processors.flatMap((processor) =>
+      ofClasses
+        .get(processor)!
+        .filter((each) => (each.kind === 'entity') === isEntity && isOfType(each))
+        .map(({ docs: { links, forms } }) => this.hypermedia({ links, forms }, processor)),
+    );
+    if (!isEntity) return ofProcessors;
+    const names = [...this.answers].flatMap(([controller, answers]) =>
+      answers
+        .filter((each) => each.docs.memberForms && isOfType(each))
+        .flatMap(({ docs }) => Object.keys(this.ids.forms(docs.memberForms, controller))),
+    );
+    // Each association has a handler of its own for them.
+    return [...ofProcessors, { forms: Object.fromEntries(names.map((name) => [name, {}])) }];
   }
 
-  private link(given: Parameters<typeof linkDocsOf>[0], controller: Type): LinkNote {
-    const { to, templated } = linkDocsOf(given);
-    const name = to && this.target(to, controller);
-    if (!to || !name || !templated) return { to: name };
-    const { application } = this;
+  private hypermedia({ links, forms, embedded = {} }: ModelDocs, own: Type): Hypermedia {
     return {
-      to: name,
-      // Routes are not final yet.
-      get variables() {
-        return openVariablesOf(to(controller), application);
-      },
+      links: this.ids.links(links, own),
+      forms: this.ids.forms(forms, own),
+      embedded: Object.fromEntries(
+        Object.entries(embedded).map(([rel, type]) => [
+          rel,
+          { ...this.entity([type].flat()[0]!), isList: Array.isArray(type) || undefined },
+        ]),
+      ),
     };
-  }
-
-  private forms(all: ModelDocs['forms'] = {}, controller: Type): Record<string, FormNote> {
-    return Object.fromEntries(
-      Object.entries(all).flatMap(([name, given]) => {
-        const { to, ...rest } = formDocsOf(given);
-        const id = this.target(to, controller);
-        // The application keeps that route out of OpenAPI.
-        if (id === undefined && this.application.routes.has(to(controller).controller)) return [];
-        return [[name, { to: id, ...rest }]];
-      }),
-    );
-  }
-
-  /** None for a controller that this application lacks, as in the test of one module, or that OpenAPI leaves out. */
-  private target(to: Handler, own: Type): string | undefined {
-    const { controller, method } = checkInvocation(
-      to(own),
-      `A link or form in the description of ${own.name}`,
-    );
-    const handler = handlerOf(controller, method);
-    if (!handler)
-      throw linkError(
-        routeName(controller, method),
-        `it is not a route, but ${own.name} describes it as one.`,
-      );
-    const isKnown = this.application.routes.has(controller) && isDocumented(controller, handler);
-    return isKnown ? this.identified(controller, method) : undefined;
   }
 }
 

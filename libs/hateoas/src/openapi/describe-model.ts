@@ -18,7 +18,7 @@ import type { HateoasApplication } from '../request/hateoas-application.js';
 import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
 import { type ApiResponse, withContent } from './api-response.js';
 import { Components, listOf } from './components.js';
-import { DeclaredResources } from './declared-resources.js';
+import { DeclaredResources, noteDeclaration } from './declared-resources.js';
 import { halSchema, type HalSettings } from './hal-schema.js';
 import type { ModelDocs, ModelKind } from './model-docs.js';
 
@@ -45,6 +45,8 @@ export function describeModel(
   return (prototype, key, descriptor) => {
     if (!isFallback) Reflect.defineMetadata(DESCRIBED, true, prototype, key);
     if (given === 'entity') entityDocs.push({ controller: prototype.constructor, type, docs });
+    if (given === 'entity' || given === 'collection' || given === 'page')
+      noteDeclaration(prototype.constructor, { key: String(key), kind: given, type, docs });
     let undo: (() => void) | undefined;
 
     describeForEachApplication(prototype.constructor as Type, (application, controller) => {

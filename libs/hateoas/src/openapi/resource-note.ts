@@ -40,18 +40,33 @@ export interface FormNote {
   readonly values?: object;
 }
 
+export type Hypermedia = Pick<ResourceNote, 'links' | 'forms' | 'embedded'>;
+
+/** Of several entries under one name, the first with a handler wins, or else the first. */
+export function joined(parts: readonly Hypermedia[]): Required<Hypermedia> {
+  const join = <T extends object>(
+    sections: (Readonly<Record<string, T>> | undefined)[],
+  ): Record<string, T> => {
+    const leads = (entry: { to?: string }): boolean => entry.to !== undefined;
+    const all = new Map<string, T>();
+    for (const [name, entry] of sections.flatMap((section) => Object.entries(section ?? {})))
+      if (!all.has(name) || (leads(entry) && !leads(all.get(name)!))) all.set(name, entry);
+    return Object.fromEntries(all);
+  };
+  return {
+    links: join(parts.map(({ links }) => links)),
+    forms: join(parts.map(({ forms }) => forms)),
+    embedded: join(parts.map(({ embedded }) => embedded)),
+  };
+}
+
 /** The note with all that it takes from another. */
 export function wholeNote(
   { like, ...note }: ResourceNote,
   answerOf: (operation: string) => ResourceNote | undefined,
-): ResourceNote & Required<Pick<ResourceNote, 'links' | 'forms' | 'embedded'>> {
+): ResourceNote & Required<Hypermedia> {
   const other = like === undefined ? undefined : answerOf(like);
-  return {
-    ...note,
-    links: { self: {}, ...other?.links, ...note.links },
-    forms: { ...other?.forms, ...note.forms },
-    embedded: { ...other?.embedded, ...note.embedded },
-  };
+  return { ...note, ...joined([{ links: { self: {} } }, note, other ?? {}]) };
 }
 
 /** Controllers that inherit one handler share its note, which can say only what holds for them all. */

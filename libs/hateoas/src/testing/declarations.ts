@@ -26,7 +26,7 @@ export class DeclarationCheck {
     const faults = candidates.map((route) =>
       this.compare(
         document,
-        this.declared.answerOf(this.declared.idOf(route.handler!)) ?? UNDESCRIBED,
+        this.declared.answerOf(this.declared.ids.idOf(route.handler!)) ?? UNDESCRIBED,
         route.name,
       ),
     );
@@ -36,13 +36,12 @@ export class DeclarationCheck {
   private compare(document: ReadDocument, note: ResourceNote, owner: string): Reference[] {
     const { links, forms, embedded } = wholeNote(note, (name) => this.declared.answerOf(name));
     const undeclared = (section: string): string =>
-      `${note.like === undefined ? owner : this.declared.nameOf(note.like)} does not declare it in "${section}"`;
-    const shared = note.kind === 'entity' ? {} : this.declared.linksOfLists(note.title);
+      `${note.like === undefined ? owner : this.declared.ids.nameOf(note.like)} does not declare it in "${section}"`;
     const ofLinks = document
       .getLinks()
       .filter(({ rel }) => !ALWAYS_ALLOWED.has(rel))
       .map(({ rel, href, templated }): Reference => {
-        const link = declaredAs(links, rel) ?? declaredAs(shared, rel);
+        const link = declaredAs(links, rel);
         const sent = { rel, href, templated };
         return {
           ...sent,
@@ -69,9 +68,9 @@ export class DeclarationCheck {
   private elsewhere(sent: Reference, declared: string | undefined): string | undefined {
     if (declared === undefined) return undefined;
     const routes = this.routesAt(sent);
-    if (routes.some(({ handler }) => this.declared.idOf(handler!) === declared)) return undefined;
+    if (routes.some(({ handler }) => this.declared.ids.idOf(handler!) === declared)) return undefined;
     const actual = routes.map(({ name }) => name).join(' or ') || 'no route of this application';
-    return `it is declared to lead to ${this.declared.nameOf(declared)}, but leads to ${actual}`;
+    return `it is declared to lead to ${this.declared.ids.nameOf(declared)}, but leads to ${actual}`;
   }
 }
 
