@@ -224,9 +224,11 @@ ${wrong.join('\n')}`,
   it('names the cause of each failure', async () => {
     const { folder, generate, url } = await setUp();
     writeFileSync(join(folder, 'bare.json'), '{"openapi":"3.0.0","paths":{}}');
+    writeFileSync(join(folder, 'broken.json'), '{"openapi":"3.0.0",}');
     const failures: [string[], string][] = [
       [[], 'Name one document'],
       [['missing.json'], 'missing.json'],
+      [['broken.json'], 'is not valid JSON: Expected'],
       [['bare.json'], 'describes no HAL response'],
       [[`${url}/docs`], '/docs-json'],
       [[`${url}/nothing`], 'answered 404'],

@@ -56,7 +56,8 @@ async function* itemsOf(page: Place, rel: string | undefined, connection: Connec
     const isList =
       embedsMembers(document, rel!) ||
       Object.keys(Object(target.document.content) as object).every((key) => key === 'page');
-    return yield* isList ? walkItems(target, undefined, 'next', connection) : [target];
+    yield* isList ? walkItems(target, undefined, 'next', connection) : [target];
+    return;
   }
   const all = document.getEmbedded(rel);
   if (all.length > 0 && (rel === undefined || embedsMembers(document, rel)))

@@ -5,7 +5,6 @@ import { parseArgs } from 'node:util';
 import { Connection } from '../client/connection.js';
 import { decodeText } from '../client/decode-text.js';
 import { DEFAULT_MAX_BYTES } from '../client/limits.js';
-import { attempt } from '../core/attempt.js';
 import { isPlainObject } from '../core/model/type.js';
 import type { ApiDocument } from './operations.js';
 import { writeTypes } from './write-types.js';
@@ -20,7 +19,12 @@ async function readDocument(source: string): Promise<ApiDocument> {
     ? (await new Connection(new URL(source).origin, {}).send({ method: 'GET', url: source })).bytes
     : await readFile(source);
   const text = decodeText(bytes, DEFAULT_MAX_BYTES);
-  const document = attempt((): unknown => JSON.parse(text));
+  let document: unknown;
+  try {
+    document = text.trimStart().startsWith('{') && JSON.parse(text);
+  } catch (cause) {
+    throw new Error(`${source} is not valid JSON: ${(cause as Error).message}`, { cause });
+  }
   if (isPlainObject(document) && 'openapi' in document && isPlainObject(document.paths))
     return document as unknown as ApiDocument;
   throw new Error(`${source} is not an OpenAPI document in JSON. For /docs, Nest serves that at /docs-json.`);
