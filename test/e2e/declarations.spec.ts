@@ -1,6 +1,17 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Body, Controller, Get, Param, Module, Patch, Post, Put, Query } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  Get,
+  Param,
+  Module,
+  Patch,
+  Post,
+  Put,
+  Query,
+  ValidationPipe,
+} from '@nestjs/common';
 import {
   ApiExcludeEndpoint,
   ApiOkResponse,
@@ -8,7 +19,16 @@ import {
   DocumentBuilder,
   SwaggerModule,
 } from '@nestjs/swagger';
-import { afford, CollectionModel, EntityModel, halForms, linkTo, methodOn } from 'nestjs-hateoas';
+import { IsString } from 'class-validator';
+import {
+  afford,
+  CollectionModel,
+  EntityModel,
+  halForms,
+  linkTo,
+  methodOn,
+  ModelProcessor,
+} from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -112,6 +132,34 @@ describe.each(ADAPTERS)('checkLinks with declarations on %s', (adapter) => {
   });
 });
 
+it("takes a processor's declaration for a subclass too, and calls no search form that needs a value", async () => {
+  class Memo extends Note {}
+  class Wanted {
+    @IsString() q!: string;
+  }
+  @Controller()
+  class Memos {
+    @Get()
+    @ApiEntityModel(Memo, { forms: { find: () => methodOn(Memos).find() } })
+    show() {
+      const find = afford(methodOn(Memos).find({ q: 'a' }));
+      return EntityModel.of(new Memo(), linkTo(Memos).withSelfRel().andAffordance(find));
+    }
+    @Get('find') find(@Query(ValidationPipe) _wanted: Wanted) {}
+  }
+  @ModelProcessor(Note)
+  class Home {
+    @ApiEntityModel(Note, { links: { home: () => methodOn(Memos).show() } })
+    process(model: EntityModel<Note>) {
+      return model.add(linkTo(Memos).withRel('home'));
+    }
+  }
+  const options = { mediaTypes: [halForms()] };
+  const { app, json } = await startApp('express', { controllers: [Memos], providers: [Home], options });
+  expect((await json('/'))._links).toHaveProperty('home');
+  expect((await checkLinks(app, { declarations: true })).broken).toEqual([]);
+});
+
 it('refuses a handler that is not named in a function', () => {
   const call = methodOn(notes()).list();
   expect(() => ApiEntityModel(Note, { links: { all: call as never } })).toThrow('"all" in a function');
@@ -146,6 +194,14 @@ await note.follow('earlier').submit('edit', { text: 1 });`,
   });
 
   it('follows what OpenAPI says of a body and an answer, and claims no more than it knows', async () => {
+    class Look {
+      @ApiProperty() theme!: string;
+      @ApiProperty({ type: Object }) widgets!: object;
+    }
+    class Account {
+      @ApiProperty({ writeOnly: true }) pin!: string;
+      @ApiProperty({ type: Look, description: 'How it looks' }) look!: Look;
+    }
     class Site {
       @ApiProperty({ readOnly: true }) id!: number;
       @ApiProperty() name!: string;
@@ -176,11 +232,19 @@ await note.follow('earlier').submit('edit', { text: 1 });`,
     class Sites {
       @Get()
       @ApiEntityModel(Site, {
-        links: { cat: () => methodOn(Cats).show(), more: () => methodOn(Backstage).secretPlans() },
+        links: {
+          cat: () => methodOn(Cats).show(),
+          more: () => methodOn(Backstage).secretPlans(),
+          account: () => routes().account(),
+          preview: () => routes().account(),
+          notes: () => routes().notes(),
+        },
+        embedded: { preview: Note },
         forms: {
           create: () => routes().create(),
           replace: () => routes().replace(),
           rename: () => routes().rename(),
+          save: () => routes().save(),
           purge: () => routes().purge(),
         },
       })
@@ -188,6 +252,9 @@ await note.follow('earlier').submit('edit', { text: 1 });`,
       @Post() @ApiOkResponse({ type: Note }) create(@Body() _site: Site) {}
       @Put() replace(@Body() _site: Site) {}
       @Patch() rename(@Body('name') _name: string) {}
+      @Get('account') @ApiEntityModel(Account) account() {}
+      @Put('account') save(@Body() _account: Account) {}
+      @Get('notes') @ApiCollectionModel(Note) notes() {}
       @Post('purge') @ApiExcludeEndpoint() purge() {}
     }
     @Module({ controllers: [Sites, Cats, Dogs] })
@@ -207,6 +274,10 @@ await note.follow('earlier').submit('edit', { text: 1 });`,
       "(await site.submit('create', { name: 'a' }))!.content.txt;",
       "site.submit('create', { id: 1, name: 'a' });",
       "site.submit('replace', { name: 'a' });",
+      "site.submit('save', { look: { widgets: {} } });",
+      "site.submit('save', { pin: '1', look: { theme: 'dark' } });",
+      "(await site.follow('account').get()).content.pin;",
+      "(await site.follow('preview').get()).content.look;",
       "(await site.follow('cat', 'owner').get()).content.name.trim();",
     ];
     const { errors } = compile({
@@ -216,6 +287,8 @@ const site = new Traverson<Api>('/');
 (await site.submit('create', { name: 'a', redirects: 1 }))!.content.text.trim();
 site.submit('replace', { redirects: { 'a.b': 'c' } });
 site.submit('rename', { name: 'a' });
+site.submit('save', { pin: '1', look: { widgets: {} } });
+for await (const note of site.items('notes')) note.content.text.trim();
 ${wrong.join('\n')}`,
     });
     expect(errors.map(({ line }) => line)).toEqual(wrong);

@@ -1,7 +1,17 @@
 import { Body, Controller, Get, Post, Query, ValidationPipe } from '@nestjs/common';
-import { IsBoolean, IsBooleanString, IsDecimal, IsIn, IsNumber, IsOptional, IsString } from 'class-validator';
+import {
+  IsBoolean,
+  IsBooleanString,
+  IsDecimal,
+  IsIn,
+  IsNumber,
+  IsObject,
+  IsOptional,
+  IsString,
+} from 'class-validator';
 import { afford, collectionJson, EntityModel, halForms, Link, uber } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
+import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { serve } from '../support/serve.js';
 
@@ -41,6 +51,24 @@ describe.each(ADAPTERS)('clients of forms on %s', (adapter) => {
     for (const amount of ['', ' ', '007', '0x10', '1,5', '9007199254740993', '0.12345678901234567891', 'NaN'])
       expect([amount, (await send('POST', '/', { amount })).status]).toEqual([amount, 400]);
     for (const isOn of ['', '0', 'no']) expect((await send('POST', '/', { isOn })).status).toBe(400);
+  });
+
+  it('get back all that a list of open objects holds', async () => {
+    class Page {
+      @IsObject({ each: true }) blocks!: object[];
+    }
+    const block = { type: 'p', 'a.b': [{ deep: null }] };
+    const page = { blocks: [{ ...block, password: 'hidden' }] };
+    const loose = z.object({
+      blocks: z.array(z.looseObject({ type: z.string() })),
+    });
+    for (const input of [Page, loose]) {
+      const form = afford({ href: '/', method: 'PUT', input }, { name: 'save', values: page });
+      const model = EntityModel.of({}, Link.of('/', 'self').andAffordance(form));
+      const { json } = await serve(adapter, () => model, { mediaTypes: [halForms()] });
+      const [blocks] = (await json('/', { accept: halForms().mediaType }))._templates.save.properties;
+      expect(blocks.options.selectedValues).toEqual([block]);
+    }
   });
 
   it("keep the part of a target's query that is no field", async () => {

@@ -15,6 +15,7 @@ class Edit {
 describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
   async function start(required = false, setup = {}) {
     const note: any = { text: 'First', version: 1 };
+    const tag = { text: 'First', version: 7 };
     @Controller()
     class Notes {
       @Get() show() {
@@ -26,7 +27,9 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
           self
             .andAffordance(afford(routes.edit()))
             .andAffordance(afford(routes.publish()))
-            .andAffordance(afford(routes.tag())),
+            .andAffordance(afford(routes.tag(), { values: { ...tag } }))
+            .andAffordance(afford(routes.count()))
+            .andAffordance(afford(routes.vote())),
         );
       }
       @Patch() edit(@Body() { text }: Edit) {
@@ -39,11 +42,19 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
         return { text: note.text };
       }
       @Get('tag') showTag() {
-        setETag('of its own');
-        return EntityModel.of({});
+        setETag(tag.version);
+        return EntityModel.of({ text: tag.text });
       }
-      @Put('tag') tag() {
-        return { wasNamed: checkIfMatch('of its own') };
+      @Put('tag') tag(@Body() { text }: Edit) {
+        const wasNamed = checkIfMatch(tag.version);
+        Object.assign(tag, { text, version: tag.version + 1 });
+        return { wasNamed };
+      }
+      @Post('tag') count() {
+        return { wasNamed: checkIfMatch(tag.version) };
+      }
+      @Post('tag/votes') vote() {
+        return this.count();
       }
       @Post('publication') publish() {
         return this.edit({ text: 'Published' });
@@ -55,7 +66,7 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
       ...setup,
     });
     const edit = (tag?: string) => api.send('PATCH', '/', { text: 'New' }, tag ? { 'if-match': tag } : {});
-    return { ...api, note, edit };
+    return { ...api, note, tag, edit };
   }
 
   it('gives each media type a tag of its own, and takes any of them, also when weakened', async () => {
@@ -82,10 +93,19 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
   it('guards an action below the resource, unless that has a tag of its own', async () => {
     const { url, edit } = await start();
     const stale = await new Traverson(url).get();
-    expect((await stale.submit('tag'))!.content.wasNamed).toBe(true);
+    for (const form of ['count', 'tag']) expect((await stale.submit(form))!.content.wasNamed).toBe(true);
+    expect((await stale.submit('vote'))!.content.wasNamed).toBe(false);
     await edit();
-    for (const form of ['publish', 'tag'])
+    for (const form of ['publish', 'count'])
       await expect(stale.submit(form)).rejects.toMatchObject({ status: 412 });
+  });
+
+  it.each([1, 8])('does not revert a part that has changed to version %d', async (version) => {
+    const { url, tag } = await start();
+    const stale = await new Traverson(url).get();
+    Object.assign(tag, { text: 'Theirs', version });
+    await expect(stale.submit('tag')).rejects.toMatchObject({ status: 412 });
+    expect(tag.text).toBe('Theirs');
   });
 
   it.each([
@@ -135,6 +155,25 @@ describe('the client, with a server that is not ours', () => {
   it('sends a weak tag only after a 428', async () => {
     expect(await submit('W/"1"', { method: 'PUT' })).toEqual([undefined]);
     expect(await submit('W/"1"', { method: 'PUT' }, true)).toEqual([undefined, 'W/"1"']);
+  });
+
+  it('meets a 428 for an action on an item of a list only if the item is as it was shown', async () => {
+    let total = 8;
+    const item = () => ({
+      total,
+      _links: { self: { href: '/1' } },
+      _templates: { pay: { method: 'POST', target: '/1/pay' } },
+    });
+    const url = await listen(({ method, url: path, headers }, response) => {
+      if (method === 'POST')
+        return response.writeHead(headers['if-match'] === `"${total}"` ? 204 : 428).end();
+      response.writeHead(200, { etag: `"${total}"` });
+      response.end(JSON.stringify(path === '/' ? { _embedded: { orders: [item()] } } : item()));
+    });
+    const [shown] = (await new Traverson(url).get()).getEmbedded();
+    expect(await shown!.submit('pay')).toBeUndefined();
+    total = 999;
+    await expect(shown!.submit('pay')).rejects.toThrow('"total" has changed');
   });
 
   it("does not offer one resource's tag to another", async () => {

@@ -178,6 +178,7 @@ it('fills the gaps of a PUT, and repeats in a PATCH only what the server needs',
     key: 'k',
     to: { city: 'C', street: 'S' },
     done: 'no',
+    isOn: false,
   };
   const properties = [
     { name: 'a', value: 'x' },
@@ -189,6 +190,7 @@ it('fills the gaps of a PUT, and repeats in a PATCH only what the server needs',
     { name: 'to.city', value: 'C' },
     { name: 'to.street', value: 'S' },
     { name: 'done', value: 'yes' },
+    { name: 'isOn', type: 'checkbox' },
   ];
   const _templates = Object.fromEntries(
     ['PUT', 'PATCH'].map((method) => [method, { method, target: '/write', properties }]),
@@ -212,4 +214,20 @@ it('takes a word for the answer of a write that has succeeded', async () => {
     '/go': (response: any) => response.writeHead(201).end('This action adds a new cat'),
   });
   expect(await client.submit('go')).toBeUndefined();
+});
+
+it('gives the items of a list that a rel only links to', async () => {
+  const { client, url } = await site({
+    '/': links({ self: '/', all: '/list{?q}', one: '/one' }),
+    '/list': { _embedded: { things: [{ n: 1 }, { n: 2 }] } },
+    '/list?q=none': links({ things: '/list' }),
+    '/one': { n: 3, _embedded: { parts: [{ n: 4 }] } },
+  });
+  expect([await all(client.items('all')), await all(client.items('one'))]).toEqual([[1, 2], [3]]);
+  expect(await all(new Traverson(`${url}/list?q=none`).items('things'))).toEqual([]);
+});
+
+it('refuses a list in place of values', async () => {
+  const { client } = await site({ '/': { _templates: { go: { method: 'POST' } } } });
+  await expect(client.submit('go', ['a'])).rejects.toThrow('but got a list');
 });

@@ -33,11 +33,17 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     expect((await json('/books/1')).year).toBe(1991);
   });
 
-  it('keeps an empty text and an empty list in a PUT', async () => {
+  it('keeps an empty text, an empty list and a false in a PUT', async () => {
     const { url, send, json } = await start({ options });
     await send('PATCH', '/books/1', { isbn: '', labels: [] });
     await new Traverson(`${url}/books/1`).submit('replace', { year: 1991 });
-    expect(await json('/books/1')).toMatchObject({ year: 1991, isbn: '', labels: [], meta: { x: 1, y: 2 } });
+    expect(await json('/books/1')).toMatchObject({
+      year: 1991,
+      isbn: '',
+      labels: [],
+      signed: false,
+      meta: { x: 1, y: 2 },
+    });
   });
 
   it('overwrites no association or embedded row that has changed since it was shown', async () => {
@@ -60,6 +66,17 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     expect(await json('/books/1/author')).toBeUndefined();
   });
 
+  it.each([{ author: '/authors/2' }, { tags: ['/tags/new'] }])(
+    'writes %j only over what a projection showed',
+    async (change) => {
+      const { url } = await start({ options });
+      for (const shown of (await new Traverson(`${url}/books?projection=brief`).get()).getEmbedded()) {
+        await shown.submit('patch', change);
+        await expect(shown.submit('patch', change)).rejects.toMatchObject({ status: 412 });
+      }
+    },
+  );
+
   it('gives all the members of an association, embedded or not, and unlinks them in turn', async () => {
     @Controller('books')
     class Books extends RepositoryController(Book, { ...BOOK_OPTIONS, requireIfMatch: true }) {}
@@ -77,6 +94,9 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     expect(await all('/books/1', 'author')).toMatchObject([{ content: { name: 'Ann' } }]);
     for (const tag of await all('/books/1', 'tags')) await tag.submit('unlink');
     expect(await ids('/books/1/tags')).toEqual([]);
+    const page = await new Traverson(`${url}/books/1/tags`).get();
+    for (const code of ['new', 'red']) await page.submit('add', { tags: [`/tags/${code}`] });
+    expect(await ids('/books/1/tags')).toEqual(['new', 'red']);
   });
 
   it('declares all that it sends, and what an override adds', async () => {

@@ -16,14 +16,31 @@ export async function changedRel(
   for (const rel of rels) {
     const [then, now] = [copy.getLink(rel), current.getLink(rel)];
     if (then && now && then.href !== now.href) return rel;
-    if (copy.embeddedRels(rel).length === 0) continue;
+    // A projection shows an association as a field.
+    const inline = Object.hasOwn(current.content, rel) ? undefined : copy.content[rel];
+    if (typeof inline !== 'object' && copy.embeddedRels(rel).length === 0) continue;
     let members: readonly (ReadDocument | undefined)[] = current.getEmbedded(rel);
     if (current.embeddedRels(rel).length === 0) {
       if (!now || now.templated) continue;
       const target = await read(now.href);
-      members = embedsMembers(copy, rel) ? (target?.getEmbedded() ?? []) : [target];
+      members = embedsMembers(copy, rel) || Array.isArray(inline) ? (target?.getEmbedded() ?? []) : [target];
     }
-    if (selves(members) !== selves(copy.getEmbedded(rel))) return rel;
+    const isSame =
+      typeof inline === 'object'
+        ? shows([inline].flat(), members)
+        : selves(members) === selves(copy.getEmbedded(rel));
+    if (!isSame) return rel;
   }
   return undefined;
+}
+
+/** Whether the rows are those members, as far as both have the same fields. */
+function shows(rows: readonly unknown[], members: readonly (ReadDocument | undefined)[]): boolean {
+  const isRow = (row: unknown, { content = {} }: Partial<ReadDocument> = {}): boolean =>
+    (row === null) === (Object.keys(content).length === 0) &&
+    Object.entries(row ?? {}).every(
+      ([key, value]) =>
+        !Object.hasOwn(content, key) || JSON.stringify(value) === JSON.stringify(content[key]),
+    );
+  return rows.length === members.length && rows.every((row) => members.some((each) => isRow(row, each)));
 }

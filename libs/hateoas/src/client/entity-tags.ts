@@ -43,22 +43,6 @@ export function isBelow(target: string, uri: string | undefined): boolean {
   return pathOf(target) !== pathOf(uri) && pathOf(target).startsWith(pathOf(uri));
 }
 
-/**
- * A part may have ETags of its own, as an association does, and then refuses its resource's.
- * This gives the part's, if the resource is unchanged.
- * @param read gives the ETag of a URI, or none where it cannot be read
- */
-export async function tagOfPart(
-  target: string,
-  self: string,
-  refused: string,
-  read: (url: string) => Promise<string | undefined>,
-): Promise<string | undefined> {
-  const stateIn = (tag: string | undefined): string | undefined => tag?.match(/"[^."]*/)?.[0];
-  const own = await read(target);
-  return isExact(own) && stateIn(await read(self)) === stateIn(refused) ? own : undefined;
-}
-
 function pathOf(uri: string): string {
   const { origin, pathname } = new URL(uri);
   return `${origin}${pathname.replace(/\/?$/, '/')}`;

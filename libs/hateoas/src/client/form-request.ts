@@ -19,6 +19,8 @@ export interface OutgoingRequest {
  * @param content of the document that has the form
  */
 export function formRequest(form: Form, values: object, content: unknown, strict = false): OutgoingRequest {
+  if (Array.isArray(values))
+    throw new TypeError(`The form "${form.name}" takes an object of values, but got a list.`);
   // A query's nested fields are named `filter[city]`.
   const offered = new Map(form.properties.map(({ name }) => [name.replace(/\[([^\]]+)\]/g, '.$1'), name]));
   // In JSON, an object that the form does not describe is sent as it is. Its keys may have dots.

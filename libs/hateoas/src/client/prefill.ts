@@ -34,7 +34,7 @@ export function valuesForGaps(form: Form, given: readonly string[], content: unk
     .filter(({ name }) => !given.some((key) => overlaps(key, name)))
     .flatMap((property) => {
       const present = valueAt(content, property.name);
-      const value = prefilledValue(property) ?? emptyValue(property, present);
+      const value = prefilledValue(property) ?? emptyValue(property, present, form.method);
       if (value === undefined && property.required)
         throw new Error(`The form "${form.name}" requires a value for "${property.name}".`);
       const { name, required, readOnly, type } = property;
@@ -56,11 +56,13 @@ export function headOf(name: string): string {
 }
 
 /** Many servers give an empty `value` to every field. It is the present one only if the document has it too. */
-function emptyValue({ value, options }: FormProperty, present: unknown): unknown {
+function emptyValue({ type, value, options }: FormProperty, present: unknown, method: string): unknown {
+  // A box that is not ticked has no value, and a PUT without it would reset the field.
+  if (present === false) return type === 'checkbox' && method === 'PUT' ? false : undefined;
   if (present === '') return value === '' ? '' : undefined;
   return Array.isArray(present) && present.length === 0 && options?.selectedValues ? [] : undefined;
 }
 
-function valueAt(content: unknown, name: string): unknown {
+export function valueAt(content: unknown, name: string): unknown {
   return name.split('.').reduce((part, key) => (Object(part) as Record<string, unknown>)[key], content);
 }

@@ -30,3 +30,8 @@ export function embedsMembers(document: ReadDocument, rel: string): boolean {
     !document.getEmbedded(rel).some((each) => each.getLink('self')?.href === links[0]!.href)
   );
 }
+
+/** Whether it has no data but its items, as a list has. */
+export function holdsOnlyItems({ content }: ReadDocument): boolean {
+  return Array.isArray(content) || Object.keys(Object(content) as object).every((key) => key === 'page');
+}

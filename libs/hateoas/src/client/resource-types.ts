@@ -40,16 +40,25 @@ export type FollowedRel<R> = Known<
   string
 >;
 
-export type ItemAt<R, Rel> = Known<R, Or<At<Embedded<R>, Rel>, Linked<R, Rel>>, unknown>;
+type IsList<R> = Known<R, 'first' | 'next' extends LinkRel<R> ? true : false, false>;
+type MembersOf<R> = IsList<R> extends true ? ItemOf<R> : R;
+
+export type ItemAt<R, Rel> = Known<R, Or<At<Embedded<R>, Rel>, MembersOf<Linked<R, Rel>>>, unknown>;
 export type ItemOf<R> = Known<R, Or<At<Embedded<R>, EmbeddedRel<R>>, Linked<R, 'item'>>, unknown>;
 
 type RelOf<H> = H extends { readonly rel: infer Rel } ? Rel : H;
 
-/** A name or an index picks among the members of a list that is embedded beside its link. */
+/** An index picks among the embedded members of a rel, or else among its links. Only a list is sure to embed them. */
+type Picked<R, Item, Target> = [Item] extends [never]
+  ? Or<Target, unknown>
+  : true extends IsList<R> | ([Target] extends [never] ? true : false)
+    ? Item
+    : unknown;
+
 type After<R, H> = Known<
   R,
   H extends { readonly index: number }
-    ? Or<ItemAt<R, RelOf<H>>, unknown>
+    ? Picked<R, At<Embedded<R>, RelOf<H>>, Linked<R, RelOf<H>>>
     : Or<Linked<R, RelOf<H>>, Or<At<Embedded<R>, RelOf<H>>, unknown>>,
   unknown
 >;

@@ -2,12 +2,14 @@ import { attempt } from '../core/attempt.js';
 import type { Form } from '../core/media/form.js';
 import { changedRel } from './changed-rel.js';
 import { type Connection, type Place, placeOf, urlOf } from './connection.js';
-import { isBelow, isExact, isOwnTag, isSameResource, taggedUrlOf, tagOf, tagOfPart } from './entity-tags.js';
+import { isBelow, isExact, isOwnTag, isSameResource, taggedUrlOf, tagOf } from './entity-tags.js';
 import { formRequest, type OutgoingRequest } from './form-request.js';
 import { HttpError } from './http-error.js';
 import { onOffer } from './on-offer.js';
+import { checkPart, isRightBelow, type Read, tagAfterRefusal } from './part-tags.js';
 import { headOf, prefilledValue } from './prefill.js';
 import { responseText } from './read-response.js';
+import { holdsOnlyItems } from './rel-targets.js';
 import type { Exchange } from './transport.js';
 
 /** A POST adds or acts, and overwrites nothing. */
@@ -52,29 +54,47 @@ export class Submission {
   private async send(): Promise<Exchange> {
     await this.findForm();
     const { method, url } = this.request();
-    const { self } = this;
-    const overwrites = OVERWRITING.has(method);
-    const isPart = method !== 'GET' && isBelow(url, self);
-    const isTagged = (target: string): boolean => isSameResource(target, taggedUrlOf(this.current));
-    if (overwrites && (isPart ? !isTagged(self!) : isSameResource(url, self)) && !isTagged(url))
-      await this.readItself();
-    if (overwrites) await this.refuseIfChanged();
-
-    const tag = tagOf(this.current);
-    // Only of this library's tags is it known that a route below the resource may check them.
-    const guardsPart = isPart && isTagged(self!) && isOwnTag(tag);
-    const ifMatch = guardsPart || (overwrites && isTagged(url) && isExact(tag)) ? tag : undefined;
+    const ifMatch = OVERWRITING.has(method)
+      ? await this.tagForEdit(url)
+      : method === 'GET'
+        ? undefined
+        : this.tagOfOwner(url);
     try {
       return await this.connection.send({ ...this.request(), ifMatch });
     } catch (error) {
       let other: string | undefined;
-      if (guardsPart && statusOf(error) === PRECONDITION_FAILED)
-        other = await tagOfPart(url, self!, tag!, (each) => this.readTag(each));
-      else if (!ifMatch && statusOf(error) === PRECONDITION_REQUIRED)
-        other = await this.requiredTag(url, isTagged);
+      if (ifMatch && !OVERWRITING.has(method) && statusOf(error) === PRECONDITION_FAILED)
+        other = await tagAfterRefusal(url, this.self!, ifMatch, this.read);
+      else if (!ifMatch && statusOf(error) === PRECONDITION_REQUIRED) other = await this.requiredTag(url);
       if (!other) throw error;
       return this.connection.send({ ...this.request(), ifMatch: other });
     }
+  }
+
+  private async tagForEdit(url: string): Promise<string | undefined> {
+    const { self } = this;
+    const isPart = isBelow(url, self);
+    if (!this.isTagged(url) && (isPart ? !this.isTagged(self!) : isSameResource(url, self)))
+      await this.readItself();
+    await this.refuseIfChanged();
+    const tag = tagOf(this.current);
+    if (this.isTagged(url)) return isExact(tag) ? tag : undefined;
+    const part =
+      isPart && isOwnTag(tag) ? await checkPart({ ...this.form(), target: url }, this.read) : undefined;
+    if (part?.changed !== undefined) throw this.conflict(part.changed);
+    return part?.tag ?? this.tagOfOwner(url);
+  }
+
+  /** Only of this library's tags is it known that a route below the resource may check them. */
+  private tagOfOwner(url: string): string | undefined {
+    const { self, current } = this;
+    return self && isRightBelow(url, self) && this.isTagged(self) && isOwnTag(tagOf(current))
+      ? tagOf(current)
+      : undefined;
+  }
+
+  private isTagged(url: string): boolean {
+    return isSameResource(url, taggedUrlOf(this.current));
   }
 
   /** An embedded copy may be a preview without its forms, and an association has forms that its target lacks. */
@@ -85,20 +105,25 @@ export class Submission {
         this.current = await this.connection.load(url);
   }
 
-  private async requiredTag(url: string, isTagged: (target: string) => boolean): Promise<string | undefined> {
+  private async requiredTag(url: string): Promise<string | undefined> {
     const { self, copy } = this;
-    if (self && (isSameResource(url, self) || isBelow(url, self))) {
-      if (!isTagged(url) && !isTagged(self)) await this.readItself();
-      // Taking one member out of a list overwrites nothing else, and the last such request has changed the list.
-    } else if (copy.isEmbedded && this.form().method === 'DELETE' && isBelow(url, copy.url))
-      return this.readTag(copy.url);
+    const { method } = this.form();
+    const isOwn = isSameResource(url, self) || isBelow(url, self);
+    // To add or take out one member overwrites nothing else, and the last such request has changed the list.
+    if (method === 'POST' && isSameResource(url, self) && holdsOnlyItems(copy.document))
+      return (await this.read(url))?.tag;
+    if (method === 'DELETE' && !isOwn && copy.isEmbedded && isBelow(url, copy.url))
+      return (await this.read(copy.url))?.tag;
+    if (isOwn && !this.isTagged(url) && !this.isTagged(self!)) await this.readItself();
     await this.refuseIfChanged();
     return tagOf(this.current);
   }
 
-  private readTag(url: string): Promise<string | undefined> {
-    return this.connection.send({ method: 'GET', url }).then(tagOf, () => undefined);
-  }
+  private readonly read: Read = (url) =>
+    this.connection.send({ method: 'GET', url }).then(
+      (exchange) => ({ tag: tagOf(exchange), document: attempt(() => placeOf(exchange, true).document) }),
+      () => undefined,
+    );
 
   /** The copy came with no ETag of its own. */
   private async readItself(): Promise<void> {
@@ -111,17 +136,17 @@ export class Submission {
     }
   }
 
-  /** The new ETag stands for the copy only if they agree in all that the request overwrites. */
+  /** The new ETag stands for the copy only if they agree in all that the request overwrites, or for any other in everything. */
   private async refuseIfChanged(): Promise<void> {
     const { copy, current } = this;
     if (!this.wasSeen || current === copy) return;
     const differ = (then: unknown, now: unknown): boolean =>
       then !== undefined && JSON.stringify(then) !== JSON.stringify(now);
-    const { method, target, properties } = this.form();
+    const { method, properties } = this.form();
     const [seen, now] = [copy, current].map(
       ({ document }) => Object(document.content) as Record<string, unknown>,
     );
-    const written = Object.keys(method === 'DELETE' ? seen! : this.values).map(headOf);
+    const written = Object.keys(['PUT', 'PATCH'].includes(method) ? this.values : seen!).map(headOf);
     const changed =
       written.find((key) => Object.hasOwn(now!, key) && differ(seen![key], now![key])) ??
       this.formIn(copy)?.properties.find((then) =>
@@ -135,9 +160,13 @@ export class Submission {
         written,
         async (url) => (await this.connection.load(url)).document,
       ));
-    if (changed === undefined) return;
-    const detail = `"${changed}" has changed since the document was read. Get it again.`;
-    throw new HttpError(
+    if (changed !== undefined) throw this.conflict(changed);
+  }
+
+  private conflict(field: string): HttpError {
+    const { method, target } = this.form();
+    const detail = `"${field}" has changed since the document was read. Get it again.`;
+    return new HttpError(
       `${method} ${target} was not sent`,
       PRECONDITION_FAILED,
       JSON.stringify({ status: PRECONDITION_FAILED, detail }),

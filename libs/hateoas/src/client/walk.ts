@@ -1,10 +1,11 @@
+import { attempt } from '../core/attempt.js';
 import type { Link } from '../core/link/link.js';
 import { type Connection, embeddedIn, type Place, urlOf } from './connection.js';
-import { isBelow } from './entity-tags.js';
+import { isBelow, isSameResource } from './entity-tags.js';
 import type { ReadDocument } from './hal-document.js';
 import { variablesOf } from './loose-template.js';
 import { onOffer } from './on-offer.js';
-import { embedsMembers, type Target, targetsOf } from './rel-targets.js';
+import { embedsMembers, holdsOnlyItems, type Target, targetsOf } from './rel-targets.js';
 import type { Hop } from './resource-types.js';
 
 export async function walk(start: Place, hops: readonly Hop[], connection: Connection): Promise<Place> {
@@ -50,12 +51,16 @@ export async function* walkItems(
 
 async function* itemsOf(page: Place, rel: string | undefined, connection: Connection): AsyncIterable<Place> {
   const { document, url } = page;
-  const association = rel === undefined ? undefined : associationLink(document, rel);
-  if (association) {
-    const target = await connection.load(association.href);
+  const href = rel === undefined ? undefined : linkToMembers(page, rel);
+  // An empty list may link to itself under the rel of its items, and without its filter.
+  if (href && isSameResource(href, page.isEmbedded ? undefined : url)) return;
+  if (href) {
+    const target = await connection.load(href);
+    const { document: found } = target;
+    const hasItems = found.getEmbedded().length > 0 || 'page' in Object(found.content);
     const isList =
       embedsMembers(document, rel!) ||
-      Object.keys(Object(target.document.content) as object).every((key) => key === 'page');
+      (holdsOnlyItems(found) && (hasItems || isBelow(href, document.getLink('self')?.href)));
     yield* isList ? walkItems(target, undefined, 'next', connection) : [target];
     return;
   }
@@ -77,12 +82,12 @@ async function* itemsOf(page: Place, rel: string | undefined, connection: Connec
   }
 }
 
-/** The one link of a rel that leads below the resource. Of a list there, only the first members may be embedded. */
-function associationLink(document: ReadDocument, rel: string): Link | undefined {
+/** The URL of a rel's only link, unless the document has all that it leads to. An association embeds only its first members. */
+function linkToMembers({ document, url }: Place, rel: string): string | undefined {
   const [link, ...more] = rel === 'item' ? [] : document.getLinks(rel);
-  if (!link || more.length > 0 || link.templated || !isBelow(link.href, document.getLink('self')?.href))
-    return undefined;
-  return embedsMembers(document, rel) || document.embeddedRels(rel).length === 0 ? link : undefined;
+  const href = link && more.length === 0 ? attempt(() => urlOf(link, url)) : undefined;
+  if (href === undefined || document.embeddedRels(rel).length === 0) return href;
+  return embedsMembers(document, rel) && isBelow(href, document.getLink('self')?.href) ? href : undefined;
 }
 
 function pick(document: ReadDocument, { rel, name, index }: Hop): Target | undefined {

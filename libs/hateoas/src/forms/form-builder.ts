@@ -1,16 +1,15 @@
 import { describeValue } from '../core/link/describe-value.js';
 import { Link } from '../core/link/link.js';
 import { type Form, type FormOptions, withoutFields } from '../core/media/form.js';
-import { isSearchable } from '../core/model/model-search.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 import { titleKeys, type Translate } from '../request/messages.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
-import type { JsonSchema } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
 import type { RouteAffordance } from './afford.js';
 import { defaultOf, fillProperty } from './fill-property.js';
 import { type Field, fieldsOf } from './form-properties.js';
 import { valueReader } from './form-values.js';
+import { prefilled } from './prefilled.js';
 import type { RouteFields } from './route-fields.js';
 
 /** Turns a model's affordances into forms, for one response. */
@@ -119,31 +118,4 @@ function withNamedFields(
     );
   }
   return all;
-}
-
-function prefilled(
-  { property: { name }, className, schema }: Field,
-  valueOf: (name: string) => unknown,
-): unknown {
-  const path = className !== undefined && valueOf(name) === undefined ? className : name;
-  return schema.items?.type === 'object' ? declaredPart(path, schema, valueOf) : valueOf(path);
-}
-
-/** Reads a list of objects leaf by leaf, so that it shows no more than single fields would. */
-function declaredPart(path: string, schema: JsonSchema, valueOf: (name: string) => unknown): unknown {
-  const value = valueOf(path);
-  if (Array.isArray(value))
-    return value.map((_, index) => declaredPart(`${path}.${index}`, schema.items ?? {}, valueOf));
-  if (!isSearchable(value)) return value;
-  const members = Object.entries(schema.properties ?? {}).filter(
-    ([name, { details, format }]) =>
-      !isSecret(name, details?.type ?? (format === 'password' ? format : undefined)),
-  );
-  return Object.fromEntries(
-    members.map(([name, member]) => {
-      const key =
-        member.property !== undefined && valueOf(`${path}.${name}`) === undefined ? member.property : name;
-      return [name, declaredPart(`${path}.${key}`, member, valueOf)];
-    }),
-  );
 }

@@ -6,6 +6,9 @@ import { DETAILS, type Shown } from '../core/model/model-state.js';
 import { type Fields, isSameData, plainName, textOf, viewOf } from '../core/model/plain-data.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 
+/** @param keys those that go on from the name, and may have dots of their own */
+export type ValueReader = (name: string, keys?: readonly string[]) => unknown;
+
 /**
  * Looks up a form's `values` by dotted name. They are serialised by their own class, and a field that
  * the document hides or masks is withheld, whatever object the values come in.
@@ -15,7 +18,7 @@ export function valueReader(
   values: object | undefined,
   model: RepresentationModel,
   comparesRow: boolean,
-): (name: string) => unknown {
+): ValueReader {
   if (!values) return () => undefined;
   const shown = mainPayloadOf(model);
   const { source, replaced = [], unserialized } = model[DETAILS] ?? {};
@@ -29,13 +32,15 @@ export function valueReader(
   for (const before of [source, ...replaced])
     if (shown && isSearchable(before)) steps.push({ before, after: shown });
   const isRow = comparesRow && values !== shown && haveSameId(values, payload);
-  return (name) => {
+  return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
+    if (keys) path.push(...keys);
     // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
     if (steps.length === 1 && payload === shown && serialized === shown && path.length === 1)
       return valueAt(shown, path, true);
     if (isRow && valueAt(shown, path, true) === undefined) return undefined;
-    let value = valueAt(serialized, path, true) ?? valueAt(serialized, [name], true);
+    const nested = valueAt(serialized, path, true);
+    let value = nested ?? valueAt(serialized, [name, ...(keys ?? [])], true) ?? nested;
     for (const [at, { before, after }] of steps.entries()) {
       const [original, sent] = [valueAt(before, path, false), valueAt(after, path, true)];
       if (original === undefined || isSameData(original, sent)) continue;

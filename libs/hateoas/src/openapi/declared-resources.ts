@@ -1,6 +1,6 @@
 import { attempt } from '../core/attempt.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
-import type { Type } from '../core/model/type.js';
+import { isSameOrSubclass, type Type } from '../core/model/type.js';
 import { controllersFor, exposedControllers } from '../linking/exposed-resources.js';
 import { SWAGGER_EXTENSION } from '../nest/nest-internals.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
@@ -144,10 +144,12 @@ export class DeclaredResources {
   /** What others add to a type: processors their links and forms, and associations the forms of their members. */
   private added(type: TypeOrRel, isEntity: boolean): Hypermedia[] {
     const isOfType = (each: Answer): boolean => this.application.names.isSame(each.type, type);
+    const isBaseOf = ({ type: base }: Answer): boolean =>
+      typeof type !== 'string' && typeof base !== 'string' && isSameOrSubclass(type, base);
     const ofProcessors = this.processors.flatMap((processor) =>
       ofClasses
         .get(processor)!
-        .filter((each) => (each.kind === 'entity') === isEntity && isOfType(each))
+        .filter((each) => (each.kind === 'entity') === isEntity && (isOfType(each) || isBaseOf(each)))
         .map(({ docs: { links, forms } }) => this.hypermedia({ links, forms }, processor)),
     );
     if (!isEntity) return ofProcessors;

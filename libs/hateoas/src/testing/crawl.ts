@@ -105,7 +105,8 @@ export class Crawl {
       method === undefined
         ? matches.length === 0 || matches.some(({ route }) => route.answers('GET'))
         : method === 'GET';
-    const lacksInput = templated && matches.some(({ route }) => lacksRequiredQuery(route, url));
+    const lacksInput =
+      (templated || method === 'GET') && matches.some(({ route }) => lacksRequiredQuery(route, url));
     if (isGet && pathVariablesOf(reference).length === 0 && !lacksInput) {
       if (this.isNew(`GET ${place.host} ${place.path}`)) this.queue.push({ from, reference, url, ...place });
     } else if (matches.length === 0 && this.isNew(`${method} ${href}`)) {

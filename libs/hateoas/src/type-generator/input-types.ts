@@ -1,4 +1,5 @@
 import type { LinkNote } from '../openapi/resource-note.js';
+import { isSecret } from '../schema/secret-fields.js';
 import { type ApiDocument, isFreeForm, type Operation, resolved, type SchemaObject } from './operations.js';
 
 /** In the order in which a form would choose them. */
@@ -44,17 +45,13 @@ function bodyOf(target: Operation): { type: string; schema: SchemaObject | undef
   return { type: schema?.oneOf ? `Exclude<${type}, unknown[]>` : type, schema };
 }
 
-/** As a union of their names, which is empty where none passes the test. */
-function bodyFields(
-  target: Operation,
-  document: ApiDocument,
-  test: (field: SchemaObject) => boolean,
+export function without(
+  type: string,
+  { properties = {} }: SchemaObject,
+  mark: 'readOnly' | 'writeOnly',
 ): string {
-  const { properties = {} } = resolved(bodyOf(target)?.schema, document);
-  return Object.keys(properties)
-    .filter((name) => test(properties[name]!))
-    .map(quoted)
-    .join(' | ');
+  const names = Object.keys(properties).filter((name) => properties[name]![mark]);
+  return names.length > 0 ? `Omit<${type}, ${names.map(quoted).join(' | ')}>` : type;
 }
 
 export function valuesType(target: Operation, document: ApiDocument): string {
@@ -66,12 +63,34 @@ export function valuesType(target: Operation, document: ApiDocument): string {
       ['get', 'delete'].includes(method) && object.parameters?.some((each) => each.in === 'query');
     return hasQuery ? parametersType(target, 'query') : NO_VALUES;
   }
-  const readOnly = bodyFields(target, document, (field) => !!field.readOnly);
-  return readOnly ? `Omit<${body.type}, ${readOnly}>` : body.type;
+  const schema = resolved(body.schema, document);
+  return schema.type === 'array' ? 'never' : without(body.type, schema, 'readOnly');
 }
 
-/** A form has no field for an object with unknown keys, so it cannot prefill one, and a PUT would erase it. */
-export function unfilledType(target: Operation, document: ApiDocument): string | undefined {
-  const names = bodyFields(target, document, (field) => isFreeForm(field) && !field.readOnly);
-  return names ? `Record<${names}, unknown>` : undefined;
+/**
+ * What a PUT must be given because no form can prefill it: a password, and an object with unknown keys.
+ * @param keepsObjects whether the handler keeps such an object where the body lacks the whole field
+ */
+export function unfilledType(
+  target: Operation,
+  document: ApiDocument,
+  keepsObjects: boolean,
+): string | undefined {
+  const needsOf = (schema: SchemaObject, around: readonly SchemaObject[]): string | undefined => {
+    const needs = Object.entries(around.includes(schema) ? {} : (schema.properties ?? {})).flatMap(
+      ([name, field]) => {
+        const isErased = isFreeForm(field) && !field.allOf && !(keepsObjects && around.length === 0);
+        const isWithheld =
+          schema.required?.includes(name) &&
+          (field.writeOnly || field.format === 'password' || isSecret(name, undefined));
+        const type =
+          isErased || isWithheld ? 'unknown' : needsOf(resolved(field, document), [...around, schema]);
+        return type && !field.readOnly
+          ? [`${memberName(name)}: ${type}${type === 'unknown' ? '' : ' | null | undefined'}`]
+          : [];
+      },
+    );
+    return needs.length > 0 ? `{ ${needs.join('; ')} }` : undefined;
+  };
+  return needsOf(resolved(bodyOf(target)?.schema, document), []);
 }

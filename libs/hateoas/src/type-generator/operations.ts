@@ -10,7 +10,11 @@ export interface SchemaObject {
   readonly $ref?: string;
   readonly type?: string;
   readonly properties?: Readonly<Record<string, SchemaObject>>;
+  readonly required?: readonly string[];
   readonly readOnly?: boolean;
+  readonly writeOnly?: boolean;
+  readonly format?: string;
+  readonly allOf?: readonly SchemaObject[];
   readonly additionalProperties?: unknown;
   readonly oneOf?: readonly SchemaObject[];
 }
@@ -77,8 +81,9 @@ export function componentName({ $ref }: SchemaObject = {}): string | undefined {
   return $ref?.split('/').at(-1);
 }
 
+/** Swagger wraps a reference in `allOf` to say more beside it. */
 export function resolved(schema: SchemaObject = {}, { components }: ApiDocument): SchemaObject {
-  const name = componentName(schema);
+  const name = componentName(schema.allOf?.length === 1 ? schema.allOf[0] : schema);
   return name === undefined ? schema : (components?.schemas?.[name] ?? {});
 }
 

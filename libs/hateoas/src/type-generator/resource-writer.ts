@@ -1,6 +1,14 @@
 import { type FormNote, type LinkNote, type ResourceNote, wholeNote } from '../openapi/resource-note.js';
 import { PAGE_LINKS } from '../openapi/model-docs.js';
-import { ANY_VALUES, memberName, quoted, unfilledType, valuesType, variablesType } from './input-types.js';
+import {
+  ANY_VALUES,
+  memberName,
+  quoted,
+  unfilledType,
+  valuesType,
+  variablesType,
+  without,
+} from './input-types.js';
 import { type ApiDocument, componentName, type Operation, resolved } from './operations.js';
 
 const PAGE_CONTENT = {
@@ -43,7 +51,7 @@ export class ResourceWriter {
       (object.responses?.[200] ?? object.responses?.[201])?.content?.['application/json'] ?? {};
     const plain = resolved(schema, this.document).properties && componentName(schema);
     return plain
-      ? `{ content: ${schemaType(plain)}; links: object; forms: object; embedded: object }`
+      ? `{ content: ${this.contentType({ kind: 'entity', title: plain, schema: plain })}; links: object; forms: object; embedded: object }`
       : 'unknown';
   }
 
@@ -70,15 +78,15 @@ export class ResourceWriter {
   private interfaceOf(name: string, note: ReturnType<typeof wholeNote>): string {
     const section = <T>(all: Readonly<Record<string, T>>, typeOf: (each: T, key: string) => string): string =>
       block(Object.entries(all).map(([key, each]) => `${memberName(key)}: ${typeOf(each, key)}`));
-    // A link with no handler leads to what is known of its rel.
-    const implied = (rel: string): string => {
-      if (rel === 'self' || (note.kind !== 'entity' && Object.hasOwn(PAGE_LINKS, rel))) return name;
+    const linkType = (link: LinkNote, rel: string): string => {
+      const isOwn = rel === 'self' || (note.kind !== 'entity' && Object.hasOwn(PAGE_LINKS, rel));
       const embedded = note.kind === 'entity' && Object.hasOwn(note.embedded, rel) && note.embedded[rel]!;
-      return embedded && !embedded.isList ? this.nameOf(embedded, `${name} ${rel}`) : 'unknown';
+      const copy = embedded && !embedded.isList ? this.nameOf(embedded, `${name} ${rel}`) : undefined;
+      return this.linkType(link, isOwn && link.to === undefined ? name : copy);
     };
     const members = [
       `content: ${this.contentType(note)}`,
-      `links: ${section(note.links, (link, rel) => this.linkType(link, implied(rel)))}`,
+      `links: ${section(note.links, linkType)}`,
       `forms: ${section(note.forms, (form, key) => this.formType(form, `${name} ${key}`))}`,
       `embedded: ${section(note.embedded, (each, rel) => this.nameOf(each, `${name} ${note.kind === 'entity' ? rel : 'item'}`))}`,
     ];
@@ -87,14 +95,18 @@ export class ResourceWriter {
 
   private contentType({ kind, schema, mayBeEmpty }: ResourceNote): string {
     if (kind !== 'entity') return PAGE_CONTENT[kind];
-    if (schema === undefined || !this.document.components?.schemas?.[schema]) return ANY_VALUES;
-    return mayBeEmpty ? `Partial<${schemaType(schema)}>` : schemaType(schema);
+    const described = schema === undefined ? undefined : this.document.components?.schemas?.[schema];
+    if (!described) return ANY_VALUES;
+    const type = without(schemaType(schema!), described, 'writeOnly');
+    return mayBeEmpty ? `Partial<${type}>` : type;
   }
 
-  private linkType({ to, variables = {} }: LinkNote, otherwise: string): string {
+  /** @param known what the client has already under this rel, and gives with no request */
+  private linkType({ to, variables = {} }: LinkNote, known: string | undefined): string {
     const target = to === undefined ? undefined : this.operations.get(to);
-    if (!target) return `{ to: ${otherwise} }`;
-    const answer = target.method === 'get' ? this.answerType(target) : 'never';
+    if (!target) return `{ to: ${known ?? 'unknown'} }`;
+    const read = target.method === 'get' ? this.answerType(target) : 'never';
+    const answer = known === undefined || known === read ? read : `${read} | ${known}`;
     const open = variablesType(variables, target);
     return open.length === 0 ? `{ to: ${answer} }` : block([`to: ${answer}`, `variables: ${block(open)}`]);
   }
@@ -102,7 +114,7 @@ export class ResourceWriter {
   private formType({ to, prefilled, values }: FormNote, place: string): string {
     const target = to === undefined ? undefined : this.operations.get(to);
     if (!target) return '{ values: object; answer: unknown }';
-    const needs = prefilled === undefined && target.method === 'put' && unfilledType(target, this.document);
+    const needs = target.method === 'put' && unfilledType(target, this.document, prefilled === true);
     return block([
       `values: ${values ? this.added(identifier(`${place} values`), values) : valuesType(target, this.document)}`,
       ...((prefilled ?? ['put', 'patch'].includes(target.method)) ? ['prefilled: true'] : []),

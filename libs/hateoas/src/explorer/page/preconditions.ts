@@ -1,19 +1,31 @@
 import { changedRel } from '../../client/changed-rel.js';
-import { isBelow, isExact, isOwnTag, tagOfPart } from '../../client/entity-tags.js';
+import { isBelow, isExact, isOwnTag } from '../../client/entity-tags.js';
 import type { OutgoingRequest } from '../../client/form-request.js';
+import { checkPart, isRightBelow, type Read, tagAfterRefusal } from '../../client/part-tags.js';
 import { headOf } from '../../client/prefill.js';
+import { holdsOnlyItems } from '../../client/rel-targets.js';
 import { isSameResource, parentOf } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask, type Values } from './api.js';
 import { changesSince } from './changes.js';
 import { editsOwner, isEdit, type Offer } from './offers.js';
 
+/** `outdated` where what the user has seen has changed already. */
+type Precondition = { ifMatch?: string } | 'outdated';
+
 /** Some items can be written but not read. There is then no ETag to get. */
 const UNREADABLE = [401, 403, 404, 405];
 
-export function etagOf({ response }: Answer): string | undefined {
-  return response.headers.get('etag') ?? undefined;
+/** What Express adds to the answer of a write is the tag of those bytes, and of no resource. */
+export function etagOf({ request, response }: Answer): string | undefined {
+  const tag = response.headers.get('etag') ?? undefined;
+  return request.method === 'GET' || isExact(tag) ? tag : undefined;
 }
+
+const read: Read = async (url) => {
+  const answer = await ask({ method: 'GET', url });
+  return answer.response.ok ? { tag: etagOf(answer), document: answer.document } : undefined;
+};
 
 /** Sends a form so that it overwrites nothing that the user has not seen. */
 export async function sendGuarded(
@@ -26,29 +38,44 @@ export async function sendGuarded(
   if (precondition === 'outdated') return precondition;
   const answer = await ask({ ...request, ...precondition });
   const self = offer.owner.getLink('self')?.href;
-  if (answer.response.status !== 412 || !precondition.ifMatch || !isBelow(request.url, self)) return answer;
-  const ifMatch = await tagOfPart(request.url, self!, precondition.ifMatch, async (url) => {
-    const read = await ask({ method: 'GET', url });
-    return read.response.ok ? etagOf(read) : undefined;
-  });
+  if (request.method !== 'POST' || !self) return answer;
+  const { status } = answer.response;
+  let ifMatch: string | undefined;
+  if (status === 412 && precondition.ifMatch && isBelow(request.url, self))
+    ifMatch = await tagAfterRefusal(request.url, self, precondition.ifMatch, read);
+  // To add a member overwrites nothing.
+  else if (status === 428 && isSameResource(request.url, self) && holdsOnlyItems(offer.owner))
+    ifMatch = (await read(request.url))?.tag;
+  else if (status === 428 && isBelow(request.url, self)) {
+    const own = await tagOfOwner(offer, values);
+    if (own === 'outdated') return own;
+    ifMatch = own.ifMatch;
+  }
   return ifMatch ? ask({ ...request, ifMatch }) : answer;
 }
 
-/** The `If-Match` that stands for what the user has seen, or `outdated` where that has changed already. */
-async function preconditionFor(
-  offer: Offer,
-  values: Values,
-  page: Answer,
-): Promise<{ ifMatch?: string } | 'outdated'> {
-  if (isGuardedBy(page, offer)) return { ifMatch: etagOf(page) };
-  const self = offer.owner.getLink('self')?.href;
-  const isPart = isBelow(offer.form.target, self);
-  if (isPart && offer.owner === page.document && isSameResource(page.url, self))
-    return isOwnTag(etagOf(page)) ? { ifMatch: etagOf(page) } : {};
-  if (!editsOwner(offer) && !(isPart && isEdit(offer.form))) return {};
+/** The `If-Match` that stands for what the user has seen. */
+async function preconditionFor(offer: Offer, values: Values, page: Answer): Promise<Precondition> {
+  const { form, owner } = offer;
+  const hasTag = page.request.method === 'GET' || etagOf(page) !== undefined;
+  if (hasTag && isGuardedBy(page, offer)) return { ifMatch: etagOf(page) };
+  const self = owner.getLink('self')?.href;
+  const isPart = isBelow(form.target, self);
+  const isOpen = isPart && hasTag && owner === page.document && isSameResource(page.resource, self);
+  if (!isOpen && !editsOwner(offer) && !(isPart && isEdit(form))) return {};
+  const ofOwner = isOpen ? { ifMatch: etagOf(page) } : await tagOfOwner(offer, values);
+  if (ofOwner === 'outdated') return ofOwner;
+  const tag = ofOwner.ifMatch;
+  if (!isPart) return isExact(tag) ? { ifMatch: tag } : {};
+  if (!isOwnTag(tag)) return {};
+  const part = isEdit(form) ? await checkPart(form, read) : undefined;
+  if (part?.changed !== undefined) return 'outdated';
+  return { ifMatch: part?.tag ?? (isRightBelow(form.target, self!) ? tag : undefined) };
+}
 
-  // The ETag of a list or an association is not the item's. The item's own may be newer than what is shown.
-  const own = await ask({ method: 'GET', url: self! });
+/** The ETag of a list or an association is not the item's. The item's own may be newer than what is shown. */
+async function tagOfOwner(offer: Offer, values: Values): Promise<Precondition> {
+  const own = await ask({ method: 'GET', url: offer.owner.getLink('self')!.href });
   if (UNREADABLE.includes(own.response.status)) return {};
   const current = own.response.ok ? own.document : undefined;
   if (!current)
@@ -58,10 +85,9 @@ async function preconditionFor(
     ({ name, before }) => offer.form.method !== 'PATCH' || before !== undefined || values[name] !== undefined,
   );
   const written = Object.keys(values).flatMap((name) => (values[name] === undefined ? [] : [headOf(name)]));
-  const read = async (url: string): Promise<Answer['document']> =>
-    (await ask({ method: 'GET', url })).document;
-  if (isOutdated || (await changedRel(offer.owner, current, written, read))) return 'outdated';
-  return (isPart ? isOwnTag : isExact)(etagOf(own)) ? { ifMatch: etagOf(own) } : {};
+  const documentAt = async (url: string): Promise<Answer['document']> => (await read(url))?.document;
+  if (isOutdated || (await changedRel(offer.owner, current, written, documentAt))) return 'outdated';
+  return { ifMatch: etagOf(own) };
 }
 
 /** A page's ETag guards the edits of its own URI, and the forms that change an association's members. */
