@@ -1,4 +1,13 @@
-import { Body, Controller, Get, Post, Query, ValidationPipe } from '@nestjs/common';
+import {
+  Body,
+  ClassSerializerInterceptor,
+  Controller,
+  Get,
+  Post,
+  Query,
+  ValidationPipe,
+} from '@nestjs/common';
+import { Transform } from 'class-transformer';
 import {
   IsBoolean,
   IsBooleanString,
@@ -69,6 +78,25 @@ describe.each(ADAPTERS)('clients of forms on %s', (adapter) => {
       const [blocks] = (await json('/', { accept: halForms().mediaType }))._templates.save.properties;
       expect(blocks.options.selectedValues).toEqual([block]);
     }
+  });
+
+  it('get no mask as a value to send back', async () => {
+    class Person {
+      @IsString() name = 'Ann';
+      @IsString() @Transform(({ value }) => `***${value.slice(-2)}`, { toPlainOnly: true }) phone =
+        '555-9857';
+    }
+    const person = new Person();
+    const form = afford({ href: '/', method: 'PATCH', input: Person }, { name: 'save', values: person });
+    const providers = [{ provide: 'APP_INTERCEPTOR', useClass: ClassSerializerInterceptor }];
+    const model = () => EntityModel.of(person, Link.of('/', 'self').andAffordance(form));
+    const { json } = await serve(adapter, model, { mediaTypes: [halForms()] }, { providers });
+    const { phone, _templates } = await json('/', { accept: halForms().mediaType });
+    expect([phone, ..._templates.save.properties.map(({ value }: any) => value)]).toEqual([
+      '***57',
+      'Ann',
+      undefined,
+    ]);
   });
 
   it("keep the part of a target's query that is no field", async () => {

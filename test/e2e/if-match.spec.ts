@@ -1,6 +1,6 @@
 import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import { Body, Controller, Get, Patch, Post, Put } from '@nestjs/common';
-import { IsString } from 'class-validator';
+import { IsOptional, IsString } from 'class-validator';
 import { Keyv } from 'keyv';
 import { afford, checkIfMatch, EntityModel, halForms, linkTo, methodOn, setETag } from 'nestjs-hateoas';
 import { Traverson } from 'nestjs-hateoas/client';
@@ -8,6 +8,9 @@ import { describe, expect, it } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { listen } from '../support/listen.js';
 
+class Label {
+  @IsOptional() @IsString() text?: string;
+}
 class Edit {
   @IsString() text!: string;
 }
@@ -45,7 +48,7 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
         setETag(tag.version);
         return EntityModel.of({ text: tag.text });
       }
-      @Put('tag') tag(@Body() { text }: Edit) {
+      @Put('tag') tag(@Body() { text }: Label) {
         const wasNamed = checkIfMatch(tag.version);
         Object.assign(tag, { text, version: tag.version + 1 });
         return { wasNamed };
@@ -96,12 +99,17 @@ describe.each(ADAPTERS)('setETag and checkIfMatch on %s', (adapter) => {
     for (const form of ['count', 'tag']) expect((await stale.submit(form))!.content.wasNamed).toBe(true);
     expect((await stale.submit('vote'))!.content.wasNamed).toBe(false);
     await edit();
-    for (const form of ['publish', 'count'])
+    for (const form of ['publish', 'count', 'tag'])
       await expect(stale.submit(form)).rejects.toMatchObject({ status: 412 });
   });
 
-  it.each([1, 8])('does not revert a part that has changed to version %d', async (version) => {
+  it.each([
+    ['First', 1],
+    ['First', 8],
+    [null, 8],
+  ])('does not revert a part that has changed from %s to version %d', async (text, version) => {
     const { url, tag } = await start();
+    Object.assign(tag, { text });
     const stale = await new Traverson(url).get();
     Object.assign(tag, { text: 'Theirs', version });
     await expect(stale.submit('tag')).rejects.toMatchObject({ status: 412 });
@@ -178,6 +186,7 @@ describe('the client, with a server that is not ours', () => {
 
   it("does not offer one resource's tag to another", async () => {
     expect(await submit('"1"', { method: 'PUT', target: '/b' })).toEqual([undefined]);
+    await expect(submit('"1"', { method: 'PUT', target: '/b' }, true)).rejects.toMatchObject({ status: 428 });
     expect(await submit('"1"', { method: 'POST' })).toEqual([undefined]);
   });
 });

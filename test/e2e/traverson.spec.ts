@@ -231,3 +231,12 @@ it('refuses a list in place of values', async () => {
   const { client } = await site({ '/': { _templates: { go: { method: 'POST' } } } });
   await expect(client.submit('go', ['a'])).rejects.toThrow('but got a list');
 });
+
+it('leaves a list out of a PATCH where the form knows only some keys of its objects', async () => {
+  const properties = [{ name: 'contacts', options: { selectedValues: [{ name: 'a' }] } }];
+  const { client, requests } = await site({
+    '/': { contacts: [{ name: 'a', fax: '1' }], _templates: { edit: { method: 'PATCH', properties } } },
+  });
+  await client.submit('edit', { region: 'R' });
+  expect(requests.at(-1).body).toBe('{"region":"R"}');
+});

@@ -1,5 +1,5 @@
-import { Controller } from '@nestjs/common';
-import { halForms } from 'nestjs-hateoas';
+import { Controller, Get } from '@nestjs/common';
+import { afford, EntityModel, halForms, linkTo, methodOn } from 'nestjs-hateoas';
 import { Traverson } from 'nestjs-hateoas/client';
 import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
@@ -7,7 +7,7 @@ import { describe, expect, it } from 'vitest';
 import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Book } from './entities.js';
-import { asCustomer, useLibrary } from './library.js';
+import { asCustomer, FORMS, useLibrary } from './library.js';
 import { RepositoryController } from './orm.js';
 
 const options = { mediaTypes: [halForms()] };
@@ -97,6 +97,20 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     const page = await new Traverson(`${url}/books/1/tags`).get();
     for (const code of ['new', 'red']) await page.submit('add', { tags: [`/tags/${code}`] });
     expect(await ids('/books/1/tags')).toEqual(['new', 'red']);
+  });
+
+  it('prefills no hidden column, whoever offers the form', async () => {
+    @Controller('books')
+    class Books extends RepositoryController(Book, { ...BOOK_OPTIONS, hidden: ['isbn'] }) {}
+    @Controller('elsewhere')
+    class Elsewhere {
+      @Get() show() {
+        const form = afford(methodOn(Books).patch(1), { values: { title: 'First', isbn: 'hidden number' } });
+        return EntityModel.of({}, linkTo(Elsewhere).withSelfRel().andAffordance(form));
+      }
+    }
+    const { get } = await start({ controllers: [Books, Elsewhere], options });
+    expect((await get('/elsewhere', FORMS)).text.match(/First|hidden number/g)).toEqual(['First']);
   });
 
   it('declares all that it sends, and what an override adds', async () => {

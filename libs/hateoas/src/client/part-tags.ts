@@ -1,7 +1,7 @@
 import type { Form } from '../core/media/form.js';
 import { isBelow, isExact } from './entity-tags.js';
 import type { ReadDocument } from './hal-document.js';
-import { prefilledValue, valueAt } from './prefill.js';
+import { overlaps, prefilledValue, valueAt } from './prefill.js';
 
 // A form's target may be below its resource: an action such as `/orders/7/payment`, or a resource with ETags of its own.
 
@@ -13,28 +13,28 @@ export function isRightBelow(target: string, self: string): boolean {
   return isBelow(target, self) && !isBelow(new URL('.', target.replace(/\/?(?:[?#].*)?$/, '')).href, self);
 }
 
-/** The target's own ETag, with the first field that is no longer as the form has it. */
+/**
+ * The own ETag of a form's target, if it has one. It is outdated for the caller unless the resource is unchanged,
+ * and the target is as the form has it.
+ * @param given the names of the caller's values
+ */
 export async function checkPart(
-  form: Form,
+  { method, target, properties }: Form,
+  given: readonly string[],
+  owner: { self: string; tag: string },
   read: Read,
-): Promise<{ tag: string; changed?: string } | undefined> {
-  const { tag, document } = (await read(form.target)) ?? {};
+): Promise<{ tag: string; isOutdated: boolean } | undefined> {
+  const { tag, document } = (await read(target)) ?? {};
   if (!isExact(tag)) return undefined;
-  const changed = form.properties.find((property) => {
+  const stateIn = (each: string | undefined): string | undefined => each?.match(/"[^."]*/)?.[0];
+  const hasChanged = properties.some((property) => {
     const [then, now] = [prefilledValue(property), valueAt(document?.content, property.name)];
-    return then !== undefined && now !== undefined && JSON.stringify(then) !== JSON.stringify(now);
+    if (then !== undefined) return now !== undefined && JSON.stringify(then) !== JSON.stringify(now);
+    // The field was empty, and a PUT would make it so again.
+    return method === 'PUT' && Boolean([now].flat()[0]) && !given.some((key) => overlaps(key, property.name));
   });
-  return { tag: tag!, changed: changed?.name };
-}
-
-/** After a POST has refused the resource's ETag: the target's own, if the resource is unchanged. */
-export async function tagAfterRefusal(
-  target: string,
-  self: string,
-  refused: string,
-  read: Read,
-): Promise<string | undefined> {
-  const stateIn = (tag: string | undefined): string | undefined => tag?.match(/"[^."]*/)?.[0];
-  const own = (await read(target))?.tag;
-  return isExact(own) && stateIn((await read(self))?.tag) === stateIn(refused) ? own : undefined;
+  return {
+    tag: tag!,
+    isOutdated: hasChanged || stateIn((await read(owner.self))?.tag) !== stateIn(owner.tag),
+  };
 }

@@ -38,8 +38,7 @@ export function valuesForGaps(form: Form, given: readonly string[], content: unk
       if (value === undefined && property.required)
         throw new Error(`The form "${form.name}" requires a value for "${property.name}".`);
       const { name, required, readOnly, type } = property;
-      const isNeeded =
-        required || readOnly || type === 'hidden' || JSON.stringify(value) !== JSON.stringify(present);
+      const isNeeded = required || readOnly || type === 'hidden' || !repeats(value, present);
       return value === undefined ? [] : [{ name, value, isNeeded }];
     });
   // To repeat a value in a PATCH could only revert someone's change. A server may replace an object as a whole.
@@ -49,6 +48,14 @@ export function valuesForGaps(form: Form, given: readonly string[], content: unk
   return gaps.flatMap(({ name, value }) =>
     form.method !== 'PATCH' || sent.has(headOf(name)) ? [[name, value]] : [],
   );
+}
+
+/** The objects of a prefilled list have only the keys that the form knows. */
+function repeats(value: unknown, present: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return value === present;
+  const other = Object(present) as Record<string, unknown>;
+  if (Array.isArray(value) && value.length !== other.length) return false;
+  return Object.entries(value).every(([key, each]) => repeats(each, other[key]));
 }
 
 export function headOf(name: string): string {

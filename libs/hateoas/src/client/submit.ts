@@ -6,7 +6,7 @@ import { isBelow, isExact, isOwnTag, isSameResource, taggedUrlOf, tagOf } from '
 import { formRequest, type OutgoingRequest } from './form-request.js';
 import { HttpError } from './http-error.js';
 import { onOffer } from './on-offer.js';
-import { checkPart, isRightBelow, type Read, tagAfterRefusal } from './part-tags.js';
+import { checkPart, isRightBelow, type Read } from './part-tags.js';
 import { headOf, prefilledValue } from './prefill.js';
 import { responseText } from './read-response.js';
 import { holdsOnlyItems } from './rel-targets.js';
@@ -64,7 +64,7 @@ export class Submission {
     } catch (error) {
       let other: string | undefined;
       if (ifMatch && !OVERWRITING.has(method) && statusOf(error) === PRECONDITION_FAILED)
-        other = await tagAfterRefusal(url, this.self!, ifMatch, this.read);
+        other = await this.tagOfPart(url);
       else if (!ifMatch && statusOf(error) === PRECONDITION_REQUIRED) other = await this.requiredTag(url);
       if (!other) throw error;
       return this.connection.send({ ...this.request(), ifMatch: other });
@@ -79,10 +79,14 @@ export class Submission {
     await this.refuseIfChanged();
     const tag = tagOf(this.current);
     if (this.isTagged(url)) return isExact(tag) ? tag : undefined;
-    const part =
-      isPart && isOwnTag(tag) ? await checkPart({ ...this.form(), target: url }, this.read) : undefined;
-    if (part?.changed !== undefined) throw this.conflict(part.changed);
-    return part?.tag ?? this.tagOfOwner(url);
+    return (isPart && isOwnTag(tag) ? await this.tagOfPart(url) : undefined) ?? this.tagOfOwner(url);
+  }
+
+  private async tagOfPart(target: string): Promise<string | undefined> {
+    const owner = { self: this.self!, tag: tagOf(this.current)! };
+    const part = await checkPart({ ...this.form(), target }, Object.keys(this.values), owner, this.read);
+    if (part?.isOutdated) throw this.conflict('The resource');
+    return part?.tag;
   }
 
   /** Only of this library's tags is it known that a route below the resource may check them. */
@@ -108,13 +112,17 @@ export class Submission {
   private async requiredTag(url: string): Promise<string | undefined> {
     const { self, copy } = this;
     const { method } = this.form();
-    const isOwn = isSameResource(url, self) || isBelow(url, self);
+    const isOwn = self !== undefined && (isSameResource(url, self) || isRightBelow(url, self));
     // To add or take out one member overwrites nothing else, and the last such request has changed the list.
     if (method === 'POST' && isSameResource(url, self) && holdsOnlyItems(copy.document))
       return (await this.read(url))?.tag;
     if (method === 'DELETE' && !isOwn && copy.isEmbedded && isBelow(url, copy.url))
       return (await this.read(copy.url))?.tag;
-    if (isOwn && !this.isTagged(url) && !this.isTagged(self!)) await this.readItself();
+    if (!this.isTagged(url)) {
+      // The ETag of one resource may happen to fit another, which the caller has not seen.
+      if (!isOwn) return undefined;
+      if (!this.isTagged(self)) await this.readItself();
+    }
     await this.refuseIfChanged();
     return tagOf(this.current);
   }
@@ -136,7 +144,7 @@ export class Submission {
     }
   }
 
-  /** The new ETag stands for the copy only if they agree in all that the request overwrites, or for any other in everything. */
+  /** The new ETag stands for the copy only if they agree: in what an edit writes, and otherwise in every field. */
   private async refuseIfChanged(): Promise<void> {
     const { copy, current } = this;
     if (!this.wasSeen || current === copy) return;
@@ -160,12 +168,12 @@ export class Submission {
         written,
         async (url) => (await this.connection.load(url)).document,
       ));
-    if (changed !== undefined) throw this.conflict(changed);
+    if (changed !== undefined) throw this.conflict(`"${changed}"`);
   }
 
-  private conflict(field: string): HttpError {
+  private conflict(what: string): HttpError {
     const { method, target } = this.form();
-    const detail = `"${field}" has changed since the document was read. Get it again.`;
+    const detail = `${what} has changed since the document was read. Get it again.`;
     return new HttpError(
       `${method} ${target} was not sent`,
       PRECONDITION_FAILED,

@@ -43,6 +43,7 @@ export function fieldsOf(
       return fieldsOf(member, inQuery, { name, className, isRequired }).map((field) => ({
         ...field,
         owner: schema.title ?? field.owner,
+        schema: member.isHidden ? { ...field.schema, isHidden: true } : field.schema,
       }));
     const property = toProperty(name, member, isRequired);
     return [

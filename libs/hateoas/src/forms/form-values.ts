@@ -41,6 +41,9 @@ export function valueReader(
     if (isRow && valueAt(shown, path, true) === undefined) return undefined;
     const nested = valueAt(serialized, path, true);
     let value = nested ?? valueAt(serialized, [name, ...(keys ?? [])], true) ?? nested;
+    // A client would store the mask in place of the text.
+    const raw = valueAt(values, path, false);
+    if (typeof raw === 'string' && typeof value === 'string' && raw !== value) return undefined;
     for (const [at, { before, after }] of steps.entries()) {
       const [original, sent] = [valueAt(before, path, false), valueAt(after, path, true)];
       if (original === undefined || isSameData(original, sent)) continue;

@@ -5,6 +5,7 @@ import type { Field } from './form-properties.js';
 import type { ValueReader } from './form-values.js';
 
 export function prefilled({ property: { name }, className, schema }: Field, valueOf: ValueReader): unknown {
+  if (schema.isHidden) return undefined;
   const path = className !== undefined && valueOf(name) === undefined ? className : name;
   return schema.items?.type === 'object' ? declaredPart(path, schema, valueOf) : valueOf(path);
 }

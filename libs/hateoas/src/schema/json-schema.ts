@@ -42,6 +42,8 @@ export interface JsonSchema {
   isTransformed?: boolean;
   /** Whether sending this list unlinks what it omits. A form has it only with its present members. */
   replacesMembers?: boolean;
+  /** Whether responses never show it, so that no form prefills it. */
+  isHidden?: boolean;
   details?: FieldDetails;
 }
 

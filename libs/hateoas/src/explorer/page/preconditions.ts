@@ -1,7 +1,7 @@
 import { changedRel } from '../../client/changed-rel.js';
 import { isBelow, isExact, isOwnTag } from '../../client/entity-tags.js';
 import type { OutgoingRequest } from '../../client/form-request.js';
-import { checkPart, isRightBelow, type Read, tagAfterRefusal } from '../../client/part-tags.js';
+import { checkPart, isRightBelow, type Read } from '../../client/part-tags.js';
 import { headOf } from '../../client/prefill.js';
 import { holdsOnlyItems } from '../../client/rel-targets.js';
 import { isSameResource, parentOf } from './addresses.js';
@@ -41,12 +41,13 @@ export async function sendGuarded(
   if (request.method !== 'POST' || !self) return answer;
   const { status } = answer.response;
   let ifMatch: string | undefined;
-  if (status === 412 && precondition.ifMatch && isBelow(request.url, self))
-    ifMatch = await tagAfterRefusal(request.url, self, precondition.ifMatch, read);
-  // To add a member overwrites nothing.
-  else if (status === 428 && isSameResource(request.url, self) && holdsOnlyItems(offer.owner))
+  if (status === 412 && precondition.ifMatch && isBelow(request.url, self)) {
+    const part = await checkPart(offer.form, givenIn(values), { self, tag: precondition.ifMatch }, read);
+    ifMatch = part?.isOutdated ? undefined : part?.tag;
+  } else if (status === 428 && isSameResource(request.url, self) && holdsOnlyItems(offer.owner)) {
+    // To add a member overwrites nothing.
     ifMatch = (await read(request.url))?.tag;
-  else if (status === 428 && isBelow(request.url, self)) {
+  } else if (status === 428 && isRightBelow(request.url, self)) {
     const own = await tagOfOwner(offer, values);
     if (own === 'outdated') return own;
     ifMatch = own.ifMatch;
@@ -68,8 +69,10 @@ async function preconditionFor(offer: Offer, values: Values, page: Answer): Prom
   const tag = ofOwner.ifMatch;
   if (!isPart) return isExact(tag) ? { ifMatch: tag } : {};
   if (!isOwnTag(tag)) return {};
-  const part = isEdit(form) ? await checkPart(form, read) : undefined;
-  if (part?.changed !== undefined) return 'outdated';
+  const part = isEdit(form)
+    ? await checkPart(form, givenIn(values), { self: self!, tag: tag! }, read)
+    : undefined;
+  if (part?.isOutdated) return 'outdated';
   return { ifMatch: part?.tag ?? (isRightBelow(form.target, self!) ? tag : undefined) };
 }
 
@@ -84,7 +87,7 @@ async function tagOfOwner(offer: Offer, values: Values): Promise<Precondition> {
     // A PATCH leaves alone a field that was neither shown nor filled in.
     ({ name, before }) => offer.form.method !== 'PATCH' || before !== undefined || values[name] !== undefined,
   );
-  const written = Object.keys(values).flatMap((name) => (values[name] === undefined ? [] : [headOf(name)]));
+  const written = givenIn(values).map(headOf);
   const documentAt = async (url: string): Promise<Answer['document']> => (await read(url))?.document;
   if (isOutdated || (await changedRel(offer.owner, current, written, documentAt))) return 'outdated';
   return { ifMatch: etagOf(own) };
@@ -94,4 +97,8 @@ async function tagOfOwner(offer: Offer, values: Values): Promise<Precondition> {
 function isGuardedBy({ url }: Answer, { form }: Offer): boolean {
   if (isSameResource(form.target, url)) return isEdit(form) || form.name === 'add';
   return form.name === 'unlink' && isSameResource(parentOf(form.target), url);
+}
+
+function givenIn(values: Values): string[] {
+  return Object.keys(values).filter((name) => values[name] !== undefined);
 }

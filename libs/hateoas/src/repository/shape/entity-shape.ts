@@ -31,7 +31,7 @@ export class EntityShape {
   constructor(
     private readonly definition: Definition,
     readonly store: Store,
-    hiddenOf: HiddenNames,
+    private readonly hiddenOf: HiddenNames,
   ) {
     const { options, key, checks } = definition;
     const listed = Object.keys(options.associations ?? {});
@@ -108,6 +108,7 @@ export class EntityShape {
           ...fieldSchema(field),
           ...(isClearable && { nullable: true }),
           ...(replacesMembers && { replacesMembers }),
+          ...(column && this.hiddenOf(this.store.type).has(column.name) && { isHidden: true }),
         },
       ];
     });
