@@ -7,8 +7,8 @@ import { describe, expect, it } from 'vitest';
 import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Book } from './entities.js';
-import { asCustomer, FORMS, useLibrary } from './library.js';
-import { RepositoryController } from './orm.js';
+import { asCustomer, FORMS, URI_LIST, useLibrary } from './library.js';
+import { RepositoryController, served } from './orm.js';
 
 const options = { mediaTypes: [halForms()] };
 
@@ -99,6 +99,29 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     expect(await ids('/books/1/tags')).toEqual(['new', 'red']);
   });
 
+  it("replaces an association's members in an edit, unless what it has seen has changed", async () => {
+    const { url, send, ids } = await start({ options });
+    const author = new Traverson(`${url}/authors/1?expand=books`);
+    await (await author.get()).submit('patch', { books: ['/books/2'] });
+    for (const change of [
+      () => send('PATCH', '/authors/1', { name: 'Anne' }),
+      () => send('POST', '/authors/1/books', '/books/1', URI_LIST),
+    ]) {
+      const stale = await author.get();
+      await change();
+      await expect(stale.submit('patch', { books: [] })).rejects.toMatchObject({ status: 412 });
+    }
+    expect(await ids('/authors/1/books')).toEqual([1, 2]);
+  });
+
+  it('creates an item under the row that its list is filtered by', async () => {
+    @Controller('books')
+    class Books extends RepositoryController(Book, { ...BOOK_OPTIONS, filterable: ['author'] }) {}
+    const { url } = await start({ controllers: [Books], options });
+    const book = await new Traverson(`${url}/books?author=/authors/2`).submit('create', { title: 'Third' });
+    expect((await book!.follow('author').get()).content.name).toBe('Bob');
+  });
+
   it('prefills no hidden column, whoever offers the form', async () => {
     @Controller('books')
     class Books extends RepositoryController(Book, { ...BOOK_OPTIONS, hidden: ['isbn'] }) {}
@@ -116,7 +139,7 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
   it('declares all that it sends, and what an override adds', async () => {
     @Controller('books')
     class Books extends RepositoryController(Book, BOOK_OPTIONS) {
-      @ApiEntityModel(Book, { links: { about: 'More' } })
+      @ApiEntityModel(served(Book), { links: { about: 'More' } })
       override async findOne(key: any) {
         const model = await super.findOne(key);
         return model.add(model.getRequiredLink('self').withRel('about'));

@@ -16,6 +16,12 @@ export function isExact(tag: string | undefined): boolean {
   return tag !== undefined && (!tag.startsWith('W/') || isOwnTag(tag));
 }
 
+/** Whether two tags of this library stand for one state. Their other parts differ with the media type and the query. */
+export function isSameState(one: string | undefined, other: string): boolean {
+  const stateIn = (tag: string | undefined): string | undefined => tag?.match(/"[^."]*/)?.[0];
+  return stateIn(one) === stateIn(other);
+}
+
 /** The URI whose ETag came with the document. A list's is not its item's, nor an association's its target's. */
 export function taggedUrlOf(place: Place): string | undefined {
   const { url, response, wasRead, isEmbedded } = place;

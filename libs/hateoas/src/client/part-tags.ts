@@ -1,5 +1,5 @@
 import type { Form } from '../core/media/form.js';
-import { isBelow, isExact } from './entity-tags.js';
+import { isBelow, isExact, isSameState } from './entity-tags.js';
 import type { ReadDocument } from './hal-document.js';
 import { overlaps, prefilledValue, valueAt } from './prefill.js';
 
@@ -26,7 +26,6 @@ export async function checkPart(
 ): Promise<{ tag: string; isOutdated: boolean } | undefined> {
   const { tag, document } = (await read(target)) ?? {};
   if (!isExact(tag)) return undefined;
-  const stateIn = (each: string | undefined): string | undefined => each?.match(/"[^."]*/)?.[0];
   const hasChanged = properties.some((property) => {
     const [then, now] = [prefilledValue(property), valueAt(document?.content, property.name)];
     if (then !== undefined) return now !== undefined && JSON.stringify(then) !== JSON.stringify(now);
@@ -35,6 +34,6 @@ export async function checkPart(
   });
   return {
     tag: tag!,
-    isOutdated: hasChanged || stateIn((await read(owner.self))?.tag) !== stateIn(owner.tag),
+    isOutdated: hasChanged || !isSameState((await read(owner.self))?.tag, owner.tag),
   };
 }

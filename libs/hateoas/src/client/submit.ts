@@ -2,7 +2,15 @@ import { attempt } from '../core/attempt.js';
 import type { Form } from '../core/media/form.js';
 import { changedRel } from './changed-rel.js';
 import { type Connection, type Place, placeOf, urlOf } from './connection.js';
-import { isBelow, isExact, isOwnTag, isSameResource, taggedUrlOf, tagOf } from './entity-tags.js';
+import {
+  isBelow,
+  isExact,
+  isOwnTag,
+  isSameResource,
+  isSameState,
+  taggedUrlOf,
+  tagOf,
+} from './entity-tags.js';
 import { formRequest, type OutgoingRequest } from './form-request.js';
 import { HttpError } from './http-error.js';
 import { onOffer } from './on-offer.js';
@@ -62,6 +70,10 @@ export class Submission {
     try {
       return await this.connection.send({ ...this.request(), ifMatch });
     } catch (error) {
+      if (statusOf(error) === PRECONDITION_FAILED && (await this.onlyMembersAreUncovered(ifMatch)))
+        return this.connection.send(this.request()).catch((second: unknown) => {
+          throw statusOf(second) === PRECONDITION_REQUIRED ? error : second;
+        });
       let other: string | undefined;
       if (ifMatch && !OVERWRITING.has(method) && statusOf(error) === PRECONDITION_FAILED)
         other = await this.tagOfPart(url);
@@ -69,6 +81,21 @@ export class Submission {
       if (!other) throw error;
       return this.connection.send({ ...this.request(), ifMatch: other });
     }
+  }
+
+  /** A repository with no version column refuses even a fresh ETag for an edit that replaces an association's members. */
+  private async onlyMembersAreUncovered(refused: string | undefined): Promise<boolean> {
+    const { self, current } = this;
+    const { method, target } = this.form();
+    const setsMembers = Object.entries(this.values).some(
+      ([name, value]) => Array.isArray(value) && isBelow(current.document.getLink(name)?.href ?? '', self),
+    );
+    if (!setsMembers || !isOwnTag(refused) || !OVERWRITING.has(method) || !isSameResource(target, self))
+      return false;
+    this.current = await this.connection.load(self!);
+    if (!isSameState(tagOf(this.current), refused!)) return false;
+    await this.refuseIfChanged();
+    return true;
   }
 
   private async tagForEdit(url: string): Promise<string | undefined> {
