@@ -126,6 +126,9 @@ const embedded: readonly HalDocument<Item>[] = (await loose.get()).getEmbedded(r
 for await (const each of loose.items<Item>('a', { next: rel })) each.content.name.trim();
 for await (const each of loose.items(rel)) each.content.anything;
 const all: AsyncIterable<HalDocument<Item>> = loose.items(rel);
+async function* itemsOf<T>(): AsyncIterable<HalDocument<T>> { yield* loose.items<T>(rel); }
+const embeddedOf = async <T>(): Promise<readonly HalDocument<T>[]> => (await loose.get()).getEmbedded<T>(rel);
+const hop: Parameters<Traverson['follow']>[0] = { rel };
 const answer: HalDocument | undefined = await loose.submit(rel, item);
 const typed: HalDocument<{ name: string }> = await shop.get();
 (await shop.follow('profile', 'anything', { rel: 'more', variables: { a: 1 } }).get()).can(rel);`),

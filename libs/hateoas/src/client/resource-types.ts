@@ -25,8 +25,9 @@ export type LinkRel<R> = Known<R, Names<Links<R>>, string>;
 export type EmbeddedRel<R> = Known<R, Names<Embedded<R>>, string>;
 export type FormName<R> = Known<R, Names<Forms<R>>, string>;
 
-/** The type that the caller gave, or else the resource's own. */
-export type Given<T, R> = Or<T, ContentOf<R>>;
+/** The type that the caller gave, or else that of the item. With no generated types it is `T`, also in generic code. */
+export type Given<R, T, Item> = Known<R, Or<T, ContentOf<Item>>, T>;
+export type NotGiven<R> = Known<R, never, Record<string, unknown>>;
 
 type Linked<R, Rel> = Member<At<Links<R>, Rel>, 'to'>;
 
@@ -112,9 +113,11 @@ type RightHops<R, Hops> = Hops extends readonly []
  * The hops if they are right. Otherwise what they should be, which the compiler then names in its error.
  * Without the brackets, it would widen some of the rels to `string`.
  */
-export type CheckedHops<R, Hops extends readonly unknown[]> = [Hops] extends [Readonly<RightHops<R, Hops>>]
-  ? Hops
-  : RightHops<R, Hops>;
+export type CheckedHops<R, Hops extends readonly unknown[]> = unknown extends R
+  ? (string | Hop)[]
+  : [Hops] extends [Readonly<RightHops<R, Hops>>]
+    ? Hops
+    : RightHops<R, Hops>;
 
 type WithReadonlyLists<T> = T extends Blob
   ? T

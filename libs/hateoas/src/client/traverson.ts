@@ -17,6 +17,7 @@ import type {
   ItemAt,
   ItemOf,
   LinkRel,
+  NotGiven,
 } from './resource-types.js';
 import { Submission } from './submit.js';
 import { walk, walkItems } from './walk.js';
@@ -39,9 +40,9 @@ export interface FetchedDocument<T = Record<string, unknown>, Resource = unknown
   getLink(rel: LinkRel<Resource>): Link | undefined;
   getLinks(rel?: LinkRel<Resource>): readonly Link[];
   getEmbedded<E = ContentOf<AnyEmbedded<Resource>>>(): readonly FetchedDocument<E, AnyEmbedded<Resource>>[];
-  getEmbedded<E = never, Rel extends EmbeddedRel<Resource> = EmbeddedRel<Resource>>(
+  getEmbedded<E = NotGiven<Resource>, Rel extends EmbeddedRel<Resource> = EmbeddedRel<Resource>>(
     rel: Rel | undefined,
-  ): readonly FetchedDocument<Given<E, EmbeddedAt<Resource, Rel>>, EmbeddedAt<Resource, Rel>>[];
+  ): readonly FetchedDocument<Given<Resource, E, EmbeddedAt<Resource, Rel>>, EmbeddedAt<Resource, Rel>>[];
 }
 
 /**
@@ -100,10 +101,10 @@ export class Traverson<Api = unknown> {
     rel?: undefined,
     options?: { next?: LinkRel<Api> },
   ): AsyncIterable<FetchedDocument<T, ItemOf<Api>>>;
-  items<T = never, Rel extends FollowedRel<Api> = FollowedRel<Api>>(
+  items<T = NotGiven<Api>, Rel extends FollowedRel<Api> = FollowedRel<Api>>(
     rel: Rel | undefined,
     options?: { next?: LinkRel<Api> },
-  ): AsyncIterable<FetchedDocument<Given<T, ItemAt<Api, Rel>>, ItemAt<Api, Rel>>>;
+  ): AsyncIterable<FetchedDocument<Given<Api, T, ItemAt<Api, Rel>>, ItemAt<Api, Rel>>>;
   async *items(rel?: string, { next = 'next' }: { next?: string } = {}): AsyncIterable<object> {
     for await (const item of walkItems(await this.walk(), rel, next, this.connection))
       yield new Fetched(item, this.connection);
