@@ -3,6 +3,9 @@ import type { Place } from './connection.js';
 /** A tag of this library stands for one state exactly, even after a compressing proxy has marked it as weak. */
 const OWN_TAG = /^(?:W\/)?"[\w-]{22}\.[\w-]{22}"$/;
 
+/** A caller may write what it cannot read. There is then no ETag to get. */
+export const UNREADABLE = [401, 403, 404, 405];
+
 export function tagOf({ response }: Pick<Place, 'response'>): string | undefined {
   return response.headers.get('etag') ?? undefined;
 }

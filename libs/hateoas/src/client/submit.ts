@@ -10,6 +10,7 @@ import {
   isSameState,
   taggedUrlOf,
   tagOf,
+  UNREADABLE,
 } from './entity-tags.js';
 import { formRequest, type OutgoingRequest } from './form-request.js';
 import { HttpError } from './http-error.js';
@@ -166,8 +167,8 @@ export class Submission {
     try {
       this.current = await this.connection.load(this.self!);
     } catch (error) {
-      // A caller may write what it cannot read, and the write's own answer says best what is wrong.
-      if (![401, 403, 404, 405].includes(statusOf(error))) throw error;
+      // The write's own answer says best what is wrong.
+      if (!UNREADABLE.includes(statusOf(error))) throw error;
     }
   }
 

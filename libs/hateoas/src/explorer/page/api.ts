@@ -6,13 +6,8 @@ import { documentOf, resourceOf } from './answers.js';
 import type { Offer } from './offers.js';
 import { requestHeaders } from './settings.js';
 
-export interface PageRequest extends OutgoingRequest {
-  /** The ETag of what the user saw before changing it. */
-  readonly ifMatch?: string;
-}
-
 export interface Answer extends Exchange {
-  readonly request: PageRequest;
+  readonly request: OutgoingRequest;
   readonly milliseconds: number;
   /** The URI of what it shows. After a write, that may be another than the request's. */
   readonly resource: string;
@@ -35,12 +30,12 @@ export interface Actions {
   reload(offer: Offer, typed: Values): Promise<void>;
 }
 
-export function headersOf({ ifMatch }: PageRequest): Record<string, string> {
+export function headersOf({ ifMatch }: OutgoingRequest): Record<string, string> {
   return { ...(ifMatch && { 'if-match': ifMatch }), ...requestHeaders() };
 }
 
 /** Every request goes through here, and so to the API's own origin or nowhere. */
-async function call(request: PageRequest, accept?: string): Promise<Exchange> {
+async function call(request: OutgoingRequest, accept?: string): Promise<Exchange> {
   const url = webUrl(request.url);
   if (!url) throw new Error(`Only http and https addresses can be opened, not ${request.url}`);
   if (!isOwn(url))
@@ -52,7 +47,7 @@ async function call(request: PageRequest, accept?: string): Promise<Exchange> {
   }).send({ ...request, url: url.href });
 }
 
-export async function ask(request: PageRequest): Promise<Answer> {
+export async function ask(request: OutgoingRequest): Promise<Answer> {
   const started = performance.now();
   const exchange = await call(request);
   return {

@@ -2,7 +2,7 @@ import type { OutgoingRequest } from '../../client/form-request.js';
 import { showAddress } from './address-bar.js';
 import { hashFor, hrefInHash, isSameResource, shortened } from './addresses.js';
 import { statusOf } from './answers.js';
-import { type Actions, type Answer, ask, type PageRequest, type Refusal, type Values } from './api.js';
+import { type Actions, type Answer, ask, type Refusal, type Values } from './api.js';
 import { changesSince } from './changes.js';
 import { openForm } from './form-view.js';
 import { openItem } from './items-table.js';
@@ -38,7 +38,7 @@ export function sendTyped(request: OutgoingRequest): void {
 }
 
 /** Sends a request that comes from no form, and shows whatever comes of it. */
-async function exchange(request: PageRequest): Promise<void> {
+async function exchange(request: OutgoingRequest): Promise<void> {
   const outcome = await unlessOvertaken(() => ask(request).catch((error: Error) => error));
   if (!outcome) return;
   if (outcome instanceof Error) {

@@ -1,5 +1,5 @@
 import { changedRel } from '../../client/changed-rel.js';
-import { isBelow, isExact, isOwnTag } from '../../client/entity-tags.js';
+import { isBelow, isExact, isOwnTag, tagOf, UNREADABLE } from '../../client/entity-tags.js';
 import type { OutgoingRequest } from '../../client/form-request.js';
 import { checkPart, isRightBelow, type Read } from '../../client/part-tags.js';
 import { headOf } from '../../client/prefill.js';
@@ -13,12 +13,9 @@ import { editsOwner, isEdit, type Offer } from './offers.js';
 /** `outdated` where what the user has seen has changed already. */
 type Precondition = { ifMatch?: string } | 'outdated';
 
-/** Some items can be written but not read. There is then no ETag to get. */
-const UNREADABLE = [401, 403, 404, 405];
-
 /** What Express adds to the answer of a write is the tag of those bytes, and of no resource. */
 export function etagOf({ request, response }: Answer): string | undefined {
-  const tag = response.headers.get('etag') ?? undefined;
+  const tag = tagOf({ response });
   return request.method === 'GET' || isExact(tag) ? tag : undefined;
 }
 

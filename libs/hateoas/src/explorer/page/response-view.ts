@@ -1,10 +1,11 @@
+import type { OutgoingRequest } from '../../client/form-request.js';
 import { readResponse, responseText } from '../../client/read-response.js';
 import { resolveHref } from '../../client/resolve-href.js';
 import type { Exchange } from '../../client/transport.js';
 import { isJsonType } from '../../core/media/json-type.js';
 import { shortened, webUrl } from './addresses.js';
 import { adviceFor, statusOf } from './answers.js';
-import { type Actions, type Answer, headersOf, type PageRequest } from './api.js';
+import { type Actions, type Answer, headersOf } from './api.js';
 import { toCurl } from './curl.js';
 import { button, type Child, disclosure, h, section } from './dom.js';
 import { methodBadge } from './form-view.js';
@@ -116,7 +117,7 @@ function notice(text: string): HTMLElement {
 }
 
 /** The command is shown too, because a page without HTTPS has no clipboard. */
-function curlButton(request: PageRequest): Child {
+function curlButton(request: OutgoingRequest): Child {
   const command = toCurl({ ...request, url: webUrl(request.url)!.href }, headersOf(request));
   const shown = h('pre', { className: 'curl', hidden: true, tabIndex: 0 }, command);
   const copy = button('Copy as curl', () => {
