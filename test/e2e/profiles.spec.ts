@@ -142,6 +142,22 @@ describe.each(ADAPTERS)('profiles on %s', (adapter) => {
     expect((await get('/books/1')).headers.link).toBeUndefined();
   });
 
+  it('keeps a writable field with no single type out of the way of forms, and still checks it', async () => {
+    class Shelf {
+      @ApiProperty({ oneOf: [{ type: 'string' }, { type: 'number' }] }) @IsOptional() code?: string | number;
+    }
+    @Controller('shelves')
+    @ExposesResourceFor(Shelf)
+    class Shelves {
+      @Post() create(@Body() _shelf: Shelf) {}
+    }
+    const schema = await (await start({}, { controllers: [Shelves] })).json('/profile/shelves', SCHEMA);
+    expect([schema.properties, schema.allOf[0].properties.code.oneOf]).toEqual([
+      {},
+      [{ type: 'string' }, { type: 'number' }],
+    ]);
+  });
+
   it('writes JSON Schema, with only the rules that every write has', async () => {
     const { json } = await start();
     const schema = await json('/profile/books', SCHEMA);
