@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import ts from 'typescript';
+import { codeBlocks } from './code-blocks.js';
 
 const IMPLIED = ['./context.js', 'nestjs-hateoas', '@nestjs/common', 'class-validator', 'class-transformer'];
 
@@ -22,10 +24,13 @@ export function compile(sources: Record<string, string>) {
   return { checker: program.getTypeChecker(), parsed, errors };
 }
 
+let implied: Map<string, string> | undefined;
+
 /** For each name that an example may use without importing it, that import. */
 function impliedImports() {
+  if (implied) return implied;
   const { checker, parsed } = compile({ implied: IMPLIED.map((from) => `import '${from}';`).join('') });
-  return new Map(
+  implied = new Map(
     parsed[0]!.statements.toReversed().flatMap((statement) => {
       const from = (statement as ts.ImportDeclaration).moduleSpecifier;
       return checker.getExportsOfModule(checker.getSymbolAtLocation(from)!).map((symbol) => {
@@ -35,14 +40,33 @@ function impliedImports() {
       });
     }),
   );
+  return implied;
 }
-const imports = impliedImports();
 
-export function withImports(code: string) {
-  const imported = (code.match(/^import [^;]+ from/gm) ?? []).join(' ').match(/\w+/g) ?? [];
-  const declared = [...code.matchAll(/^(?:export )?(?:class|const|function|type) (\w+)/gm)].map(
-    ([, name]) => name,
-  );
-  const used = [...new Set(code.match(/\w+/g))].filter((name) => ![...imported, ...declared].includes(name));
-  return used.map((name) => imports.get(name) ?? '').join('') + code;
+const declarationsIn = (code: string) => [
+  ...code.matchAll(/^(export )?(?:abstract |async )?(class|const|function|type|interface|enum) (\w+)/gm),
+];
+
+/**
+ * A page's examples as modules, by file name. The first stands as it is.
+ * A later one may use the implied names, and what the examples before it declare.
+ */
+export function modulesOf(page: string) {
+  const known = new Map(impliedImports());
+  return codeBlocks(page, 'ts').map((code, index) => {
+    const name = `${basename(page)}.${index}.generated`;
+    const declared = declarationsIn(code);
+    const own = [
+      ...((code.match(/^import [^;]+ from/gm) ?? []).join(' ').match(/\w+/g) ?? []),
+      ...declared.map(([, , , each]) => each),
+    ];
+    const used = index === 0 ? [] : [...new Set(code.match(/\w+/g))].filter((each) => !own.includes(each));
+    let text = `${used.map((each) => known.get(each) ?? '').join('')}${code}`;
+    for (const [, exported, kind, each] of declared) {
+      const form = kind === 'type' || kind === 'interface' ? 'type ' : '';
+      known.set(each!, `import ${form}{ ${each} } from './${name}.js';`);
+      if (!exported) text += `export ${form}{ ${each} };`;
+    }
+    return { name, text };
+  });
 }
