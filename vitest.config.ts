@@ -18,6 +18,13 @@ export default defineConfig({
   resolve: { alias },
   test: {
     server: { deps: { external: [/\/dist\/esm\//] } },
+    // Loading Nest and the ORMs anew for each file would take as long as its tests.
+    isolate: false,
+    setupFiles: 'test/support/fresh-modules.ts',
+    maxWorkers: '100%',
+    // Behind UTC, by no whole hour, and with summer time.
+    env: { TZ: 'America/St_Johns' },
+    unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [

@@ -1,5 +1,6 @@
 // Builds the package: the explorer's page, then the library as ES modules and as CommonJS.
-import { execFileSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
@@ -22,10 +23,16 @@ export const STYLE: string = ${JSON.stringify(bundled('src/explorer/page/style.c
 `,
 );
 
-for (const [folder, project] of Object.entries({ esm: 'tsconfig.lib.json', cjs: 'tsconfig.cjs.json' })) {
-  rmSync(here(`../../dist/${folder}`), { recursive: true, force: true });
-  execFileSync(process.execPath, [tsc, '-p', here(project)], { stdio: 'inherit' });
-}
+await Promise.all(
+  Object.entries({ esm: 'tsconfig.lib.json', cjs: 'tsconfig.cjs.json' }).map(async ([folder, project]) => {
+    rmSync(here(`../../dist/${folder}`), { recursive: true, force: true });
+    const [code] = await once(
+      spawn(process.execPath, [tsc, '-p', here(project)], { stdio: 'inherit' }),
+      'exit',
+    );
+    if (code !== 0) throw new Error(`${project} does not compile.`);
+  }),
+);
 writeFileSync(here('../../dist/cjs/package.json'), '{ "type": "commonjs" }\n');
 
 // Node takes far longer to load many small ES modules than a few large ones. Shared code stays in shared chunks.

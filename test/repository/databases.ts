@@ -8,9 +8,6 @@ import { afterAll, beforeAll, inject } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
 import { isPrisma, orm } from './orm.js';
 
-// Behind UTC, by no whole hour, and with summer time.
-process.env.TZ = 'America/St_Johns';
-
 const ports: Record<string, number> | undefined = inject('ports' as never);
 
 /** `npm test` runs these tests on sql.js, and `npm run test:databases` on servers. */
