@@ -11,6 +11,10 @@ const SHOWN_URL = 'http://127.0.0.1:3000';
 export async function followPage(folder: string, blocks: ReturnType<typeof blocksOf>) {
   let app: Awaited<ReturnType<typeof startProgram>> | undefined;
   onTestFinished(() => app?.stop());
+  const start = async () => {
+    if (!app) await run(folder, 'npm', 'run', 'build');
+    return (app ??= await startProgram('dist/main.js', {}, folder));
+  };
   let answers = 0;
   for (const [index, { language, code }] of blocks.entries()) {
     if (language === 'ts' || language === 'prisma') {
@@ -20,12 +24,11 @@ export async function followPage(folder: string, blocks: ReturnType<typeof block
       await app?.stop();
       app = undefined;
     } else if (code.startsWith('curl')) {
-      if (!app) await run(folder, 'npm', 'run', 'build');
-      const { url } = (app ??= await startProgram('dist/main.js', {}, folder));
+      const { url } = await start();
       const answer = await run(folder, 'sh', '-c', `${code.trim().replace(SHOWN_URL, url)} --noproxy '*'`);
       expect(JSON.parse(answer.replaceAll(url, SHOWN_URL))).toEqual(JSON.parse(blocks[index + 1]!.code));
       answers++;
     } else if (language === 'sh') await run(folder, 'sh', '-ec', code);
   }
-  return { app: app!, answers };
+  return { start, answers };
 }

@@ -49,7 +49,8 @@ it.each(['esm', 'cjs'])("follows the manual's Prisma page as %s", async (type) =
     type === 'esm',
   );
   const steps = blocks.map((block) => ({ ...block, code: block.code.replace(/^npx prisma db push.*/m, '') }));
-  const { app, answers } = await followPage(folder, steps);
+  const { start, answers } = await followPage(folder, steps);
+  const app = await start();
   const write = (file: string, code: string) => writeFileSync(join(folder, file), code);
   expect(answers).toBe(4);
   expect((await app.get('/books/1')).type).toBe('application/hal+json');
