@@ -2,12 +2,20 @@ import ts from 'typescript';
 
 type Entry = { name: string; symbols: { name: string; nodes: ts.Node[] }[] };
 
+const TAGS = ['example', 'param', 'returns'];
+
 const fenced = (code: string) => `\`\`\`typescript\n${code}\n\`\`\``;
 
 function section(name: string, nodes: ts.Node[]) {
   const docs = nodes.flatMap((node) => ((node as any).jsDoc ?? []) as ts.JSDoc[]);
   const tags = docs.flatMap((doc) => [...(doc.tags ?? [])]);
   const textOf = ({ comment }: ts.JSDoc | ts.JSDocTag) => ts.getTextOfJSDocComment(comment) ?? '';
+  // The compiler ends an example at a decorator, and takes that for a tag.
+  const unknown = tags.find(({ tagName }) => !TAGS.includes(tagName.text));
+  if (unknown)
+    throw new Error(
+      `The TSDoc of ${name} has the tag @${unknown.tagName.text}. Put its example in backticks.`,
+    );
   const examples = tags.filter(({ tagName }) => tagName.text === 'example').map(textOf);
   const code = nodes
     .map((node) =>

@@ -15,6 +15,7 @@ export function compile(sources: Record<string, string>) {
   );
   const host = ts.createCompilerHost(COMPILER_OPTIONS);
   host.readFile = (path) => files.get(path) ?? ts.sys.readFile(path);
+  host.fileExists = (path) => files.has(path) || ts.sys.fileExists(path);
   const program = ts.createProgram([...files.keys()], COMPILER_OPTIONS, host);
   const parsed = [...files.keys()].map((path) => program.getSourceFile(path)!);
   const errors = () =>

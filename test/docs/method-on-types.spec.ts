@@ -1,13 +1,15 @@
 import { expect, it } from 'vitest';
-import { compile, withImports } from './examples.js';
+import { compile } from './examples.js';
 
 const linkingTo = (call: string) =>
-  withImports(`@Controller()
+  `import { Controller, Get, Param } from '@nestjs/common';
+import { EntityModel, linkTo, methodOn } from 'nestjs-hateoas';
+@Controller()
 class Items {
   @Get(':id') one(@Param('id') id: number) {
     return EntityModel.of({ id }, linkTo(methodOn(Items).${call}).withSelfRel());
   }
-}`);
+}`;
 
 it('compiles a link from a handler with no return type to itself, but no wrong argument or name', () => {
   const { errors } = compile({

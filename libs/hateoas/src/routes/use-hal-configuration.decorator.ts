@@ -7,7 +7,8 @@ const ADJUSTMENTS = Symbol('halAdjustments');
 
 /**
  * Adjusts the application's configuration for one controller or one handler. Its rules come before the inherited ones.
- * @example @UseHalConfiguration((hal) => hal.withRenderSingleLinksFor('item', RenderSingleLinks.AS_ARRAY))
+ *
+ * For example: `@UseHalConfiguration((hal) => hal.withRenderSingleLinksFor('item', RenderSingleLinks.AS_ARRAY))`
  */
 export function UseHalConfiguration(
   adjust: (inherited: HalConfiguration) => HalConfiguration,

@@ -25,7 +25,8 @@ const declared: DeclaredDetails[] = [];
 
 /**
  * Says what validation rules cannot say about a DTO's field, for every form made from that DTO.
- * @example @FormField({ type: 'textarea' }) @IsString() comment: string;
+ *
+ * For example: `@FormField({ type: 'textarea' }) comment: string;`
  */
 export function FormField(details: FieldDetails): PropertyDecorator {
   checkDetails('@FormField', details);

@@ -6,7 +6,8 @@ import { formDocsOf, linkDocsOf, type ModelDocs, type ModelKind } from '../opena
 
 /**
  * Describes an `EntityModel` response under `application/hal+json`.
- * @example @ApiEntityModel(Order, { links: { self: 'This order' }, forms: { pay: () => methodOn(OrdersController).pay() } })
+ *
+ * For example: `@ApiEntityModel(Order, { links: { self: 'This order' }, forms: { pay: () => methodOn(OrdersController).pay() } })`
  */
 export function ApiEntityModel(type: Type | string, docs?: ModelDocs): MethodDecorator {
   return checked('entity', type, docs);

@@ -31,7 +31,8 @@ export class RepositoryRoutes<T> extends RoutesOf<T, Where<T>, EntityManager> {}
 
 /**
  * Gives a base class that serves a TypeORM entity as a resource: pages, filters, searches, associations and writes.
- * @example @Controller('books') class BooksController extends RepositoryController(Book, { create: BookDto }) {}
+ *
+ * For example: `@Controller('books') class BooksController extends RepositoryController(Book, { create: BookDto }) {}`
  */
 export function RepositoryController<T extends object>(
   entity: Type<T>,

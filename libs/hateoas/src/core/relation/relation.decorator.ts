@@ -11,7 +11,8 @@ const RELS = Symbol('rels');
 
 /**
  * Names the rels of a class and its subclasses, ahead of any `RelProvider`.
- * @example @Relation({ collectionRelation: 'staff' }) class Employee {}
+ *
+ * For example: `@Relation({ collectionRelation: 'staff' }) class Employee {}`
  */
 export function Relation(rels: { itemRelation?: string; collectionRelation?: string }): ClassDecorator {
   if (typeof rels !== 'object' || rels === null) {

@@ -20,9 +20,10 @@ const TARGETS = Symbol('processorTargets');
 
 /**
  * Runs a provider on every model of this type or a subclass, wherever it stands in a response.
+ *
+ * For example: `@ModelProcessor(Order) class InvoiceLinks implements RepresentationModelProcessor<EntityModel<Order>> {}`
  * @param type a class, or the rel of a collection
  * @param options `collection` for that type's collections; a lower `order` runs first
- * @example @ModelProcessor(Order) class InvoiceLinks implements RepresentationModelProcessor<EntityModel<Order>> {}
  */
 export function ModelProcessor(
   type: Type | string,
