@@ -8,7 +8,7 @@ import { checkInvocation, type MethodInvocation } from '../linking/method-on.js'
 import { Route } from '../routes/route.js';
 import { checkDetails, type FieldDetails } from '../schema/form-field.decorator.js';
 import type { JsonSchema } from '../schema/json-schema.js';
-import { isStandardSchema } from '../schema/standard-schema.js';
+import { inputCheck } from '../schema/standard-schema.js';
 
 /** A form's target that has no handler in this application. */
 interface UriTarget {
@@ -86,16 +86,7 @@ function affordUri(target: UriTarget, details: FormDetails): RouteAffordance {
     method,
     'method',
   );
-  checks.checkFields(
-    { input, contentType },
-    {
-      input: checks.must(
-        'a class or a Standard Schema',
-        (value) => typeof value === 'function' || isStandardSchema(value),
-      ),
-      contentType: checks.text(),
-    },
-  );
+  checks.checkFields({ input, contentType }, { input: inputCheck(checks), contentType: checks.text() });
   return {
     name: details.name ?? method.toLowerCase(),
     method: method.toUpperCase(),

@@ -5,27 +5,14 @@ import { controllersFor, exposedControllers } from '../linking/exposed-resources
 import { SWAGGER_EXTENSION } from '../nest/nest-internals.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import { handlerOf } from '../routes/route.js';
+import { type Answer, declarationsOf } from './declarations.js';
 import { payloadNameOf } from './hal-schema.js';
 import { HandlerIds } from './handler-ids.js';
 import { isDocumented } from './is-documented.js';
-import { type ModelDocs, type ModelKind, PAGE_LINKS } from './model-docs.js';
+import { type ModelDocs, PAGE_LINKS } from './model-docs.js';
 import { commonNote, type Hypermedia, joined, NOTE_KEY, type ResourceNote } from './resource-note.js';
 
-/** What one decorator says that a handler answers with. */
-export interface Answer {
-  readonly key: string;
-  readonly kind: ModelKind;
-  readonly type: TypeOrRel;
-  readonly docs: ModelDocs;
-}
-
-const ofClasses = new WeakMap<Function, Answer[]>();
 const ofApplications = new WeakMap<HateoasApplication, DeclaredResources>();
-
-/** The class may be a processor, which has no route to describe. */
-export function noteDeclaration(owner: Function, answer: Answer): void {
-  ofClasses.set(owner, [...(ofClasses.get(owner) ?? []), answer]);
-}
 
 /** The links and forms that an application declares. OpenAPI and `checkLinks` read the same notes. */
 export class DeclaredResources {
@@ -39,7 +26,7 @@ export class DeclaredResources {
     this.ids = new HandlerIds(application);
     this.processors = [...application.modules.values()]
       .flatMap(({ providers }) => [...providers.values()].map(({ metatype }) => metatype as Type))
-      .filter((each) => ofClasses.has(each) && !application.routes.has(each));
+      .filter((each) => declarationsOf(each).length > 0 && !application.routes.has(each));
   }
 
   static of(application: HateoasApplication): DeclaredResources {
@@ -147,8 +134,7 @@ export class DeclaredResources {
     const isBaseOf = ({ type: base }: Answer): boolean =>
       typeof type !== 'string' && typeof base !== 'string' && isSameOrSubclass(type, base);
     const ofProcessors = this.processors.flatMap((processor) =>
-      ofClasses
-        .get(processor)!
+      declarationsOf(processor)
         .filter((each) => (each.kind === 'entity') === isEntity && (isOfType(each) || isBaseOf(each)))
         .map(({ docs: { links, forms } }) => this.hypermedia({ links, forms }, processor)),
     );

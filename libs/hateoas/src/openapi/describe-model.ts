@@ -13,12 +13,13 @@ import {
   SWAGGER_PRODUCES,
   SWAGGER_RESPONSES,
 } from '../nest/nest-internals.js';
-import { describeForEachApplication } from '../request/api-descriptions.js';
+import { describeForEachApplication, listWriter } from '../request/api-descriptions.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
 import { type ApiResponse, withContent } from './api-response.js';
 import { Components, listOf } from './components.js';
-import { DeclaredResources, noteDeclaration } from './declared-resources.js';
+import { docsOfEntity, noteDeclaration } from './declarations.js';
+import { DeclaredResources } from './declared-resources.js';
 import { halSchema, type HalSettings } from './hal-schema.js';
 import type { ModelDocs, ModelKind } from './model-docs.js';
 
@@ -27,7 +28,6 @@ type Responses = Record<string, ApiResponse | undefined>;
 const HAL_FORMS = 'application/prs.hal-forms+json';
 /** Paths multiply with each level, and every operation would repeat them. */
 const MAX_LISTED_PATHS = 100;
-const entityDocs: { controller: Function; type: TypeOrRel; docs: ModelDocs }[] = [];
 const DESCRIBED = Symbol('describedInOpenApi');
 
 /**
@@ -44,9 +44,9 @@ export function describeModel(
   const isFallback = represented !== undefined;
   return (prototype, key, descriptor) => {
     if (!isFallback) Reflect.defineMetadata(DESCRIBED, true, prototype, key);
-    if (given === 'entity') entityDocs.push({ controller: prototype.constructor, type, docs });
     if (given === 'entity' || given === 'collection' || given === 'page')
       noteDeclaration(prototype.constructor, { key: String(key), kind: given, type, docs });
+    const [writeModels, writeParameters] = [listWriter(SWAGGER_EXTRA_MODELS), listWriter(SWAGGER_PARAMETERS)];
     let undo: (() => void) | undefined;
 
     describeForEachApplication(prototype.constructor as Type, (application, controller) => {
@@ -97,18 +97,13 @@ export function describeModel(
         added.default = { description: 'An error', content: { 'application/problem+json': { schema } } };
       }
       const expandable = docs.expandable ?? (kind === 'entity' ? [] : (ofItem.expandable ?? []));
-      const undoers = [
-        mergeResponses(handler, added),
-        appendMetadata(SWAGGER_EXTRA_MODELS, handler, settings.components.classes),
-        appendMetadata(
-          SWAGGER_PARAMETERS,
-          handler,
-          expandable.length > 0
-            ? [expandParameter(expandable, { ...ofItem.embedded, ...docs.embedded }, settings)]
-            : [],
-        ),
-      ];
-      undo = () => undoers.forEach((each) => each());
+      const embedded = { ...ofItem.embedded, ...docs.embedded };
+      undo = mergeResponses(handler, added);
+      writeModels(handler, settings.components.classes);
+      writeParameters(
+        handler,
+        expandable.length > 0 ? [expandParameter(expandable, embedded, settings)] : [],
+      );
     });
   };
 }
@@ -130,21 +125,6 @@ function settingsFor(
     components: new Components(),
     docsOf: (type) => docsOfEntity(type, controllers, names),
   };
-}
-
-/** All that these controllers say about one entity of a type. */
-export function docsOfEntity(type: TypeOrRel, controllers: readonly Type[], names: RelationNames): ModelDocs {
-  return entityDocs
-    .filter((each) => names.isSame(each.type, type))
-    .filter(({ controller }) => controllers.some((each) => isSameOrSubclass(each, controller)))
-    .reduce<ModelDocs>(
-      (all, { docs }) => ({
-        links: docs.links ? { ...docs.links, ...all.links } : all.links,
-        embedded: { ...docs.embedded, ...all.embedded },
-        expandable: [...new Set([...(all.expandable ?? []), ...(docs.expandable ?? [])])],
-      }),
-      {},
-    );
 }
 
 function kindsFor(plain: ApiResponse | undefined): ModelKind[] {
@@ -185,18 +165,6 @@ function mergeResponses(handler: Function, added: Responses): () => void {
     }
     Reflect.defineMetadata(SWAGGER_RESPONSES, responses, handler);
   };
-}
-
-function appendMetadata(key: string, handler: Function, added: readonly object[]): () => void {
-  const current = (): object[] => (Reflect.getMetadata(key, handler) ?? []) as object[];
-  const fresh = added.filter((each) => !current().includes(each));
-  Reflect.defineMetadata(key, [...current(), ...fresh], handler);
-  return () =>
-    Reflect.defineMetadata(
-      key,
-      current().filter((each) => !fresh.includes(each)),
-      handler,
-    );
 }
 
 function statusOf(handler: Function): number {

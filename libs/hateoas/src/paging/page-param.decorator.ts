@@ -10,7 +10,7 @@ import {
 } from '../core/paging/paging-names.js';
 import type { HttpRequest } from '../nest/http-request.js';
 import { SWAGGER_PARAMETERS } from '../nest/nest-internals.js';
-import { describeForEachApplication } from '../request/api-descriptions.js';
+import { describeForEachApplication, listWriter } from '../request/api-descriptions.js';
 import { currentRequest } from '../request/request-context.js';
 import { type PageLimits, parsePageable } from './parse-pageable.js';
 
@@ -99,18 +99,15 @@ export function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partia
 
 function describeInOpenApi(own: Partial<PagingNames>, limits: PageLimits): ParameterDecorator {
   return (prototype, method) => {
-    let written: object[] = [];
+    const writeParameters = listWriter(SWAGGER_PARAMETERS);
     describeForEachApplication(prototype.constructor as Type, (application) => {
-      const handler = (prototype as Record<PropertyKey, object>)[method!]!;
-      const present = (Reflect.getMetadata(SWAGGER_PARAMETERS, handler) ?? []) as object[];
-      const others = present.filter((parameter) => !written.includes(parameter));
       const names = pagingNamesOf(own, application?.paging);
-      written = openApiParameters(names, limits);
-      if (application && Object.keys(pagingParameters(names)).length < written.length)
+      const parameters = openApiParameters(names, limits);
+      if (application && Object.keys(pagingParameters(names)).length < parameters.length)
         throw new TypeError(
           `@PageParam on ${prototype.constructor.name}.${String(method)} must give its parameters different names.`,
         );
-      Reflect.defineMetadata(SWAGGER_PARAMETERS, [...others, ...written], handler);
+      writeParameters((prototype as Record<PropertyKey, object>)[method!]!, parameters);
     });
   };
 }

@@ -1,6 +1,6 @@
 import { pluralOf } from '../core/relation/english-plurals.js';
 import { SWAGGER_OPERATION } from '../nest/nest-internals.js';
-import { docsOfEntity } from '../openapi/describe-model.js';
+import { docsOfEntity } from '../openapi/declarations.js';
 import { knownPayloadOf } from '../openapi/known-payloads.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import { titleKeys, type Translate } from '../request/messages.js';

@@ -21,3 +21,14 @@ export function describeControllers(application: HateoasApplication): void {
     }
   }
 }
+
+/** Gives a function that adds entries to a list in a handler's metadata, in place of those that it added before. */
+export function listWriter(key: string): (handler: object, entries: readonly object[]) => void {
+  let written: readonly object[] = [];
+  return (handler, entries) => {
+    const present = (Reflect.getMetadata(key, handler) ?? []) as object[];
+    const others = present.filter((each) => !written.includes(each));
+    written = entries.filter((each) => !others.includes(each));
+    Reflect.defineMetadata(key, [...others, ...written], handler);
+  };
+}

@@ -1,3 +1,4 @@
+import type { Check, OptionChecks } from '../core/options/option-checks.js';
 import { tryDecode } from '../core/link/uri-encoding.js';
 import { intersection, type JsonSchema, mapMembers, withoutRules } from './json-schema.js';
 import { type Corrected, zodOptions } from './zod-corrections.js';
@@ -16,6 +17,14 @@ interface Source {
 
 export function isStandardSchema(value: unknown): boolean {
   return (value as StandardSchema | undefined)?.['~standard'] !== undefined;
+}
+
+/** For an option that describes a client's input. */
+export function inputCheck(checks: OptionChecks): Check {
+  return checks.must(
+    'a class or a Standard Schema',
+    (value) => typeof value === 'function' || isStandardSchema(value),
+  );
 }
 
 /** The input of a Standard Schema, with references and unions resolved; `undefined` if it cannot describe itself. */

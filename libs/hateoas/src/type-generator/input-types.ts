@@ -5,7 +5,7 @@ import { type ApiDocument, isFreeForm, type Operation, resolved, type SchemaObje
 /** In the order in which a form would choose them. */
 const BODY_TYPES = ['application/json', 'multipart/form-data', 'application/x-www-form-urlencoded'];
 
-export const NO_VALUES = 'Record<string, never>';
+const NO_VALUES = 'Record<string, never>';
 export const ANY_VALUES = 'Record<string, unknown>';
 
 export function quoted(text: string): string {

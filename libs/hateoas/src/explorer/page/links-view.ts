@@ -34,7 +34,7 @@ export function anchor(
   return h('a', { href: hashFor(url.href), className, onclick }, label);
 }
 
-export function external(
+function external(
   href: string | undefined,
   label: string,
   className: string,

@@ -9,7 +9,7 @@ import {
 import { describeModel } from '../../openapi/describe-model.js';
 import type { ModelKind } from '../../openapi/model-docs.js';
 import { openApiParameters, toLimits } from '../../paging/page-param.decorator.js';
-import { describeForEachApplication } from '../../request/api-descriptions.js';
+import { describeForEachApplication, listWriter } from '../../request/api-descriptions.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { publishSchema } from '../../schema/publish-schema.js';
@@ -45,13 +45,10 @@ export function describeRoute(
   if (answer)
     describeModel(pageOf ? kindIn : answer.kind, answer.type, answer.docs)(prototype, name, descriptor);
 
-  let written: object[] = [];
+  const writeParameters = listWriter(SWAGGER_PARAMETERS);
   describeForEachApplication(prototype.constructor as Type, (application) => {
     if (!application) return;
     const final = (prototype as Record<string, Function>)[name]!;
-    const others = ((Reflect.getMetadata(SWAGGER_PARAMETERS, final) ?? []) as object[]).filter(
-      (each) => !written.includes(each),
-    );
     const variables = (Reflect.getMetadata(PATH_METADATA, final) as string).match(/(?<=:)\w+/g) ?? [];
     const content = bodyContent(spec, definition, application);
     const operation = Reflect.getMetadata(SWAGGER_OPERATION, final) as object;
@@ -62,15 +59,14 @@ export function describeRoute(
         { ...operation, requestBody: { required: true, content } },
         final,
       );
-    written = [
+    writeParameters(final, [
       ...variables.map((variable) =>
         parameter({ name: variable, in: 'path', required: true }, () => keySchema(definition, variable)),
       ),
       ...queryParameters(spec.query),
       ...(pageOf ? pageParameters(targetOf(definition, pageOf, application), application) : []),
       ...(method !== 'GET' && name !== 'create' ? [ifMatchHeader(definition)] : []),
-    ];
-    Reflect.defineMetadata(SWAGGER_PARAMETERS, [...others, ...written], final);
+    ]);
   });
 }
 

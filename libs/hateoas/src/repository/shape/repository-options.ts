@@ -6,7 +6,7 @@ import type { SortOrder } from '../../core/paging/pageable.js';
 import type { PagingNames } from '../../core/paging/paging-names.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
-import { isStandardSchema } from '../../schema/standard-schema.js';
+import { inputCheck } from '../../schema/standard-schema.js';
 import { type Operator, OPERATORS, type Orm, type Row } from '../store/store.js';
 import type { Field, Path } from './path-types.js';
 
@@ -88,10 +88,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
   const names = checks.listOf(checks.text());
   const anything: Check = () => undefined;
   const isFunction = checks.must('a function', (value) => typeof value === 'function');
-  const input = checks.must(
-    'a class or a Standard Schema',
-    (value) => typeof value === 'function' || isStandardSchema(value),
-  );
+  const input = inputCheck(checks);
   const group =
     (fields: Record<string, Check>): Check =>
     (value, name) => {

@@ -26,7 +26,7 @@ export async function currentOf(row: Row, call: Call): Promise<Current> {
 }
 
 /** The fields that a GET of this row gives its caller. A write must not take their absence or a mask for a change. */
-export async function shownOf(row: Row, call: Call): Promise<Row> {
+async function shownOf(row: Row, call: Call): Promise<Row> {
   const { repository, request } = call;
   const outcome = repository.overrides('findOne') ? await ownAnswerFor(row, call) : undefined;
   const answer = outcome && 'value' in outcome ? outcome.value.model : undefined;

@@ -20,10 +20,6 @@ export class InlineResource {
     this.#resource = resource;
   }
 
-  get resource(): Resource {
-    return this.#resource;
-  }
-
   toJSON(): unknown {
     const writer = activeWriter ?? new HalWriter({ hal: new HalConfiguration(), stringify: JSON.stringify });
     return JSON.parse(writer.document(this.#resource));
