@@ -1,4 +1,5 @@
 import {
+  ClassSerializerInterceptor,
   ConflictException,
   Controller,
   Get,
@@ -8,23 +9,30 @@ import {
   Query,
   ServiceUnavailableException,
   UseGuards,
+  UseInterceptors,
   VersioningType,
 } from '@nestjs/common';
 import { RouteSchema } from '@nestjs/platform-fastify';
+import { Exclude } from 'class-transformer';
 import {
+  afford,
   CollectionModel,
   EntityModel,
+  halForms,
   HalLink,
   HalResource,
   Link,
   linkTo,
   methodOn,
+  ModelProcessor,
   RepresentationModel,
 } from 'nestjs-hateoas';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
 import { STATUS_CODES } from 'node:http';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
+import { FORMS } from '../support/forms.js';
 import { AdminsOnly } from '../support/guards.js';
 import { render, serve } from '../support/serve.js';
 
@@ -34,7 +42,6 @@ const _links = { self: { href: '/s' } };
 describe.each(ADAPTERS)('on %s', (adapter) => {
   it('the built explorer reads NODE_ENV when it runs', async () => {
     vi.stubEnv('NODE_ENV', 'production');
-    onTestFinished(() => void vi.unstubAllEnvs());
     expect(
       (await (await startApp(adapter, { imports: [HalExplorerModule.forRoot()] })).get('/explorer')).status,
     ).toBe(404);
@@ -114,6 +121,52 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
         own: { reads: 1 },
       },
     );
+  });
+
+  it('processors and link guards run no getter that a serializer or a schema hides', async () => {
+    let reads = 0;
+    class Account {
+      id = 1;
+      @Exclude() declare secret: number;
+    }
+    const account = () =>
+      Object.defineProperty(new Account(), 'secret', { enumerable: true, get: () => ++reads });
+    const accounts = () => CollectionModel.of([EntityModel.of(account(), self)]);
+    @ModelProcessor(Account)
+    class Unchanged {
+      process = (model) => model;
+    }
+    @Controller()
+    class Accounts {
+      @Get('serializer') @UseInterceptors(ClassSerializerInterceptor) serializer() {
+        return accounts();
+      }
+      @Get('schema')
+      @RouteSchema({
+        response: { 200: { type: 'array', items: { type: 'object', properties: { id: {} } } } },
+      })
+      schema() {
+        return accounts();
+      }
+    }
+    const { json } = await startApp(adapter, {
+      controllers: [Accounts],
+      providers: [Unchanged],
+      options: { linkGuards: [AdminsOnly] },
+    });
+    for (const path of adapter === 'fastify' ? ['/serializer', '/schema'] : ['/serializer'])
+      expect((await json(path))._embedded.accounts).toEqual([{ id: 1, _links }]);
+    expect(reads).toBe(0);
+  });
+
+  it('a form does not prefill the mask that toJSON puts on a text', async () => {
+    const card = { name: 'Ann', number: '4111', toJSON: () => ({ name: 'Ann', number: '**11' }) };
+    const input = z.object({ name: z.string(), number: z.string() });
+    const edit = afford({ href: '/s', method: 'PUT', input }, { values: card });
+    const model = () => EntityModel.of(card, self.andAffordance(edit));
+    const { json } = await serve(adapter, model, { mediaTypes: [halForms()] });
+    const { properties } = (await json('/', FORMS))._templates.put;
+    expect(properties.map(({ value }) => value)).toEqual(['Ann', undefined]);
   });
 
   it('half an emoji in a query becomes U+FFFD', async () => {

@@ -4,7 +4,7 @@ import { HalExplorerModule } from 'nestjs-hateoas/explorer';
 import { execFileSync } from 'node:child_process';
 import { request as forward } from 'node:http';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { listen } from '../support/listen.js';
 import { lacksBrowser, openPage } from './browser.js';
@@ -65,7 +65,6 @@ describe.each(ADAPTERS)('the explorer on %s', (adapter) => {
       }
     }
     vi.stubEnv('NODE_ENV', 'production');
-    onTestFinished(() => void vi.unstubAllEnvs());
     const statusWith = async (options: object) =>
       (await (await start(adapter, options)).get('/explorer')).status;
     expect([

@@ -26,7 +26,7 @@ const checks = new OptionChecks('@Represent');
  * Hypermedia for a handler that returns plain data. A client that asks for a hypermedia type by name gets
  * the assembler's model. Every other client gets what the route always sent.
  *
- * For example: `@Get(':id') @Represent(User) findOne(@Param('id') id: string): Promise<User> { … }`
+ * For example: `@Represent(User) findOne(@Param('id') id: string): Promise<User> { … }`
  */
 export function Represent<Result = any>(
   typeOrRel: Type | string,

@@ -21,6 +21,23 @@ export function valueReader(
 ): ValueReader {
   if (!values) return () => undefined;
   const shown = mainPayloadOf(model);
+  const details = model[DETAILS];
+  const isAsShown = values === shown && !('toJSON' in values) && !(details?.source ?? details?.unserialized);
+  let compared: ValueReader | undefined;
+  return (name, keys) => {
+    // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
+    const own = isAsShown && !keys && Object.hasOwn(values, name) ? (values as Fields)[name] : undefined;
+    if (typeof own === 'string' || typeof own === 'number' || typeof own === 'boolean') return own;
+    return (compared ??= comparingReader(values, shown, model, comparesRow))(name, keys);
+  };
+}
+
+function comparingReader(
+  values: object,
+  shown: object | undefined,
+  model: RepresentationModel,
+  comparesRow: boolean,
+): ValueReader {
   const { source, replaced = [], unserialized } = model[DETAILS] ?? {};
   const { payload = shown, serializers = [], filtered } = unserialized ?? {};
   const serialized = serializers.reduce(
@@ -35,9 +52,6 @@ export function valueReader(
   return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
     if (keys) path.push(...keys);
-    // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
-    if (steps.length === 1 && payload === shown && serialized === shown && path.length === 1)
-      return valueAt(shown, path, true);
     if (isRow && valueAt(shown, path, true) === undefined) return undefined;
     const nested = valueAt(serialized, path, true);
     let value = nested ?? valueAt(serialized, [name, ...(keys ?? [])], true) ?? nested;

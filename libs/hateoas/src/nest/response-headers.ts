@@ -7,7 +7,7 @@ interface HttpResponse {
 
 export function getResponseHeader(response: unknown, name: string): string | undefined {
   const value = (response as HttpResponse).getHeader(name);
-  return value === undefined ? undefined : [value].flat().join(', ');
+  return Array.isArray(value) ? value.join(', ') : value?.toString();
 }
 
 export function setResponseHeader(response: unknown, name: string, value: string): void {

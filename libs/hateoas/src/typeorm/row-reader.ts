@@ -11,7 +11,7 @@ import { SelectQuery } from './select-query.js';
 /** The class of a row, and for each of its columns the place among those that are read. */
 interface Layout {
   readonly metadata: EntityMetadata;
-  readonly places: readonly (readonly [ColumnMetadata, number])[];
+  readonly places: readonly { readonly column: ColumnMetadata; readonly place: number }[];
 }
 
 /**
@@ -41,11 +41,11 @@ export class RowReader {
       metadata: each,
       places: each.columns
         .filter(isProperty)
-        .map(
-          (own) =>
-            [own, this.columns.findIndex(({ databaseName }) => databaseName === own.databaseName)] as const,
-        )
-        .filter(([, place]) => place !== -1),
+        .map((column) => ({
+          column,
+          place: this.columns.findIndex(({ databaseName }) => databaseName === column.databaseName),
+        }))
+        .filter(({ place }) => place !== -1),
     }));
     this.eager = metadata.eagerRelations;
     this.hasOwnCode = hasOwnCode(metadata);
@@ -62,9 +62,9 @@ export class RowReader {
     const references = aliases.slice(0, this.foreignKeys.length);
     const options = { fromDeserializer: true };
     const rows = raws.map((raw) => {
-      const { metadata, places } = this.layoutOf(raw[aliases.at(-1)!]);
+      const { metadata, places } = this.layoutOf(raw, aliases);
       const row = metadata.create(manager.queryRunner, options) as Row;
-      for (const [column, place] of places)
+      for (const { column, place } of places)
         column.setEntityValue(row, driver.prepareHydratedValue(raw[aliases[place]!], column));
       return new RowNotes(
         row,
@@ -118,9 +118,10 @@ export class RowReader {
     );
   }
 
-  private layoutOf(discriminator: unknown): Layout {
+  private layoutOf(raw: Row, aliases: readonly string[]): Layout {
     const { layouts } = this;
     if (layouts.length === 1) return layouts[0]!;
+    const discriminator = raw[aliases.at(-1)!];
     return layouts.findLast(({ metadata }) => metadata.discriminatorValue === discriminator) ?? layouts[0]!;
   }
 

@@ -1,7 +1,7 @@
 import { declaredFieldsOf } from './declared-fields.js';
 import { asModel, EntityModel } from './entity-model.js';
 import { contentOf } from './model-payload.js';
-import { holdsModel, replaceModels } from './model-search.js';
+import { holdsModel, ModelSearch, replaceModels } from './model-search.js';
 import { DETAILS, isModel } from './model-state.js';
 import { copyModel, detailsOf, type RepresentationModel } from './representation-model.js';
 import { enter, type Trail } from './trail.js';
@@ -29,9 +29,12 @@ export function withModels(value: unknown, replacements: Iterator<object>): unkn
   return replaceModels(value, () => replacements.next().value);
 }
 
-/** The models directly inside this one: items, embedded ones, and those in the fields of its payload. */
-export function childrenOf(model: RepresentationModel): readonly Child[] {
-  if (isLeaf(model)) return NO_CHILDREN;
+/**
+ * The models directly inside this one: items, embedded ones, and those in the fields of its payload.
+ * @param isWrittenNext no serializer or interceptor is still to hide a field, so JSON reads its getter anyway
+ */
+export function childrenOf(model: RepresentationModel, isWrittenNext: boolean): readonly Child[] {
+  if (isLeaf(model, isWrittenNext)) return NO_CHILDREN;
   const children: Child[] = [];
   for (const [key, value] of dataFieldsOf(model)) {
     if (isListOfModels(value)) value.forEach((item, index) => children.push({ model: item, key, index }));
@@ -60,22 +63,28 @@ export function setChildren(copy: RepresentationModel, replacements: readonly ob
   );
 }
 
-/** Calls `visit` for every model in a value, at any depth. */
+/** Calls `visit` for every model, at any depth, in a value that has only its own serializers before it. */
 export function visitModels(value: unknown, visit: (model: RepresentationModel) => void): void {
-  const descend = ({ model: source, key, index }: Child, parent: Trail | undefined): void => {
+  const descend = (
+    { model: source, key, index }: Child,
+    parent: Trail | undefined,
+    isFinal: boolean,
+  ): void => {
     const trail = enter(parent, source, key, index);
     const model = asModel(source);
     visit(model);
-    for (const child of childrenOf(model[DETAILS]?.concealed ? copyModel(model) : model))
-      descend(child, trail);
+    const details = model[DETAILS];
+    const isWrittenNext = isFinal && !details?.serializers;
+    for (const child of childrenOf(details?.concealed ? copyModel(model) : model, isWrittenNext))
+      descend(child, trail, isWrittenNext);
   };
-  for (const root of modelsIn(value)) descend(root, undefined);
+  for (const root of modelsIn(value)) descend(root, undefined, true);
 }
 
 /** Most models are an entity with nothing but links. */
-function isLeaf(model: RepresentationModel): boolean {
+function isLeaf(model: RepresentationModel, isWrittenNext: boolean): boolean {
   if (model[DETAILS]?.embeddings.length || model.constructor !== EntityModel) return false;
-  return !holdsModel(contentOf(model as EntityModel<unknown>));
+  return !new ModelSearch(isWrittenNext).finds(contentOf(model as EntityModel<unknown>));
 }
 
 function isListOfModels(value: unknown): value is object[] {

@@ -35,6 +35,11 @@ class Typed extends Given {
   }
 }
 
+/** Gives a new model the field, because V8 is slow to find that an object lacks it. */
+export function prepareForTypes(model: object): void {
+  void new Typed(model);
+}
+
 /** What assemblers and collections have said that a model is, the outermost last. */
 export function declaredTypesOf(model: object): readonly TypeOrRel[] | undefined {
   return Typed.read(model);

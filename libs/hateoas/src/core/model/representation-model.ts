@@ -2,7 +2,7 @@ import { describeValue } from '../link/describe-value.js';
 import { checkRel, Link } from '../link/link.js';
 import { modelToJson } from './model-json.js';
 import { DETAILS, IS_MODEL, LIBRARY_CLASS, LINKS, type ModelDetails } from './model-state.js';
-import { withTypesOf } from './model-types.js';
+import { prepareForTypes, withTypesOf } from './model-types.js';
 import { copyInstance, isPromiseLike, setField } from './type.js';
 
 /**
@@ -21,6 +21,7 @@ export class RepresentationModel {
   constructor(links?: Iterable<Link>) {
     this[LINKS] = links === undefined ? [] : checkLinks([...links]);
     this[DETAILS] = null;
+    prepareForTypes(this);
   }
 
   add(...links: Link[]): this {

@@ -13,7 +13,6 @@ interface Finish {
 /** Gives the links of one document their final base, rel and title, and leaves out the hidden ones. */
 export class LinkFinisher {
   private readonly finishes = new Map<string, Finish>();
-  private readonly changesEveryLink: boolean;
   /** The request's, once a link has needed it. */
   private base: string | undefined = undefined;
 
@@ -22,15 +21,13 @@ export class LinkFinisher {
     private readonly curies: CurieProvider | undefined,
     private readonly translate: Translate | undefined,
     private readonly verdicts: LinkVerdicts | undefined,
-  ) {
-    this.changesEveryLink = Boolean(curies ?? translate ?? verdicts);
-  }
+  ) {}
 
   finish(links: readonly Link[]): readonly Link[] {
-    if (!this.changesEveryLink && !this.haveStaleBase(links)) return links;
+    const shown = this.verdicts?.shownOf(links) ?? links;
+    if (!this.curies && !this.translate && !this.haveStaleBase(shown)) return shown;
     const finished: Link[] = [];
-    for (const original of links) {
-      if (this.hides(original)) continue;
+    for (const original of shown) {
       const { rel, title } = this.finishFor(original.rel);
       const rebased = this.rebase(original);
       const link = rel === original.rel ? rebased : rebased.withRel(rel);

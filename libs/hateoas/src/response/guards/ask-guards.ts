@@ -16,6 +16,7 @@ import { type GuardedTarget, targetMembers } from './target-request.js';
 import { tellingTurns } from './turns.js';
 
 const logger = new Logger('LinkGuards');
+const noNext = (): void => undefined;
 
 /** Asks the guards of some targets whether they would let one request's caller through. */
 export class GuardInquiry {
@@ -41,73 +42,96 @@ export class GuardInquiry {
   }
 
   private verdict(target: GuardedTarget): MaybePromise<boolean> {
-    const writes = new GuardWrites(this.snapshot, this.hasWaited);
-    const settle = (allowed: boolean): boolean => {
-      writes.end();
-      return allowed;
-    };
-    const refuse = (error: unknown): boolean => {
-      if (!(error instanceof HttpException)) {
-        const message = `A guard of ${target.route.name} failed, so the link to it is hidden: ${String(error)}`;
-        logger.error(message, (error as Error | undefined)?.stack);
-      }
-      return settle(false);
-    };
+    const call = new TargetCall(
+      target,
+      this.caller,
+      this.snapshot,
+      new GuardWrites(this.snapshot, this.hasWaited),
+    );
     try {
-      const answer = writes.run(() => this.runGuards(target, writes));
-      if (!(answer instanceof Promise)) return settle(answer);
+      const answer = call.run(this.storages);
+      if (!(answer instanceof Promise)) return call.settle(answer);
       this.hasWaited = true;
-      return answer.then(settle, refuse);
+      return answer.then(
+        (isAllowed) => call.settle(isAllowed),
+        (error) => call.refuse(error),
+      );
     } catch (error) {
-      return refuse(error);
+      return call.refuse(error);
     }
   }
+}
 
-  private runGuards(target: GuardedTarget, writes: GuardWrites): MaybePromise<boolean> {
-    const { caller, snapshot } = this;
+/** The caller's imagined request to one target. */
+class TargetCall {
+  private request!: object;
+  private context!: ExecutionContextHost;
+  private contextId: ContextId | undefined = undefined;
+  private readonly contextFor = (moduleRef: ModuleRef): ContextId =>
+    (this.contextId ??= openContext(this.request, moduleRef, this.target.route));
+
+  constructor(
+    private readonly target: GuardedTarget,
+    private readonly caller: RequestContext,
+    private readonly snapshot: Snapshot,
+    private readonly writes: GuardWrites,
+  ) {}
+
+  run(storages: readonly AsyncLocalStorage<unknown>[]): MaybePromise<boolean> {
+    const { target, caller, snapshot } = this;
     const response = inertResponse(caller.response as object, snapshot);
-    const request = isolatedRequest(
-      caller.http,
-      snapshot,
-      targetMembers(target, caller, response),
-      target.written,
-    );
-    const context = new ExecutionContextHost(
-      [request, response, () => undefined],
-      target.route.controller,
-      target.route.handler,
-    );
-    context.setType('http');
-
-    let contextId: ContextId | undefined;
-    const contextFor = (moduleRef: ModuleRef): ContextId =>
-      (contextId ??= openContext(request, moduleRef, target.route));
-    const askOne = (source: InstanceSource<CanActivate>): MaybePromise<unknown> => {
-      const answer = after(source(contextFor), (guard) => (writes.guard = guard).canActivate(context));
-      if (typeof answer === 'boolean') return answer;
-      return after(answer, (each) =>
-        isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,
-      );
-    };
-    const { guards, passesOver, onAllowed } = target;
-    const askLeniently = async (source: InstanceSource<CanActivate>): Promise<unknown> => {
-      try {
-        return await askOne(source);
-      } catch (error) {
-        if (passesOver!(error)) return true;
-        throw error;
-      }
-    };
-    const runFrom = (index: number): MaybePromise<boolean> => {
-      const source = guards[index];
-      if (!source) return onAllowed ? after(onAllowed(context, contextFor), () => true) : true;
-      const answer = passesOver ? askLeniently(source) : askOne(source);
-      if (typeof answer === 'boolean') return answer && runFrom(index + 1);
-      return after(answer, (allowed) => Boolean(allowed) && runFrom(index + 1));
-    };
+    const members = targetMembers(target, caller, response);
+    const request = (this.request = isolatedRequest(caller.http, snapshot, members, target.written));
+    const { controller, handler } = target.route;
+    this.context = new ExecutionContextHost([request, response, noNext], controller, handler);
+    this.context.setType('http');
     const adopt = (member: unknown): unknown =>
       member === caller.http ? request : member === caller.response ? response : snapshot.watch(member);
-    return withOwnStores(this.storages, adopt, () => runFrom(0));
+    return this.writes.run(() => withOwnStores(storages, adopt, () => this.askFrom(0)));
+  }
+
+  settle(isAllowed: boolean): boolean {
+    this.writes.end();
+    return isAllowed;
+  }
+
+  refuse(error: unknown): boolean {
+    if (!(error instanceof HttpException)) {
+      const message = `A guard of ${this.target.route.name} failed, so the link to it is hidden: ${String(error)}`;
+      logger.error(message, (error as Error | undefined)?.stack);
+    }
+    return this.settle(false);
+  }
+
+  private askFrom(index: number): MaybePromise<boolean> {
+    const { guards, passesOver, onAllowed } = this.target;
+    const source = guards[index];
+    if (!source) return onAllowed ? after(onAllowed(this.context, this.contextFor), () => true) : true;
+    const answer = passesOver ? this.askLeniently(source, passesOver) : this.askOne(source);
+    if (typeof answer === 'boolean') return answer && this.askFrom(index + 1);
+    return after(answer, (allowed) => Boolean(allowed) && this.askFrom(index + 1));
+  }
+
+  private askOne(source: InstanceSource<CanActivate>): MaybePromise<unknown> {
+    const answer = after(source(this.contextFor), (guard) =>
+      (this.writes.guard = guard).canActivate(this.context),
+    );
+    if (typeof answer === 'boolean') return answer;
+    return after(answer, (each) =>
+      isObservable(each) ? lastValueFrom(each, { defaultValue: false }) : each,
+    );
+  }
+
+  private async askLeniently(
+    source: InstanceSource<CanActivate>,
+    passesOver: (error: unknown) => boolean,
+  ): Promise<unknown> {
+    try {
+      return await this.askOne(source);
+    } catch (error) {
+      if (passesOver(error)) return true;
+      throw error;
+    }
   }
 }
 

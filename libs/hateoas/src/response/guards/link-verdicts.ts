@@ -34,9 +34,10 @@ export class LinkVerdicts {
       if (!target) continue;
       let verdicts = this.byTarget.get(target.route);
       if (!verdicts) this.byTarget.set(target.route, (verdicts = new Map<string, Verdict>()));
-      let verdict = verdicts.get(keyOf(target));
+      const key = keyOf(target);
+      let verdict = verdicts.get(key);
       if (!verdict) {
-        verdicts.set(keyOf(target), (verdict = { isAllowed: false }));
+        verdicts.set(key, (verdict = { isAllowed: false }));
         targets.push(target);
         open.push(verdict);
       }
@@ -46,6 +47,11 @@ export class LinkVerdicts {
     return after(new GuardInquiry(this.caller, this.guards.storages).ask(targets), (answers) =>
       open.forEach((verdict, index) => (verdict.isAllowed = answers[index]!)),
     );
+  }
+
+  shownOf(links: readonly Link[]): readonly Link[] {
+    for (const link of links) if (this.hides(link)) return links.filter((each) => !this.hides(each));
+    return links;
   }
 
   hides(link: Link): boolean {
@@ -66,7 +72,9 @@ export class LinkVerdicts {
     const origin = link.origin as RouteOrigin;
     const whole = link.href.slice(origin.base.length);
     const uri = link.templated ? whole.replace(/\{[?&/.][^}]*\}/g, '') : whole;
-    const [path = '', query = ''] = uri.includes('?') ? uri.split('?') : [uri];
+    const mark = uri.indexOf('?');
+    const path = mark === -1 ? uri : uri.slice(0, mark);
+    const query = mark === -1 ? '' : uri.slice(mark + 1);
     const found =
       origin.route && origin.variant
         ? { route: origin.route, variant: origin.variant }

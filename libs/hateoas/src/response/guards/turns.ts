@@ -13,13 +13,13 @@ const hook = createHook({
     const turns = running ? undefined : owners.get(id);
     if (!turns) return;
     running = { turns, id };
-    turns.onEnter();
+    turns.worker.enter();
   },
   after(id) {
     if (running?.id !== id) return;
     const { turns } = running;
     running = undefined;
-    turns.onLeave();
+    turns.worker.leave();
   },
 });
 
@@ -38,27 +38,30 @@ export function tellingTurns<T>(work: () => T): T {
   }
 }
 
+/** Hears when a turn starts and ends. It must not throw, or Node ends the process. */
+export interface Worker {
+  enter(): void;
+  leave(): void;
+}
+
 /**
  * The stretches of time in which one piece of async work runs. Nothing else runs during one,
- * so what is written then is its doing. The callbacks must not throw, or Node ends the process.
+ * so what is written then is its doing.
  */
 export class Turns {
   private readonly ids: number[] = [];
 
-  constructor(
-    readonly onEnter: () => void,
-    readonly onLeave: () => void,
-  ) {}
+  constructor(readonly worker: Worker) {}
 
   start<T>(work: () => T): T {
     const outer = running;
     running = { turns: this, id: undefined };
-    this.onEnter();
+    this.worker.enter();
     try {
       return work();
     } finally {
       running = outer;
-      this.onLeave();
+      this.worker.leave();
     }
   }
 

@@ -23,7 +23,7 @@ import { warnOfOpenSelf } from '../handling/mistakes.js';
 import { settlePromises } from '../payloads/settle-promises.js';
 import { Processors } from '../processors/processor-list.js';
 import { Processing } from '../processors/processors.js';
-import { withResponseSchema } from '../serialization/response-schema.js';
+import { dataSchemaOf, withResponseSchema } from '../serialization/response-schema.js';
 import { serializeModels } from '../serialization/serialize-model.js';
 
 const logger = new Logger('HateoasModule');
@@ -42,7 +42,7 @@ export interface Prepared {
   readonly verdicts: LinkVerdicts | undefined;
 }
 
-/** One application's steps from a model to a resource: processors, expansions, link guards, serialisation. */
+/** One application's steps from a model to a resource: processors, expansions, serialisation, link guards. */
 export class Pipeline {
   readonly endpoints: Endpoints;
   readonly negotiation: Negotiation;
@@ -68,12 +68,12 @@ export class Pipeline {
     const verdicts = this.newVerdicts(request);
     const processing = this.newProcessing(request);
     const prepared = inTurn(result, [
-      (value) => processing.run(value),
+      (value) => processing.run(value, !dataSchemaOf(request)),
       (value) => expandRequested(value, request, processing, verdicts),
-      (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value),
       (value) => withResponseSchema(value, request),
       serializeModels,
       (value) => (handlingOf(request)?.watcher?.hasSeenSerializer ? settlePromises(value) : value),
+      (value) => after(verdicts?.ask(linksIn(value, withForms)), () => value),
     ]);
     return after(prepared, (value) => {
       if (request.hasOpenSelf) warnOfOpenSelf(value);

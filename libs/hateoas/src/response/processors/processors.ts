@@ -11,7 +11,7 @@ import {
   setChildren,
   withModels,
 } from '../../core/model/model-children.js';
-import { DETAILS, isModel } from '../../core/model/model-state.js';
+import { DETAILS, isModel, type ModelDetails } from '../../core/model/model-state.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
 import { isPromiseLike } from '../../core/model/type.js';
@@ -40,46 +40,53 @@ export class Processing {
     return this.processors.length === 0;
   }
 
-  run(value: unknown): MaybePromise<unknown> {
-    if (this.request.completeModels) return this.request.completeModels().then(() => this.run(value));
+  /** @param isWrittenNext only the models' own serializers may still hide a field */
+  run(value: unknown, isWrittenNext = false): MaybePromise<unknown> {
+    const { completeModels } = this.request;
+    if (completeModels) return completeModels().then(() => this.run(value, isWrittenNext));
     if (this.processors.length === 0) return value;
-    const results = mapBounded(modelsIn(value), (root) => this.tree(root, undefined));
+    const results = this.trees(modelsIn(value), undefined, isWrittenNext, undefined);
     return after(results, (models) => withModels(value, models.values()));
   }
 
-  private tree(
-    { model: source, key, index }: Child,
+  /** @param rel the `withRel` of their parent */
+  private trees(
+    children: readonly Child[],
     parent: Trail | undefined,
-    listedAs?: string,
+    isWrittenNext: boolean,
+    rel: string | undefined,
+  ): MaybePromise<RepresentationModel[]> {
+    return mapBounded(children, ({ model: source, key, index }) => {
+      const trail = enter(parent, source, key, index);
+      const copy = asModelCopy(source);
+      const { serializers, processed } = detailsOf(copy);
+      if (processed) return this.withChildren(copy, serializers, trail, isWrittenNext);
+      // Before the collection's processors, which may move an item elsewhere.
+      typeItems(copy, this.processors, false);
+      const listedAs = rel !== undefined && /^content(?:\.\d+)?$/.test(key) ? rel : undefined;
+      return after(this.applyFrom(0, copy, listedAs), (model) => {
+        detailsOf(model).processed = true;
+        typeItems(model, this.processors, true);
+        return this.withChildren(model, serializers, trail, isWrittenNext);
+      });
+    });
+  }
+
+  private withChildren(
+    model: RepresentationModel,
+    serializers: ModelDetails['serializers'],
+    trail: Trail,
+    isWrittenNext: boolean,
   ): MaybePromise<RepresentationModel> {
-    const trail = enter(parent, source, key, index);
-    const copy = asModelCopy(source);
-    const serializers = copy[DETAILS]?.serializers;
-    const wasProcessed = copy[DETAILS]?.processed;
-    // Before the collection's processors, which may move an item elsewhere.
-    if (!wasProcessed) typeItems(copy, this.processors, false);
-    return after(wasProcessed ? copy : this.applyFrom(0, copy, listedAs), (model) => {
-      detailsOf(model).processed = true;
-      // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
-      if (serializers)
-        detailsOf(model).serializers = serializers.map((each) => ({ ...each, result: undefined }));
-      if (!wasProcessed) typeItems(model, this.processors, true);
-      const children = childrenOf(model);
-      if (children.length === 0) return model;
-      const { rel } = model[DETAILS]!;
-      return after(
-        mapBounded(children, (child) =>
-          this.tree(
-            child,
-            trail,
-            rel !== undefined && /^content(?:\.\d+)?$/.test(child.key) ? rel : undefined,
-          ),
-        ),
-        (processed) => {
-          setChildren(model, processed);
-          return model;
-        },
-      );
+    const details = detailsOf(model);
+    // A replacement owes the same serializers, and what they gave for the old payload no longer holds.
+    if (serializers) details.serializers = serializers.map((each) => ({ ...each, result: undefined }));
+    const isFinal = isWrittenNext && !details.serializers;
+    const children = childrenOf(model, isFinal);
+    if (children.length === 0) return model;
+    return after(this.trees(children, trail, isFinal, details.rel), (processed) => {
+      setChildren(model, processed);
+      return model;
     });
   }
 

@@ -2,12 +2,18 @@ import type { Form, FormProperty } from '../form.js';
 import { needsEscape } from '../hal/flat-object-writer.js';
 import type { Resource } from '../resource.js';
 
+const VALUE = ',"value":"';
+
 /** The text of one form, with gaps for what differs from item to item: its target, values and options. */
 interface Layout {
   readonly form: Form;
   readonly start: string;
-  readonly properties: readonly string[];
+  /** For each property, what stands before its options or its value. */
+  readonly properties: readonly Pieces[];
 }
+
+/** By whether a quote is still to be closed, and whether a value follows. */
+type Pieces = readonly string[];
 
 /** Writes `_templates` for one document. The items of a collection mostly have the same forms. */
 export class TemplatesWriter {
@@ -29,12 +35,14 @@ export class TemplatesWriter {
     let inQuotes = true;
     for (let index = 0; index < form.properties.length; index++) {
       const { value, options } = form.properties[index]!;
-      text += (inQuotes ? '"' : '') + layout.properties[index];
-      if (options) text += `,"options":${JSON.stringify(options)}`;
+      const takesValue = value !== undefined && !options;
+      text += layout.properties[index]![(inQuotes ? 2 : 0) + (takesValue ? 1 : 0)];
+      if (options) text += `,"options":${JSON.stringify(options)}${value === undefined ? '' : VALUE}`;
       inQuotes = value !== undefined;
-      if (value !== undefined) text = text + ',"value":"' + escaped(value);
+      if (value !== undefined) text += escaped(value);
     }
-    return text + (inQuotes ? '"' : '') + (form.properties.length > 0 ? '}]}' : ',"properties":[]}');
+    if (form.properties.length === 0) return `${text}","properties":[]}`;
+    return text + (inQuotes ? '"}]}' : '}]}');
   }
 }
 
@@ -49,7 +57,8 @@ function layoutOf(form: Form): Layout {
     start: [JSON.stringify(name), ':', JSON.stringify(fixed).slice(0, -1), ',"target":"'].join(''),
     properties: properties.map(({ value: _value, options: _options, takesFractions, ...each }, index) => {
       const written = takesFractions ? { ...each, step: 'any' } : each;
-      return [index > 0 ? '},' : ',"properties":[', JSON.stringify(written).slice(0, -1)].join('');
+      const text = [index > 0 ? '},' : ',"properties":[', JSON.stringify(written).slice(0, -1)];
+      return ['', '"'].flatMap((before) => ['', VALUE].map((after) => [before, ...text, after].join('')));
     }),
   };
 }
