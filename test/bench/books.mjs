@@ -32,7 +32,7 @@ export async function fillBooks(port) {
   const source = await openBooks({ ...onPostgres(port), synchronize: true });
   await source.query('INSERT INTO author DEFAULT VALUES');
   await source.query(`INSERT INTO book (title, genre, year, pages, signed, "authorId")
-    SELECT 'Book ' || n, 'novel', 1900 + n % 120, n % 900, n % 2 = 0, 1 FROM generate_series(1, 100000) n`);
+    SELECT 'Book ' || n, 'novel', 1900 + n % 120, n % 900, n % 2 = 0, 1 FROM generate_series(1, 1000) n`);
   await source.query('VACUUM ANALYZE');
   await source.destroy();
 }

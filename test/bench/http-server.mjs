@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { ClassSerializerInterceptor, Headers, UseInterceptors } from '@nestjs/common';
-
+import { instanceToPlain } from 'class-transformer';
 import { BY_HAND, itemsOf } from './by-hand.mjs';
 import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
 
@@ -58,6 +58,14 @@ const without = {
       literals: byHand('literals'),
       halson: byHand('halson'),
       rows: serialized(() => items),
+      linked: {
+        handle: (host) =>
+          BY_HAND.literals(
+            items.map((item) => instanceToPlain(item)),
+            `http://${host}`,
+          ),
+        params: [Headers('host')],
+      },
     }),
   ],
 };

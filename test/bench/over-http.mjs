@@ -16,8 +16,12 @@ for (const adapter of ['express', 'fastify']) {
   });
   await compare('ClassSerializerInterceptor', {
     count: 150,
-    variants: { 'a page': [adapter, 'module', '/page'], 'bare rows': [adapter, 'bare', '/rows'] },
-    against: { 'a page': 'bare rows' },
+    variants: {
+      'a page': [adapter, 'module', '/page'],
+      'bare rows': [adapter, 'bare', '/rows'],
+      'links by hand': [adapter, 'bare', '/linked'],
+    },
+    against: { 'a page': ['bare rows', 'links by hand'], 'links by hand': 'bare rows' },
     comparable: payloads,
   });
 }

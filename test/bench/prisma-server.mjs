@@ -1,12 +1,10 @@
-import { createRequire } from 'node:module';
 import { Controller, Headers, Param, ParseIntPipe, Query } from '@nestjs/common';
 import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
 import { pageOf } from './page-by-hand.mjs';
+import { openPrismaBooks } from './prisma-books.mjs';
 
 const [adapter, kind, port, folder] = process.argv.slice(2);
-const { PrismaClient, Book } = await import(`${folder}/built.mjs`);
-const { PrismaPg } = createRequire(`${folder}/`)('@prisma/adapter-pg');
-const prisma = new PrismaClient({ adapter: new PrismaPg(`postgresql://test@127.0.0.1:${port}/postgres`) });
+const { PrismaClient, Book, prisma } = await openPrismaBooks(folder, port);
 
 const toItem = ({ id, title, genre, year, pages, signed, authorId }, base) => ({
   id,

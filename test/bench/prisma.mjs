@@ -1,40 +1,9 @@
-import { buildSync } from 'esbuild';
 import { fillBooks } from './books.mjs';
-import { importTypeScript, startPostgres } from './postgres.mjs';
+import { generateBooks } from './generate-books.mjs';
+import { startPostgres } from './postgres.mjs';
 import { compareServers } from './server-cpu.mjs';
 
-const { generate } = await importTypeScript('../prisma/generate.ts');
-const folder = await generate(
-  'postgres',
-  `model Author {
-    id Int @id @default(autoincrement())
-    books Book[]
-    @@map("author")
-  }
-  model Book {
-    id Int @id @default(autoincrement())
-    title String
-    genre String
-    year Int
-    pages Int
-    signed Boolean
-    authorId Int
-    author Author @relation(fields: [authorId], references: [id])
-    @@map("book")
-  }`,
-);
-buildSync({
-  stdin: {
-    contents: `export * from './client/client.ts'; export { Book } from './hateoas/index.ts';`,
-    resolveDir: folder,
-  },
-  outfile: `${folder}/built.mjs`,
-  bundle: true,
-  packages: 'external',
-  platform: 'node',
-  format: 'esm',
-});
-
+const folder = await generateBooks();
 const { port, stop } = await startPostgres();
 try {
   await fillBooks(port);

@@ -20,13 +20,16 @@ export function spread(values, digits = 0) {
 export function report(title, unit, samples, against, digits = 0) {
   console.log(`\n${title}`);
   for (const [name, values] of Object.entries(samples)) {
-    const ratios = [against[name] ?? []].flat().map(
-      (base) =>
-        `${spread(
-          values.map((value, round) => value / samples[base][round]),
-          2,
-        )} × ${base}`,
-    );
+    const ratios = [against[name] ?? []]
+      .flat()
+      .filter((base) => base in samples)
+      .map(
+        (base) =>
+          `${spread(
+            values.map((value, round) => value / samples[base][round]),
+            2,
+          )} × ${base}`,
+      );
     console.log(`  ${name.padEnd(24)}${`${spread(values, digits)} ${unit}`.padEnd(30)}${ratios.join(';  ')}`);
   }
 }

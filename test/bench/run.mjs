@@ -1,4 +1,4 @@
-// npm run bench [-- in-process shapes over-http no-model repository prisma lists associations processes parsers]
+// npm run bench [-- part ...]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -8,7 +8,8 @@ const PARTS = [
   'in-process',
   'shapes',
   'over-http',
-  'no-model',
+  'small-result',
+  'large-results',
   'repository',
   'prisma',
   'lists',

@@ -7,12 +7,25 @@ import { alternate, report } from './rounds.mjs';
 const CONNECTIONS = 10;
 // The same code runs a few percent faster in one process than in another, so no figure rests on one.
 const PROCESSES = 3;
+// The compiler's threads count as CPU time too, and are at work for about this many requests.
+const WARM_UP = 10_000;
+const PEERS = ['halson', 'nestjs-paginate', '@dataui/crud'];
 
 /**
  * Requests a second vary too much between runs, so this takes the server's CPU time.
  * @param variants for each name, the arguments of the server's file, of which the last is the path to request
  */
-export async function compareServers({ title, file, count, variants, against, comparable = (body) => body }) {
+export async function compareServers({
+  title,
+  file,
+  count,
+  variants,
+  against,
+  comparable = (body) => body,
+  warmUp = WARM_UP,
+}) {
+  if (process.env.NO_PEERS)
+    variants = Object.fromEntries(Object.entries(variants).filter(([name]) => !PEERS.includes(name)));
   const samples = Object.fromEntries(Object.keys(variants).map((name) => [name, []]));
   for (let run = 0; run < PROCESSES; run++) {
     const agent = new Agent({ keepAlive: true });
@@ -48,8 +61,7 @@ export async function compareServers({ title, file, count, variants, against, co
       bodies.push(comparable(await json(await request(server, args.at(-1))), name));
     }
     for (const body of bodies.filter(Boolean)) assert.deepEqual(body, bodies[0]);
-    // The compiler's threads count as CPU time too, so they get long to finish.
-    await alternate(timers, 30);
+    await alternate(timers, Math.ceil(warmUp / count));
     for (const [name, values] of Object.entries(await alternate(timers, 14))) samples[name].push(...values);
     for (const server of servers) server.stop();
     agent.destroy();

@@ -1,3 +1,4 @@
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { ClassSerializerInterceptor, Controller, Param, UseGuards, UseInterceptors } from '@nestjs/common';
 import {
   afford,
@@ -12,12 +13,15 @@ import {
   Represent,
   RepresentationModelAssembler,
 } from 'nestjs-hateoas';
+import { RepositoryController as PrismaController } from 'nestjs-hateoas/prisma';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { map } from 'rxjs';
 import { DataSource } from 'typeorm';
-import { Author, Book, openBooks } from './books.mjs';
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { Book, onPostgres, openBooks } from './books.mjs';
 import { controller, createApp, serveParent } from './nest-app.mjs';
+import { openPrismaBooks } from './prisma-books.mjs';
+
+const [adapter, port, folder] = process.argv.slice(2);
 
 class Thing {
   constructor(id) {
@@ -79,28 +83,43 @@ const Plain = controller('plain', {
   },
 });
 
-class Books extends RepositoryController(Book, { associations: { author: {} } }) {
-  scope = ({ headers }) => ({ year: Number(headers['x-year']) });
+const copyRows = {
+  intercept: (_context, next) => next.handle().pipe(map((rows) => rows.map((row) => ({ ...row })))),
+};
+const { PrismaClient, Book: PrismaBook, prisma } = await openPrismaBooks(folder, port);
+const listed = {
+  associations: { author: {} },
+  sortable: ['title'],
+  paging: { cursor: true },
+};
+const scope = ({ headers }) => ({ year: Number(headers['x-year']) });
+class Books extends RepositoryController(Book, listed) {
+  scope = scope;
 }
-Controller('books')(Books);
-const database = await openBooks({ type: 'sqljs', synchronize: true });
-const author = await database.manager.save(Author, {});
-await database.manager.save(
-  Book,
-  Array.from({ length: 7 }, (_, year) => ({ title: 'T', genre: 'G', year, pages: 1, signed: false, author })),
-);
+class PrismaBooks extends PrismaController(PrismaBook, { ...listed, client: PrismaClient }) {
+  scope = scope;
+}
+Controller('typeorm')(Books);
+Controller('prisma')(PrismaBooks);
+UseInterceptors(copyRows)(PrismaBooks);
 
 const options = {
   curieProvider: new CurieProvider({ x: '/rels/{rel}' }),
   mediaTypes: [halForms()],
   linkGuards: [OwnerGuard],
   linkHeader: true,
+  interceptorsSee: 'payloads',
   messages: { en: { '_links.edit.title': 'Edit' }, de: { '_links.edit.title': 'Ändern' } },
 };
-const app = await createApp(process.argv[2], {
+const app = await createApp(adapter, {
   imports: [HateoasModule.forRoot(options)],
-  controllers: [Things, Plain, Books],
-  providers: [EditLinks, ThingAssembler, { provide: DataSource, useValue: database }],
+  controllers: [Things, Plain, Books, PrismaBooks],
+  providers: [
+    EditLinks,
+    ThingAssembler,
+    { provide: DataSource, useValue: await openBooks(onPostgres(port)) },
+    { provide: PrismaClient, useValue: prisma },
+  ],
 });
 
 // An aborted request has no client left to see its status.

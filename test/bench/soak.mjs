@@ -2,7 +2,10 @@
 import assert from 'node:assert/strict';
 import { Agent, get } from 'node:http';
 import { json } from 'node:stream/consumers';
+import { fillBooks } from './books.mjs';
 import { startChild } from './child.mjs';
+import { generateBooks } from './generate-books.mjs';
+import { startPostgres } from './postgres.mjs';
 
 const [WARM_UP, REQUESTS, CONNECTIONS, ABORT_EVERY] = [20_000, 200_000, 100, 50];
 
@@ -12,7 +15,7 @@ function exchange(port, agent, number) {
   const [wantsForms, wantsGerman, isOwner] = [2, 3, 5].map((divisor) => number % divisor === 0);
   const headers = {
     host,
-    'x-year': number % 7,
+    'x-year': 1900 + (number % 7) + 1,
     'x-user': isOwner ? id : `user ${number}`,
     accept: `application/${wantsForms ? 'prs.hal-forms' : 'hal'}+json, text/x-${number};q=0.1`,
     'accept-language': `${wantsGerman ? 'de' : 'en'}, x-${number};q=0.1`,
@@ -29,13 +32,18 @@ function exchange(port, agent, number) {
     );
   }
 
-  async function checkRepository(response) {
-    const books = (await json(response))._embedded['x:books'];
+  // Book n is of the year 1900 + n % 120, and the caller's scope is one year.
+  const checkRepository = (store, page) => async (response) => {
+    const { _embedded, _links } = await json(response);
+    const ids = [0, 1].map((at) => (number % 7) + 1 + (page * 2 + at) * 120);
     assert.deepEqual(
-      books.map(({ year, _links, _embedded }) => [year, _links.self.href, Object.values(_embedded)[0].id]),
-      [[number % 7, `http://${host}/books/${(number % 7) + 1}`, 1]],
+      _embedded['x:books'].map((book) => [book.id, book._links.self.href, book._embedded.author.id]),
+      ids.map((each) => [each, `http://${host}/${store}/${each}`, 1]),
     );
-  }
+    const { origin, pathname, search } = new URL(_links.next.href);
+    assert.deepEqual([origin, pathname], [`http://${host}`, `/${store}`]);
+    if (page === 0) await send(pathname + search, checkRepository(store, 1));
+  };
 
   async function checkModels(response) {
     const { _links, _embedded } = await json(response);
@@ -61,37 +69,39 @@ function exchange(port, agent, number) {
     assert.ok(response.headers.link.startsWith(`<${self}>`));
   }
 
-  const [path, checkBody] =
-    number % 11 === 0
-      ? ['/books?expand=author', checkRepository]
-      : number % 11 < 4
-        ? [`/plain/${encodeURIComponent(id)}`, checkRepresented]
-        : [`${pathOf(id)}?expand=more`, checkModels];
-  const check = async (response) => {
-    assert.equal(response.statusCode, 200);
-    await checkBody(response);
-  };
-
-  return new Promise((resolve, reject) => {
-    const request = get({
-      host: '127.0.0.1',
-      port,
-      agent,
-      path,
-      headers,
-      signal: AbortSignal.timeout(30_000),
+  const send = (path, checkBody, isAborted) =>
+    new Promise((resolve, reject) => {
+      const check = async (response) => {
+        assert.equal(response.statusCode, 200);
+        await checkBody(response);
+      };
+      const request = get({
+        host: '127.0.0.1',
+        port,
+        agent,
+        path,
+        headers,
+        signal: AbortSignal.timeout(30_000),
+      });
+      if (isAborted)
+        request
+          .on('finish', () => setImmediate(() => request.destroy()))
+          .on('error', () => {})
+          .on('close', resolve);
+      else request.on('response', (response) => check(response).then(resolve, reject)).on('error', reject);
     });
-    if (number % ABORT_EVERY === 7)
-      request
-        .on('finish', () => setImmediate(() => request.destroy()))
-        .on('error', () => {})
-        .on('close', resolve);
-    else request.on('response', (response) => check(response).then(resolve, reject)).on('error', reject);
-  });
+
+  const store = ['typeorm', 'prisma'][number % 11];
+  const [path, checkBody] = store
+    ? [`/${store}?size=2&expand=author`, checkRepository(store, 0)]
+    : number % 11 < 5
+      ? [`/plain/${encodeURIComponent(id)}`, checkRepresented]
+      : [`${pathOf(id)}?expand=more`, checkModels];
+  return send(path, checkBody, number % ABORT_EVERY === 7);
 }
 
-for (const adapter of ['express', 'fastify']) {
-  const server = await startChild('soak-server.mjs', [adapter]);
+async function soak(adapter, databasePort, folder) {
+  const server = await startChild('soak-server.mjs', [adapter, `${databasePort}`, folder]);
   const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS });
   let sent = 0;
   const runUntil = async (total) => {
@@ -112,4 +122,13 @@ for (const adapter of ['express', 'fastify']) {
   );
   assert.equal(end.failures, 0);
   assert.ok(end.heap <= warm.heap * 1.1, 'The heap grew by more than 10%.');
+}
+
+const folder = await generateBooks();
+const { port, stop } = await startPostgres();
+try {
+  await fillBooks(port);
+  for (const adapter of ['express', 'fastify']) await soak(adapter, port, folder);
+} finally {
+  await stop();
 }

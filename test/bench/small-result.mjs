@@ -1,0 +1,3 @@
+import { compareWithoutModel } from './no-model.mjs';
+
+await compareWithoutModel({ '/small': 1500 });
