@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkLinks } from 'nestjs-hateoas/testing';
@@ -5,9 +6,9 @@ import { expect, it, onTestFinished } from 'vitest';
 import { startApp } from '../support/app.js';
 import { codeBlocks } from './code-blocks.js';
 
-async function startFirstExample(page: string) {
-  const file = join(import.meta.dirname, `${page}.application.generated.ts`);
-  writeFileSync(file, codeBlocks(`docs/${page}.md`, 'ts')[0]!);
+async function startFirstExample(page: string, change = (code: string) => code) {
+  const file = join(import.meta.dirname, `${randomUUID()}.generated.ts`);
+  writeFileSync(file, change(codeBlocks(`docs/${page}.md`, 'ts')[0]!));
   onTestFinished(() => rmSync(file));
   return startApp('express', { options: false, imports: [(await import(file)).AppModule] });
 }
@@ -26,9 +27,11 @@ it("runs the manual's profile", async () => {
   expect(JSON.stringify(await json(_links.profile.href))).toContain('As on the cover');
 });
 
-it("runs the manual's rows with no class", async () => {
-  const { json } = await startFirstExample('plain-rows');
-  expect(await json('/cats', { accept: 'application/hal+json', host: 'localhost:3000' })).toEqual(
-    JSON.parse(codeBlocks('docs/plain-rows.md', 'json')[0]!),
+it("runs the README's controllers on the entities of that example", async () => {
+  const [controllers] = codeBlocks('README.md', 'typescript');
+  const { send } = await startFirstExample('repositories', (code) =>
+    code.replace(/^@Controller.*(?=^@Module)/ms, controllers!),
   );
+  expect((await send('POST', '/books', { title: 'First', year: 1990 })).status).toBe(201);
+  expect((await send('DELETE', '/books/1')).status).toBe(405);
 });
