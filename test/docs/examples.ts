@@ -6,7 +6,11 @@ import { codeBlocks } from './code-blocks.js';
 const IMPLIED = ['./context.js', 'nestjs-hateoas', '@nestjs/common', 'class-validator', 'class-transformer'];
 
 const { config } = ts.readConfigFile('tsconfig.json', (path) => readFileSync(path, 'utf8'));
-const { options: COMPILER_OPTIONS } = ts.parseJsonConfigFileContent(config, ts.sys, process.cwd());
+// With no paths, the package's name leads to its built declarations.
+const COMPILER_OPTIONS = {
+  ...ts.parseJsonConfigFileContent(config, ts.sys, process.cwd()).options,
+  paths: {},
+};
 
 /** Compiles texts as if they were files in this folder. */
 export function compile(sources: Record<string, string>) {

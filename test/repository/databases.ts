@@ -57,7 +57,13 @@ export function useDatabase(type: string, entities: Function[]) {
     async empty() {
       const { source } = database;
       const tables = database.tables().map((name) => source.driver.escape(name));
-      if (type === 'sqljs') return source.synchronize(true).then(() => orm.afterSynchronizing(source));
+      if (type === 'sqljs') {
+        const counters = await source.query("SELECT name FROM sqlite_master WHERE name = 'sqlite_sequence'");
+        await source.query('PRAGMA foreign_keys = OFF');
+        for (const table of [...tables, ...counters.map(({ name }) => name)])
+          await source.query(`DELETE FROM ${table}`);
+        return source.query('PRAGMA foreign_keys = ON');
+      }
       if (type === 'postgres') return source.query(`TRUNCATE ${tables.join()} RESTART IDENTITY`);
       await source.transaction(async (manager) => {
         await manager.query('SET FOREIGN_KEY_CHECKS = 0');
