@@ -17,14 +17,7 @@ export class OrdersController {
 @Module({})
 export class AppModule {}
 
-export declare class OrdersService {
-  get(id: number): Promise<Order>;
-}
-export declare class RolesGuard {
-  canActivate(): boolean;
-}
 export declare class Settings {
   publicUrl: string;
 }
 export declare class SettingsModule {}
-export declare function loadCustomer(id: number): Promise<object>;

@@ -12,8 +12,9 @@ import {
   UseInterceptors,
   VersioningType,
 } from '@nestjs/common';
+import { APP_INTERCEPTOR } from '@nestjs/core';
 import { RouteSchema } from '@nestjs/platform-fastify';
-import { Exclude } from 'class-transformer';
+import { Exclude, Expose } from 'class-transformer';
 import {
   afford,
   CollectionModel,
@@ -159,14 +160,88 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     expect(reads).toBe(0);
   });
 
-  it('a form does not prefill the mask that toJSON puts on a text', async () => {
-    const card = { name: 'Ann', number: '4111', toJSON: () => ({ name: 'Ann', number: '**11' }) };
-    const input = z.object({ name: z.string(), number: z.string() });
-    const edit = afford({ href: '/s', method: 'PUT', input }, { values: card });
-    const model = () => EntityModel.of(card, self.andAffordance(edit));
-    const { json } = await serve(adapter, model, { mediaTypes: [halForms()] });
-    const { properties } = (await json('/', FORMS))._templates.put;
-    expect(properties.map(({ value }) => value)).toEqual(['Ann', undefined]);
+  it('processors and link guards run no getter of a model that is not sent', async () => {
+    const unloaded = () =>
+      EntityModel.of({
+        get rel(): object {
+          throw new Error('not loaded');
+        },
+      });
+    @Controller('admin')
+    class Admin {
+      @Get() @UseGuards(AdminsOnly) find() {}
+    }
+    @ModelProcessor('others')
+    class Unused {
+      process = (model) => model;
+    }
+    const model = () =>
+      EntityModel.of({ part: unloaded(), toJSON: () => ({ id: 1 }) }).preview(
+        linkTo(methodOn(Admin).find()).withRel('admin'),
+        unloaded(),
+      );
+    const { json } = await serve(
+      adapter,
+      model,
+      { linkGuards: [AdminsOnly] },
+      { controllers: [Admin], providers: [Unused] },
+    );
+    expect(await json('/')).toEqual({ id: 1 });
+  });
+
+  const input = z.object({ name: z.string(), number: z.string() });
+  const withForm = (card: object, values = card) =>
+    EntityModel.of(card, self.andAffordance(afford({ href: '/s', method: 'PUT', input }, { values })));
+  const prefilled = ({ _templates }) => _templates.put.properties.map(({ value }) => value);
+  const card = { name: 'Ann', number: '4111' };
+
+  it.each([
+    ['toJSON masks', { ...card, toJSON: () => ({ name: 'Ann', number: '**11' }) }],
+    ['is not enumerable', Object.defineProperty({ name: 'Ann' }, 'number', { value: '4111' })],
+  ])('a form does not prefill a field that %s', async (_, payload) => {
+    const { json } = await serve(adapter, () => withForm(payload), { mediaTypes: [halForms()] });
+    expect(prefilled(await json('/', FORMS))).toEqual(['Ann', undefined]);
+  });
+
+  it("a form does not prefill a field that the adapter's own filter drops", async () => {
+    const open = { type: 'object', additionalProperties: true };
+    const item = { type: 'object', properties: { name: {}, _links: open, _templates: open } };
+    const _embedded = { type: 'object', properties: { copy: item } };
+    @Controller()
+    class Cards {
+      @Get()
+      @RouteSchema({ response: { 200: { ...item, properties: { ...item.properties, _embedded } } } })
+      find() {
+        return withForm(card).embed('copy', withForm(card, { ...card }));
+      }
+    }
+    const { json } = await startApp(adapter, {
+      controllers: [Cards],
+      options: { mediaTypes: [halForms()] },
+      configure: (app) => app.set?.('json replacer', (key, value) => (key === 'number' ? undefined : value)),
+    });
+    const document = await json('/', FORMS);
+    expect(JSON.stringify(document)).not.toContain('4111');
+    for (const each of [document, document._embedded.copy])
+      expect(prefilled(each)).toEqual(['Ann', undefined]);
+  });
+
+  it('warns of a model that a getter makes inside the serializer', async () => {
+    class Box {
+      @Expose() get author() {
+        return EntityModel.of({ id: 1 }, self);
+      }
+    }
+    const { json, logs } = await serve(
+      adapter,
+      () => EntityModel.of(new Box()),
+      {},
+      {
+        providers: [{ provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor }],
+      },
+    );
+    await json('/');
+    expect(logs).toEqual([expect.stringMatching(/made a model while the result of RootController.root/)]);
   });
 
   it('half an emoji in a query becomes U+FFFD', async () => {

@@ -8,7 +8,7 @@ import { isSecret } from '../schema/secret-fields.js';
 import type { RouteAffordance } from './afford.js';
 import { defaultOf, fillProperty } from './fill-property.js';
 import { type Field, fieldsOf } from './form-properties.js';
-import { valueReader } from './form-values.js';
+import { type Showing, valueReader } from './form-values.js';
 import { prefilled } from './prefilled.js';
 import type { RouteFields } from './route-fields.js';
 
@@ -18,7 +18,7 @@ export class FormBuilder {
     private readonly fields: RouteFields,
     private readonly translate: Translate | undefined,
     private readonly rebase: (link: Link) => Link,
-    private readonly comparesRows: boolean,
+    private readonly showing: Showing,
   ) {}
 
   /** Two targets of one handler get numbered names; the same one twice counts once. */
@@ -46,7 +46,7 @@ export class FormBuilder {
         : this.fields.ofInput(input, method);
     const fields =
       details.options || details.fields ? withNamedFields(declared.fields, affordance) : declared.fields;
-    const valueOf = valueReader(details.values, model, this.comparesRows);
+    const valueOf = valueReader(details.values, model, this.showing);
     // A client replaces the query of the target, so the fields start with what that query holds.
     const query = declared.inQuery && fields.length > 0 ? new URLSearchParams(href.split('?')[1]) : undefined;
 

@@ -9,26 +9,36 @@ import type { RepresentationModel } from '../core/model/representation-model.js'
 /** @param keys those that go on from the name, and may have dots of their own */
 export type ValueReader = (name: string, keys?: readonly string[]) => unknown;
 
+/** What the route does to all its data. */
+export interface Showing {
+  /** Whether values with the payload's `id` count as the row that the payload was made from. */
+  readonly comparesRows: boolean;
+  /** Express's `json replacer`, as it changes data. */
+  readonly replaced: ((data: unknown) => unknown) | undefined;
+}
+
 /**
  * Looks up a form's `values` by dotted name. They are serialised by their own class, and a field that
  * the document hides or masks is withheld, whatever object the values come in.
- * @param comparesRow whether values with the payload's `id` count as the row that the payload was made from
  */
 export function valueReader(
   values: object | undefined,
   model: RepresentationModel,
-  comparesRow: boolean,
+  showing: Showing,
 ): ValueReader {
   if (!values) return () => undefined;
   const shown = mainPayloadOf(model);
   const details = model[DETAILS];
-  const isAsShown = values === shown && !('toJSON' in values) && !(details?.source ?? details?.unserialized);
+  const isAsShown =
+    values === shown &&
+    !('toJSON' in values) &&
+    !(details?.source ?? details?.unserialized ?? showing.replaced);
   let compared: ValueReader | undefined;
   return (name, keys) => {
     // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
-    const own = isAsShown && !keys && Object.hasOwn(values, name) ? (values as Fields)[name] : undefined;
+    const own = isAsShown && !keys && isListed(values, name) ? (values as Fields)[name] : undefined;
     if (typeof own === 'string' || typeof own === 'number' || typeof own === 'boolean') return own;
-    return (compared ??= comparingReader(values, shown, model, comparesRow))(name, keys);
+    return (compared ??= comparingReader(values, shown, model, showing))(name, keys);
   };
 }
 
@@ -36,7 +46,7 @@ function comparingReader(
   values: object,
   shown: object | undefined,
   model: RepresentationModel,
-  comparesRow: boolean,
+  showing: Showing,
 ): ValueReader {
   const { source, replaced = [], unserialized } = model[DETAILS] ?? {};
   const { payload = shown, serializers = [], filtered } = unserialized ?? {};
@@ -48,10 +58,14 @@ function comparingReader(
   const steps: Shown[] = [...intercepted, { before: payload, after: shown }];
   for (const before of [source, ...replaced])
     if (shown && isSearchable(before)) steps.push({ before, after: shown });
-  const isRow = comparesRow && values !== shown && haveSameId(values, payload);
+  const { replaced: replace } = showing;
+  if (replace)
+    steps.push(...[serialized, toBare(shown)].map((before) => ({ before, after: replace(before) })));
+  const isRow = showing.comparesRows && values !== shown && haveSameId(values, payload);
   return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
     if (keys) path.push(...keys);
+    if (isUnlisted(values, path)) return undefined;
     if (isRow && valueAt(shown, path, true) === undefined) return undefined;
     const nested = valueAt(serialized, path, true);
     let value = nested ?? valueAt(serialized, [name, ...(keys ?? [])], true) ?? nested;
@@ -73,6 +87,16 @@ function comparingReader(
     }
     return value;
   };
+}
+
+function isListed(data: object, key: string): boolean {
+  return Object.prototype.propertyIsEnumerable.call(data, key);
+}
+
+/** A field that is not enumerable has been hidden from JSON on purpose. */
+function isUnlisted(data: unknown, [key, ...rest]: readonly string[]): boolean {
+  if (key === undefined || !isSearchable(data) || 'toJSON' in data || !Object.hasOwn(data, key)) return false;
+  return !isListed(data, key) || isUnlisted((data as Fields)[key], rest);
 }
 
 function haveSameId(values: object, payload: object | undefined): boolean {

@@ -1,3 +1,4 @@
+import { attempt } from '../core/attempt.js';
 import type { HttpRequest } from './http-request.js';
 
 type Replacer = (key: string, value: unknown) => unknown;
@@ -13,6 +14,14 @@ export function jsonSettingsOf(request: HttpRequest): {
     stringify: replacer ? (value) => JSON.stringify(value, replacer) : JSON.stringify,
     escape: app?.get?.('json escape') ? escapeMarkup : (json) => json,
   };
+}
+
+/** What the replacer makes of data: nothing, if it cannot be written. None where there is no replacer. */
+export function replacingOf(request: HttpRequest): ((data: unknown) => unknown) | undefined {
+  const { stringify } = jsonSettingsOf(request);
+  return stringify === JSON.stringify
+    ? undefined
+    : (data) => attempt((): unknown => JSON.parse(stringify(data)));
 }
 
 function escapeMarkup(json: string): string {

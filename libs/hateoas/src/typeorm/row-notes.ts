@@ -1,11 +1,5 @@
+import { Given } from '../core/model/type.js';
 import type { Row } from '../repository/store/store.js';
-
-// A constructor that returns an object makes its subclass put the private fields there.
-class Given {
-  constructor(row: object) {
-    return row;
-  }
-}
 
 /**
  * Notes on a row how it was read, where no other code can see that.

@@ -16,6 +16,11 @@ export interface Child {
 
 const NO_CHILDREN: readonly Child[] = [];
 
+/** An item is written with its collection. A `toJSON` or a link guard may leave out any other child. */
+export function isItem({ key, index }: Child): boolean {
+  return key === 'content' && index !== undefined;
+}
+
 /** The outermost models in a value, each with its place. */
 export function modelsIn(value: unknown, place = '', found: Child[] = []): Child[] {
   replaceModels(value, (model, key) =>
@@ -76,9 +81,9 @@ export function visitModels(value: unknown, visit: (model: RepresentationModel) 
     const details = model[DETAILS];
     const isWrittenNext = isFinal && !details?.serializers;
     for (const child of childrenOf(details?.concealed ? copyModel(model) : model, isWrittenNext))
-      descend(child, trail, isWrittenNext);
+      descend(child, trail, isWrittenNext && isItem(child));
   };
-  for (const root of modelsIn(value)) descend(root, undefined, true);
+  for (const root of modelsIn(value)) descend(root, undefined, isModel(value));
 }
 
 /** Most models are an entity with nothing but links. */

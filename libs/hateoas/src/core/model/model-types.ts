@@ -1,6 +1,6 @@
 import { describeValue } from '../link/describe-value.js';
 import { classNameOf } from '../relation/rel-provider.js';
-import type { Type } from './type.js';
+import { Given, type Type } from './type.js';
 
 /** A class, or for rows that have none, the rel of their collections. */
 export type TypeOrRel = Type | string;
@@ -13,13 +13,6 @@ export function checkType<T extends TypeOrRel>(type: T, taker: string): T {
 /** As a program would write it. */
 export function typeText(type: TypeOrRel): string {
   return typeof type === 'function' ? classNameOf(type) : describeValue(type);
-}
-
-/** Lets a subclass add its fields to any object. */
-class Given {
-  constructor(object: object) {
-    return object;
-  }
 }
 
 /** A private field on the model: `toEqual` in a user's test does not see it, and it costs less than a WeakMap. */

@@ -5,6 +5,13 @@ import { DETAILS, IS_MODEL, LIBRARY_CLASS, LINKS, type ModelDetails } from './mo
 import { prepareForTypes, withTypesOf } from './model-types.js';
 import { copyInstance, isPromiseLike, setField } from './type.js';
 
+let made = 0;
+
+/** @internal A number that changes whenever a model is made. */
+export function modelsMade(): number {
+  return made;
+}
+
 /**
  * A resource with links and embedded resources. The fields of a subclass render as its properties.
  * @example new RepresentationModel().add(linkTo(OrdersController).withRel('orders'))
@@ -22,6 +29,7 @@ export class RepresentationModel {
     this[LINKS] = links === undefined ? [] : checkLinks([...links]);
     this[DETAILS] = null;
     prepareForTypes(this);
+    made = (made + 1) | 0;
   }
 
   add(...links: Link[]): this {

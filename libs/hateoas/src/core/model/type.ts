@@ -34,6 +34,13 @@ export function setField(target: object, key: PropertyKey, value: unknown): void
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
+/** A constructor that returns an object makes its subclass put private fields there. */
+export class Given {
+  constructor(object: object) {
+    return object;
+  }
+}
+
 /** The object or class itself, then all that it inherits from. */
 export function prototypeChain(start: unknown): object[] {
   const isObject = typeof start === 'function' || (typeof start === 'object' && start !== null);

@@ -1,6 +1,7 @@
 import type { ReadDocument } from '../../client/hal-document.js';
 import { readResponse } from '../../client/read-response.js';
 import type { Exchange } from '../../client/transport.js';
+import { attempt } from '../../core/attempt.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { isOwn, webUrl } from './addresses.js';
 import { toText } from './dom.js';
@@ -63,9 +64,5 @@ export function fieldNamedIn(message: string, names: readonly string[]): string 
 }
 
 export function documentOf(exchange: Exchange): ReadDocument | undefined {
-  try {
-    return readResponse(exchange);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => readResponse(exchange));
 }

@@ -1,4 +1,3 @@
-import { BadRequestException } from '@nestjs/common';
 import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { describeValue } from '../../core/link/describe-value.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
@@ -9,6 +8,7 @@ import { DETAILS, type Expandable, isModel, LINKS, MAX_LEVELS } from '../../core
 import { addEmbedding, detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
 import { setField } from '../../core/model/type.js';
 import { withoutPrefix } from '../../core/relation/curie-syntax.js';
+import { badParameter } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { LinkVerdicts } from '../guards/link-verdicts.js';
 import { handlingOf } from '../handling/handling.js';
@@ -104,7 +104,10 @@ class Expansion {
       const rel = offered.has(name) ? name : [...offered].find((each) => name.startsWith(`${each}.`));
       if (rel === undefined) {
         if (this.isStrict && !mayLackOffers)
-          throw refusal(`cannot name ${whole}. On offer here: ${await this.listed(offers, path)}`);
+          throw badParameter(
+            PARAMETER,
+            `cannot name ${whole}. On offer here: ${await this.listed(offers, path)}`,
+          );
         continue;
       }
       const rest = name.slice(rel.length + 1);
@@ -112,7 +115,8 @@ class Expansion {
       const levels = path.length + 1 + (rel === name ? 0 : rest.includes('/') ? 1 : rest.split('.').length);
       if (levels <= MAX_LEVELS)
         deeper.set(rel, [...(deeper.get(rel) ?? []), ...(rel === name ? [] : [rest])]);
-      else if (this.isStrict) throw refusal(`takes at most ${MAX_LEVELS} levels, but has ${whole}`);
+      else if (this.isStrict)
+        throw badParameter(PARAMETER, `takes at most ${MAX_LEVELS} levels, but has ${whole}`);
     }
     return deeper;
   }
@@ -132,16 +136,15 @@ class Expansion {
   /** Each level multiplies the one before. */
   private isWithinLimit(count: number): boolean {
     if (count <= MAX_NESTED || !this.isStrict) return count <= MAX_NESTED;
-    throw refusal(`would nest more than ${MAX_NESTED} resources. Ask for a smaller page, or fewer levels`);
+    throw badParameter(
+      PARAMETER,
+      `would nest more than ${MAX_NESTED} resources. Ask for a smaller page, or fewer levels`,
+    );
   }
 
   private spellings({ link: { rel } }: Offer): [own: string, sent: string, short: string] {
     return [rel, this.request.application.options.curieProvider?.prefixed(rel) ?? rel, withoutPrefix(rel)];
   }
-}
-
-function refusal(problem: string): BadRequestException {
-  return new BadRequestException(`The query parameter "${PARAMETER}" ${problem}.`);
 }
 
 /** @param mayHaveOwnRows whether interceptors may have put rows of their own, which offer nothing, in the items' place */

@@ -51,6 +51,13 @@ export function warnOfSpreadModel(result: unknown, { request, endpoint }: Handli
   }
 }
 
+export function warnOfModelInSerializer({ endpoint }: Handling): void {
+  warnOnce(
+    endpoint,
+    `A getter or a @Transform made a model while the result of ${endpoint.name} was serialised. The serializer takes such a model for plain data, and drops its links. Add it with embed() instead.`,
+  );
+}
+
 export function warnOfOpenSelf(value: unknown): void {
   visitModels(value, (model) => {
     const self = model.getLink('self');

@@ -8,6 +8,7 @@ import type { RouteAffordance } from '../../forms/afford.js';
 import { FormBuilder } from '../../forms/form-builder.js';
 import { RouteFields } from '../../forms/route-fields.js';
 import { ownScopeOf } from '../../linking/link-scope.js';
+import { replacingOf } from '../../nest/json-settings.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { translatorFor } from '../../request/messages.js';
 import type { RequestContext } from '../../request/request-context.js';
@@ -108,7 +109,10 @@ export class Pipeline {
       verdicts,
     );
     const forms = withForms
-      ? new FormBuilder(this.fields, translate, links.rebase, options.interceptorsSee === 'payloads')
+      ? new FormBuilder(this.fields, translate, links.rebase, {
+          comparesRows: options.interceptorsSee === 'payloads',
+          replaced: request && replacingOf(request.http),
+        })
       : undefined;
     return new ResourceBuilder(names, links, forms, this.warnOfReservedKey);
   }

@@ -7,6 +7,7 @@ import { asModelCopy, EntityModel } from '../../core/model/entity-model.js';
 import {
   type Child,
   childrenOf,
+  isItem,
   modelsIn,
   setChildren,
   withModels,
@@ -45,7 +46,7 @@ export class Processing {
     const { completeModels } = this.request;
     if (completeModels) return completeModels().then(() => this.run(value, isWrittenNext));
     if (this.processors.length === 0) return value;
-    const results = this.trees(modelsIn(value), undefined, isWrittenNext, undefined);
+    const results = this.trees(modelsIn(value), undefined, isWrittenNext && isModel(value), undefined);
     return after(results, (models) => withModels(value, models.values()));
   }
 
@@ -53,10 +54,12 @@ export class Processing {
   private trees(
     children: readonly Child[],
     parent: Trail | undefined,
-    isWrittenNext: boolean,
+    isParentWrittenNext: boolean,
     rel: string | undefined,
   ): MaybePromise<RepresentationModel[]> {
-    return mapBounded(children, ({ model: source, key, index }) => {
+    return mapBounded(children, (child) => {
+      const { model: source, key, index } = child;
+      const isWrittenNext = isParentWrittenNext && (!parent || isItem(child));
       const trail = enter(parent, source, key, index);
       const copy = asModelCopy(source);
       const { serializers, processed } = detailsOf(copy);

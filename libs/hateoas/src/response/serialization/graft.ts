@@ -49,7 +49,7 @@ export function graft(
 export function checkItems(items: readonly unknown[], serialized: unknown): unknown[] {
   if (Array.isArray(serialized) && serialized.length === items.length) return serialized;
   throw new Error(
-    'A serializer changed the length of a list of models, so their links no longer fit. Filter the list in the handler.',
+    'A serializer changed the length of a list of models, so their links no longer fit. Filter the list in the handler, and give a collection the schema of an array.',
   );
 }
 

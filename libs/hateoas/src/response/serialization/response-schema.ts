@@ -2,6 +2,7 @@ import { NotAcceptableException } from '@nestjs/common';
 import type { RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
 import { deferSerializer } from './defer-serializer.js';
+import { emptyFilteredFields } from './filtered-forms.js';
 
 type Serialize = (body: unknown) => string;
 
@@ -52,8 +53,12 @@ export function withResponseSchema(value: unknown, request: RequestContext): unk
 export function withDocumentSchema(body: string, mediaType: string, request: RequestContext): string {
   const schema = responseSchemaOf(request.response);
   if (!schema?.describesDocument) return body;
-  if (/(?:hal|hal-forms)\+json$|\/json$/.test(mediaType))
-    return JSON.stringify(schema.filter(JSON.parse(body)));
+  if (/(?:hal|hal-forms)\+json$|\/json$/.test(mediaType)) {
+    const document: unknown = JSON.parse(body);
+    const filtered = schema.filter(document);
+    if (mediaType.includes('hal-forms')) emptyFilteredFields(document, filtered);
+    return JSON.stringify(filtered);
+  }
   throw new NotAcceptableException(
     `This route's response schema describes HAL, and cannot give ${mediaType}.`,
   );

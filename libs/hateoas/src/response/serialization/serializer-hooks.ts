@@ -3,6 +3,7 @@ import { EMPTY } from 'rxjs';
 import { after } from '../../core/concurrency/maybe-async.js';
 import { holdsModel } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
+import { modelsMade } from '../../core/model/representation-model.js';
 import { classOf, isPromiseLike } from '../../core/model/type.js';
 import {
   type Serialize,
@@ -13,6 +14,7 @@ import {
 } from '../../nest/hooks/serializers.js';
 import { currentRequest } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
+import { warnOfModelInSerializer } from '../handling/mistakes.js';
 import { deferSerializer } from './defer-serializer.js';
 
 type Describe = (interceptor: Serializer, serialize: Serialize, settings: unknown[]) => PayloadSerializer;
@@ -35,7 +37,7 @@ const started = new WeakMap<object, unknown>();
  */
 export const serializerPatches = new SerializerPatches({
   wrapSerialize: (serialize, kind, isNests) =>
-    modelAware(isNests ? reportingCopies(serialize) : serialize, kind),
+    modelAware(isNests ? reportingCopies(serialize, kind) : serialize, kind),
   beforeIntercept(interceptor, kind, context) {
     const handling = kind === 'class' && handlingOf(currentRequest());
     if (handling)
@@ -88,10 +90,13 @@ function identityOf(interceptor: object & { [IDENTITY]?: object }): object {
   return interceptor[IDENTITY] ?? interceptor;
 }
 
-function reportingCopies(serialize: Serialize): Serialize {
+function reportingCopies(serialize: Serialize, kind: SerializerKind): Serialize {
   return function (value, ...settings) {
+    const made = modelsMade();
     const serialized = serialize.call(this, value, ...settings);
-    const watcher = handlingOf(currentRequest())?.watcher;
+    const handling = handlingOf(currentRequest());
+    if (handling && kind === 'class' && made !== modelsMade()) warnOfModelInSerializer(handling);
+    const watcher = handling?.watcher;
     if (!watcher) return serialized;
     return after(serialized, (copy) => {
       watcher.sawCopy(value, copy);
