@@ -2,8 +2,7 @@ import { RequestMethod } from '@nestjs/common';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
 import { HAL } from '../core/media/hal/hal.renderer.js';
 import { MAX_LEVELS } from '../core/model/model-state.js';
-import type { TypeOrRel } from '../core/model/model-types.js';
-import { isSameOrSubclass, type Type } from '../core/model/type.js';
+import type { Type } from '../core/model/type.js';
 import { RelationNames } from '../core/relation/relation-names.js';
 import {
   HTTP_CODE_METADATA,

@@ -29,8 +29,8 @@ class Typed extends Given {
 }
 
 /** Gives a new model the field, because V8 is slow to find that an object lacks it. */
-export function prepareForTypes(model: object): void {
-  void new Typed(model);
+export function prepareForTypes(model: object): object {
+  return new Typed(model);
 }
 
 /** What assemblers and collections have said that a model is, the outermost last. */
