@@ -90,7 +90,7 @@ function comparingReader(
 }
 
 function isListed(data: object, key: string): boolean {
-  return Object.prototype.propertyIsEnumerable.call(data, key);
+  return Object.getOwnPropertyDescriptor(data, key)?.enumerable === true;
 }
 
 /** A field that is not enumerable has been hidden from JSON on purpose. */

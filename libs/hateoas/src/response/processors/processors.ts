@@ -105,26 +105,34 @@ export class Processing {
       if (!appliesTo(processor, model, listedAs, names)) continue;
       const instance = this.instanceOf(processor);
       const payload = payloadOf(model);
-      const isSame = (result: unknown): boolean => result === model && payloadOf(model) === payload;
       const given = isPromiseLike(instance)
         ? after(instance, (each) => each.process(model))
         : instance.process(model);
-      if (isSame(given) && !this.request.completeModels) continue;
-
-      return after(
-        after(given, (result) => this.request.completed(result)),
-        (result: unknown) => {
-          if (!isModel(result))
-            throw new TypeError(`${processor.name}.process gave ${describeValue(result)}. Return the model.`);
-          return this.applyFrom(
-            index + 1,
-            isSame(result) ? model : replacing(model, payload, result, names),
-            listedAs,
-          );
-        },
+      if (given === model && payloadOf(model) === payload && !this.request.completeModels) continue;
+      const next = index + 1;
+      return after(this.takeResult(given, processor, model, payload), (result) =>
+        this.applyFrom(next, result, listedAs),
       );
     }
     return model;
+  }
+
+  /** The model to go on with, where a processor has waited or has replaced something. */
+  private takeResult(
+    given: unknown,
+    { name }: Processor,
+    model: RepresentationModel,
+    payload: object,
+  ): MaybePromise<RepresentationModel> {
+    return after(
+      after(given, (result) => this.request.completed(result)),
+      (result) => {
+        if (!isModel(result))
+          throw new TypeError(`${name}.process gave ${describeValue(result)}. Return the model.`);
+        const isSame = result === model && payloadOf(model) === payload;
+        return isSame ? model : replacing(model, payload, result, this.request.application.names);
+      },
+    );
   }
 
   private instanceOf(processor: Processor): ReturnType<Processor['instance']> {

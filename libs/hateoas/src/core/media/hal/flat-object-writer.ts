@@ -20,14 +20,14 @@ interface Label {
 export class FlatObjectWriter {
   private readonly labels: Label[] = [];
 
-  /** @param list the text of the rows before this one */
-  append(list: string, row: unknown): string | undefined {
+  /** @param follows whether it starts with a comma */
+  write(follows: boolean, row: unknown): string | undefined {
     if (typeof row !== 'object' || row === null) return undefined;
     if (Array.isArray(row) || 'toJSON' in row || row.valueOf !== Object.prototype.valueOf) return undefined;
-    let text = list;
+    let text = '';
     let count = 0;
     // A quote or, before the first field, a comma is still to be written.
-    let owes = list !== '';
+    let owes = follows;
     for (const key in row) {
       // V8 makes this form free inside for-in, but not Object.hasOwn.
       if (!Object.prototype.hasOwnProperty.call(row, key)) continue;

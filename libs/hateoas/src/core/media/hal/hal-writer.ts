@@ -65,16 +65,17 @@ export class HalWriter {
 
   private append(list: string, resource: Resource): string {
     const { content, links, embedded, forms, page } = resource;
-    const open = this.rows?.append(list, content);
+    const open = this.rows?.write(list !== '', content);
     const hasOnlyLinks =
       links.length > 0 && embedded.length === 0 && !page && (!this.extension || forms.length === 0);
-    if (open !== undefined && hasOnlyLinks) return this.layouts.for(resource, true).append(open, links);
+    if (open !== undefined && hasOnlyLinks)
+      return list + this.layouts.for(resource, true).append(open, links);
 
     let members = embedded.length > 0 ? this.embedded(embedded) : '';
     if (links.length > 0) members = joined(members, this.layouts.for(resource, false).append('', links));
     if (this.extension) members = joined(members, this.extension(resource));
     if (page) members = joined(members, `"page":${JSON.stringify(page)}`);
-    if (open !== undefined) return `${joined(open, members)}}`;
+    if (open !== undefined) return `${list}${joined(open, members)}}`;
 
     const payload = (this.context.stringify(content) as string | undefined) ?? 'null';
     if (members === '') return joined(list, payload);
