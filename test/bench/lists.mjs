@@ -81,6 +81,8 @@ try {
       title: `${adapter}, a filtered page of 100 among 1,000,000 rows`,
       file: 'repository-server.mjs',
       count: 80,
+      // Each request keeps the database busy for long.
+      warmUp: 2400,
       variants: {
         'by hand': server('by hand'),
         'nestjs-hateoas': server('generated'),

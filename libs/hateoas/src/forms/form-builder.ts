@@ -1,6 +1,6 @@
 import { describeValue } from '../core/link/describe-value.js';
 import { Link } from '../core/link/link.js';
-import { type Form, type FormOptions, withoutFields } from '../core/media/form.js';
+import { type Form, type FormOptions, type FormProperty, withoutFields } from '../core/media/form.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 import { titleKeys, type Translate } from '../request/messages.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
@@ -23,7 +23,7 @@ export class FormBuilder {
 
   /** Two targets of one handler get numbered names; the same one twice counts once. */
   forms(affordances: readonly RouteAffordance[], model: RepresentationModel): Form[] {
-    if (affordances.length < 2) return affordances.map((each) => this.form(each, model));
+    if (affordances.length < 2) return affordances[0] ? [this.form(affordances[0], model)] : [];
     const forms = new Map<string, Form>();
     for (const affordance of affordances) {
       const form = this.form(affordance, model);
@@ -50,10 +50,10 @@ export class FormBuilder {
     // A client replaces the query of the target, so the fields start with what that query holds.
     const query = declared.inQuery && fields.length > 0 ? new URLSearchParams(href.split('?')[1]) : undefined;
 
-    const offered = fields.filter(
-      (field) => !field.schema.replacesMembers || prefilled(field, valueOf) !== undefined,
-    );
-    const properties = offered.map((field) => {
+    const properties: FormProperty[] = [];
+    let { takesFiles } = declared;
+    for (const field of fields) {
+      if (field.schema.replacesMembers && prefilled(field, valueOf) === undefined) continue;
       const key = field.property.name;
       const own = details.fields?.[key]
         ? { ...field.schema.details, ...details.fields[key] }
@@ -62,7 +62,7 @@ export class FormBuilder {
         ? undefined
         : (prefilled(field, valueOf) ??
           (query?.has(key) ? query.getAll(key) : method === 'PATCH' ? undefined : defaultOf(field.schema)));
-      return fillProperty({
+      const property = fillProperty({
         field,
         details: own,
         choices: this.choices(details.options?.[key] ?? own?.options, key),
@@ -71,8 +71,9 @@ export class FormBuilder {
         prompt: this.translate?.(`${field.owner}.${key}._prompt`, `${key}._prompt`),
         placeholder: this.translate?.(`${field.owner}.${key}._placeholder`, `${key}._placeholder`),
       });
-    });
-    const takesFiles = declared.takesFiles || properties.some(({ type }) => type === 'file');
+      properties.push(property);
+      takesFiles ||= property.type === 'file';
+    }
     return {
       name,
       title: details.title ?? this.translate?.(...titleKeys(name, route?.controller)),

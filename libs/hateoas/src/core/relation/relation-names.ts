@@ -96,6 +96,7 @@ function namedAncestorOf(type: Type): Type | undefined {
 
 // The items of a collection mostly share a class.
 let last: { type?: Type; naming?: Type } = {};
+let lastPayload = last;
 
 /** What names an item of a collection; nothing for plain objects and primitives that no assembler has made. */
 export function namingTypeOf(item: unknown): TypeOrRel | undefined {
@@ -127,5 +128,7 @@ export function namingClassOf(item: object): Type | undefined {
 export function payloadTypeOf(model: RepresentationModel): Type | undefined {
   const type = model[DETAILS]?.payloadType ?? namingTypeOf(model);
   if (typeof type === 'string') return undefined;
-  return type?.name ? type : type && namedAncestorOf(type);
+  if (type !== lastPayload.type)
+    lastPayload = { type, naming: type?.name ? type : type && namedAncestorOf(type) };
+  return lastPayload.naming;
 }

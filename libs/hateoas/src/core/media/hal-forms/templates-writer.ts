@@ -21,9 +21,8 @@ export class TemplatesWriter {
 
   readonly write = ({ forms }: Resource): string => {
     if (forms.length === 0) return '';
-    let text = '"_templates":{';
-    for (let index = 0; index < forms.length; index++)
-      text += (index > 0 ? ',' : '') + this.form(forms[index]!);
+    let text = '"_templates":{' + this.form(forms[0]!);
+    for (let index = 1; index < forms.length; index++) text += `,${this.form(forms[index]!)}`;
     return `${text}}`;
   };
 
