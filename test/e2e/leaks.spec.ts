@@ -7,6 +7,7 @@ import {
   HttpException,
   InternalServerErrorException,
   Query,
+  SerializeOptions,
   ServiceUnavailableException,
   UseGuards,
   UseInterceptors,
@@ -30,6 +31,7 @@ import {
 } from 'nestjs-hateoas';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
 import { STATUS_CODES } from 'node:http';
+import { map } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
@@ -198,6 +200,17 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
   it.each([
     ['toJSON masks', { ...card, toJSON: () => ({ name: 'Ann', number: '**11' }) }],
     ['is not enumerable', Object.defineProperty({ name: 'Ann' }, 'number', { value: '4111' })],
+    [
+      'is a getter of the class',
+      Object.assign(
+        Object.create({
+          get number() {
+            return '4111';
+          },
+        }),
+        { name: 'Ann' },
+      ),
+    ],
   ])('a form does not prefill a field that %s', async (_, payload) => {
     const { json } = await serve(adapter, () => withForm(payload), { mediaTypes: [halForms()] });
     expect(prefilled(await json('/', FORMS))).toEqual(['Ann', undefined]);
@@ -224,6 +237,38 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     expect(JSON.stringify(document)).not.toContain('4111');
     for (const each of [document, document._embedded.copy])
       expect(prefilled(each)).toEqual(['Ann', undefined]);
+  });
+
+  it('a form does not prefill a hidden field from values that wrap the payload', async () => {
+    class Shown {
+      @Exclude() number!: string;
+    }
+    const edit = afford(
+      { href: '/s', method: 'PUT', input: z.object({ card: input }) },
+      { values: { card } },
+    );
+    @Controller()
+    class Cards {
+      @Get() @UseInterceptors(ClassSerializerInterceptor) @SerializeOptions({ type: Shown }) find() {
+        return EntityModel.of(card, self.andAffordance(edit));
+      }
+    }
+    const { json } = await startApp(adapter, { controllers: [Cards], options: { mediaTypes: [halForms()] } });
+    expect(prefilled(await json('/', FORMS))).toEqual(['Ann', undefined]);
+  });
+
+  it('awaits a promise that an interceptor gives, and keeps what that hides', async () => {
+    const useValue = {
+      intercept: (_, next) => next.handle().pipe(map(async ({ number: _number, ...rest }) => rest)),
+    };
+    const answer = async (options) =>
+      (
+        await serve(adapter, () => EntityModel.of(card, self), options, {
+          providers: [{ provide: APP_INTERCEPTOR, useValue }],
+        })
+      ).get('/');
+    expect((await answer({ interceptorsSee: 'payloads' })).body).toEqual({ name: 'Ann', _links });
+    expect((await answer({})).status).toBe(500);
   });
 
   it('warns of a model that a getter makes inside the serializer', async () => {

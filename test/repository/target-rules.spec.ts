@@ -285,6 +285,17 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     }
   });
 
+  it("lets no cache keep what the repository's own scope has allowed", async () => {
+    const scope = ({ headers }) => ('x-admin' in headers ? undefined : { id: 0 });
+    const { get } = await start([people({}, { scope }, UseInterceptors(CacheInterceptor))], {
+      imports: [CacheModule.register()],
+    });
+    for (const path of ['/people', '/people/1']) {
+      expect((await get(path, { 'x-admin': '' })).text, path).toContain('DE1');
+      expect((await get(path)).text, path).not.toContain('DE1');
+    }
+  });
+
   it("prefills no field that the target's serializer removes", async () => {
     const only = [UseInterceptors(ClassSerializerInterceptor), SerializeOptions({ strategy: 'excludeAll' })];
     const { get } = await start(

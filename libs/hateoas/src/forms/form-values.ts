@@ -1,5 +1,6 @@
 import { uriText } from '../core/link/uri-value.js';
 import { toBare } from '../core/model/bare-data.js';
+import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { mainPayloadOf } from '../core/model/model-payload.js';
 import { isSearchable, jsonView } from '../core/model/model-search.js';
 import { DETAILS, type Shown } from '../core/model/model-state.js';
@@ -65,7 +66,6 @@ function comparingReader(
   return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
     if (keys) path.push(...keys);
-    if (isUnlisted(values, path)) return undefined;
     if (isRow && valueAt(shown, path, true) === undefined) return undefined;
     const nested = valueAt(serialized, path, true);
     let value = nested ?? valueAt(serialized, [name, ...(keys ?? [])], true) ?? nested;
@@ -73,7 +73,11 @@ function comparingReader(
     const raw = valueAt(values, path, false);
     if (typeof raw === 'string' && typeof value === 'string' && raw !== value) return undefined;
     for (const [at, { before, after }] of steps.entries()) {
-      const [original, sent] = [valueAt(before, path, false), valueAt(after, path, true)];
+      // Under `@Body('user')`, the values wrap the data that they were taken from.
+      const inner =
+        path.length > 1 && valueAt(before, [path[0]!], false) === undefined ? path.slice(1) : path;
+      const original = valueAt(before, inner, false);
+      const sent = isUnlisted(after, inner) ? undefined : valueAt(after, inner, true);
       if (original === undefined || isSameData(original, sent)) continue;
       // What the document shows may be prefilled, unless an interceptor has masked the values themselves.
       const isMasked =
@@ -93,9 +97,11 @@ function isListed(data: object, key: string): boolean {
   return Object.getOwnPropertyDescriptor(data, key)?.enumerable === true;
 }
 
-/** A field that is not enumerable has been hidden from JSON on purpose. */
-function isUnlisted(data: unknown, [key, ...rest]: readonly string[]): boolean {
-  if (key === undefined || !isSearchable(data) || 'toJSON' in data || !Object.hasOwn(data, key)) return false;
+/** JSON leaves out a class's getter and a field that is not enumerable. A declared field is sent as a link or embedded. */
+function isUnlisted(value: unknown, [key, ...rest]: readonly string[]): boolean {
+  const data = viewOf(value);
+  if (key === undefined || !isSearchable(data) || !(key in data)) return false;
+  if (declaredFieldsOf(data).some(({ property }) => property === key)) return false;
   return !isListed(data, key) || isUnlisted((data as Fields)[key], rest);
 }
 

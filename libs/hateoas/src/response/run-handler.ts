@@ -1,6 +1,7 @@
-import { concatMap, finalize, isObservable, map, Observable } from 'rxjs';
+import { concatMap, finalize, isObservable, map, Observable, of } from 'rxjs';
 import { after } from '../core/concurrency/maybe-async.js';
 import { isModel } from '../core/model/model-state.js';
+import { isPromiseLike } from '../core/model/type.js';
 import type { HandlerCall } from '../nest/hooks/handler-calls.js';
 import { headerText } from '../nest/http-request.js';
 import { refuseOtherCopies } from '../nest/library-copies.js';
@@ -44,6 +45,8 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
     const results = isCurrent ? result : new Observable((to) => request.run(() => result.subscribe(to)));
     if (!handling.endpoint.sendsResult) return results;
     return results.pipe(
+      // An interceptor may give a promise, as with `map(async …)`, which Nest would await.
+      concatMap((each) => (isPromiseLike(each) ? each : of(each))),
       map((each) => watched(finish(each, handling))),
       finalize(() => (handling.given = undefined)),
     );

@@ -5,6 +5,7 @@ import { classOf } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
 import type { ApplicationRef } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
+import { handlingOf } from '../../response/handling/handling.js';
 import { asking } from '../associations/asking.js';
 import type { Hooks } from '../associations/target-repository.js';
 import { answerTo } from '../http/refusals.js';
@@ -109,6 +110,9 @@ export async function serve<R>(
     throw new Error(
       `The handlers of ${controller.constructor.name} run only within a request, whose caller decides their scope.`,
     );
+  const handling = handlingOf(request);
+  // Also where this caller has no scope, because the next may have one.
+  if (handling && repository.overrides('scope', controller)) handling.isPersonal = true;
   const hooks = controller as Hooks;
   const scope = repository.store.condition(
     await hooks.scope(asking.getStore()?.http ?? request.http),
