@@ -1,3 +1,4 @@
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import {
   ClassSerializerInterceptor,
   ConflictException,
@@ -244,8 +245,8 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       @Exclude() number!: string;
     }
     const edit = afford(
-      { href: '/s', method: 'PUT', input: z.object({ card: input }) },
-      { values: { card } },
+      { href: '/s', method: 'PUT', input: z.object({ data: z.object({ name: input }), other: input }) },
+      { values: { data: { name: { ...card } }, other: { name: 'Bob', number: '5500' } } },
     );
     @Controller()
     class Cards {
@@ -254,7 +255,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       }
     }
     const { json } = await startApp(adapter, { controllers: [Cards], options: { mediaTypes: [halForms()] } });
-    expect(prefilled(await json('/', FORMS))).toEqual(['Ann', undefined]);
+    expect(prefilled(await json('/', FORMS))).toEqual(['Ann', undefined, 'Bob', '5500']);
   });
 
   it('awaits a promise that an interceptor gives, and keeps what that hides', async () => {
@@ -269,6 +270,41 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       ).get('/');
     expect((await answer({ interceptorsSee: 'payloads' })).body).toEqual({ name: 'Ann', _links });
     expect((await answer({})).status).toBe(500);
+  });
+
+  it.runIf(adapter === 'express')(
+    'a replacer judges each value, also of a row that JSON cannot hold',
+    async () => {
+      const { json } = await serve(
+        adapter,
+        () => withForm({ id: 1 }, { ...card, big: 1n }),
+        { mediaTypes: [halForms()] },
+        {
+          configure: (app) =>
+            app.set('json replacer', (key, value) => (key === 'number' ? undefined : value)),
+        },
+      );
+      expect(prefilled(await json('/', FORMS))).toEqual(['Ann', undefined]);
+    },
+  );
+
+  it('a cache keeps the links where an interceptor inside it gives a promise', async () => {
+    let calls = 0;
+    const promising = {
+      intercept: (_, next) => next.handle().pipe(map(async (each: object) => ({ ...each }))),
+    };
+    @Controller()
+    class Cards {
+      @Get() @UseInterceptors(CacheInterceptor, promising) find() {
+        return EntityModel.of({ calls: ++calls }, self);
+      }
+    }
+    const { json } = await startApp(adapter, {
+      imports: [CacheModule.register()],
+      controllers: [Cards],
+      options: { interceptorsSee: 'payloads' },
+    });
+    for (const answer of [await json('/'), await json('/')]) expect(answer).toEqual({ calls: 1, _links });
   });
 
   it('warns of a model that a getter makes inside the serializer', async () => {

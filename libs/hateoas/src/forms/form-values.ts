@@ -60,8 +60,8 @@ function comparingReader(
   for (const before of [source, ...replaced])
     if (shown && isSearchable(before)) steps.push({ before, after: shown });
   const { replaced: replace } = showing;
-  if (replace)
-    steps.push(...[serialized, toBare(shown)].map((before) => ({ before, after: replace(before) })));
+  const bare = replace && toBare(shown);
+  if (replace) steps.push({ before: bare, after: replace(bare) });
   const isRow = showing.comparesRows && values !== shown && haveSameId(values, payload);
   return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
@@ -72,25 +72,31 @@ function comparingReader(
     // A client would store the mask in place of the text.
     const raw = valueAt(values, path, false);
     if (typeof raw === 'string' && typeof value === 'string' && raw !== value) return undefined;
-    for (const [at, { before, after }] of steps.entries()) {
-      // Under `@Body('user')`, the values wrap the data that they were taken from.
-      const inner =
-        path.length > 1 && valueAt(before, [path[0]!], false) === undefined ? path.slice(1) : path;
-      const original = valueAt(before, inner, false);
-      const sent = isUnlisted(after, inner) ? undefined : valueAt(after, inner, true);
-      if (original === undefined || isSameData(original, sent)) continue;
-      // What the document shows may be prefilled, unless an interceptor has masked the values themselves.
-      const isMasked =
-        at < intercepted.length &&
-        !holdsObjects(original) &&
-        !isSameData(valueAt(values, path, false), original);
-      if (sent !== undefined && isSameData(value, sent) && !isMasked) continue;
-      if (!holdsObjects(original) || !holdsObjects(sent)) return undefined;
-      // A relation may be prefilled by its key.
-      if (holdsObjects(value)) value = sent;
-    }
-    return value;
+    for (const [at, { before, after }] of steps.entries())
+      for (const place of placesOf(raw, path, before)) {
+        const original = valueAt(before, place, false);
+        const sent = isUnlisted(after, place) ? undefined : valueAt(after, place, true);
+        if (original === undefined || isSameData(original, sent)) continue;
+        // What the document shows may be prefilled, unless an interceptor has masked the values themselves.
+        const isMasked = at < intercepted.length && !holdsObjects(original) && !isSameData(raw, original);
+        if (sent !== undefined && isSameData(value, sent) && !isMasked) continue;
+        if (!holdsObjects(original) || !holdsObjects(sent)) return undefined;
+        // A relation may be prefilled by its key.
+        if (holdsObjects(value)) value = sent;
+      }
+    if (!replace || holdsObjects(value)) return value;
+    const alone = path.reduceRight((inner, key) => ({ [key]: inner }), value);
+    return isSameData(value, valueAt(replace(alone), path, true)) ? value : undefined;
   };
+}
+
+/** Where a value may have come from: its own path, or an end of it, since values wrap the data under `@Body('user')`. */
+function placesOf(value: unknown, path: string[], data: unknown): string[][] {
+  const holdsValue = (place: string[]): boolean => {
+    const held = valueAt(data, place, false);
+    return held === value || (!holdsObjects(value) && isSameData(held, value));
+  };
+  return path.map((_, start) => path.slice(start)).filter((place, start) => start === 0 || holdsValue(place));
 }
 
 function isListed(data: object, key: string): boolean {

@@ -1,5 +1,6 @@
 import { copyData, holdsModel } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
+import { isPromiseLike } from '../../core/model/type.js';
 import { type CacheManager, hookCacheManager } from '../../nest/hooks/cache-manager.js';
 import { currentRequest } from '../../request/request-context.js';
 import { Doubt } from '../changes/doubt.js';
@@ -60,8 +61,10 @@ function keepingLinks(
       if (hit !== undefined && stateTag) noteStateTag(stateTag, handling.request);
       return hit;
     },
-    async set(key, value, ...rest) {
+    async set(key, given, ...rest) {
       const handling = handlingHere();
+      // An interceptor inside the cache may give a promise.
+      const value: unknown = handling && isPromiseLike(given) ? await given : given;
       if (handling?.isPersonal) return value;
       if (!handling || typeof value !== 'object' || value === null) return manager.set(key, value, ...rest);
       const entry = await orMiss(() => {
