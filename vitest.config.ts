@@ -63,6 +63,8 @@ export default defineConfig({
         test: {
           name: 'package',
           include: ['test/package/*.spec.ts'],
+          // Each of them packs the library, which builds it again.
+          fileParallelism: false,
           testTimeout: 900_000,
           hookTimeout: 900_000,
         },
