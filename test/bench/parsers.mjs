@@ -26,7 +26,7 @@ const PARSERS = [
   [
     'expand',
     'expand',
-    (query) => load('response/expansion/expansions').requestedExpansions(`expand=${query}`),
+    (query) => load('response/completion/expand-parameter').requestedExpansions(`expand=${query}`),
   ],
   ['HAL', 'hal', load('client/parse-hal').parseHal],
   ['HAL+XML', 'xml', (inner) => load('xml/parse-hal-xml').parseHalXml(`<resource>${inner}</resource>`)],

@@ -166,6 +166,7 @@ describe.each(ADAPTERS)('links and forms as offered, on %s', (adapter) => {
       card: { type: 'text' },
       trimmed: { type: 'text', required: true },
       site: { type: 'text', required: true },
+      extra: { required: true, options: { inline: [], maxItems: 1, open: true } },
       'ref.id': { type: 'text', value: '' },
     });
     expect((await fields()).key.value).not.toBe(key.value);

@@ -67,14 +67,6 @@ describe.each([undefined, 'payloads'] as const)('in mode %s', (mode) => {
     expect(await embedded(valueOf)).toEqual(expected);
   });
 
-  it.each<unknown>([
-    { plan: 'pro', status: 'active' },
-    { id: 99, status: 'active' },
-    [[1, 2].map((id) => ({ id, status: 'open', title: `Task ${id}` }))],
-  ])('%j is from elsewhere, though it shares a value by chance', async (value) => {
-    expect(await embedded(() => value)).toEqual(value);
-  });
-
   it('a hit from a JSON cache hides what the miss hid', async () => {
     const { get } = await serve({
       toModel: (row) =>
@@ -155,12 +147,12 @@ describe('under @Represent', () => {
       ).hal(),
     );
 
-  it('a field that stands in for a relation follows that relation', async () => {
+  it('a field that stands in for a relation is sent, unless the interceptors took rows from that', async () => {
     const flat = ({ author, tags }: any) => ({
-      author: author.email,
+      author: author.name,
       tags: tags.map(({ word }: any) => word),
     });
-    expect(await payload({ interceptors: [filter] }, flat)).toEqual({ author: '***', tags: ['news'] });
+    expect(await payload({ interceptors: [filter] }, flat)).toEqual({ author: 'User 7' });
   });
 
   it('fields that are regrouped or flattened follow their originals', async () => {
@@ -183,10 +175,10 @@ describe('under @Represent', () => {
     });
   });
 
-  it('a relation that an interceptor takes away is not sent flattened either', async () => {
+  it('a relation that an interceptor takes away is not sent flattened either, but for its key', async () => {
     const interceptors = [(row: any) => ({ ...row, author: null })];
     const flat = ({ id, author }: any) => ({ id, authorId: author.id, authorName: author.name });
-    expect(await payload({ interceptors }, flat)).toEqual({ id: 1 });
+    expect(await payload({ interceptors }, flat)).toEqual({ id: 1, authorId: 7 });
   });
 
   it('a list that the assembler made of a Set stays behind an idle interceptor', async () => {
@@ -204,16 +196,6 @@ describe('under @Represent', () => {
     };
     const { json } = await serveRows('express', { handler: () => ({ id: 1, title: ' Hi ' }), toModel });
     expect((await json('/', FORMS))._templates.put.properties[0].value).toBe('Hi');
-  });
-
-  it('a row with the same id and time is still from elsewhere', async () => {
-    const payment = { id: 1, at: new Date(0), method: 'card' };
-    const { hal } = await serveRows('express', {
-      handler: () => ({ id: 1, at: new Date(0) }),
-      toModel: (row) => linked(row).embed('payment', payment),
-      interceptors: [({ id }: any) => ({ id })],
-    });
-    expect((await hal())._embedded).toEqual({ payment: JSON.parse(JSON.stringify(payment)) });
   });
 
   it("an embedded row keeps to its own toJSON, which its owner's does not call", async () => {

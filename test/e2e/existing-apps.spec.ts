@@ -115,7 +115,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       ['inside', [ClassSerializerInterceptor, own]],
       ['outside', [own, ClassSerializerInterceptor]],
     ])('%s the serializer gives the bare data, with links', async (_, interceptors) => {
-      const { get } = await start(adapter, interceptors, { interceptorsSee: 'payloads' });
+      const { get } = await start(adapter, interceptors, {});
       for (const path of ['', '/page']) {
         const [bare, model, plain, represented] = [
           await get(`/bare${path}`),
@@ -146,11 +146,13 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     'spreads',
     'wraps a copy',
     'renames keys',
-  ])('by default, an interceptor that %s gives a 500 that names the cure', async (name) => {
+  ])('where they see models, an interceptor that %s gives a 500 that names the cure', async (name) => {
     for (const inner of [[], [ClassSerializerInterceptor]]) {
-      const { get, logs } = await start(adapter, [mapping(INTERCEPTORS[name]!), ...inner], {});
+      const { get, logs } = await start(adapter, [mapping(INTERCEPTORS[name]!), ...inner], {
+        interceptorsSee: 'models',
+      });
       expect([(await get('/')).status, (await get('/page')).status]).toEqual([500, 500]);
-      expect(logs[0]).toMatch(/Api\.model.*interceptorsSee: 'payloads'/);
+      expect(logs[0]).toMatch(/Api\.model.*Remove interceptorsSee: 'models'/);
     }
   });
 
@@ -161,8 +163,10 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     (model) => model.toJSON(),
     () => ({ ok: true }),
     () => 'text',
-  ])('%#: by default, an interceptor may give something else on purpose', async (change) => {
-    expect((await (await start(adapter, [mapping(change)], {})).get('/')).status).toBe(200);
+  ])('%#: an interceptor that sees models may give something else on purpose', async (change) => {
+    expect(
+      (await (await start(adapter, [mapping(change)], { interceptorsSee: 'models' })).get('/')).status,
+    ).toBe(200);
   });
 
   it.each<[(rows: any) => unknown, string]>([
@@ -170,7 +174,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     [(all) => all.map((_: any, at: number) => ({ rank: at + 1 })), 'no longer share a value'],
     [(all) => ({ a: deepCopy(all), b: deepCopy(all) }), 'fit equally well'],
   ])('%#: a match in doubt fails', async (change, reason) => {
-    const { get, logs } = await start(adapter, [mapping(change)], { interceptorsSee: 'payloads' });
+    const { get, logs } = await start(adapter, [mapping(change)], {});
     expect([(await get('/page')).status, logs]).toEqual([
       500,
       [expect.stringMatching(new RegExp(`Api.page.*${reason}`))],
@@ -183,14 +187,14 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       intercept: (_: unknown, next: any) =>
         kept ? of(kept) : next.handle().pipe(tap((result) => (kept = result))),
     };
-    const { get, logs } = await start(adapter, [memo], { interceptorsSee: 'payloads' });
+    const { get, logs } = await start(adapter, [memo], {});
     for (let count = 0; count < 3; count++) await get('/');
     expect(logs).toEqual([expect.stringContaining('Api.model answered without its handler')]);
   });
 
   it('text and streams are sent as they are', async () => {
     for (const result of ['id,name', new StreamableFile(Buffer.from('id,name'))]) {
-      const { get } = await start(adapter, [mapping(() => result)], { interceptorsSee: 'payloads' });
+      const { get } = await start(adapter, [mapping(() => result)], {});
       expect((await get('/page')).text).toBe('id,name');
     }
   });
@@ -224,7 +228,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       }
       @Put() write(@Body('ssn') _ssn: string) {}
     }
-    const options: HateoasOptions = { interceptorsSee: 'payloads', mediaTypes: [halForms()] };
+    const options: HateoasOptions = { mediaTypes: [halForms()] };
     const { json } = await startApp(adapter, { controllers: [Teams], providers: [Avatars], options });
     const body = await json('/?expand=mascot', { accept: 'application/prs.hal-forms+json' });
     expect([body.chief, ...body.members].map(({ _links }) => _links.avatar.href)).toEqual([

@@ -37,7 +37,9 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     ) {
       return PagedModel.forPage([], pageable, 100).add(linkTo(methodOn(Lists).unsorted()).withRel('search'));
     }
-    @Get('rows') rows(@PageParam({ offsetParam: 'offset', sizeParam: 'limit' }) pageable: Pageable) {
+    @Get('rows') rows(
+      @PageParam({ offsetParam: 'offset', sizeParam: 'limit', sortable: ['name'] }) pageable: Pageable,
+    ) {
       const all = Array.from({ length: 45 }, (_, index) => index + 1);
       return PagedModel.forPage(all.slice(pageable.offset, pageable.offset + pageable.size), pageable, 45);
     }

@@ -101,7 +101,7 @@ const schema = z.object({
 
 @Controller('shirts')
 class Shirts {
-  @Get() search(@Query('q') _q: string, @PageParam() _page: Pageable) {}
+  @Get() search(@Query('q') _q: string, @PageParam({ sortable: ['name'] }) _page: Pageable) {}
   @Put(':id') update(@Param('id') _id: number, @Body() _shirt: Shirt) {}
   @Patch(':id') change(@Param('id') _id: number, @Body() _changes: ShirtChanges) {}
   @Delete(':id') remove(@Param('id') _id: number, @Query('force') _force?: boolean) {}

@@ -136,7 +136,7 @@ describe.each(ADAPTERS.flatMap((adapter) => [[adapter, undefined] as const, [ada
     it('a part that an interceptor picks does not get the links of the whole', async () => {
       const handler = () => ({ id: 1, name: 'Post', author: { id: 7, name: 'Ann' } });
       for (const pick of [({ author }: any) => author, ({ author }: any) => ({ ...author })])
-        expect((await (await serve({ handler, interceptors: [pick] })).get('/', HAL)).status).toBe(500);
+        expect(await hal({ handler, interceptors: [pick] })).toEqual({ id: 7, name: 'Ann' });
     });
 
     it.each([1, 2, 3])(

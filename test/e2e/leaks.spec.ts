@@ -268,8 +268,8 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
           providers: [{ provide: APP_INTERCEPTOR, useValue }],
         })
       ).get('/');
-    expect((await answer({ interceptorsSee: 'payloads' })).body).toEqual({ name: 'Ann', _links });
-    expect((await answer({})).status).toBe(500);
+    expect((await answer({})).body).toEqual({ name: 'Ann', _links });
+    expect((await answer({ interceptorsSee: 'models' })).status).toBe(500);
   });
 
   it.runIf(adapter === 'express')(
@@ -302,7 +302,6 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     const { json } = await startApp(adapter, {
       imports: [CacheModule.register()],
       controllers: [Cards],
-      options: { interceptorsSee: 'payloads' },
     });
     for (const answer of [await json('/'), await json('/')]) expect(answer).toEqual({ calls: 1, _links });
   });

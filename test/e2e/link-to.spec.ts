@@ -32,7 +32,7 @@ class Items {
   @Get() list(@Query('type') type?: unknown) {
     return { type };
   }
-  @Get('filtered') filtered(@Query() filter: Filter, @PageParam() page: Pageable) {
+  @Get('filtered') filtered(@Query() filter: Filter, @PageParam({ sortable: ['a'] }) page: Pageable) {
     return { filter, page };
   }
   @Get('checked') checked(@Query({ schema: z.object({ min: z.coerce.number() }) }) query: object) {

@@ -36,28 +36,28 @@ it.each<[string, (promises: Promise<any>[]) => unknown]>([
 
 describe.each(ADAPTERS)('on %s', (adapter) => {
   /** What two requests log. */
-  async function logsOf(handler: () => unknown, configure?: (app: any) => unknown) {
+  async function logsOf(handler: () => unknown, configure?: (app: any) => unknown, status = 500) {
     const { get, logs } = await serve(adapter, handler, {}, { controllers: [Rows], configure });
-    expect([(await get('/')).status, (await get('/')).status]).toEqual([200, 200]);
-    return logs;
+    expect([(await get('/')).status, (await get('/')).status]).toEqual([status, status]);
+    return [...new Set(logs)];
   }
 
   it.each([
     () => toModel({ _id: 1 }),
     () => CollectionModel.of([{ id: 1 }, {}, {}].map(toModel)),
     () => ({ data: new RepresentationModel().embed('row', toModel({})) }),
-  ])('warns once of a self link that lacks its id: %s', async (handler) => {
+  ])('refuses a self link that lacks its id: %s', async (handler) => {
     for (const configure of [undefined, serializing])
       expect(await logsOf(handler, configure)).toEqual([
         expect.stringMatching(/self link to Rows.findOne is a template.*"id"/),
       ]);
   });
 
-  it('does not warn of a template that is meant', async () => {
+  it('allows a template that is meant', async () => {
     const find = () => linkTo(methodOn(Rows).findOne());
     const handler = () =>
       new RepresentationModel().add(find().withSelfRel().expand({ id: 1 }), find().withRel('find'));
-    expect(await logsOf(handler)).toEqual([]);
+    expect(await logsOf(handler, undefined, 200)).toEqual([]);
   });
 
   /* oxlint-disable typescript/no-misused-spread -- the mistake under test */
@@ -67,17 +67,17 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     () => ({ data: [{ ...toModel({ id: 1 }), extra: 1 }] }),
     () => ({ data: [{ ...EntityModel.of({ id: 1 }, Link.of('/a')) }] }),
     () => CollectionModel.of([{ ...toModel({ id: 1 }), extra: 1 }]),
-  ])('warns once of a model that was spread: %s', async (handler) => {
+  ])('refuses a model that was spread: %s', async (handler) => {
     for (const configure of [undefined, serializing])
       expect(await logsOf(handler, configure)).toEqual([
-        expect.stringMatching(/^RootController.root returns a copy of a model/),
+        expect.stringMatching(/RootController.root returns a copy of a model/),
       ]);
   });
 
-  it('warns of a model that build has spread', async () => {
+  it('refuses a model that build has spread', async () => {
     const build = (cats: any, row: any) => CollectionModel.of([{ ...cats.toModel(row) }]);
     const { hal, logs } = await serveRows(adapter, { handler: () => ({ id: 1 }), build });
-    await hal();
+    expect((await hal()).statusCode).toBe(500);
     expect(logs).toEqual([expect.stringContaining('a copy of a model')]);
   });
   /* oxlint-enable typescript/no-misused-spread */
@@ -107,24 +107,31 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     },
   );
 
+  it('does not start where @Query() is declared as a Pageable', async () => {
+    @Controller()
+    class Api {
+      @Get() list(@Query() _pageable: Pageable) {}
+    }
+    await expect(startApp(adapter, { controllers: [Api] })).rejects.toThrow(
+      /Api\.list .* Use @PageParam\(\)/,
+    );
+  });
+
   it.each([false, true])(
     'names @PageParam() where @Query() reads a Pageable, with a pipe: %s',
     async (hasPipe) => {
       @Controller()
       class Api {
-        @Get('page') page(@Query() pageable: Pageable) {
+        @Get('page') page(@Query() pageable: any) {
           return PagedModel.forPage([], pageable, 0);
         }
         @Get('slice') slice(@Query() pageable: any) {
           return SlicedModel.forSlice([], pageable, false);
         }
-        @Get('order') order(@Query() pageable: Pageable) {
-          return pageable.toOrder();
-        }
       }
       const configure = (app: any) => hasPipe && app.useGlobalPipes(new ValidationPipe({ transform: true }));
       const { get, logs } = await startApp(adapter, { controllers: [Api], configure });
-      for (const path of ['/page', '/page?page=1&size=5', '/slice', '/order']) {
+      for (const path of ['/page', '/page?page=1&size=5', '/slice']) {
         logs.length = 0;
         expect([(await get(path)).status, logs.join()]).toEqual([
           500,

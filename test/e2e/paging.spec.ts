@@ -27,7 +27,7 @@ class Rows {
       ...rows.map((row) => Link.of(`/rows/${row}`, 'item')),
     );
   }
-  @Get('parsed') parsed(@PageParam() pageable: Pageable) {
+  @Get('parsed') parsed(@PageParam({ sortable: ['name', 'id', 'x', 'y'] }) pageable: Pageable) {
     return { page: pageable.page, size: pageable.size, order: pageable.toOrder() };
   }
   @Get('slice') slice(@PageParam() pageable: Pageable) {

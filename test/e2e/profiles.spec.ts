@@ -46,7 +46,7 @@ class AdminGuard {
 @Controller('books')
 @ExposesResourceFor(Book)
 class Books {
-  @Get() list(@Query('q') _q?: string, @PageParam() _page?: unknown) {
+  @Get() list(@Query('q') _q?: string, @PageParam({ sortable: ['title'] }) _page?: unknown) {
     return CollectionModel.of([]).withType(Book);
   }
   @Post() create(@Body() _book: NewBook) {}

@@ -232,7 +232,8 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
 
     it('has no say in what is embedded from elsewhere, though that has the same id', async () => {
       const toModel = (post: any) => linked(post).embed('shop', { id: 7, hash: 'public' });
-      expect((await hal({ handler, toModel, interceptors: [without('hash')] }))._embedded).toEqual({
+      const interceptors = [(post: any) => (delete post.author.hash, post)];
+      expect((await hal({ handler, toModel, interceptors }))._embedded).toEqual({
         shop: { id: 7, hash: 'public' },
       });
     });

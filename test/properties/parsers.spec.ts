@@ -9,7 +9,7 @@ import { expect, it } from 'vitest';
 import { DEFAULT_PAGING } from '../../libs/hateoas/src/core/paging/paging-names.js';
 import { parsePageable } from '../../libs/hateoas/src/paging/parse-pageable.js';
 import { baseUrlOf } from '../../libs/hateoas/src/request/base-url.js';
-import { requestedExpansions } from '../../libs/hateoas/src/response/expansion/expansions.js';
+import { requestedExpansions } from '../../libs/hateoas/src/response/completion/expand-parameter.js';
 import { RoutePattern } from '../../libs/hateoas/src/routes/route-pattern.js';
 import { PIECES } from '../bench/parser-pieces.mjs';
 

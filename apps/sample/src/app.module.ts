@@ -19,7 +19,7 @@ import { OwnAccountGuard } from './customers/own-account.guard.js';
 import { DatabaseModule } from './database/database.module.js';
 import { HomeModule } from './home/home.module.js';
 import { BodyChecks } from './http/body-checks.middleware.js';
-import { ResourceHeaders } from './http/resource-headers.interceptor.js';
+import { PrivateCaching } from './http/private-caching.interceptor.js';
 import { MESSAGES } from './messages.js';
 import { OrdersController } from './orders/orders.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
@@ -55,7 +55,7 @@ import { SuppliersModule } from './suppliers/suppliers.module.js';
   providers: [
     { provide: APP_PIPE, useValue: new ValidationPipe({ whitelist: true, transform: true }) },
     { provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor },
-    { provide: APP_INTERCEPTOR, useClass: ResourceHeaders },
+    { provide: APP_INTERCEPTOR, useClass: PrivateCaching },
   ],
 })
 export class AppModule implements NestModule {

@@ -47,7 +47,7 @@ export { afford } from './forms/afford.js';
 export {
   ModelProcessor,
   type RepresentationModelProcessor,
-} from './response/processors/model-processor.decorator.js';
+} from './response/completion/model-processor.decorator.js';
 export { UseHalConfiguration } from './routes/use-hal-configuration.decorator.js';
 export { ProblemException } from './response/problem/problem.exception.js';
 export { checkIfMatch, setETag } from './response/preconditions/versions.js';

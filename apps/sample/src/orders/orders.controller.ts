@@ -54,6 +54,10 @@ const ApiOrder = (): MethodDecorator =>
     expandable: ['customer'],
   });
 
+interface Reply {
+  header(name: string, value: string): void;
+}
+
 @Controller('orders')
 @ExposesResourceFor(Order)
 export class OrdersController {
@@ -89,7 +93,7 @@ export class OrdersController {
   @ApiOperation({ summary: 'Place an order' })
   async create(
     @Body() order: CreateOrderDto,
-    @Res({ passthrough: true }) response: { header(name: string, value: string): void },
+    @Res({ passthrough: true }) response: Reply,
   ): Promise<EntityModel<Order>> {
     const model = this.show(await this.orders.create(order));
     response.header('Location', model.getRequiredLink('self').href);
@@ -142,16 +146,23 @@ export class OrdersController {
   async pay(
     @Param('id', ParseIntPipe) id: number,
     @Body() payment: PayOrderDto,
+    @Res({ passthrough: true }) response: Reply,
   ): Promise<EntityModel<Order>> {
-    return this.show(await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }));
+    return this.showAfterAction(
+      await this.orders.apply(id, 'pay', { paidBy: payment?.method ?? PaymentMethod.Card }),
+      response,
+    );
   }
 
   @Post(':id/cancellation')
   @HttpCode(200)
   @ApiOrder()
   @ApiOperation({ summary: 'Cancel an order' })
-  async cancel(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.show(await this.orders.apply(id, 'cancel'));
+  async cancel(
+    @Param('id', ParseIntPipe) id: number,
+    @Res({ passthrough: true }) response: Reply,
+  ): Promise<EntityModel<Order>> {
+    return this.showAfterAction(await this.orders.apply(id, 'cancel'), response);
   }
 
   @Post(':id/refund')
@@ -160,8 +171,18 @@ export class OrdersController {
   @ApiBearerAuth()
   @ApiOrder()
   @ApiOperation({ summary: 'Refund a paid order' })
-  async refund(@Param('id', ParseIntPipe) id: number): Promise<EntityModel<Order>> {
-    return this.show(await this.orders.apply(id, 'refund'));
+  async refund(
+    @Param('id', ParseIntPipe) id: number,
+    @Res({ passthrough: true }) response: Reply,
+  ): Promise<EntityModel<Order>> {
+    return this.showAfterAction(await this.orders.apply(id, 'refund'), response);
+  }
+
+  /** An action has a URI of its own, so its answer says which resource the body shows. */
+  private showAfterAction(order: Order, response: Reply): EntityModel<Order> {
+    const model = this.show(order);
+    response.header('Content-Location', model.getRequiredLink('self').href);
+    return model;
   }
 
   private show(order: Order): EntityModel<Order> {

@@ -45,16 +45,20 @@ export function represent(
     : Array.isArray(result)
       ? assembler.toCollectionModel(result)
       : after(assembler.toModel(result), (model) => madeFrom(result, model));
-  return after(built, (model: unknown) => {
-    if (!isModel(model))
-      throw new TypeError(
-        `@Represent needs a model from ${build ? 'build' : 'toModel'}, but got ${describeValue(model)}.`,
-      );
-    if (self) return withCurrentSelf(model);
-    if (model instanceof CollectionModel && !model.hasLink('self'))
-      model[LINKS].unshift(linkToCurrent().withSelfRel());
-    return model;
-  });
+  // A model that is copied before its rows have come would not get them.
+  return after(
+    after(built, (model) => request.completed(model)),
+    (model: unknown) => {
+      if (!isModel(model))
+        throw new TypeError(
+          `@Represent needs a model from ${build ? 'build' : 'toModel'}, but got ${describeValue(model)}.`,
+        );
+      if (self) return withCurrentSelf(model);
+      if (model instanceof CollectionModel && !model.hasLink('self'))
+        model[LINKS].unshift(linkToCurrent().withSelfRel());
+      return model;
+    },
+  );
 }
 
 function requestFor(build: Function, request: object, onRead: () => void): object {

@@ -1,7 +1,7 @@
 import type { FormOptions, FormProperty } from '../core/media/form.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
 import type { JsonSchema } from '../schema/json-schema.js';
-import type { Field } from './form-properties.js';
+import { type Field, isOpaque } from './form-properties.js';
 import { toFormValues } from './form-values.js';
 
 const LOCAL_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d{1,3})?)?$/;
@@ -29,6 +29,16 @@ export function fillProperty({
 }: Filling): FormProperty {
   const { property } = field;
   let type = details?.type ?? property.type;
+  // A `value` is text, so an object stands where the objects of a list do.
+  if (type === undefined && !choices && isOpaque(field.schema)) {
+    const options = {
+      inline: [],
+      maxItems: 1,
+      selectedValues: value == null ? undefined : [value],
+      open: true,
+    };
+    return { ...property, prompt, placeholder, readOnly: details?.readOnly ?? property.readOnly, options };
+  }
   const values = type === undefined && Array.isArray(value) ? (value as unknown[]) : toFormValues(value);
   const isFilled = values.length > 0 || (keepsEmpty && Array.isArray(value) && value.length === 0);
   const options = optionsOf(property, details, choices, isFilled ? values : undefined);

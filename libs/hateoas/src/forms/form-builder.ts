@@ -1,24 +1,28 @@
 import { describeValue } from '../core/link/describe-value.js';
 import { Link } from '../core/link/link.js';
 import { type Form, type FormOptions, type FormProperty, withoutFields } from '../core/media/form.js';
+import { isJsonType } from '../core/media/json-type.js';
+import { ModelSearch } from '../core/model/model-search.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 import { titleKeys, type Translate } from '../request/messages.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
 import { isSecret } from '../schema/secret-fields.js';
 import type { RouteAffordance } from './afford.js';
 import { defaultOf, fillProperty } from './fill-property.js';
-import { type Field, fieldsOf } from './form-properties.js';
-import { type Showing, valueReader } from './form-values.js';
+import { type Field, fieldsOf, isOpaque } from './form-properties.js';
+import { type Replacing, valueReader } from './form-values.js';
 import { prefilled } from './prefilled.js';
 import type { RouteFields } from './route-fields.js';
 
 /** Turns a model's affordances into forms, for one response. */
 export class FormBuilder {
+  private readonly search = new ModelSearch();
+
   constructor(
     private readonly fields: RouteFields,
     private readonly translate: Translate | undefined,
     private readonly rebase: (link: Link) => Link,
-    private readonly showing: Showing,
+    private readonly replace: Replacing | undefined,
   ) {}
 
   /** Two targets of one handler get numbered names; the same one twice counts once. */
@@ -46,13 +50,21 @@ export class FormBuilder {
         : this.fields.ofInput(input, method);
     const fields =
       details.options || details.fields ? withNamedFields(declared.fields, affordance) : declared.fields;
-    const valueOf = valueReader(details.values, model, this.showing);
+    const valueOf = valueReader(details.values, model, this.replace, this.search);
     // A client replaces the query of the target, so the fields start with what that query holds.
     const query = declared.inQuery && fields.length > 0 ? new URLSearchParams(href.split('?')[1]) : undefined;
 
     const properties: FormProperty[] = [];
-    let { takesFiles } = declared;
+    const takesFiles =
+      declared.takesFiles ||
+      fields.some(
+        ({ property: { name, type }, schema }) =>
+          (details.fields?.[name]?.type ?? schema.details?.type ?? type) === 'file',
+      );
+    const contentType = affordance.contentType ?? (takesFiles ? 'multipart/form-data' : 'application/json');
     for (const field of fields) {
+      // Any other type would send an object as text.
+      if (isOpaque(field.schema) && !isJsonType(contentType)) continue;
       if (field.schema.replacesMembers && prefilled(field, valueOf) === undefined) continue;
       const key = field.property.name;
       const own = details.fields?.[key]
@@ -72,13 +84,12 @@ export class FormBuilder {
         placeholder: this.translate?.(`${field.owner}.${key}._placeholder`, `${key}._placeholder`),
       });
       properties.push(property);
-      takesFiles ||= property.type === 'file';
     }
     return {
       name,
       title: details.title ?? this.translate?.(...titleKeys(name, route?.controller)),
       method,
-      contentType: affordance.contentType ?? (takesFiles ? 'multipart/form-data' : 'application/json'),
+      contentType,
       // Some clients append the fields to the target as it is.
       target: method === 'GET' ? withoutFields(href, properties) : href,
       properties,

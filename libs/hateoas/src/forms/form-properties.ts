@@ -38,8 +38,12 @@ export function fieldsOf(
     const name = !parent ? key : inQuery ? `${parent.name}[${key}]` : `${parent.name}.${key}`;
     const className = (parent ? `${parent.className}.` : '') + (member.property ?? key);
     const isRequired = (parent?.isRequired ?? true) && (schema.required?.includes(key) ?? false);
-    // An object whose keys are unknown has no fields, and text in its place would be refused.
-    if ((member.properties || member.type === 'object') && !member.details?.type)
+    // A query has no way to spell an object whose keys are unknown.
+    if (
+      (member.properties || member.type === 'object') &&
+      !member.details?.type &&
+      (inQuery || !isOpaque(member))
+    )
       return fieldsOf(member, inQuery, { name, className, isRequired }).map((field) => ({
         ...field,
         owner: schema.title ?? field.owner,
@@ -57,6 +61,12 @@ export function fieldsOf(
       },
     ];
   });
+}
+
+/** An object whose keys are unknown is one field, which a client sends back whole. */
+export function isOpaque({ type, properties, additionalProperties, details }: JsonSchema): boolean {
+  const isOpen = !properties || (!!additionalProperties && Object.keys(properties).length === 0);
+  return type === 'object' && isOpen && !details?.type;
 }
 
 function toProperty(name: string, schema: JsonSchema, required: boolean): FormProperty {

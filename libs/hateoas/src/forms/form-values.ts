@@ -2,21 +2,16 @@ import { uriText } from '../core/link/uri-value.js';
 import { toBare } from '../core/model/bare-data.js';
 import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { mainPayloadOf } from '../core/model/model-payload.js';
-import { isSearchable, jsonView } from '../core/model/model-search.js';
-import { DETAILS, type Shown } from '../core/model/model-state.js';
+import { isSearchable, jsonView, type ModelSearch } from '../core/model/model-search.js';
+import { DETAILS } from '../core/model/model-state.js';
 import { type Fields, isSameData, plainName, textOf, viewOf } from '../core/model/plain-data.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
 
 /** @param keys those that go on from the name, and may have dots of their own */
 export type ValueReader = (name: string, keys?: readonly string[]) => unknown;
 
-/** What the route does to all its data. */
-export interface Showing {
-  /** Whether values with the payload's `id` count as the row that the payload was made from. */
-  readonly comparesRows: boolean;
-  /** Express's `json replacer`, as it changes data. */
-  readonly replaced: ((data: unknown) => unknown) | undefined;
-}
+/** Express's `json replacer`, as it changes data. */
+export type Replacing = (data: unknown) => unknown;
 
 /**
  * Looks up a form's `values` by dotted name. They are serialised by their own class, and a field that
@@ -25,21 +20,20 @@ export interface Showing {
 export function valueReader(
   values: object | undefined,
   model: RepresentationModel,
-  showing: Showing,
+  replace: Replacing | undefined,
+  search: ModelSearch,
 ): ValueReader {
   if (!values) return () => undefined;
   const shown = mainPayloadOf(model);
   const details = model[DETAILS];
   const isAsShown =
-    values === shown &&
-    !('toJSON' in values) &&
-    !(details?.source ?? details?.unserialized ?? showing.replaced);
+    values === shown && !('toJSON' in values) && !(details?.source ?? details?.replaced ?? replace);
   let compared: ValueReader | undefined;
   return (name, keys) => {
     // Forms are mostly prefilled from the payload itself. Nothing has then been taken from it.
     const own = isAsShown && !keys && isListed(values, name) ? (values as Fields)[name] : undefined;
     if (typeof own === 'string' || typeof own === 'number' || typeof own === 'boolean') return own;
-    return (compared ??= comparingReader(values, shown, model, showing))(name, keys);
+    return (compared ??= comparingReader(values, shown, model, replace, search))(name, keys);
   };
 }
 
@@ -47,22 +41,16 @@ function comparingReader(
   values: object,
   shown: object | undefined,
   model: RepresentationModel,
-  showing: Showing,
+  replace: Replacing | undefined,
+  search: ModelSearch,
 ): ValueReader {
-  const { source, replaced = [], unserialized } = model[DETAILS] ?? {};
-  const { payload = shown, serializers = [], filtered } = unserialized ?? {};
-  const serialized = serializers.reduce(
-    (each, { byOwnClass }) => (byOwnClass ? byOwnClass(each as object) : each),
-    toBare(values),
-  );
-  const intercepted = filtered?.(values) ?? [];
-  const steps: Shown[] = [...intercepted, { before: payload, after: shown }];
-  for (const before of [source, ...replaced])
-    if (shown && isSearchable(before)) steps.push({ before, after: shown });
-  const { replaced: replace } = showing;
-  const bare = replace && toBare(shown);
+  const { source, replaced = [], prefillFilters: filters = [] } = model[DETAILS] ?? {};
+  const serialized = filters.reduce((each, filter) => filter.serialize(each), toBare(values, search));
+  const earlier = [shown, ...(filters.length > 0 ? [] : [source]), ...replaced].filter(isSearchable);
+  const steps = earlier.map((before): { before: unknown; after: unknown } => ({ before, after: shown }));
+  const bare = replace && toBare(shown, search);
   if (replace) steps.push({ before: bare, after: replace(bare) });
-  const isRow = showing.comparesRows && values !== shown && haveSameId(values, payload);
+  const isRow = values !== shown && earlier.some((payload) => isRowOf(values, payload));
   return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
     if (keys) path.push(...keys);
@@ -72,18 +60,23 @@ function comparingReader(
     // A client would store the mask in place of the text.
     const raw = valueAt(values, path, false);
     if (typeof raw === 'string' && typeof value === 'string' && raw !== value) return undefined;
-    for (const [at, { before, after }] of steps.entries())
+    let isShown = false;
+    for (const { before, after } of steps)
       for (const place of placesOf(raw, path, before)) {
         const original = valueAt(before, place, false);
+        if (original === undefined) continue;
         const sent = isUnlisted(after, place) ? undefined : valueAt(after, place, true);
-        if (original === undefined || isSameData(original, sent)) continue;
-        // What the document shows may be prefilled, unless an interceptor has masked the values themselves.
-        const isMasked = at < intercepted.length && !holdsObjects(original) && !isSameData(raw, original);
-        if (sent !== undefined && isSameData(value, sent) && !isMasked) continue;
+        const agrees = sent !== undefined && isSameData(value, sent);
+        isShown ||= agrees;
+        if (agrees || isSameData(original, sent)) continue;
         if (!holdsObjects(original) || !holdsObjects(sent)) return undefined;
         // A relation may be prefilled by its key.
         if (holdsObjects(value)) value = sent;
       }
+    // What the document shows may be prefilled, unless an interceptor has masked the values themselves.
+    const [field, held] = [path.at(-1)!, raw ?? value];
+    if (filters.some((each) => each.isMask(field, held) || (!isShown && each.hides(field, held))))
+      return undefined;
     if (!replace || holdsObjects(value)) return value;
     const alone = path.reduceRight((inner, key) => ({ [key]: inner }), value);
     return isSameData(value, valueAt(replace(alone), path, true)) ? value : undefined;
@@ -111,11 +104,14 @@ function isUnlisted(value: unknown, [key, ...rest]: readonly string[]): boolean 
   return !isListed(data, key) || isUnlisted((data as Fields)[key], rest);
 }
 
-function haveSameId(values: object, payload: object | undefined): boolean {
-  return ['id', '_id'].some((key) => {
-    const id = textOf(valueAt(values, [key], false));
-    return id !== undefined && id === textOf(valueAt(payload, [key], false));
-  });
+/** Whether the payload was picked from these values: it has their key, or with no key, mostly their fields. */
+function isRowOf(values: object, payload: object): boolean {
+  const textIn = (data: object, name: string): string | undefined => textOf(valueAt(data, [name], false));
+  const key = ['id', '_id'].filter((name) => textIn(payload, name) !== undefined);
+  const names =
+    key.length > 0 ? key : Object.keys(payload).filter((name) => textIn(payload, name) !== undefined);
+  const same = names.filter((name) => textIn(values, name) === textIn(payload, name));
+  return key.length > 0 ? same.length > 0 : same.length > names.length / 2;
 }
 
 /** Such a value is read leaf by leaf. */
@@ -133,6 +129,8 @@ export function toFormValues(value: unknown): (string | number | boolean)[] {
       const isUnset =
         member == null ||
         typeof member === 'function' ||
+        // A client would send their text back, and that is not the same bytes.
+        ArrayBuffer.isView(member) ||
         (member instanceof Date && Number.isNaN(member.getTime()));
       return (isUnset ? undefined : uriText(member)) ?? [];
     },

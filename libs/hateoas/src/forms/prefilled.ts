@@ -1,16 +1,18 @@
 import { isSearchable, jsonView } from '../core/model/model-search.js';
 import { type JsonSchema, memberOf } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
-import type { Field } from './form-properties.js';
+import { type Field, isOpaque } from './form-properties.js';
 import type { ValueReader } from './form-values.js';
 
 export function prefilled({ property: { name }, className, schema }: Field, valueOf: ValueReader): unknown {
   if (schema.isHidden) return undefined;
   const path = className !== undefined && valueOf(name) === undefined ? className : name;
-  return schema.items?.type === 'object' ? declaredPart(path, schema, valueOf) : valueOf(path);
+  return schema.items?.type === 'object' || isOpaque(schema)
+    ? declaredPart(path, schema, valueOf)
+    : valueOf(path);
 }
 
-/** Reads a list of objects leaf by leaf, so that it shows no more than single fields would. */
+/** Reads an object or a list of them leaf by leaf, so that it shows no more than single fields would. */
 function declaredPart(path: string, schema: JsonSchema, valueOf: ValueReader): unknown {
   const value = valueOf(path);
   if (Array.isArray(value))

@@ -2,6 +2,7 @@ import { describeValue } from '../core/link/describe-value.js';
 import { encodeComponent, percentEncode } from '../core/link/uri-encoding.js';
 import { variableSpelling } from '../core/link/uri-template.js';
 import { uriText } from '../core/link/uri-value.js';
+import { textOf as simpleText } from '../core/model/plain-data.js';
 import { linkError } from '../routes/link-error.js';
 import type { RouteVariant } from '../routes/route.js';
 import {
@@ -41,7 +42,29 @@ export function pathValue(name: string, variant: RouteVariant, expansion: Expans
   if (value !== undefined || route.pathArguments.has(name)) return value;
   const takesWhole = route.parameters.some((each) => each.source === 'path' && each.name === undefined);
   if (takesWhole && variant.ownPattern.variables.some((each) => each.name === name)) return undefined;
-  return field(request?.http.params, name);
+  const borrowed = field(request?.http.params, name);
+  if (borrowed !== undefined && isMeantByArgument(name, borrowed, variant, expansion))
+    throw linkError(
+      route.name,
+      `it was given an argument that no link can use, as for a decorator of your own, and none for path variable "${name}". Give the handler @Param('${name}') too, or leave the argument off to take the value of this request.`,
+    );
+  return borrowed;
+}
+
+/** The last variable names the resource. An argument with no place in the link may stand for it, as `@PostById()` does. */
+function isMeantByArgument(
+  name: string,
+  borrowed: unknown,
+  { pattern }: RouteVariant,
+  { route, args }: Expansion,
+): boolean {
+  if (pattern.variables.at(-1)?.name !== name) return false;
+  const endsPath = typeof pattern.parts.at(-1) !== 'string';
+  return args.some((given, at) => {
+    if (given == null || route.parameters.some(({ index }) => index === at)) return false;
+    const own = typeof given === 'object' ? field(given as Fields, name) : given;
+    return endsPath || (own != null && simpleText(own) !== borrowed);
+  });
 }
 
 /** Encodes a value as one segment, and refuses what no URI can address. */

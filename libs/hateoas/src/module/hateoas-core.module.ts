@@ -20,13 +20,14 @@ import { noteStart } from '../nest/library-copies.js';
 import { instancesIn } from '../nest/provider-instances.js';
 import { hookParsedBody, hookRequestStart } from '../request/adapter-hooks.js';
 import { DeclaredResources } from '../openapi/declared-resources.js';
+import { checkPageParameters } from '../paging/page-param.decorator.js';
 import { describeControllers } from '../request/api-descriptions.js';
 import { APPLICATION, type ApplicationRef, HateoasApplication } from '../request/hateoas-application.js';
 import { runningApplications } from '../request/running-applications.js';
 import { meetCache } from '../response/cache/meet-cache.js';
-import { watchReplies } from '../response/pipeline/late-models.js';
-import { toJsonAnywhere } from '../response/pipeline/model-to-json.js';
-import { Pipeline, pipelineOf } from '../response/pipeline/pipeline.js';
+import { processorsOf } from '../response/completion/processor-list.js';
+import { watchReplies } from '../response/rendering/late-models.js';
+import { toJsonAnywhere } from '../response/rendering/model-to-json.js';
 import { ProblemDetailsFilter } from '../response/problem/problem-details.filter.js';
 import { runHandler } from '../response/run-handler.js';
 import { serializerPatches } from '../response/serialization/serializer-hooks.js';
@@ -79,7 +80,6 @@ async function createApplication(
 })
 export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicationShutdown {
   private readonly application: HateoasApplication;
-  private readonly pipeline: Pipeline;
   private hookedAdapter: unknown;
 
   constructor(
@@ -90,7 +90,6 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     @Inject(Assemblers) private readonly assemblers: Assemblers,
   ) {
     this.application = application;
-    this.pipeline = pipelineOf(application);
     // A testing module gets its adapter later. Early versions of Nest 11 do not say when.
     this.hookAdapter();
     (adapterHost as Partial<HttpAdapterHost>).init$?.subscribe(() => this.hookAdapter());
@@ -104,7 +103,7 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     hookParsedBody(adapter);
     // Only now, so that it stands around whatever `main.ts` has made of `reply`.
     patches.push(watchReplies(adapter));
-    if (options.problemDetails) addLastFilter(config, new ProblemDetailsFilter(adapter, this.pipeline));
+    if (options.problemDetails) addLastFilter(config, new ProblemDetailsFilter(adapter, this.application));
     this.markRunning();
   }
 
@@ -112,7 +111,8 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     await this.proveHooks();
     this.application.checkNames();
     checkRepresentations(this.application, this.assemblers);
-    this.pipeline.start();
+    processorsOf(this.application).find();
+    checkPageParameters(this.application);
     this.markRunning();
     for (const feature of this.application.features.values()) feature.start?.(this.adapterHost.httpAdapter);
   }

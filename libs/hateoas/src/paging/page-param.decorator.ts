@@ -1,7 +1,7 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Type } from '../core/model/type.js';
 import { type Check, OptionChecks } from '../core/options/option-checks.js';
-import { checkCount, checkSort, type Pageable, type SortOrder } from '../core/paging/pageable.js';
+import { checkCount, checkSort, Pageable, type SortOrder } from '../core/paging/pageable.js';
 import {
   PAGE_PARAMETER,
   type PagingNames,
@@ -11,6 +11,7 @@ import {
 import type { HttpRequest } from '../nest/http-request.js';
 import { SWAGGER_PARAMETERS } from '../nest/nest-internals.js';
 import { describeForEachApplication, listWriter } from '../request/api-descriptions.js';
+import type { HateoasApplication } from '../request/hateoas-application.js';
 import { currentRequest } from '../request/request-context.js';
 import { type PageLimits, parsePageable } from './parse-pageable.js';
 
@@ -24,7 +25,7 @@ export function PageParam(
     defaultSize?: number;
     /** 1000 by default. A larger size is cut to it. */
     maxSize?: number;
-    /** The properties that clients may sort by. Without it, any name passes, that of a secret column too. */
+    /** The properties that clients may sort by. Without it, a request that asks for a sort gets a 400. */
     sortable?: readonly string[];
     defaultSort?: SortOrder[];
     /** This and the next three override the module's `paging` for this route. */
@@ -49,9 +50,23 @@ export function pageParameter(own: Partial<PagingNames>, limits: PageLimits): Pa
       request?.query ?? /\?(.*)/.exec(context.switchToHttp().getRequest<HttpRequest>().url)?.[1] ?? '';
     return parsePageable(query, pagingNamesOf(own, request?.paging), limits);
   };
-  return createParamDecorator(Object.assign(read, { [PAGE_PARAMETER]: own }), [
-    describeInOpenApi(own, limits),
+  const offered = limits.sortable.length > 0 ? own : { ...own, sortParam: false as const };
+  return createParamDecorator(Object.assign(read, { [PAGE_PARAMETER]: offered }), [
+    describeInOpenApi(offered, limits),
   ])();
+}
+
+/** @internal Fails at start-up where a handler expects a `Pageable` that nothing makes. */
+export function checkPageParameters({ routes }: HateoasApplication): void {
+  for (const { name, parameters } of routes.routes)
+    if (
+      parameters.some(
+        ({ source, type, hasPipes }) => source === 'query' && (type as unknown) === Pageable && !hasPipes,
+      )
+    )
+      throw new TypeError(
+        `${name} reads a Pageable with @Query(), which gives only the query's texts. Use @PageParam().`,
+      );
 }
 
 function toNames({
@@ -78,15 +93,17 @@ function toNames({
 }
 
 /** @internal */
-export function toLimits({ defaultSize, maxSize, sortable, defaultSort }: Partial<PageLimits>): PageLimits {
+export function toLimits({
+  defaultSize,
+  maxSize,
+  sortable = [],
+  defaultSort,
+}: Partial<PageLimits>): PageLimits {
   maxSize = checkCount('@PageParam: maxSize', maxSize ?? Math.max(1000, defaultSize || 0), 1);
   defaultSize = checkCount('@PageParam: defaultSize', defaultSize ?? Math.min(20, maxSize), 1);
   if (defaultSize > maxSize)
     throw new RangeError(`@PageParam: defaultSize (${defaultSize}) is above maxSize (${maxSize}).`);
-  if (
-    sortable !== undefined &&
-    !(Array.isArray(sortable) && sortable.every((name) => typeof name === 'string'))
-  ) {
+  if (!(Array.isArray(sortable) && sortable.every((name) => typeof name === 'string'))) {
     throw new TypeError('@PageParam: sortable must be a list of property names.');
   }
   return {
@@ -118,7 +135,7 @@ export function openApiParameters(
   { defaultSize, maxSize, sortable }: PageLimits,
 ): object[] {
   const first = names.offsetParam ? 0 : Number(names.oneIndexed);
-  const sorting = `property, property,asc or property,desc${sortable ? `, with one of: ${sortable.join(', ')}` : ''}`;
+  const sorting = `property, property,asc or property,desc, with one of: ${sortable.join(', ')}`;
   return [
     names.cursorParam
       ? {

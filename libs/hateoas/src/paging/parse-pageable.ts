@@ -6,14 +6,9 @@ import type { PagingNames } from '../core/paging/paging-names.js';
 export interface PageLimits {
   readonly defaultSize: number;
   readonly maxSize: number;
-  readonly sortable?: readonly string[];
+  readonly sortable: readonly string[];
   readonly defaultSort?: SortOrder[];
 }
-
-const PROPERTY_NAME = /^[\p{L}_][\p{L}\p{N}_]*(?:[.-][\p{L}\p{N}_]+)*$/u;
-
-// Spring's clients may send this, and it must not pass for a property.
-const SPRING_MODIFIER = /^ignorecase$/i;
 
 /** Reads the raw query, so that every adapter and query parser gives the same result. */
 export function parsePageable(rawQuery: string, names: PagingNames, limits: PageLimits): Pageable {
@@ -48,7 +43,7 @@ function wholeNumber(name: string, values: string[], least: number): number | un
 }
 
 /** A direction applies to the properties before it: `a,b,desc` sorts both downwards. */
-function parseSort(name: string, values: string[], sortable: readonly string[] | undefined): SortOrder[] {
+function parseSort(name: string, values: string[], sortable: readonly string[]): SortOrder[] {
   const orders = new Map<string, SortOrder>();
   for (const value of values) {
     let undirected: SortOrder[] = [];
@@ -70,16 +65,16 @@ function parseSort(name: string, values: string[], sortable: readonly string[] |
   return [...orders.values()];
 }
 
-function sortProperty(name: string, word: string, sortable: readonly string[] | undefined): string {
-  const property = sortable
-    ? (sortable.find((each) => each === word) ??
-      sortable.find((each) => each.toLowerCase() === word.toLowerCase()))
-    : PROPERTY_NAME.test(word) && !(word in Object.prototype) && !SPRING_MODIFIER.test(word) && word;
+function sortProperty(name: string, word: string, sortable: readonly string[]): string {
+  const property =
+    sortable.find((each) => each === word) ??
+    sortable.find((each) => each.toLowerCase() === word.toLowerCase());
   if (property) return property;
-  const allowed = sortable ? `one of ${sortable.join(', ') || '(none)'}` : 'the name of a property';
   throw badParameter(
     name,
-    `must be ${allowed}, optionally followed by ",asc" or ",desc", but has ${describeValue(word)}`,
+    sortable.length === 0
+      ? `is not offered here, but has ${describeValue(word)}`
+      : `must be one of ${sortable.join(', ')}, optionally followed by ",asc" or ",desc", but has ${describeValue(word)}`,
   );
 }
 

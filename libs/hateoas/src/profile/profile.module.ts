@@ -23,8 +23,8 @@ import { addVary, setResponseHeader } from '../nest/response-headers.js';
 import { APPLICATION, type ApplicationRef } from '../request/hateoas-application.js';
 import { translatorFor } from '../request/messages.js';
 import { currentRequest } from '../request/request-context.js';
-import { withQualityAlone } from '../response/document/negotiation.js';
-import { respond } from '../response/pipeline/responder.js';
+import { withQualityAlone } from '../response/rendering/negotiation.js';
+import { completeAndRespond } from '../response/rendering/responder.js';
 import { toAlps } from './alps-profile.js';
 import { describeItem } from './describe-item.js';
 import { toJsonSchema } from './json-schema-profile.js';
@@ -82,7 +82,7 @@ async function sendModel(
   response: unknown,
   { httpAdapter }: HttpAdapterHost,
 ): Promise<void> {
-  httpAdapter.reply(response, await respond(model, currentRequest()!), 200);
+  httpAdapter.reply(response, await completeAndRespond(model, currentRequest()!), 200);
 }
 
 function indexController({ guards = [] }: ProfileOptions): Type {

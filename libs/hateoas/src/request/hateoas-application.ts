@@ -65,3 +65,15 @@ export class HateoasApplication {
     return [...this.modules.values()].find(({ controllers }) => controllers.has(controller));
   }
 }
+
+/** Makes one thing for each application, on first use. */
+export function perApplication<T>(
+  make: (application: HateoasApplication) => T,
+): (application: HateoasApplication) => T {
+  const made = new WeakMap<HateoasApplication, T>();
+  return (application) => {
+    let thing = made.get(application);
+    if (thing === undefined) made.set(application, (thing = make(application)));
+    return thing;
+  };
+}

@@ -33,8 +33,8 @@ export interface HateoasOptions {
   /** Media types to offer beside HAL, such as `halForms()`. */
   mediaTypes?: MediaTypeRenderer[];
   /**
-   * With `payloads`, every interceptor sees plain data, and the links are put back afterwards.
-   * Choose it if an interceptor copies, filters or renames results. `models` by default.
+   * By default, interceptors see plain data, and the links are put back afterwards.
+   * With `models`, they see the models, and can no longer protect the data in them.
    */
   interceptorsSee?: 'models' | 'payloads';
   /** Gives input back the shape that the handler's DTO or schema declares, where a client or a query parser lost it. */

@@ -1,7 +1,6 @@
-import { concatMap, finalize, isObservable, map, Observable, of } from 'rxjs';
+import { concatMap, isObservable, map, Observable } from 'rxjs';
 import { after } from '../core/concurrency/maybe-async.js';
 import { isModel } from '../core/model/model-state.js';
-import { isPromiseLike } from '../core/model/type.js';
 import type { HandlerCall } from '../nest/hooks/handler-calls.js';
 import { headerText } from '../nest/http-request.js';
 import { refuseOtherCopies } from '../nest/library-copies.js';
@@ -11,19 +10,14 @@ import { afterBodyParsing } from '../request/hal-request-body.js';
 import { normalizeInput } from '../request/normalize-input.js';
 import { currentRequest, RequestContext } from '../request/request-context.js';
 import { meetCache } from './cache/meet-cache.js';
+import { endpointsOf } from './handling/endpoints.js';
 import { Handling } from './handling/handling.js';
-import { warningOfNoModule, warnOfSpreadModel } from './handling/mistakes.js';
-import { wasFlattened } from './payloads/flattened.js';
-import {
-  hideModels,
-  hidesModels,
-  showModels,
-  warnIfSkipped,
-  withDataSchema,
-} from './pipeline/hide-models.js';
-import { showsModel } from './pipeline/late-models.js';
-import { pipelineOf } from './pipeline/pipeline.js';
-import { respond } from './pipeline/responder.js';
+import { refuseSpreadModel, warningOfNoModule } from './handling/mistakes.js';
+import { wasFlattened } from './interception/flattened.js';
+import { afterInterceptors, beforeInterceptors, warnIfSkipped } from './interception/interception.js';
+import { showsModel } from './rendering/late-models.js';
+import { negotiationOf } from './rendering/negotiation.js';
+import { completeAndRespond, respond } from './rendering/responder.js';
 import { serializerPatches } from './serialization/serializer-hooks.js';
 
 /** Runs a handler with its interceptors, and renders what comes out if it holds models. */
@@ -44,12 +38,8 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
     if (!isObservable(result)) return finish(result, handling);
     const results = isCurrent ? result : new Observable((to) => request.run(() => result.subscribe(to)));
     if (!handling.endpoint.sendsResult) return results;
-    return results.pipe(
-      // An interceptor may give a promise, as with `map(async …)`, which Nest would await.
-      concatMap((each) => (isPromiseLike(each) ? each : of(each))),
-      map((each) => watched(finish(each, handling))),
-      finalize(() => (handling.given = undefined)),
-    );
+    // An interceptor may give a promise, as with `map(async …)`, which Nest would await.
+    return results.pipe(map((each) => watched(after(each, (settled) => finish(settled, handling)))));
   });
 }
 
@@ -70,13 +60,13 @@ function begin({ controller, handler, interceptors }: HandlerCall, request: Requ
   const { options } = request.application;
   if (options.allowedHosts) requestOrigin(request.http, options);
   afterBodyParsing(request.http);
-  const { endpoints, negotiation } = pipelineOf(request.application);
-  const endpoint = endpoints.of(controller, handler);
+  const endpoint = endpointsOf(request.application).of(controller, handler);
   const { representation } = endpoint;
   if (representation) addVary(request.response, 'Accept');
   const represents =
     !!representation &&
-    (representation.always || negotiation.prefersHypermedia(headerText(request.http, 'accept')));
+    (representation.always ||
+      negotiationOf(request.application).prefersHypermedia(headerText(request.http, 'accept')));
   for (const interceptor of interceptors) {
     meetCache(interceptor);
     serializerPatches.meet(interceptor);
@@ -100,14 +90,8 @@ function withNormalizedInput(
 function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCall['invoke'] {
   if (!handling.endpoint.sendsResult || (handling.interceptors.length === 0 && !handling.represents))
     return invoke;
-  const { request } = handling;
   const step = (given: unknown): unknown =>
-    after(request.completed(given), (result) => {
-      warnOfSpreadModel(result, handling);
-      return hidesModels(handling)
-        ? request.run(() => hideModels(result, handling))
-        : (handling.given = result);
-    });
+    after(handling.request.completed(given), (result) => beforeInterceptors(result, handling));
   return () =>
     invoke().then((result) =>
       isObservable(result) ? result.pipe(concatMap(async (each) => step(each))) : step(result),
@@ -115,19 +99,32 @@ function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCa
 }
 
 function finish(result: unknown, handling: Handling): unknown {
-  const { request, endpoint } = handling;
+  const { request, endpoint, passage } = handling;
   // A lazy module may have brought one since start-up.
   refuseOtherCopies();
   if (!endpoint.sendsResult) return result;
-  if (handling.interceptors.length === 0) warnOfSpreadModel(result, handling);
-  if (wasFlattened(handling.given, result)) {
+  if (!passage) return sendAsGiven(result, handling);
+  return request.run(() =>
+    after(afterInterceptors(result, passage, handling), (sendable) =>
+      sendable ? respond(sendable, request) : sendAsGiven(result, handling),
+    ),
+  );
+}
+
+/** For plain data, and for models that no interceptor stood before, or that the interceptors saw or made. */
+function sendAsGiven(result: unknown, handling: Handling): unknown {
+  const { request, endpoint, interceptors, given } = handling;
+  handling.given = undefined;
+  if (interceptors.length === 0) refuseSpreadModel(result, handling);
+  if (wasFlattened(given, result)) {
     throw new Error(
-      `An interceptor of ${endpoint.name} copied a model as if it were plain data, so its links are lost. Set interceptorsSee: 'payloads' in HateoasModule.forRoot().`,
+      `An interceptor of ${endpoint.name} copied a model as if it were plain data, so its links are lost. Remove interceptorsSee: 'models' from HateoasModule.forRoot().`,
     );
   }
   warnIfSkipped(result, handling);
-  const value = showModels(withDataSchema(result, handling), handling);
-  return isModel(value) || showsModel(value, handling) ? request.run(() => respond(value, request)) : result;
+  return isModel(result) || showsModel(result, handling)
+    ? request.run(() => completeAndRespond(result, request))
+    : result;
 }
 
 /** Nest awaits only the last value of an Observable; an earlier one that fails must not end the process. */

@@ -1,7 +1,7 @@
 import { declaredFieldsOf } from './declared-fields.js';
 import { asModel, EntityModel } from './entity-model.js';
 import { contentOf } from './model-payload.js';
-import { holdsModel, ModelSearch, replaceModels } from './model-search.js';
+import { ModelSearch, replaceModels } from './model-search.js';
 import { DETAILS, isModel } from './model-state.js';
 import { copyModel, detailsOf, type RepresentationModel } from './representation-model.js';
 import { enter, type Trail } from './trail.js';
@@ -22,54 +22,66 @@ export function isItem({ key, index }: Child): boolean {
 }
 
 /** The outermost models in a value, each with its place. */
-export function modelsIn(value: unknown, place = '', found: Child[] = []): Child[] {
-  replaceModels(value, (model, key) =>
-    found.push({ model, key: place && key ? `${place}.${key}` : place || key }),
-  );
+export function modelsIn(value: unknown, place = '', found: Child[] = [], search?: ModelSearch): Child[] {
+  const note = (model: object, key: string): unknown =>
+    found.push({ model, key: place && key ? `${place}.${key}` : place || key });
+  replaceModels(value, note, undefined, search);
   return found;
 }
 
 /** The value with other models in the places of `modelsIn(value)`, in that order. */
-export function withModels(value: unknown, replacements: Iterator<object>): unknown {
-  return replaceModels(value, () => replacements.next().value);
+export function withModels(value: unknown, replacements: Iterator<object>, search?: ModelSearch): unknown {
+  return replaceModels(value, () => replacements.next().value, undefined, search);
 }
 
-/**
- * The models directly inside this one: items, embedded ones, and those in the fields of its payload.
- * @param isWrittenNext no serializer or interceptor is still to hide a field, so JSON reads its getter anyway
- */
-export function childrenOf(model: RepresentationModel, isWrittenNext: boolean): readonly Child[] {
-  if (isLeaf(model, isWrittenNext)) return NO_CHILDREN;
-  const children: Child[] = [];
-  for (const [key, value] of dataFieldsOf(model)) {
-    if (isListOfModels(value)) value.forEach((item, index) => children.push({ model: item, key, index }));
-    else if (holdsModel(value)) modelsIn(value, key, children);
-  }
-  for (const { rel, value } of model[DETAILS]?.embeddings ?? []) modelsIn(value, rel, children);
-  return children;
-}
+/** Finds the models directly inside the models of one result: items, embedded ones, and those in the fields of a payload. */
+export class ChildSearch {
+  private readonly search = new ModelSearch();
+  private readonly reading = new ModelSearch(true);
 
-/** Puts models in the places of `childrenOf(copy)`, in that order. */
-export function setChildren(copy: RepresentationModel, replacements: readonly object[]): void {
-  const remaining = replacements.values();
-  for (const [key, value] of dataFieldsOf(copy)) {
-    if (isListOfModels(value))
-      setField(
-        copy,
-        key,
-        value.map(() => remaining.next().value),
-      );
-    else if (holdsModel(value)) setField(copy, key, withModels(value, remaining));
+  /** @param isWrittenNext no serializer or interceptor is still to hide a field, so JSON reads its getter anyway */
+  childrenOf(model: RepresentationModel, isWrittenNext: boolean): readonly Child[] {
+    const { search } = this;
+    const embeddings = model[DETAILS]?.embeddings ?? [];
+    // Most models are an entity with nothing but links.
+    const isLeaf =
+      embeddings.length === 0 &&
+      model.constructor === EntityModel &&
+      !(isWrittenNext ? this.reading : search).finds(contentOf(model as EntityModel<unknown>));
+    if (isLeaf) return NO_CHILDREN;
+    const children: Child[] = [];
+    for (const [key, value] of dataFieldsOf(model)) {
+      if (isListOfModels(value)) value.forEach((item, index) => children.push({ model: item, key, index }));
+      else if (search.finds(value)) modelsIn(value, key, children, search);
+    }
+    for (const { rel, value } of embeddings) modelsIn(value, rel, children, search);
+    return children;
   }
-  const { embeddings } = detailsOf(copy);
-  embeddings.forEach(
-    (embedding, index) =>
-      (embeddings[index] = { ...embedding, value: withModels(embedding.value, remaining) }),
-  );
+
+  /** Puts models in the places of `childrenOf(copy)`, in that order. */
+  setChildren(copy: RepresentationModel, replacements: readonly object[]): void {
+    const { search } = this;
+    const remaining = replacements.values();
+    for (const [key, value] of dataFieldsOf(copy)) {
+      if (isListOfModels(value))
+        setField(
+          copy,
+          key,
+          value.map(() => remaining.next().value),
+        );
+      else if (search.finds(value)) setField(copy, key, withModels(value, remaining, search));
+    }
+    const { embeddings } = detailsOf(copy);
+    embeddings.forEach(
+      (embedding, index) =>
+        (embeddings[index] = { ...embedding, value: withModels(embedding.value, remaining, search) }),
+    );
+  }
 }
 
 /** Calls `visit` for every model, at any depth, in a value that has only its own serializers before it. */
 export function visitModels(value: unknown, visit: (model: RepresentationModel) => void): void {
+  const search = new ChildSearch();
   const descend = (
     { model: source, key, index }: Child,
     parent: Trail | undefined,
@@ -80,16 +92,10 @@ export function visitModels(value: unknown, visit: (model: RepresentationModel) 
     visit(model);
     const details = model[DETAILS];
     const isWrittenNext = isFinal && !details?.serializers;
-    for (const child of childrenOf(details?.concealed ? copyModel(model) : model, isWrittenNext))
+    for (const child of search.childrenOf(details?.serializers ? copyModel(model) : model, isWrittenNext))
       descend(child, trail, isWrittenNext && isItem(child));
   };
   for (const root of modelsIn(value)) descend(root, undefined, isModel(value));
-}
-
-/** Most models are an entity with nothing but links. */
-function isLeaf(model: RepresentationModel, isWrittenNext: boolean): boolean {
-  if (model[DETAILS]?.embeddings.length || model.constructor !== EntityModel) return false;
-  return !new ModelSearch(isWrittenNext).finds(contentOf(model as EntityModel<unknown>));
 }
 
 function isListOfModels(value: unknown): value is object[] {

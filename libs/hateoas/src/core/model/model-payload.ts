@@ -2,7 +2,7 @@ import { entriesOf } from '../link/uri-value.js';
 import { CollectionModel } from './collection-model.js';
 import { declaredFieldsOf } from './declared-fields.js';
 import { EntityModel } from './entity-model.js';
-import { IS_MODEL, isModel, LIBRARY_CLASS, PAGE } from './model-state.js';
+import { DETAILS, IS_MODEL, isModel, LIBRARY_CLASS, LINKS, PAGE } from './model-state.js';
 import type { RepresentationModel } from './representation-model.js';
 import { copyInstance } from './type.js';
 
@@ -31,6 +31,28 @@ export function ownFieldsOf(model: RepresentationModel): object | undefined {
 /** The one object that a model stands for: an entity's content, or the fields of a subclass. */
 export function mainPayloadOf(model: RepresentationModel): object | undefined {
   return model instanceof EntityModel ? contentOf(model) : ownFieldsOf(model);
+}
+
+export function hasForms(model: RepresentationModel): boolean {
+  for (const link of model[LINKS]) if (link.affordances.length > 0) return true;
+  return false;
+}
+
+/**
+ * Whether a value is an entity, or a collection of them, that adds nothing but links to this data.
+ * @param withForms whether forms count, since they hold data too
+ */
+export function isLinksOnly(value: unknown, data: unknown, withForms: boolean): boolean {
+  const isBare = (model: RepresentationModel): boolean =>
+    !model[DETAILS]?.embeddings.length && !(withForms && hasForms(model));
+  const isEntity = (each: unknown, row: unknown): boolean =>
+    each instanceof EntityModel && each.constructor === EntityModel && each.content === row && isBare(each);
+  if (!(value instanceof CollectionModel)) return isEntity(value, data);
+  const { content } = value as CollectionModel<unknown>;
+  const rows = data as unknown[];
+  for (let at = 0; at < content.length; at++)
+    if (content[at] !== rows[at] && !isEntity(content[at], rows[at])) return false;
+  return isBare(value) && !ownFieldsOf(value);
 }
 
 /** A copy that serializers take for data: hidden fields stay readable for getters, but are not listed. */

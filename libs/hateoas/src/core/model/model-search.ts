@@ -6,16 +6,18 @@ const MAX_SEARCH_DEPTH = 256;
 const DEPTH_BEHIND_TO_JSON = 3;
 // Rows in a list are too many to track one by one, and a cycle always shows further down.
 const FIRST_TRACKED_LEVEL = 2;
+const SHORT_LIST = 16;
 
 /** How many objects of a result are looked at where a whole search would cost too much. */
 export const OBJECTS_AT_A_GLANCE = 16;
 
 type Data = Record<string, unknown>;
 
-/** Looks for models in the fields of data, which may hold cycles. */
+/** Looks for models in the fields of data, which may hold cycles. Rows that lead to each other should share one search. */
 export class ModelSearch {
   /** Objects known to hold no model, or being searched. */
   private visited: Set<object> | undefined;
+  private hasSkipped = false;
 
   /**
    * @param isWrittenNext the data is about to become JSON, which reads its own getters anyway
@@ -26,9 +28,9 @@ export class ModelSearch {
     private objectsLeft = Infinity,
   ) {}
 
-  /** Whether the limit on objects ended a search. */
+  /** Whether the limit on objects has left something out. */
   get gaveUp(): boolean {
-    return this.objectsLeft < 0;
+    return this.hasSkipped || this.objectsLeft < 0;
   }
 
   /** Whether the value is a model or holds one. */
@@ -66,8 +68,11 @@ export class ModelSearch {
   }
 
   private searchArray(items: unknown[], level: number, levelsLeft: number): boolean {
-    if (!this.enter(items, level, levelsLeft)) return false;
-    for (let index = 0; index < items.length && !this.gaveUp; index++) {
+    if (!this.enter(items, items.length > SHORT_LIST ? Infinity : level, levelsLeft)) return false;
+    // The first row stands for a list that is too long to search.
+    const count = items.length > this.objectsLeft ? 1 : items.length;
+    this.hasSkipped ||= count < items.length;
+    for (let index = 0; index < count; index++) {
       const item = items[index];
       if (isSearchable(item) && this.search(item, level + 1, levelsLeft - 1)) return true;
     }
@@ -103,8 +108,8 @@ export function replaceModels(
   root: unknown,
   replace: (model: object, key: string) => unknown,
   view: (value: object) => unknown = (value) => value,
+  search = new ModelSearch(),
 ): unknown {
-  const search = new ModelSearch();
   const copies = new Map<unknown, object>();
   const visit = (value: unknown, key: string): unknown => {
     if (isModel(value)) return replace(value, key);
@@ -123,11 +128,17 @@ export function replaceModels(
   return visit(root, '');
 }
 
-/** A shallow copy of an array or an object. That of a model's stand-in stays plain data. */
+/** A shallow copy of an array or an object, with the members that it does not list. */
 export function copyData(value: object): object {
   if (Array.isArray(value)) return [...(value as unknown[])];
   const copy = copyInstance(value);
-  return isModel(copy) && !isModel(value) ? Object.defineProperty(copy, IS_MODEL, { value: false }) : copy;
+  for (const key of Reflect.ownKeys(value))
+    if (!Object.hasOwn(copy, key))
+      Object.defineProperty(copy, key, {
+        ...Object.getOwnPropertyDescriptor(value, key),
+        configurable: true,
+      });
+  return copy;
 }
 
 /** What `JSON.stringify` would see of an object: the result of its `toJSON`, with that call spent. */

@@ -27,23 +27,18 @@ export interface Expandable {
   readonly load: () => unknown;
   /** Its link is left out where there is nothing to load, and the rel may still be named. */
   readonly isOptional?: boolean;
-  /** Gives what may be sent of the loaded value, once the processors have seen it. */
-  readonly filter?: (loaded: unknown) => unknown;
+  /** Whether a repository loads it. That asks the target's guards itself, and what it loads is no copy of its owner. */
+  readonly isAssociation?: boolean;
 }
 
-/** An object as the application had it, and as the client gets it. */
-export interface Shown {
-  readonly before: unknown;
-  readonly after: unknown;
-}
-
-/** What a form must know to prefill no more than its document shows. */
-export interface Unserialized {
-  /** The payload as it was. */
-  readonly payload: object | undefined;
-  readonly serializers: readonly PayloadSerializer[];
-  /** What interceptors did to the payload, and to the object that a form's values are or copy. */
-  readonly filtered?: (values: object) => readonly Shown[];
+/** What the interceptors or a serializer did to an item, as its forms need to know it. */
+export interface PrefillFilter {
+  /** Puts a form's values through the route's class serializers. */
+  serialize(values: unknown): unknown;
+  /** Whether a field is a copy of one that was removed or changed. */
+  hides(name: string, value: unknown): boolean;
+  /** Whether the value is what stands in the place of such a field. */
+  isMask(name: string, value: unknown): boolean;
 }
 
 /** One of Nest's serializer interceptors, with the options it had for the request. */
@@ -51,15 +46,15 @@ export interface PayloadSerializer {
   readonly interceptor: object;
   /** Serialises with the route's type or schema. Unless `synchronous`, it may give a promise. */
   described(payload: object, synchronous: boolean): unknown;
+  /** Whether the route has such a type or schema. */
+  readonly isDescribed: boolean;
   /** None for a schema, which says nothing about other objects. */
   readonly byOwnClass?: (payload: object) => unknown;
-  /** What `described` would give, where serialising an envelope has already shown it. */
-  readonly result?: object;
 }
 
 /** What most models lack, kept apart so that the common model stays small. */
 export interface ModelDetails {
-  readonly embeddings: Embedding[];
+  embeddings: Embedding[];
   readonly expandables: Expandable[];
   /** A collection's key, or the type that names it. */
   rel?: string;
@@ -70,26 +65,21 @@ export interface ModelDetails {
   original?: object;
   /** The serializers that this model passed on its way out, innermost first. */
   serializers?: readonly PayloadSerializer[];
-  /** Fields that other interceptors must not list, because those serializers have yet to see them. */
-  concealed?: readonly string[];
   /** On a collection whose items have lost their classes: for each, the class that it had, or its rel. */
   itemNames?: readonly (Type | string | undefined)[];
   /** The same for the payload of an entity. */
   payloadType?: Type | string;
-  /** On a model with forms, once its payload has been replaced. */
-  unserialized?: Unserialized;
+  prefillFilters?: readonly PrefillFilter[];
   /** The row or list that an assembler or a processor made this model from, where that is not its content. */
   source?: unknown;
-  /** The payloads that processors have replaced with this one. */
+  /** The payloads that processors, serializers and interceptors have replaced with this one. */
   replaced?: readonly unknown[];
   /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */
   adopted?: boolean;
   /** Whether the processors have run on it. */
   processed?: boolean;
-  /** Whether its payload is as another route's serializers left it, so that this route's do not apply. */
-  isSerialized?: boolean;
-  /** Whether it was read from a cache entry of format 1, to which the class serializer had been applied. */
-  revived?: boolean;
+  /** Which serializers its payload has behind it: all, on another route, or the class serializer, in a cache entry of format 1. */
+  serializedBy?: 'all' | 'class';
 }
 
 export function isModel(value: unknown): value is object {

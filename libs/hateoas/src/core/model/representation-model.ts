@@ -125,14 +125,15 @@ export function copyModel<M extends RepresentationModel>(model: M): M {
     ? Object.assign(Object.create(Reflect.getPrototypeOf(model)) as M, model)
     : copyInstance(model);
   const details = model[DETAILS];
-  for (const key of details?.concealed ?? []) setField(copy, key, model[key as keyof M]);
+  // A model that owes a serializer does not list its fields.
+  if (details?.serializers)
+    for (const key of Object.getOwnPropertyNames(model)) setField(copy, key, model[key as keyof M]);
   copy[LINKS] = [...model[LINKS]];
   copy[DETAILS] = {
     ...details,
     embeddings: [...(details?.embeddings ?? [])],
     expandables: [...(details?.expandables ?? [])],
     original: originalOf(model),
-    concealed: undefined,
   };
   return withTypesOf(model, copy);
 }

@@ -29,6 +29,20 @@ export function copyInstance<T extends object>(value: T): T {
   return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object | null) as T;
 }
 
+const hidingClasses = new WeakMap<object, boolean>();
+
+/** Whether an object keeps state that a copy of its fields would lack. */
+export function hasHiddenState(value: object): boolean {
+  if (value instanceof Map || value instanceof Set || value instanceof Promise) return true;
+  const type = classOf(value) ?? Object;
+  // The second is what compilers make of a private field for older targets.
+  const usesPrivateField = (each: object): boolean =>
+    typeof each === 'function' &&
+    /\bthis\.#|_(?:classP|class_p|_p)rivate/.test(Function.prototype.toString.call(each));
+  if (!hidingClasses.has(type)) hidingClasses.set(type, prototypeChain(type).some(usesPrivateField));
+  return hidingClasses.get(type)!;
+}
+
 /** Assigns, but treats `__proto__` as a key like any other. */
 export function setField(target: object, key: PropertyKey, value: unknown): void {
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });

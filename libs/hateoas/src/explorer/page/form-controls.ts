@@ -14,6 +14,7 @@ export function controlFor(property: FormProperty): Control {
   if (property.type === 'file') return file(property);
   if (property.options && !property.options.open) return choiceControl(property, property.options);
   if (property.multi) return list(property);
+  if (property.options && property.type === undefined) return json(property);
   return property.type === 'checkbox' ? checkbox(property) : input(property);
 }
 
@@ -123,5 +124,21 @@ function list(property: FormProperty): Control {
         ? undefined
         : lines.map((line): unknown => (holdsObjects ? JSON.parse(line) : typedValue(line, property)));
     },
+  };
+}
+
+function json({ name, required, readOnly, options }: FormProperty): Control {
+  const element = h('textarea', { name, required, readOnly, rows: 4 });
+  const write = (value: unknown): void => {
+    element.value = value == null ? '' : JSON.stringify(value, undefined, 2);
+  };
+  const initial = options?.selectedValues?.[0];
+  write(initial);
+  const emptied = initial === undefined ? undefined : null;
+  return {
+    element,
+    write,
+    hint: 'a JSON object',
+    read: (): unknown => (element.value.trim() === '' ? emptied : JSON.parse(element.value)),
   };
 }

@@ -57,7 +57,7 @@ export class AssociationTarget {
     this.key = repository?.shape.key ?? keyOf(store, route);
     this.address = repository?.address ?? (route && new ItemAddress(route, this.key, application));
     this.collectionRoute = controller && collectionRouteOf(controller, routes);
-    this.limits = repository?.definition.limits ?? toLimits({ sortable: [] });
+    this.limits = repository?.definition.limits ?? toLimits({});
   }
 
   /** Whether a foreign key alone proves that the caller can read the row. */

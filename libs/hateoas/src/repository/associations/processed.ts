@@ -1,7 +1,7 @@
 import { asModel } from '../../core/model/entity-model.js';
 import { mainPayloadOf } from '../../core/model/model-payload.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { pipelineOf } from '../../response/pipeline/pipeline.js';
+import { Processing } from '../../response/completion/processors.js';
 import type { Row } from '../store/store.js';
 import { asking, UNEMBEDDED } from './asking.js';
 
@@ -9,7 +9,7 @@ import { asking, UNEMBEDDED } from './asking.js';
 export function processedPayload(make: () => object, request: RequestContext): Promise<Row> {
   // This may be a part of completing the request's other models, and must not wait for that.
   const unwaiting = Object.create(request, { completeModels: { value: undefined } }) as RequestContext;
-  const processing = pipelineOf(request.application).newProcessing(unwaiting);
+  const processing = new Processing(unwaiting);
   return asking.run({ http: request.http, presentation: UNEMBEDDED, tasks: [] }, async () => {
     const model = (await processing.run(make())) as object;
     return (mainPayloadOf(asModel(model)) ?? {}) as Row;

@@ -1,5 +1,5 @@
 import type { RequestContext } from '../../request/request-context.js';
-import { requestedExpansions } from '../../response/expansion/expansions.js';
+import { requestedExpansions } from '../../response/completion/expand-parameter.js';
 import { totalOrder } from '../store/row-keys.js';
 import type { Row, Store } from '../store/store.js';
 import type { Association } from './association.js';

@@ -1,4 +1,4 @@
-import { type ExecutionContext, HttpException, HttpStatus } from '@nestjs/common';
+import { type ExecutionContext, HttpException } from '@nestjs/common';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
 import { copyInstance } from '../../core/model/type.js';
@@ -9,7 +9,7 @@ import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { GuardInquiry } from '../../response/guards/ask-guards.js';
 import { capturedStores } from '../../response/guards/local-stores.js';
-import { RouteGuards } from '../../response/guards/route-guards.js';
+import { allGuardsOf, isRateLimit, type RouteGuards } from '../../response/guards/route-guards.js';
 import type { GuardedTarget } from '../../response/guards/target-request.js';
 import type { Route } from '../../routes/route.js';
 import { reservedParameters } from '../http/request-query.js';
@@ -43,14 +43,7 @@ export class RouteInquiry {
   private readonly guards: RouteGuards;
 
   constructor(application: HateoasApplication) {
-    // Asking a rate limiter would use up the caller's allowance. Its package is optional, so it goes by shape.
-    const isThrottler = (type: unknown): boolean =>
-      ['getTracker', 'throwThrottlingException'].every(
-        (name) => name in Object((type as Function | undefined)?.prototype),
-      );
-    // That of `nestjs-cls` gives no verdict, and would open an empty store in the place of the request's.
-    const opensStore = (type: unknown): boolean => (type as Function | undefined)?.name === 'ClsGuard';
-    this.guards = new RouteGuards(application, (type) => !isThrottler(type), opensStore);
+    this.guards = allGuardsOf(application);
   }
 
   hasGuards(route: Route, request: RequestContext): boolean {
@@ -154,8 +147,4 @@ function sharedQueryOf({ query, paging }: RequestContext): string {
     .split('&')
     .filter((pair) => pair !== '' && !reserved.includes(pair.split('=', 1)[0]!))
     .join('&');
-}
-
-function isRateLimit(error: unknown): boolean {
-  return error instanceof HttpException && error.getStatus() === (HttpStatus.TOO_MANY_REQUESTS as number);
 }

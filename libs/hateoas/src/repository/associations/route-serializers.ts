@@ -34,7 +34,6 @@ export class RouteSerializers {
     private readonly serializers: readonly PayloadSerializer[],
     /** Whether the route that is answering does the same by itself. */
     private readonly areCurrent: boolean,
-    private readonly request: RequestContext,
   ) {}
 
   /** @param http the request as that route's guards left it */
@@ -58,7 +57,11 @@ export class RouteSerializers {
       : [];
     const [ownSettings, currentSettings] = [own, current].map((all) => all.map(({ settings }) => settings));
     const serializers = own.map(({ serializer }) => serializer);
-    return new RouteSerializers(serializers, isDeepStrictEqual(ownSettings, currentSettings), request);
+    // A subclass may treat only the outermost rows in its own way, and so miss one that is embedded.
+    const areCurrent =
+      isDeepStrictEqual(ownSettings, currentSettings) &&
+      !instances.some((each) => overrides(each, 'serialize', 'transformToPlain'));
+    return new RouteSerializers(serializers, areCurrent);
   }
 
   get isEmpty(): boolean {
@@ -67,25 +70,17 @@ export class RouteSerializers {
 
   /** Plain data, on which the current route's serializers find no class that could show more. */
   data(payload: object): Row {
-    const handling = handlingOf(this.request);
-    const watcher = handling?.watcher;
-    // These are not serializers of the route that it watches.
-    if (handling) handling.watcher = undefined;
-    try {
-      const serialized = this.serializers.reduce(
-        (each, serializer) => serializer.described(each, true) as object,
-        payload,
-      );
-      return { ...(jsonView(serialized) as Row) };
-    } finally {
-      if (handling) handling.watcher = watcher;
-    }
+    const serialized = this.serializers.reduce(
+      (each, serializer) => serializer.described(each, true) as object,
+      payload,
+    );
+    return { ...(jsonView(serialized) as Row) };
   }
 
   /** Makes the model show what it would on that route. It changes an `EntityModel` in place, whose rows may yet come. */
   model(given: object): object {
     const model = asModel(given);
-    if (this.areCurrent || model[DETAILS]?.isSerialized) return given;
+    if (this.areCurrent || model[DETAILS]?.serializedBy) return given;
     if (model.constructor !== EntityModel) return openModel(this.serializers.reduce(noteSerializer, model));
     const payload = (model as EntityModel<Row>).content;
     const data = this.data(payload);
@@ -97,8 +92,8 @@ export class RouteSerializers {
     conceal(shown, 'toJSON', undefined);
     setField(model, 'content', shown);
     const details = detailsOf(model);
-    details.isSerialized = true;
-    details.unserialized = { payload, serializers: [], filtered: () => [{ before: payload, after: data }] };
+    details.serializedBy = 'all';
+    details.replaced = [...(details.replaced ?? []), payload];
     return model;
   }
 }
@@ -112,8 +107,13 @@ export function declaredInterceptors({ controller, handler }: Handler): object[]
 
 /** One of Nest's serializers, unless a subclass has taken over how it runs. */
 export function canBeAsked(type: Function): boolean {
-  const interceptors = prototypeChain(type.prototype).filter((each) => Object.hasOwn(each, 'intercept'));
-  return !!serializerBaseOf(type.prototype) && interceptors.length === 1;
+  return !!serializerBaseOf(type.prototype) && !overrides(type.prototype as object, 'intercept');
+}
+
+function overrides(serializer: object, ...methods: string[]): boolean {
+  return methods.some(
+    (name) => prototypeChain(serializer).filter((each) => Object.hasOwn(each, name)).length > 1,
+  );
 }
 
 /** Whether a route has an interceptor whose work only running it can tell. */

@@ -1,7 +1,7 @@
 import { HttpException, Logger, NotFoundException } from '@nestjs/common';
 import { EntityModel } from '../../core/model/entity-model.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { pipelineOf } from '../../response/pipeline/pipeline.js';
+import { processorsOf } from '../../response/completion/processor-list.js';
 import type { EntityView } from '../shape/entity-view.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Row } from '../store/store.js';
@@ -77,7 +77,7 @@ export class TargetRows {
     return (
       this.serializers.get(undefined)?.isEmpty === false ||
       (!target.repository && !!this.assembler) ||
-      !pipelineOf(request.application).newProcessing(request).isEmpty ||
+      processorsOf(request.application).current().length > 0 ||
       store.hasListeners('load') ||
       'toJSON' in store.type.prototype
     );

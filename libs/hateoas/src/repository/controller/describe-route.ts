@@ -108,10 +108,7 @@ function pageParameters({ definition }: DeclaredTarget, { paging }: HateoasAppli
     ...queryParameters(
       definition && (() => withProjection(definition, { properties: filterSchemas(definition) })),
     ),
-    ...openApiParameters(
-      pagingNamesOf(definition?.paging, paging),
-      definition?.limits ?? toLimits({ sortable: [] }),
-    ),
+    ...openApiParameters(pagingNamesOf(definition?.paging, paging), definition?.limits ?? toLimits({})),
   ];
 }
 

@@ -24,7 +24,7 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
   const path = key.map((name) => `:${name}`).join('/');
   const keyParameter = key.length === 1 ? Param(key[0]!) : Param();
   const page = pageParameter(
-    { ...paging, ...(limits.sortable!.length === 0 && { sortParam: false }) },
+    { ...paging, ...(limits.sortable.length === 0 && { sortParam: false }) },
     limits,
   );
   const item = { kind: 'entity', type, docs: itemDocsOf(definition) } as const;

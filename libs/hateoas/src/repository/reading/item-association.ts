@@ -18,6 +18,10 @@ export class ItemAssociation implements Expandable {
     private readonly related: RelatedRows,
   ) {}
 
+  get isAssociation(): boolean {
+    return true;
+  }
+
   get isOptional(): boolean {
     return !this.association.relation.isMany && !this.association.write;
   }

@@ -93,7 +93,7 @@ export async function readPage(
 /** Empty for the default sort. An overriding method may pass a page from a `@PageParam()` that takes any name. */
 function checkedSort(
   { sort, sortIsDefault }: Pageable,
-  { sortable = [], defaultSort = [] }: PageLimits,
+  { sortable, defaultSort = [] }: PageLimits,
 ): readonly SortOrder[] {
   if (sortIsDefault && isDeepStrictEqual(sort, defaultSort)) return [];
   const isAllowed = (name: string): boolean =>

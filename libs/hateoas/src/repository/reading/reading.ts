@@ -7,7 +7,7 @@ import { isPlainObject } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
-import { requestedExpansions } from '../../response/expansion/expansions.js';
+import { requestedExpansions } from '../../response/completion/expand-parameter.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { checkPreconditions, sendEntityTag } from '../../response/preconditions/entity-tags.js';
 import { asking } from '../associations/asking.js';

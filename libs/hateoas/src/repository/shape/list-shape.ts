@@ -39,7 +39,7 @@ export class ListShape {
         { path: this.usable('filterable', path, operator), operator },
       ]),
     );
-    for (const name of limits.sortable!) this.usable('sortable', name);
+    for (const name of limits.sortable) this.usable('sortable', name);
     for (const { property } of limits.defaultSort!) this.usable('paging.defaultSort', property);
   }
 

@@ -34,8 +34,9 @@ export function completed(
   const members = Object.keys(held).flatMap((key): [string, unknown][] => {
     const own = schema && memberOf(schema, key);
     const [given, shown] = [fieldOf(sent, key), fieldOf(seen, key)];
-    // Inside an object that is sent whole, a client that omits a key means it.
-    if (!hasFields && given === undefined && shown !== undefined) return [];
+    // Inside an object that is sent whole, a client that omits a key means it, if its form had that key.
+    const wasOffered = shown !== undefined && !isMasked(shown, held[key]) && !isSecret(key, undefined);
+    if (!hasFields && given === undefined && wasOffered) return [];
     const value = completed(key, given, hasFields && !own ? undefined : shown, held[key], own);
     return value === undefined ? [] : [[key, value]];
   });
@@ -53,7 +54,7 @@ function isOffered(name: string, value: unknown, schema: JsonSchema | undefined)
   if (isSecret(name, type)) return false;
   return Array.isArray(value)
     ? value.every((each) => typeof each !== 'object') && schema?.type === 'array'
-    : !isSearchable(value);
+    : !isSearchable(value) && !ArrayBuffer.isView(value);
 }
 
 /** A JSON Patch that changes one member of a list sends the others as they were shown. */

@@ -68,7 +68,8 @@ function revive(document: unknown, origin: RouteOrigin, itemRels?: string[]): un
     ? reviveCollection(payload, itemsRel, reviveAll(itemsRel ? _embedded[itemsRel] : []))
     : new EntityModel(payload);
   const details = detailsOf(model);
-  details.revived = details.processed = true;
+  details.processed = true;
+  details.serializedBy = 'class';
   details.arrayRels = Object.keys(_links).filter((rel) => Array.isArray(_links[rel]));
 
   for (const [rel, links] of Object.entries(_links)) {

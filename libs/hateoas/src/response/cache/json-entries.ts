@@ -1,15 +1,15 @@
 import { inTurn, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { isSearchable, jsonView } from '../../core/model/model-search.js';
 import { serializerBaseOf } from '../../nest/hooks/serializers.js';
-import { headerText } from '../../nest/http-request.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { HandlerResult } from '../changes/handler-result.js';
-import { mayShowForms } from '../document/negotiation.js';
-import { requestedExpansions } from '../expansion/expansions.js';
+import { Processing } from '../completion/processors.js';
+import { Part } from '../projection/part.js';
+import { Snapshot } from '../projection/snapshot.js';
+import { mayShowForms } from '../rendering/negotiation.js';
+import { requestedExpansions } from '../completion/expand-parameter.js';
 import type { Endpoint } from '../handling/endpoints.js';
 import type { Handling } from '../handling/handling.js';
-import { settlePromises } from '../payloads/settle-promises.js';
-import { pipelineOf } from '../pipeline/pipeline.js';
+import { settlePromises } from '../serialization/settle-promises.js';
 import { serializeModels } from '../serialization/serialize-model.js';
 import { looksLikeFormat1, readFormat1 } from './format-1.js';
 import { type KnownClasses, type StoredValue, Unstorable } from './stored-tree.js';
@@ -36,11 +36,13 @@ const classesByEndpoint = new WeakMap<Endpoint, KnownClasses>();
 export interface Cached {
   readonly models?: unknown;
   readonly data?: unknown;
+  /** That data before its added fields were taken out, which holds the rows that the models name. */
+  readonly sources?: object;
 }
 
 /** What to keep in a store that holds JSON. It throws `Unstorable` rather than lose something. */
 export function toEntry(
-  { models, data: value }: Cached,
+  { models, data: value, sources }: Cached,
   handling: Handling,
   cache: object,
 ): MaybePromise<unknown> {
@@ -50,14 +52,13 @@ export function toEntry(
       ? { [FORMAT]: 2, data: value, stateTag }
       : value;
   // A hit has no real entities to give the processors, so their work is stored.
-  const processing = pipelineOf(request.application).newProcessing(request);
   const write = (finished: unknown): Entry => {
-    if (processing.isPersonal) throw new Unstorable();
+    if (handling.isPersonal) throw new Unstorable();
     const classes = serializersOutside(cache, handling).length > 0 ? classesOf(handling) : undefined;
     const writer = new TreeWriter(
       request.application.names,
       classes,
-      value ? new HandlerResult(value) : undefined,
+      sources && new Part(new Snapshot(), sources, 'result'),
     );
     const dataTree = classes && value !== undefined ? writer.value(value) : undefined;
     return {
@@ -71,9 +72,9 @@ export function toEntry(
   };
   // Without a pause, if possible: an interceptor further out is about to change the same objects.
   return inTurn(models, [
-    (each) => processing.run(each),
-    serializeModels,
-    (each) => (handling.watcher ? settlePromises(each) : each),
+    (each) => new Processing(request).run(each),
+    (each) => serializeModels(each, false),
+    (each) => (handling.passage ? settlePromises(each) : each),
     write,
   ]);
 }
@@ -116,8 +117,7 @@ function isEntry(value: unknown): value is Entry {
 }
 
 function needsOmitted({ omits }: Entry, request: RequestContext): boolean {
-  const [renderer] = pipelineOf(request.application).negotiation.rank(headerText(request.http, 'accept'));
-  if (omits?.forms && mayShowForms(renderer)) return true;
+  if (omits?.forms && mayShowForms(request)) return true;
   return Boolean(omits?.expansions) && requestedExpansions(request.query).length > 0;
 }
 

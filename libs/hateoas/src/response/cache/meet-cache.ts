@@ -3,11 +3,15 @@ import { isModel } from '../../core/model/model-state.js';
 import { isPromiseLike } from '../../core/model/type.js';
 import { type CacheManager, hookCacheManager } from '../../nest/hooks/cache-manager.js';
 import { currentRequest } from '../../request/request-context.js';
-import { Doubt } from '../changes/doubt.js';
+import { requestedExpansions } from '../completion/expand-parameter.js';
 import { type Handling, handlingOf } from '../handling/handling.js';
-import { WaitingModels } from '../payloads/waiting-models.js';
-import { hidesModels, keepWaiting, showModels, waitingOf } from '../pipeline/hide-models.js';
+import { hiddenPreviews, hideModels, showModels } from '../interception/interception.js';
+import { answerWithoutAdded, mayHaveMovedAdded } from '../matching/added-fields.js';
+import { Doubt } from '../matching/doubt.js';
+import { Outcome } from '../matching/outcome.js';
+import type { Passage } from '../matching/passage.js';
 import { noteStateTag } from '../preconditions/entity-tags.js';
+import { mayShowForms } from '../rendering/negotiation.js';
 import { type Cached, fromEntry, stateTagIn, toEntry } from './json-entries.js';
 import { Unstorable } from './stored-tree.js';
 
@@ -15,7 +19,7 @@ import { Unstorable } from './stored-tree.js';
 interface Kept {
   readonly key: string;
   readonly data: object;
-  readonly waiting: WaitingModels;
+  readonly passage: Passage;
   readonly wasRepresented: boolean;
 }
 const keptByManager = new WeakMap<CacheManager, WeakMap<object, Kept>>();
@@ -51,7 +55,7 @@ function keepingLinks(
       handling.wasReached = true;
       const known = kept.get(stored as object);
       const hit = await orMiss(() => {
-        if (known?.key === key) return hidesModels(handling) ? resume(known, handling) : known.data;
+        if (known?.key === key) return resume(known, stored, handling);
         return toHit(
           keepsValues ? asCached(stored) : fromEntry(stored, handling, cacheIn(handling)),
           handling,
@@ -68,13 +72,8 @@ function keepingLinks(
       if (handling?.isPersonal) return value;
       if (!handling || typeof value !== 'object' || value === null) return manager.set(key, value, ...rest);
       const entry = await orMiss(() => {
-        const waiting = waitingOf(handling);
-        if (waiting?.isPersonal) throw new Unstorable();
         if (keepsValues) return keep(key, value, handling, kept);
-        const cached = waiting
-          ? { models: showModels(value, handling), data: handling.represents ? value : undefined }
-          : asCached(value);
-        return toEntry(cached, handling, cacheIn(handling));
+        return toEntry(toCached(value, handling), handling, cacheIn(handling));
       });
       if (keepsValues && entry && handling.stateTag)
         stateTags.set(entry, (stateTags.get(entry) ?? new Map<string, string>()).set(key, handling.stateTag));
@@ -85,21 +84,48 @@ function keepingLinks(
 
 /** Gives what to store. One entity may be cached under several keys, with other links under each. */
 function keep(key: string, data: object, handling: Handling, kept: WeakMap<object, Kept>): object {
-  const waiting = waitingOf(handling);
+  const { passage, represents } = handling;
   const isOthers = (kept.get(data)?.key ?? key) !== key;
-  if (!waiting) {
+  if (!passage) {
     if (!isOthers) kept.delete(data);
     return data;
   }
-  const stored = isOthers ? copyData(data) : data;
-  kept.set(stored, { key, data, waiting: waiting.fork(), wasRepresented: handling.represents });
+  const plain = represents ? plainAnswer(data, passage) : data;
+  const stored = isOthers ? copyData(plain) : plain;
+  kept.set(stored, { key, data, passage: passage.fork(), wasRepresented: represents });
   return stored;
 }
 
-function resume({ data, waiting, wasRepresented }: Kept, handling: Handling): object {
+async function resume(
+  { data, passage, wasRepresented }: Kept,
+  stored: unknown,
+  handling: Handling,
+): Promise<unknown> {
+  const { request, endpoint, represents } = handling;
+  const { projection } = passage;
   // What was assembled for `@Represent` is not for a client that wants the plain answer.
-  if (handling.represents || !wasRepresented) keepWaiting(waiting.fork(), handling);
+  if (wasRepresented && !represents) return stored;
+  const lacksSomething =
+    (!projection.withForms && mayShowForms(request)) ||
+    (!endpoint.readsExpand && requestedExpansions(request.query).length > 0);
+  if (lacksSomething || (await hiddenPreviews(projection, handling)).length > 0) throw new Unstorable();
+  handling.passage = passage.fork();
   return data;
+}
+
+function toCached(data: object, handling: Handling): Cached {
+  const { passage, represents } = handling;
+  const models = passage && !isModel(data) ? showModels(data, passage, handling) : data;
+  if (models === data) return asCached(represents && passage ? plainAnswer(data, passage) : data);
+  return represents ? { models, data: plainAnswer(data, passage!), sources: data } : { models };
+}
+
+/** Under `@Represent`, an entry also answers the clients that want no hypermedia. */
+function plainAnswer(data: object, passage: Passage): object {
+  if (!passage.projection.root.isCopy) return data;
+  const outcome = new Outcome(passage, data);
+  if (mayHaveMovedAdded(outcome)) throw new Unstorable();
+  return answerWithoutAdded(outcome);
 }
 
 function asCached(value: unknown): Cached {
@@ -116,9 +142,12 @@ function toHit({ models, data }: Cached, handling: Handling): unknown {
     (handling.endpoint.representation && !handling.represents && data !== undefined)
   )
     return data;
-  if (!hidesModels(handling)) return (handling.given = models);
-  const source = handling.represents ? (data as object | undefined) : undefined;
-  return keepWaiting(WaitingModels.of(models as object, source, false), handling).data;
+  if (!handling.hidesModels) return (handling.given = models);
+  return hideModels(
+    models as object,
+    handling.represents ? (data as object | undefined) : undefined,
+    handling,
+  );
 }
 
 async function orMiss(work: () => unknown): Promise<unknown> {

@@ -5,10 +5,10 @@ import { contentOf, ownFieldsOf } from '../../core/model/model-payload.js';
 import { holdsModel, jsonView } from '../../core/model/model-search.js';
 import { DETAILS, IS_MODEL, isModel, LINKS, PAGE } from '../../core/model/model-state.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
-import { classOf, isPlainObject, prototypeChain } from '../../core/model/type.js';
+import { hasHiddenState, isPlainObject } from '../../core/model/type.js';
 import { namingTypeOf, type RelationNames } from '../../core/relation/relation-names.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
-import type { HandlerResult } from '../changes/handler-result.js';
+import type { Part } from '../projection/part.js';
 import { openModel } from '../serialization/serialize-model.js';
 import {
   type KnownClasses,
@@ -33,7 +33,7 @@ export class TreeWriter {
   constructor(
     private readonly names: RelationNames,
     private readonly classes: KnownClasses | undefined,
-    private readonly data: HandlerResult | undefined,
+    private readonly data: Part | undefined,
   ) {}
 
   value(value: unknown, depth = 0): StoredValue {
@@ -77,7 +77,7 @@ export class TreeWriter {
       itemRels: names?.map((name) => this.names.collectionRel(name)),
       arrayRels,
       page: (model as { [PAGE]?: object })[PAGE],
-      source: this.data?.partOf(model[DETAILS]?.source ?? (model as { content?: unknown }).content)?.path,
+      source: this.data?.find(model[DETAILS]?.source ?? (model as { content?: unknown }).content)?.path,
     };
   }
 
@@ -94,14 +94,6 @@ export class TreeWriter {
 
 function asJson(value: unknown): StoredValue {
   return JSON.parse(JSON.stringify({ json: value })) as StoredValue;
-}
-
-/** Such an object cannot be made again from its fields. */
-function hasHiddenState(value: object): boolean {
-  if (value instanceof Map || value instanceof Set || value instanceof Promise) return true;
-  return prototypeChain(classOf(value)).some((type) =>
-    /\bthis\.#/.test(Function.prototype.toString.call(typeof type === 'function' ? type : Object)),
-  );
 }
 
 function storedLink(link: Link): StoredLink {

@@ -1,15 +1,31 @@
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import type { Link } from '../../core/link/link.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { RouteMatch, RouteTable } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
 import { GuardInquiry } from './ask-guards.js';
-import type { RouteGuards } from './route-guards.js';
+import { allGuardsOf, isRateLimit, listedGuardsOf, type RouteGuards } from './route-guards.js';
 import type { GuardedTarget } from './target-request.js';
 
 interface Verdict {
   isAllowed: boolean;
+}
+
+/** None without `linkGuards`. With no caller, every guarded link stays hidden. */
+export function linkVerdictsOf(
+  application: HateoasApplication,
+  caller?: RequestContext,
+): LinkVerdicts | undefined {
+  if (!application.options.linkGuards?.length) return undefined;
+  const make = (): LinkVerdicts => new LinkVerdicts(listedGuardsOf(application), application.routes, caller);
+  return caller?.noteOf(LinkVerdicts, make) ?? make();
+}
+
+/** Whether the caller could follow a link, by all the guards of its target. */
+export function accessVerdictsOf(caller: RequestContext): LinkVerdicts {
+  return new LinkVerdicts(allGuardsOf(caller.application), caller.routes, caller, isRateLimit);
 }
 
 /** Which links one caller may see. A guarded link counts as hidden until its guards have been asked. */
@@ -23,6 +39,7 @@ export class LinkVerdicts {
     private readonly guards: RouteGuards,
     private readonly routes: RouteTable,
     private readonly caller: RequestContext | undefined,
+    private readonly passesOver?: GuardedTarget['passesOver'],
   ) {}
 
   /** Asks once for each target and URI. */
@@ -81,7 +98,15 @@ export class LinkVerdicts {
         : this.lookUp(path, origin.route);
     const guards = found && this.guards.of(found.route, this.caller);
     return guards?.length
-      ? { route: found!.route, variant: found!.variant, base: origin.base, path, query, guards }
+      ? {
+          route: found!.route,
+          variant: found!.variant,
+          base: origin.base,
+          path,
+          query,
+          guards,
+          passesOver: this.passesOver,
+        }
       : undefined;
   }
 

@@ -1,18 +1,39 @@
-import type { CanActivate, Type } from '@nestjs/common';
+import { type CanActivate, HttpException, HttpStatus, type Type } from '@nestjs/common';
 import type { ContextId } from '@nestjs/core';
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { after } from '../../core/concurrency/maybe-async.js';
 import { classOf, isSameOrSubclass } from '../../core/model/type.js';
 import { GUARDS_METADATA, type InstanceWrapper, REQUEST_CONTEXT_ID } from '../../nest/nest-internals.js';
 import { type InstanceSource, instanceSourceOf } from '../../nest/provider-instances.js';
-import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { type HateoasApplication, perApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import { findStorages } from './local-stores.js';
 
 const ALLOW: CanActivate = { canActivate: () => true };
 
-/** Finds which of the `linkGuards` protect a route. */
+export const listedGuardsOf = perApplication(
+  (application) => new RouteGuards(application, application.options.linkGuards ?? []),
+);
+
+/** For data that is reached without its own route. */
+export const allGuardsOf = perApplication((application) => {
+  // Asking a rate limiter would use up the caller's allowance. Its package is optional, so it goes by shape.
+  const isThrottler = (type: unknown): boolean =>
+    ['getTracker', 'throwThrottlingException'].every(
+      (name) => name in Object((type as Function | undefined)?.prototype),
+    );
+  // That of `nestjs-cls` gives no verdict, and would open an empty store in the place of the request's.
+  const opensStore = (type: unknown): boolean => (type as Function | undefined)?.name === 'ClsGuard';
+  return new RouteGuards(application, (type) => !isThrottler(type), opensStore);
+});
+
+/** A rate limiter of the application's own says nothing about what the caller may read. */
+export function isRateLimit(error: unknown): boolean {
+  return error instanceof HttpException && error.getStatus() === (HttpStatus.TOO_MANY_REQUESTS as number);
+}
+
+/** Finds which of some guards protect a route. */
 export class RouteGuards {
   private readonly known = new WeakMap<Route, InstanceSource<CanActivate>[]>();
 

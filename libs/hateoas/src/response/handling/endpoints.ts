@@ -1,10 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Logger } from '@nestjs/common';
 import { MetadataScanner } from '@nestjs/core';
 import { type Representation, representationsOf } from '../../assemblers/represent.decorator.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import type { Type } from '../../core/model/type.js';
-import { Pageable } from '../../core/paging/pageable.js';
 import {
   METHOD_METADATA,
   PATH_METADATA,
@@ -14,7 +12,7 @@ import {
   SSE_METADATA,
   VERSION_METADATA,
 } from '../../nest/nest-internals.js';
-import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { type HateoasApplication, perApplication } from '../../request/hateoas-application.js';
 import { parametersOf, type RouteParameter } from '../../routes/route-parameters.js';
 import { handlerOf, routeName } from '../../routes/route.js';
 import { halConfigurationFor } from '../../routes/use-hal-configuration.decorator.js';
@@ -31,12 +29,14 @@ export interface Endpoint {
   readonly readsExpand: boolean;
   readonly parameters: readonly RouteParameter[];
   readonly representation: Representation | undefined;
-  /** Set once a model has turned up deep in its result, which from then on is searched whole. */
+  /** Set once a model has turned up in its result, which from then on is searched whole. */
   givesModels?: boolean;
 }
 
+export const endpointsOf = perApplication((application) => new Endpoints(application));
+
 /** What the response's steps need to know about each handler, read when it first runs. */
-export class Endpoints {
+class Endpoints {
   private readonly known = new WeakMap<Type, WeakMap<Function, Endpoint>>();
 
   constructor(private readonly application: HateoasApplication) {}
@@ -57,15 +57,6 @@ export class Endpoints {
   private read(controller: Type, method: string, handler: Function): Endpoint {
     const parameters = parametersOf(controller, method);
     const name = routeName(controller, method);
-    // The handler may fail on it before the library sees it.
-    if (
-      parameters.some(
-        ({ source, type, hasPipes }) => source === 'query' && (type as unknown) === Pageable && !hasPipes,
-      )
-    )
-      new Logger('HateoasModule').warn(
-        `${name} reads a Pageable with @Query(), which gives only the query's texts. Use @PageParam().`,
-      );
     const ownsResponse =
       parameters.some(({ source }) => source === 'response') &&
       !Reflect.getMetadata(RESPONSE_PASSTHROUGH_METADATA, controller, method);

@@ -1,17 +1,7 @@
 import type { PayloadSerializer } from '../../core/model/model-state.js';
 import type { RequestContext } from '../../request/request-context.js';
+import type { Passage } from '../matching/passage.js';
 import type { Endpoint } from './endpoints.js';
-
-/** Hears what Nest's serializers do to bare payloads. */
-export interface PayloadWatcher {
-  readonly hasSeenSerializer: boolean;
-  sawSerializer(serializer: PayloadSerializer): void;
-  /**
-   * Nest's own code keeps the order of a list, so the original of a copy and of each of its rows is certain.
-   * @param isDeep whether that holds at every depth
-   */
-  sawCopy(given: unknown, copy: unknown, isDeep?: boolean): void;
-}
 
 export interface Unsearched {
   readonly result: unknown;
@@ -28,12 +18,10 @@ export class Handling {
   /** The class serializers that the handler's result has still to pass, outermost first. */
   pendingSerializers: PayloadSerializer[] | undefined = undefined;
 
-  /** Set while the interceptors see payloads whose models wait. */
-  watcher: PayloadWatcher | undefined = undefined;
-  /** Whether the handler or a cache has given a result for interceptors that see payloads. */
+  /** Set while the interceptors have the plain data of a result with models. */
+  passage: Passage | undefined = undefined;
+  /** Whether the handler or a cache has given a result. */
   wasReached = false;
-  /** Set once Fastify's response schema has filtered the data that the models stand for. */
-  hasAppliedSchema = false;
   /** Set where the result depends on rules that a cache hit would skip. */
   isPersonal = false;
   /** What the interceptors were given, where they see models. */
@@ -50,6 +38,11 @@ export class Handling {
     readonly interceptors: readonly object[],
     readonly represents: boolean,
   ) {}
+
+  /** Whether the interceptors see plain data, and not models. */
+  get hidesModels(): boolean {
+    return this.represents || this.request.application.options.interceptorsSee !== 'models';
+  }
 }
 
 export function handlingOf(request: RequestContext | undefined): Handling | undefined {

@@ -1,4 +1,3 @@
-import { Logger } from '@nestjs/common';
 import { visitModels } from '../../core/model/model-children.js';
 import { isSearchable, ModelSearch, OBJECTS_AT_A_GLANCE } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
@@ -6,41 +5,36 @@ import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HandlerCall } from '../../nest/hooks/handler-calls.js';
 import { isHttpRequest } from '../../nest/http-request.js';
 import type { Handling } from './handling.js';
+import { warnOnce } from './warnings.js';
 
-// Mistakes that still give an answer, though not the one that was meant. Each gets one warning.
+// Mistakes that would still give an answer, though not the one that was meant.
 
-const warned = new WeakSet<object>();
-const looked = new WeakSet<object>();
-
-function warnOnce(about: object, message: string): void {
-  if (!warned.has(about)) new Logger('HateoasModule').warn(message);
-  warned.add(about);
-}
+const told = new WeakSet<object>();
+const cleared = new WeakSet<object>();
 
 /** For a handler of an application that has no `HateoasModule`. */
 export function warningOfNoModule({ args, invoke, router, controller }: HandlerCall): HandlerCall['invoke'] {
-  if (!isHttpRequest(args[0]) || warned.has(router)) return invoke;
+  if (!isHttpRequest(args[0]) || told.has(router)) return invoke;
   return async () => {
     const result = await invoke();
-    if (new ModelSearch(false, OBJECTS_AT_A_GLANCE).finds(result))
-      warnOnce(
-        router,
-        `${controller.name} returns a model, but its application does not import HateoasModule. Without it, no processor or link guard runs. Add it to the imports of the root module.`,
-      );
+    if (told.has(router) || !new ModelSearch(false, OBJECTS_AT_A_GLANCE).finds(result)) return result;
+    told.add(router);
+    warnOnce(
+      router,
+      `${controller.name} returns a model, but its application does not import HateoasModule. Without it, no processor or link guard runs. Add it to the imports of the root module.`,
+    );
     return result;
   };
 }
 
-export function warnOfSpreadModel(result: unknown, { request, endpoint }: Handling): void {
-  if (!isSearchable(result) || warned.has(endpoint)) return;
+export function refuseSpreadModel(result: unknown, { request, endpoint }: Handling): void {
+  if (!isSearchable(result)) return;
   // Most results are plain data, which must not pay for this each time.
-  const looksInside = request.hasBuiltLinks || isModel(result) || !looked.has(endpoint);
-  if (looksInside) looked.add(endpoint);
+  const looksInside = request.hasBuiltLinks || isModel(result) || !cleared.has(endpoint);
   const found = [result];
   for (const value of found) {
     if (LINKS in value && !isModel(value))
-      return warnOnce(
-        endpoint,
+      throw new TypeError(
         `${endpoint.name} returns a copy of a model, as from { ...model }, which has lost its links. Put the extra fields into the payload: EntityModel.of({ ...row, extra }, link).`,
       );
     if (!looksInside || found.length > OBJECTS_AT_A_GLANCE) continue;
@@ -49,22 +43,15 @@ export function warnOfSpreadModel(result: unknown, { request, endpoint }: Handli
       if (isSearchable(field)) found.push(field);
     }
   }
+  if (looksInside) cleared.add(endpoint);
 }
 
-export function warnOfModelInSerializer({ endpoint }: Handling): void {
-  warnOnce(
-    endpoint,
-    `A getter or a @Transform made a model while the result of ${endpoint.name} was serialised. The serializer takes such a model for plain data, and drops its links. Add it with embed() instead.`,
-  );
-}
-
-export function warnOfOpenSelf(value: unknown): void {
+export function refuseOpenSelf(value: unknown): void {
   visitModels(value, (model) => {
     const self = model.getLink('self');
     const route = self?.templated && (self.origin as Partial<RouteOrigin> | undefined)?.route;
     if (route)
-      warnOnce(
-        route,
+      throw new TypeError(
         `A self link to ${route.name} is a template, because it got no value for "${self.variables.join('", "')}". Check that the row has that field, and that the query selects it.`,
       );
   });

@@ -6,9 +6,11 @@ import { isHttpContext } from '../../nest/http-request.js';
 import { jsonSettingsOf } from '../../nest/json-settings.js';
 import { ExternalExceptionFilter } from '../../nest/nest-internals.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
+import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { RequestContext } from '../../request/request-context.js';
 import { pathMatcher } from '../../routes/path-matcher.js';
-import type { Pipeline } from '../pipeline/pipeline.js';
+import { linkVerdictsOf } from '../guards/link-verdicts.js';
+import { renderingOf } from '../rendering/rendering.js';
 import { responseSchemaOf } from '../serialization/response-schema.js';
 import { describeProblem, statusProblem } from './describe-problem.js';
 import { ProblemException } from './problem.exception.js';
@@ -21,10 +23,10 @@ export class ProblemDetailsFilter extends BaseExceptionFilter {
 
   constructor(
     private readonly adapter: AbstractHttpAdapter,
-    private readonly pipeline: Pipeline,
+    private readonly application: HateoasApplication,
   ) {
     super(adapter);
-    const { options, config } = pipeline.application;
+    const { options, config } = application;
     const { exclude = [] } = typeof options.problemDetails === 'object' ? options.problemDetails : {};
     this.isExcluded = pathMatcher(exclude, config);
   }
@@ -32,7 +34,7 @@ export class ProblemDetailsFilter extends BaseExceptionFilter {
   override catch(error: unknown, host: ArgumentsHost): unknown {
     if (!isHttpContext(host)) return passOn(error, host);
     const response: unknown = host.getArgByIndex(1);
-    const request = RequestContext.of(this.pipeline.application, host.getArgByIndex(0), response);
+    const request = RequestContext.of(this.application, host.getArgByIndex(0), response);
     if (this.adapter.isHeadersSent(response) || this.isExcluded(request.path))
       return super.catch(error, host);
 
@@ -60,9 +62,8 @@ export class ProblemDetailsFilter extends BaseExceptionFilter {
 
   /** A problem's links get curies, titles and link guards like any others. */
   private async render({ problem }: ProblemException, request: RequestContext): Promise<string> {
-    const verdicts = this.pipeline.newVerdicts(request);
-    await verdicts?.ask(problem.getLinks());
-    const resource = this.pipeline.builder(request, verdicts, false).document(problem);
+    await linkVerdictsOf(this.application, request)?.ask(problem.getLinks());
+    const resource = renderingOf(this.application).builder(request, false).document(problem);
     return HAL.render(resource, { hal: request.application.hal, stringify: JSON.stringify, requestUri: '' });
   }
 }

@@ -1,7 +1,6 @@
 import { NotAcceptableException } from '@nestjs/common';
+import type { PayloadSerializer } from '../../core/model/model-state.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { handlingOf } from '../handling/handling.js';
-import { deferSerializer } from './defer-serializer.js';
 import { emptyFilteredFields } from './filtered-forms.js';
 
 type Serialize = (body: unknown) => string;
@@ -36,17 +35,12 @@ export function responseSchemaOf(response: unknown, status?: number): ResponseSc
   return undefined;
 }
 
-/** The route's response schema, if it was written for the data and not for the document. */
-export function dataSchemaOf(request: RequestContext): ResponseSchema | undefined {
+/** The route's response schema as its last serializer, if it was written for the data and not for the document. */
+export function dataSchemaOf(request: RequestContext): PayloadSerializer | undefined {
   const schema = responseSchemaOf(request.response);
-  return schema?.describesDocument ? undefined : schema;
-}
-
-/** Makes the route's response schema the last serializer of the value's payloads. */
-export function withResponseSchema(value: unknown, request: RequestContext): unknown {
-  const schema = dataSchemaOf(request);
-  if (!schema || handlingOf(request)?.hasAppliedSchema) return value;
-  return deferSerializer(value as object, { interceptor: schema, described: schema.filter });
+  return schema && !schema.describesDocument
+    ? { interceptor: schema, described: schema.filter, isDescribed: true }
+    : undefined;
 }
 
 /** Applies a response schema that describes the whole document. */

@@ -14,8 +14,9 @@ import {
 } from '../../nest/hooks/serializers.js';
 import { currentRequest } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
-import { warnOfModelInSerializer } from '../handling/mistakes.js';
+import { warnOfHandler } from '../handling/warnings.js';
 import { deferSerializer } from './defer-serializer.js';
+import { serializeData } from './serialize-data.js';
 
 type Describe = (interceptor: Serializer, serialize: Serialize, settings: unknown[]) => PayloadSerializer;
 
@@ -30,6 +31,8 @@ interface Schema {
 
 const IDENTITY = Symbol('serializerIdentity');
 const started = new WeakMap<object, unknown>();
+/** Set while the library calls a serializer, whose subclass then calls Nest's own method. */
+let isCalling = false;
 
 /**
  * Teaches Nest's serializer interceptors about models. A value with no model passes as before.
@@ -94,26 +97,37 @@ function reportingCopies(serialize: Serialize, kind: SerializerKind): Serialize 
   return function (value, ...settings) {
     const made = modelsMade();
     const serialized = serialize.call(this, value, ...settings);
-    const handling = handlingOf(currentRequest());
-    if (handling && kind === 'class' && made !== modelsMade()) warnOfModelInSerializer(handling);
-    const watcher = handling?.watcher;
-    if (!watcher) return serialized;
-    return after(serialized, (copy) => {
-      watcher.sawCopy(value, copy);
-      return copy;
-    });
+    if (kind === 'class' && made !== modelsMade())
+      warnOfHandler(
+        (name) =>
+          `A getter or a @Transform made a model while the result of ${name} was serialised. The serializer takes such a model for plain data, and drops its links. Add it with embed() instead.`,
+      );
+    const passage = handlingOf(currentRequest())?.passage;
+    return passage ? after(serialized, (copy) => (passage.sawCopy(value, copy), copy)) : serialized;
   };
 }
 
 function modelAware(serialize: Serialize, kind: SerializerKind): Serialize {
   const describe = describerOf(kind);
   return function (value, ...settings) {
-    const hasNoSchema = kind === 'schema' && !settings[0];
-    const watcher = handlingOf(currentRequest())?.watcher;
-    watcher?.sawSerializer(describe(this, serialize, settings));
-    if (hasNoSchema || !holdsModel(value)) return serialize.call(this, value, ...settings);
-    return deferSerializer(value as object, describe(this, serialize, settings));
+    if (isCalling || (kind === 'schema' && !settings[0])) return serialize.call(this, value, ...settings);
+    const passage = handlingOf(currentRequest())?.passage;
+    if (value !== passage?.data && holdsModel(value))
+      return deferSerializer(value as object, describe(this, serialize, settings));
+    return passage
+      ? serializeData(value, describe(this, serialize, settings), passage)
+      : serialize.call(this, value, ...settings);
   };
+}
+
+function call(serialize: Serialize, interceptor: Serializer, ...args: [unknown, ...unknown[]]): unknown {
+  const outer = isCalling;
+  isCalling = true;
+  try {
+    return serialize.call(interceptor, ...args);
+  } finally {
+    isCalling = outer;
+  }
 }
 
 function describerOf(kind: SerializerKind): Describe {
@@ -122,14 +136,16 @@ function describerOf(kind: SerializerKind): Describe {
 
 const classSerializer: Describe = (interceptor, serialize, [options]) => ({
   interceptor: identityOf(interceptor),
-  described: (payload) => serialize.call(interceptor, payload, options),
-  byOwnClass: (payload) => serialize.call(interceptor, payload, { ...(options as object), type: undefined }),
+  described: (payload) => call(serialize, interceptor, payload, options),
+  isDescribed: !!(options as { type?: unknown } | undefined)?.type,
+  byOwnClass: (payload) => call(serialize, interceptor, payload, { ...(options as object), type: undefined }),
 });
 
 const schemaSerializer: Describe = (interceptor, serialize, [schema, options]) => ({
   interceptor: identityOf(interceptor),
+  isDescribed: true,
   described(payload, synchronous) {
-    if (!synchronous) return serialize.call(interceptor, payload, schema, options);
+    if (!synchronous) return call(serialize, interceptor, payload, schema, options);
     const validate = (item: unknown): unknown => item && validateNow(schema as Schema, item, options);
     return Array.isArray(payload) ? payload.map(validate) : validate(payload);
   },
