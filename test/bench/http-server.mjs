@@ -2,9 +2,10 @@ import { createRequire } from 'node:module';
 import { ClassSerializerInterceptor, Headers, UseInterceptors } from '@nestjs/common';
 import { instanceToPlain } from 'class-transformer';
 import { BY_HAND, itemsOf } from './by-hand.mjs';
-import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
+import { controller, cpuTime, createApp, LoggingInterceptor, serveParent } from './nest-app.mjs';
 
-const [adapter, kind, path] = process.argv.slice(2);
+const [adapter, kind, target] = process.argv.slice(2);
+const [path, query] = target.split('?');
 const items = itemsOf(100);
 const serialized = (handle) => ({ handle, decorators: [UseInterceptors(ClassSerializerInterceptor)] });
 const byHand = (name) => ({
@@ -71,4 +72,5 @@ const without = {
 };
 
 const app = await createApp(adapter, kind === 'module' ? await withModule() : without);
+if (query === 'logged') app.useGlobalInterceptors(new LoggingInterceptor());
 await serveParent(app, cpuTime);

@@ -2,10 +2,11 @@ import assert from 'node:assert/strict';
 import { CurieProvider, halForms, Link, ModelProcessor } from 'nestjs-hateoas';
 import { map } from 'rxjs';
 import { BY_HAND, Item, itemsOf } from './by-hand.mjs';
+import { LoggingInterceptor } from './nest-app.mjs';
 import { BASE, createRenderer } from './renderer.mjs';
 import { measure } from './documents.mjs';
 import { report } from './rounds.mjs';
-import { ReviewsGuard, toCollection, toModelWithForm } from './with-models.mjs';
+import { ReviewsGuard, toCollection, toModel, toModelWithForm } from './with-models.mjs';
 
 const render = await createRenderer();
 for (const count of [100, 1000]) {
@@ -52,22 +53,23 @@ const againstPlain = Object.fromEntries(
 );
 report('Features, each used on all of 100 items', 'µs', await measure(features, 20), againstPlain);
 
-// An interceptor that leaves the rows as they are, and one that copies each, which the default mode refuses.
 const mapping = (change) => [{ intercept: (_context, next) => next.handle().pipe(map(change)) }];
-const payloads = { interceptorsSee: 'payloads' };
-const [byDefault, passed, copied] = await Promise.all([
-  createRenderer({ interceptors: mapping((result) => result) }),
-  createRenderer({ interceptors: mapping((result) => result), options: payloads }),
-  createRenderer({ interceptors: mapping((rows) => rows.map((row) => ({ ...row }))), options: payloads }),
-]);
-const writing = (renderWith, rows) => () => renderWith(() => toCollection(rows));
-const modes = {
-  models: writing(byDefault, items),
-  payloads: writing(passed, items),
-  'payloads, copied': writing(copied, items),
+const writing = async (interceptors, each) => {
+  const renderWith = await createRenderer({ interceptors });
+  return () => renderWith(() => toCollection(items, each));
 };
-for (const write of Object.values(modes)) assert.equal(await write(), await modes.models());
-report('What an interceptor sees, 100 items', 'µs', await measure(modes, 20), {
-  payloads: 'models',
-  'payloads, copied': 'models',
+const embedding = (item) => toModel(item).embed('seller', { id: item.sellerId, name: 'Seller' });
+const behind = {
+  none: await writing([]),
+  'a logger': await writing([new LoggingInterceptor()]),
+  'one that copies': await writing(mapping((rows) => rows.map((row) => ({ ...row })))),
+  'embedding, none': await writing([], embedding),
+  'embedding, a logger': await writing([new LoggingInterceptor()], embedding),
+};
+for (const [name, write] of Object.entries(behind))
+  assert.equal(await write(), await behind[name.startsWith('embedding') ? 'embedding, none' : 'none']());
+report('Interceptors, 100 items', 'µs', await measure(behind, 20), {
+  'a logger': 'none',
+  'one that copies': 'none',
+  'embedding, a logger': 'embedding, none',
 });

@@ -2,6 +2,15 @@
 import 'reflect-metadata';
 import { Controller, Get, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import { tap } from 'rxjs';
+
+/** It times each request as Nest's manual shows. It prints nothing, since that would hide the library's share. */
+export class LoggingInterceptor {
+  intercept(_context, next) {
+    const start = Date.now();
+    return next.handle().pipe(tap(() => (this.line = `After ${Date.now() - start} ms`)));
+  }
+}
 
 /** @param routes for each method name: { path, handle, params, decorators, method } */
 export function controller(prefix, routes) {

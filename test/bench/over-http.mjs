@@ -9,10 +9,11 @@ for (const adapter of ['express', 'fastify']) {
     count: 300,
     variants: {
       'nestjs-hateoas': [adapter, 'module', '/models'],
+      'behind a logger': [adapter, 'module', '/models?logged'],
       literals: [adapter, 'bare', '/literals'],
       halson: [adapter, 'bare', '/halson'],
     },
-    against: { 'nestjs-hateoas': ['literals', 'halson'] },
+    against: { 'nestjs-hateoas': ['literals', 'halson'], 'behind a logger': 'nestjs-hateoas' },
   });
   await compare('ClassSerializerInterceptor', {
     count: 150,

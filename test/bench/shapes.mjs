@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { Body, ClassSerializerInterceptor } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
+import { Exclude } from 'class-transformer';
 import { afford, EntityModel, halForms, Link, Represent, RepresentationModelAssembler } from 'nestjs-hateoas';
 import { map } from 'rxjs';
 import { z } from 'zod';
@@ -21,15 +22,23 @@ const rowsOf = (count) =>
     author: { id: at % 7, hash: 'secret' },
   }));
 
+class Line {}
+Exclude()(Line.prototype, 'order');
+function withWayBack(rows) {
+  const order = { id: 1, lines: [] };
+  for (const row of rows) order.lines.push(Object.assign(new Line(), row, { order }));
+  return order.lines;
+}
+
 const each = (change) => (rows) => rows.map((row, at) => ({ ...row, ...change?.(row, at) }));
 const linked = (payload, { id } = payload) => EntityModel.of(payload, Link.of(`/rows/${id}`));
 const withForm = (row) => {
-  const form = afford({ href: '/rows', method: 'PUT' }, { values: { ...row }, fields: { phone: {} } });
+  const form = afford({ href: '/rows', method: 'PUT' }, { values: row.order ? row : { ...row }, fields: { phone: {} } });
   return EntityModel.of(row, Link.of(`/rows/${row.id}`).andAffordance(form));
 };
 const masked = each(() => ({ phone: '', author: { id: 0 } }));
 
-/** A shape with `represents` runs under `@Represent`, and the others in payload mode. */
+/** A shape with `represents` runs under `@Represent`, and in the others the handler returns the models. */
 const SHAPES = {
   untouched: { change: (rows) => rows },
   copied: { change: each() },
@@ -52,6 +61,13 @@ const SHAPES = {
     toModel: (row) => linked(row).embed('by', row.author),
   },
   'a form': { change: masked, toModel: withForm, accept: halForms().mediaType },
+  'an excluded way back, serialised': { prepare: withWayBack },
+  'the same with a form': { prepare: withWayBack, toModel: withForm, accept: halForms().mediaType },
+  'the same with a part embedded': {
+    represents: true,
+    prepare: withWayBack,
+    toModel: (row) => linked(row).embed('by', { ...row.author }),
+  },
   'a tuple, serialised': {
     represents: true,
     wrap: (rows) => [rows, rows.length],
@@ -90,7 +106,7 @@ for (const [name, shape] of Object.entries(SHAPES)) {
   }
   const assembler = new Rows();
   const render = await createRenderer({
-    options: { interceptorsSee: 'payloads', mediaTypes: [halForms()] },
+    options: { mediaTypes: [halForms()] },
     providers: [Rows],
     accept: accept ?? 'application/hal+json',
     route: controller('rows', { list: { decorators: represents ? [Represent('rows', { build })] : [] } }),
@@ -101,7 +117,7 @@ for (const [name, shape] of Object.entries(SHAPES)) {
     ],
   });
   const writerFor = (count) => {
-    const rows = rowsOf(count);
+    const rows = shape.prepare?.(rowsOf(count)) ?? rowsOf(count);
     return () => render(() => (represents ? wrap(rows) : assembler.toCollectionModel(rows)));
   };
   assert.ok(

@@ -108,7 +108,6 @@ const options = {
   mediaTypes: [halForms()],
   linkGuards: [OwnerGuard],
   linkHeader: true,
-  interceptorsSee: 'payloads',
   messages: { en: { '_links.edit.title': 'Edit' }, de: { '_links.edit.title': 'Ändern' } },
 };
 const app = await createApp(adapter, {

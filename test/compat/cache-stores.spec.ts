@@ -17,7 +17,7 @@ it.each<[string, () => any]>([
   ['Cacheable', () => new Cacheable({ primary: new Keyv() as any })],
   ["Cacheable's memory", () => createKeyv()],
 ])('a hit from %s has the work of the processors', async (_, store) => {
-  for (const mode of ['models', 'payloads', undefined] as const) {
+  for (const mode of ['models', 'default', undefined] as const) {
     const { get } = await serveRows('express', {
       handler: () => ({ id: 1, pin: 'secret' }),
       mode,

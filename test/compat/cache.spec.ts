@@ -99,7 +99,7 @@ describe.each(ADAPTERS)('CacheInterceptor on Redis, on %s', (adapter) => {
     return { ...app, store, stored, hitAfterAdmin };
   }
 
-  describe.each([{}, { interceptorsSee: 'payloads' }])('with the options %o', (options) => {
+  describe.each([{}, { interceptorsSee: 'models' }])('with the options %o', (options) => {
     it.each([ByOptions, ByIntercept])(
       'gives each caller the fields of the bare route: %o',
       async (serializer) => {

@@ -108,7 +108,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
           return SHAPES[+shape]![+twin]!(await LOADERS[orm]!());
         }
       }
-      for (const options of [{}, { interceptorsSee: 'payloads' as const }]) {
+      for (const options of [{}, { interceptorsSee: 'models' as const }]) {
         const imports = [CacheModule.register({ stores: [new Keyv()] })];
         const { get } = await startApp(adapter, { controllers: [Twins], imports, options });
         for (const [shape, [, , dataOf]] of [...SHAPES.entries(), ...SHAPES.entries()]) {

@@ -56,7 +56,6 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     const { json } = await startApp(adapter, {
       controllers: [Api],
       providers: [Cats],
-      options: { interceptorsSee: 'payloads' },
     });
     const expected = cats().map(({ id, name }) => ({ name, _links: { self: { href: `/cats/${id}` } } }));
     expect([

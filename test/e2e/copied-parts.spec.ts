@@ -37,7 +37,7 @@ class AuthorDto {
   }
 }
 
-describe.each([undefined, 'payloads'] as const)('in mode %s', (mode) => {
+describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
   const serve = (route: Partial<Route>) =>
     serveRows('express', { handler: post, interceptors: [filter], mode, ...route });
   const embedded = async (valueOf: (post: any) => unknown, route: Partial<Route> = {}) =>

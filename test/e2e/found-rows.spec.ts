@@ -15,7 +15,7 @@ const each = (change: (row: any, at: number) => object) => (all: any[]) =>
 const reversed = (all: any[]) => all.toReversed();
 const ALL = ['/rows/11', '/rows/12', '/rows/13'];
 
-describe.each(ADAPTERS.flatMap((adapter) => [[adapter, undefined] as const, [adapter, 'payloads'] as const]))(
+describe.each(ADAPTERS.flatMap((adapter) => [[adapter, undefined] as const, [adapter, 'default'] as const]))(
   'on %s in mode %s',
   (adapter, mode) => {
     const serve = (route: Partial<Route>) => serveRows(adapter, { handler: rows, mode, ...route });

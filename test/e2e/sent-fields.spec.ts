@@ -207,8 +207,8 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
 
     it.each(Object.keys(FILTERS))('is sent as %s gave it', async (filter) => {
       const modes: Route['mode'][] = filter.startsWith('an ')
-        ? [undefined, 'payloads']
-        : [undefined, 'payloads', 'models'];
+        ? [undefined, 'default']
+        : [undefined, 'default', 'models'];
       for (const mode of modes)
         for (const [way, toModel] of Object.entries(WAYS)) {
           const body = await hal(
@@ -286,14 +286,14 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       ],
       ['deletes in place', (row) => (delete row.salary, delete row.ssn, delete row.home.code, row)],
     ])('prefills nothing that an interceptor %s', async (_, change) => {
-      for (const mode of [undefined, 'payloads'] as const)
+      for (const mode of [undefined, 'default'] as const)
         for (const valuesOf of [idle, copy])
           expect(
             await prefilled({ handler, toModel: offering(valuesOf), interceptors: [change], mode }),
           ).toEqual(['Ann', 'z']);
     });
 
-    it.each([undefined, 'payloads'] as const)(
+    it.each([undefined, 'default'] as const)(
       'prefills nothing that the assembler left out, in mode %s',
       async (mode) => {
         const toModel = offering(idle, ({ id, fullName }: any) => ({ id, fullName }));
@@ -302,7 +302,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     );
   });
 
-  it.each([undefined, 'payloads'] as const)(
+  it.each([undefined, 'models'] as const)(
     'in mode %s, a cache hit has the links of its own key',
     async (mode) => {
       const entity = { id: 1 };

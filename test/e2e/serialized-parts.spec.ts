@@ -65,7 +65,7 @@ describe('behind ClassSerializerInterceptor', () => {
     expect(hit.text).not.toContain('secret');
   });
 
-  it.each([undefined, 'payloads', 'models'] as const)(
+  it.each([undefined, 'default', 'models'] as const)(
     'in mode %s, a form has the key of a relation, and no hidden field of it',
     async (mode) => {
       const fields = { buyer: {}, buyerId: {}, name: {}, email: {} };

@@ -10,7 +10,8 @@ const withoutSsn = (data: any) => deepCopy(data, (fields) => fields.filter(([nam
 // Version 0.2.0 wrote these entries, and sent these documents.
 it.each([
   ['represented', undefined],
-  ['payloads', 'payloads'],
+  ['payloads', 'default'],
+  ['models', 'default'],
   ['models', 'models'],
 ] as const)('an entry of format 2 for %s opens whole', async (name, mode) => {
   const { entry, document } = stored[name];

@@ -90,7 +90,7 @@ describe.each(ADAPTERS)('UBER on %s', (adapter) => {
         intercept: (_: any, next: any) => next.handle().pipe(map(({ name }: any) => ({ name }))),
       });
     expect(
-      await dataOf(() => EntityModel.of(new Employee()), { interceptorsSee: 'payloads' }, { configure }),
+      await dataOf(() => EntityModel.of(new Employee()), {}, { configure }),
     ).toEqual([{ name: 'employee', data: [{ name: 'name', value: 'Ann' }] }]);
   });
 });

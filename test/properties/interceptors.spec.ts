@@ -43,7 +43,7 @@ it('behind any chain of interceptors, the data is that of the bare route and eac
     'fastify',
     () =>
       CollectionModel.of(rows.map((each) => EntityModel.of(each, Link.of(`/${each.id}`)))).withRel('rows'),
-    { interceptorsSee: 'payloads' },
+    {},
     { providers: [{ provide: APP_INTERCEPTOR, useValue: mapping(run) }] },
   );
   const listIn = (value: any): any[] => (value.data ? listIn(value.data) : (value._embedded?.rows ?? value));

@@ -2,18 +2,16 @@ import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import { Controller, Get, UseInterceptors } from '@nestjs/common';
 import fc from 'fast-check';
 import { Keyv } from 'keyv';
-import { collectionJson, halForms, Represent, RepresentationModelAssembler, uber } from 'nestjs-hateoas';
-import { halXml } from 'nestjs-hateoas/xml';
+import { Represent, RepresentationModelAssembler } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
 import { startApp } from '../support/app.js';
 import { mapping } from '../support/interceptors.js';
 import { type Assembler, assemblers, hidesHash, modelOf, payloadOf } from './sent/assemblers.js';
 import { type Result, results, rowsOf, SECRETS, shaped, TRACE } from './sent/results.js';
 import { rowsIn, run, type Step, steps } from './sent/steps.js';
+import { HAL, mediaTypes, TYPES } from './sent/twin.js';
 
 const RUNS = Number(process.env.RUNS ?? 150);
-const HAL = 'application/hal+json';
-const mediaTypes = [halForms(), collectionJson(), uber(), halXml()];
 
 interface World {
   result: Result;
@@ -80,7 +78,7 @@ async function start(adapter: string, isRepresented: boolean, cache: string, wor
     controllers: [...controllers, Bare],
     providers: [Rows],
     imports: [CacheModule.register(cache === 'a JSON' ? { stores: [new Keyv()] } : {})],
-    options: { mediaTypes, relativeLinks: true, interceptorsSee: isRepresented ? 'models' : 'payloads' },
+    options: { mediaTypes, relativeLinks: true },
   });
   return { ...app, judged };
 }
@@ -98,7 +96,7 @@ describe.each([
   ['express', 'a JSON'],
   ['fastify', 'a memory'],
 ])('on %s with %s cache', (adapter, cache) => {
-  it.each(['@Represent', 'payload mode'])(
+  it.each(['@Represent', 'a handler that returns models'])(
     '%s sends what the bare route and the assembler allow',
     async (mode) => {
       const isRepresented = mode === '@Represent';
@@ -107,7 +105,7 @@ describe.each([
       const counts = { runs: 0, linked: 0, hidden: 0 };
 
       const check = async (result: Result, given: Assembler, inner: Step[], outer: Step[], type: string) => {
-        // In payload mode, what is in no payload is from elsewhere, and no interceptor has a say in it.
+        // Where the handler returns models, what is in no payload is from elsewhere, and no interceptor has a say in it.
         const isFromElsewhere = !isRepresented && given.payload === 'all computed';
         const assembler: Assembler = isFromElsewhere
           ? { ...given, author: 'stays', tags: 'stay', form: 'none' }
@@ -166,7 +164,7 @@ describe.each([
           );
         }
       };
-      const types = fc.constantFrom(HAL, ...mediaTypes.map(({ mediaType }) => mediaType));
+      const types = fc.constantFrom(...TYPES);
       await fc.assert(fc.asyncProperty(results, assemblers, steps, steps, types, check), {
         seed: Number(process.env.SEED ?? 19) + cache.length + adapter.charCodeAt(0),
         numRuns: RUNS,

@@ -190,7 +190,6 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
     });
     const hiding = UseInterceptors({ intercept: (_: any, next: any) => next.handle().pipe(map(hide)) });
     const { accepted, refused } = await start({
-      options: { interceptorsSee: 'payloads' },
       controllers: [controllerAt('books', RepositoryController(Book, BOOK_OPTIONS), {}, hiding)],
     });
     for (const [status, operation] of [

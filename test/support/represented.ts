@@ -17,8 +17,9 @@ export interface Route {
   decorators?: MethodDecorator[];
   providers?: any[];
   imports?: any[];
-  /** The handler gives the models itself. */
-  mode?: 'payloads' | 'models';
+  mediaTypes?: any[];
+  /** The handler gives the models itself, with no option set or to interceptors that see them. */
+  mode?: 'default' | 'models';
 }
 
 /** One route at `/`, whose rows are called `rows`. */
@@ -31,6 +32,7 @@ export async function serveRows(adapter: string, route: Route) {
     decorators = [],
     providers = [],
     imports,
+    mediaTypes = [halForms()],
     mode,
   } = route;
   class Rows extends RepresentationModelAssembler<any, any> {
@@ -55,7 +57,7 @@ export async function serveRows(adapter: string, route: Route) {
   const descriptor = Object.getOwnPropertyDescriptor(Api.prototype, 'read')!;
   for (const decorate of mode ? decorators : [Represent('rows', { build }), ...decorators])
     decorate(Api.prototype, 'read', descriptor);
-  const options = { relativeLinks: true, mediaTypes: [halForms()], interceptorsSee: mode };
+  const options = { relativeLinks: true, mediaTypes, ...(mode === 'models' && { interceptorsSee: mode }) };
   const app = await startApp(adapter, {
     controllers: [Api],
     providers: [Rows, ...providers],

@@ -1,4 +1,4 @@
-import { concatMap, isObservable, map, Observable } from 'rxjs';
+import { concatMap, finalize, isObservable, map, Observable } from 'rxjs';
 import { after } from '../core/concurrency/maybe-async.js';
 import { isModel } from '../core/model/model-state.js';
 import type { HandlerCall } from '../nest/hooks/handler-calls.js';
@@ -35,11 +35,14 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
     ? proceed(call, invoke, handling)
     : request.run(() => proceed(call, invoke, handling));
   return outcome.then((result) => {
-    if (!isObservable(result)) return finish(result, handling);
+    if (!isObservable(result)) {
+      const body = finish(result, handling);
+      handling.release();
+      return body;
+    }
     const results = isCurrent ? result : new Observable((to) => request.run(() => result.subscribe(to)));
     if (!handling.endpoint.sendsResult) return results;
-    // An interceptor may give a promise, as with `map(async …)`, which Nest would await.
-    return results.pipe(map((each) => watched(after(each, (settled) => finish(settled, handling)))));
+    return finishEach(results, handling);
   });
 }
 
@@ -114,7 +117,6 @@ function finish(result: unknown, handling: Handling): unknown {
 /** For plain data, and for models that no interceptor stood before, or that the interceptors saw or made. */
 function sendAsGiven(result: unknown, handling: Handling): unknown {
   const { request, endpoint, interceptors, given } = handling;
-  handling.given = undefined;
   if (interceptors.length === 0) refuseSpreadModel(result, handling);
   if (wasFlattened(given, result)) {
     throw new Error(
@@ -127,8 +129,18 @@ function sendAsGiven(result: unknown, handling: Handling): unknown {
     : result;
 }
 
-/** Nest awaits only the last value of an Observable; an earlier one that fails must not end the process. */
-function watched(body: unknown): unknown {
-  if (body instanceof Promise) body.catch(() => undefined);
-  return body;
+function finishEach(results: Observable<unknown>, handling: Handling): Observable<unknown> {
+  let pending: Promise<unknown> | undefined;
+  return results.pipe(
+    map((each) => {
+      // An interceptor may give a promise, as with `map(async …)`, which Nest would await.
+      const body = after(each, (settled) => finish(settled, handling));
+      // Nest awaits only the last value; an earlier one that fails must not end the process.
+      if (body instanceof Promise) pending = body.then(ignore, ignore);
+      return body;
+    }),
+    finalize(() => void after(pending, () => handling.release())),
+  );
 }
+
+function ignore(): void {}

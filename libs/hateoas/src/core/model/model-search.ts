@@ -18,6 +18,8 @@ export class ModelSearch {
   /** Objects known to hold no model, or being searched. */
   private visited: Set<object> | undefined;
   private hasSkipped = false;
+  /** For each level, the names of the last object there that had no getter. */
+  private readonly shapes: (readonly string[] | undefined)[] = [];
 
   /**
    * @param isWrittenNext the data is about to become JSON, which reads its own getters anyway
@@ -49,13 +51,18 @@ export class ModelSearch {
     const hasToJson = typeof (value as Data).toJSON === 'function';
     // Behind a toJSON, JSON reads nothing.
     const mayRead = this.isWrittenNext && !hasToJson && levelsLeft > DEPTH_BEHIND_TO_JSON;
-    if (mayRead && isFlat(value as Data)) return false;
-    for (const key of Object.keys(value)) {
+    // Descriptors are slow to read, so the first row stands for those that have the same names.
+    const shape = hasToJson ? undefined : this.shapes[level];
+    if (mayRead ? isFlat(value as Data) : shape && isFlat(value as Data, shape)) return false;
+    const keys = Object.keys(value);
+    const isLikeShape = keys.length === shape?.length && keys.every((key, at) => key === shape[at]);
+    let hasGetter = false;
+    for (const key of keys) {
       // Mongoose keeps a document's internals under such keys.
       if (hasToJson && key.startsWith('$')) continue;
-      const field: unknown = mayRead
-        ? (value as Data)[key]
-        : Reflect.getOwnPropertyDescriptor(value, key)?.value;
+      const member = mayRead || isLikeShape ? undefined : Reflect.getOwnPropertyDescriptor(value, key);
+      const field: unknown = member ? member.value : (value as Data)[key];
+      hasGetter ||= !!member?.get;
       if (!isSearchable(field)) continue;
       if (!entered) {
         if (typeof (value as Data).pipe === 'function' || !this.enter(value, level, levelsLeft)) return false;
@@ -64,6 +71,7 @@ export class ModelSearch {
       }
       if (this.search(field, level + 1, levelsLeft - 1)) return true;
     }
+    if (!mayRead && !hasToJson && !hasGetter) this.shapes[level] = keys;
     return false;
   }
 
@@ -87,11 +95,16 @@ export class ModelSearch {
   }
 }
 
-/** Most rows hold no object. This tells so without making a list of their keys. */
-export function isFlat(row: Data): boolean {
+/**
+ * Most rows hold no object. This tells so without making a list of their keys.
+ * @param names the only ones that it may read, in their order
+ */
+function isFlat(row: Data, names?: readonly string[]): boolean {
+  let at = 0;
   for (const key in row) {
     // V8 makes this form free inside for-in, but not Object.hasOwn.
-    if (Object.prototype.hasOwnProperty.call(row, key) && isSearchable(row[key])) return false;
+    if (!Object.prototype.hasOwnProperty.call(row, key)) continue;
+    if ((names && key !== names[at++]) || isSearchable(row[key])) return false;
   }
   return true;
 }
@@ -132,7 +145,8 @@ export function replaceModels(
 export function copyData(value: object): object {
   if (Array.isArray(value)) return [...(value as unknown[])];
   const copy = copyInstance(value);
-  for (const key of Reflect.ownKeys(value))
+  const hidden = Object.getOwnPropertyNames(value).length > Object.keys(copy).length || IS_MODEL in value;
+  for (const key of hidden ? Reflect.ownKeys(value) : [])
     if (!Object.hasOwn(copy, key))
       Object.defineProperty(copy, key, {
         ...Object.getOwnPropertyDescriptor(value, key),

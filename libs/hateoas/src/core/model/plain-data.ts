@@ -5,10 +5,19 @@ export type Fields = Record<string, unknown>;
 
 // Data that is nested deeper than this most likely holds itself.
 const MAX_COMPARED_DEPTH = 32;
+const MAX_NAMES = 1000;
+const MAX_NAME_LENGTH = 100;
+const plainNames = new Map<string, string>();
 
 /** What stays of a name through a change of case, as from `userId` to `user_id`. */
 export function plainName(name: string): string {
-  return name.replace(/[_-]/g, '').toLowerCase();
+  let plain = plainNames.get(name);
+  if (plain !== undefined) return plain;
+  // Names may be data, so there is no end to them.
+  if (plainNames.size === MAX_NAMES) plainNames.clear();
+  plain = name.replace(/[_-]/g, '').toLowerCase();
+  if (name.length <= MAX_NAME_LENGTH) plainNames.set(name, plain);
+  return plain;
 }
 
 /** What JSON would see of a value, one level deep. A model stays as it is. */

@@ -26,7 +26,10 @@ export function isPromiseLike(value: unknown): value is PromiseLike<unknown> {
 
 /** A shallow, writable copy of the same class. */
 export function copyInstance<T extends object>(value: T): T {
-  return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object | null) as T;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype === Object.prototype
+    ? { ...value }
+    : (Object.setPrototypeOf({ ...value }, prototype) as T);
 }
 
 const hidingClasses = new WeakMap<object, boolean>();
@@ -45,7 +48,8 @@ export function hasHiddenState(value: object): boolean {
 
 /** Assigns, but treats `__proto__` as a key like any other. */
 export function setField(target: object, key: PropertyKey, value: unknown): void {
-  Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+  if (!(key in target)) (target as Record<PropertyKey, unknown>)[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
 /** A constructor that returns an object makes its subclass put private fields there. */

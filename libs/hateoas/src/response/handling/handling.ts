@@ -39,6 +39,10 @@ export class Handling {
     readonly represents: boolean,
   ) {}
 
+  release(): void {
+    this.passage = this.given = undefined;
+  }
+
   /** Whether the interceptors see plain data, and not models. */
   get hidesModels(): boolean {
     return this.represents || this.request.application.options.interceptorsSee !== 'models';

@@ -109,7 +109,9 @@ function hasRenamedValues({ place, level }: Candidate, original: Level): boolean
     return text !== undefined && texts.has(text);
   });
   const isWhereExpected = !place.parent || isUsual(place);
-  return shared.length > 1 || shared.some((name) => isWhereExpected || /id$|^key$/.test(plainName(name)));
+  const isTelling = (name: string): boolean =>
+    (isWhereExpected && typeof level.get(name) === 'string') || /id$|^key$/.test(plainName(name));
+  return shared.length > 1 || shared.some(isTelling);
 }
 
 /** Of two candidates of which one holds the other under a name of the original's, only one is the whole. */

@@ -116,11 +116,11 @@ export class Outcome {
   }
 
   private fateOf(part: Part): Fate | undefined {
-    if (!this.fates.has(part)) {
-      const place = this.find(part);
-      this.fates.set(part, place && { place });
-    }
-    return this.fates.get(part);
+    let fate = this.fates.get(part);
+    if (fate || this.fates.has(part)) return fate;
+    const place = this.find(part);
+    this.fates.set(part, (fate = place && { place }));
+    return fate;
   }
 
   private forget(part: Part): void {
@@ -204,8 +204,8 @@ function placeIfAlike(
   name: string | undefined,
   value: unknown,
 ): Place | undefined {
-  const level = Level.of(value);
-  return level?.isList === part.level.isList && !isReduced(part, level)
-    ? { value: value as object, parent, name }
-    : undefined;
+  const isRow = !part.level.isList && isPlainObject(value) && !('toJSON' in value);
+  const level = isRow ? undefined : Level.of(value);
+  const isAlike = isRow || (level?.isList === part.level.isList && !isReduced(part, level));
+  return isAlike ? { value: value as object, parent, name } : undefined;
 }

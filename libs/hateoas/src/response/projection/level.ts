@@ -53,6 +53,23 @@ export class Level {
     ));
   }
 
+  /** The names that hold an object or a list. */
+  get nestedNames(): string[] {
+    const data = this.data as Fields;
+    const names: string[] = [];
+    for (const name in data) if (isSearchable(data[name])) names.push(name);
+    return names;
+  }
+
+  /** Whether the object or list still has these fields, and no others. A `toJSON` may have hidden some. */
+  describes(value: object): boolean {
+    const { data } = this;
+    if (Array.isArray(data)) return Array.isArray(value) && areSameRows(value, data);
+    const names = Object.keys(data);
+    if (this.view || Object.keys(value).length !== names.length) return false;
+    return names.every((name) => Object.is((value as Fields)[name], data[name]));
+  }
+
   /** Whether a list has this very row. */
   includes(row: unknown): boolean {
     return this.rows.length > FEW_NAMES

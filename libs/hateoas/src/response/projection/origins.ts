@@ -22,21 +22,23 @@ export interface Surroundings {
  * @param made the model or the list that the part stands for
  */
 export function originOf(part: Part, made: unknown, { rows, expected }: Surroundings): Origin | undefined {
-  const outer = rows.filter((row) => !part.isInside(row));
-  const find = (source: unknown): Part | undefined =>
-    [...(expected ? [expected] : []), ...outer.toReversed()].reduce<Part | undefined>(
-      (found, row) => found ?? row.find(source),
-      undefined,
-    );
+  const find = (source: unknown): Part | undefined => {
+    let found = expected?.find(source);
+    for (let at = rows.length - 1; !found && at >= 0; at--)
+      if (!part.isInside(rows[at]!)) found = rows[at]!.find(source);
+    return found?.level.isList === part.level.isList ? found : undefined;
+  };
   const source = sourceOf(made);
-  const fits = (each: Part | undefined): boolean => each?.level.isList === part.level.isList;
-  const known = [find(part.source), source === undefined ? undefined : find(source), expected].find(fits);
+  const known =
+    find(part.source) ??
+    (source === undefined ? undefined : find(source)) ??
+    (expected?.level.isList === part.level.isList ? expected : undefined);
   return known && part.level.isList ? listOrigin(part, made, known) : known && { part: known };
 }
 
 /** Of the lists near the top of a result, the one that has most of a collection's rows. */
 export function listAmong(result: Part, part: Part, made: unknown): Origin | undefined {
-  const lists = result.descendants().filter(({ level, path }) => level.isList && path.length <= 2);
+  const lists = result.descendants().filter(({ level, depth }) => level.isList && depth <= 2);
   const weight = ({ part: list, positions }: Origin): number =>
     positions!.reduce<number>((sum, position, at) => {
       const row = list.child(position);

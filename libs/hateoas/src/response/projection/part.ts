@@ -23,7 +23,9 @@ export class Part {
   value: object;
   /** The added fields. A simple value has no part. */
   added: Map<string, Part | undefined> | undefined;
+  readonly depth: number;
   private children: Map<string, Part | undefined> | undefined;
+  private knownLevel: Level | undefined;
   private knownDescendants: Part[] | undefined;
   private bySource: Map<unknown, Part> | undefined;
 
@@ -35,11 +37,12 @@ export class Part {
     readonly name = '',
   ) {
     this.value = source;
+    this.depth = parent ? parent.depth + 1 : 0;
   }
 
   /** The source's own fields or rows. */
   get level(): Level {
-    return this.snapshot.levelOf(this.source) ?? Level.of({})!;
+    return (this.knownLevel ??= this.snapshot.levelOf(this.source) ?? Level.of({})!);
   }
 
   /** The rows of a list, as the interceptors get them. */
@@ -68,7 +71,7 @@ export class Part {
 
   /** The children that have been asked for. */
   get knownChildren(): Part[] {
-    return [...(this.children?.values() ?? [])].filter((child) => child !== undefined);
+    return this.children ? [...this.children.values()].filter((child) => child !== undefined) : [];
   }
 
   /** Whether a field can be added without a loss, to a copy of it and of all that holds it. */
@@ -98,22 +101,32 @@ export class Part {
   /** Itself and all that it holds, nearest first. The first call remembers them as they are. */
   descendants(): readonly Part[] {
     if (this.knownDescendants) return this.knownDescendants;
-    const depths = new Map<Part, number>([[this, 0]]);
-    const entered = new Set<object>();
-    for (const [part, depth] of depths) {
-      if (depth === REMEMBERED_DEPTH || entered.size === entered.add(part.source).size) continue;
-      for (const name of part.level.names) {
+    const parts: Part[] = [this];
+    let entered: Set<object> | undefined;
+    for (const part of parts) {
+      if (part.depth - this.depth === REMEMBERED_DEPTH) continue;
+      if (part !== this && (entered ??= new Set()).size === entered.add(part.source).size) continue;
+      for (const name of part.level.nestedNames) {
         // An ORM keeps its internals, and the way to its connection, under such names.
         const child = name.startsWith('_') && 'toJSON' in part.source ? undefined : part.child(name);
-        if (child && !child.leadsBack) depths.set(child, depth + 1);
+        if (child && !child.leadsBack) parts.push(child);
       }
     }
-    return (this.knownDescendants = [...depths.keys()]);
+    return (this.knownDescendants = parts);
+  }
+
+  /** Remembers the copies that it has made, which the interceptors may change too. */
+  rememberCopies(): void {
+    if (!this.isCopy) return;
+    this.snapshot.levelOf(this.value);
+    this.children?.forEach((child) => child?.rememberCopies());
+    this.added?.forEach((child) => child?.rememberCopies());
   }
 
   /** The nearest descendant that is this very object. */
   find(source: unknown): Part | undefined {
     if (source === this.source) return this;
+    if (this.descendants().length === 1) return undefined;
     this.bySource ??= new Map(
       this.descendants()
         .map((part) => [part.source, part] as const)

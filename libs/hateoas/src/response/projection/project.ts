@@ -5,10 +5,9 @@ import { asModel, EntityModel } from '../../core/model/entity-model.js';
 import { hasForms, isLinksOnly, mainPayloadOf, ownFieldsOf } from '../../core/model/model-payload.js';
 import { isSearchable, ModelSearch } from '../../core/model/model-search.js';
 import { DETAILS, type Embedding, isModel } from '../../core/model/model-state.js';
-import type { Fields } from '../../core/model/plain-data.js';
+import { type Fields, isSameData } from '../../core/model/plain-data.js';
 import type { RepresentationModel } from '../../core/model/representation-model.js';
 import { enter, type Trail } from '../../core/model/trail.js';
-import { prototypeChain } from '../../core/model/type.js';
 import { isReplacedByClass } from './class-rules.js';
 import { addTo, areSameRows } from './level.js';
 import { listAmong, type Origin, originOf, type Surroundings } from './origins.js';
@@ -61,6 +60,8 @@ class Projector implements Projection {
       this.payloads,
       isAssembled ? { rows: [this.root], expected: this.root } : { rows: [] },
     );
+    if (!this.isLinksOnly) this.snapshot.levelOf(this.root.source);
+    this.root.rememberCopies();
   }
 
   /** @param made what the application made, of which the part is the bare form */
@@ -72,9 +73,8 @@ class Projector implements Projection {
     const origin = part.section === 'result' ? undefined : this.originOf(part, made, around);
     const row = part.section === 'unseen' ? origin?.part : part;
     const hasRow = model && !(model instanceof CollectionModel);
-    const rows = hasRow
-      ? [...around.rows, ...new Set([origin?.part ?? row ?? part, row ?? part])]
-      : around.rows;
+    let { rows } = around;
+    if (hasRow) rows = origin && origin.part !== row ? [...rows, origin.part, part] : [...rows, row ?? part];
     const data = model instanceof CollectionModel ? model.content : model ? mainPayloadOf(model) : made;
 
     if (Array.isArray(data)) this.traceMembers(data, part, origin, rows);
@@ -133,8 +133,9 @@ class Projector implements Projection {
   }
 
   private embedsOf(model: RepresentationModel, row: Part | undefined, rows: readonly Part[]): Embed[] {
+    if (!model[DETAILS]?.embeddings.length) return [];
     const byRel = new Map<string, Embedding[]>();
-    for (const each of model[DETAILS]?.embeddings ?? []) {
+    for (const each of model[DETAILS].embeddings) {
       if (each.link && this.settings.hidden?.includes(each.link)) continue;
       if (each.link) this.previewed.push(each.link);
       addTo(byRel, each.rel, each);
@@ -161,23 +162,21 @@ class Projector implements Projection {
     return { part, added: names.map((name) => this.extra(name, (fields as Fields)[name], row, rows)) };
   }
 
-  /** Adds a value to the row, unless the row has that very value under that name. */
+  /** Adds a value to the row, unless the row has that value under that name. */
   private extra(name: string, value: unknown, row: Part | undefined, rows: readonly Part[]): Extra {
     const bare = toBare(value, this.search, this.trail);
     const named = childNamed(row, name);
     this.embedded.add(bare).add(named?.source);
-    const isThere =
-      named?.source === bare ||
-      (Array.isArray(bare) && !!named?.level.isList && areSameRows(bare, named.level.rows));
+    const isThere = !!named && isSameData(bare, named.source);
     const isCarried =
-      row?.canCarry && !row.level.isList && (!isThere || isReplacedByClass(row.source, named!.name));
+      row?.canCarry && !row.level.isList && (!isThere || isReplacedByClass(row.source, named.name));
     const field = isCarried ? ([row, freeName(row, name)] as const) : undefined;
     if (field) this.addedNames.add(field[1]);
     const part = field
       ? row!.add(field[1], bare)
       : this.snapshot.levelOf(bare) && new Part(this.snapshot, bare as object, 'unseen');
     part?.descendants();
-    if (part) this.trace(value, part, { rows, expected: expectedAs(part, named) });
+    if (part) this.trace(value, part, { rows, expected: isThere ? named : expectedAs(part, named) });
     return { name, value, part, field };
   }
 }
@@ -197,7 +196,7 @@ function freeName(row: Part, rel: string): string {
   const isFree = (name: string): boolean =>
     row.level.nameFor(name) === undefined &&
     !row.added?.has(name) &&
-    !prototypeChain(row.source).some((each, at) => at > 0 && Object.hasOwn(each, name));
+    !(name in (Object.getPrototypeOf(row.source) ?? {}));
   if (isFree(rel) && !isReplacedByClass(row.source, rel)) return rel;
   let name = `embedded${rel[0]!.toUpperCase()}${rel.slice(1)}`;
   for (let count = 2; !isFree(name); count++) name = name.replace(/\d*$/, String(count));

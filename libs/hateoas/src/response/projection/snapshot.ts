@@ -9,12 +9,15 @@ export class Snapshot {
   /** None for a simple value. */
   levelOf(value: unknown): Level | undefined {
     if (!isSearchable(value)) return undefined;
-    if (!this.levels.has(value)) this.levels.set(value, Level.of(value, true));
-    return this.levels.get(value);
+    let level = this.levels.get(value);
+    if (!level) this.levels.set(value, (level = Level.of(value, true)));
+    return level;
   }
 
-  has(value: unknown): boolean {
-    return this.levels.has(value);
+  /** Whether nothing that it has read has changed since. */
+  get isCurrent(): boolean {
+    for (const [value, level] of this.levels) if (level && !level.describes(value as object)) return false;
+    return true;
   }
 
   /**

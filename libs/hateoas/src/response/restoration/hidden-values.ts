@@ -37,14 +37,24 @@ export class HiddenValues {
     );
   }
 
+  /** Whether anything in the item is hidden that a field of this object could be a copy of. */
+  concern(holder: Part, rows: readonly Part[]): boolean {
+    return this.indexesOf(rows, holder).length > 0;
+  }
+
   private under(text: string | undefined, rows: readonly Part[], holder?: Part): Hidden[] {
-    const found: Hidden[] = [];
-    for (const row of text === undefined ? [] : rows) {
-      if (!holder?.isInside(row)) found.push(...(this.indexOf(row).get(text) ?? []));
-      for (const added of row.added?.values() ?? [])
-        if (added && !holder?.isInside(added, true)) found.push(...(this.indexOf(added).get(text) ?? []));
+    return text === undefined ? [] : this.indexesOf(rows, holder).flatMap((index) => index.get(text) ?? []);
+  }
+
+  private indexesOf(rows: readonly Part[], holder: Part | undefined): Index[] {
+    const found: Index[] = [];
+    for (const row of rows) {
+      if (!holder?.isInside(row)) found.push(this.indexOf(row));
+      row.added?.forEach(
+        (added) => added && !holder?.isInside(added, true) && found.push(this.indexOf(added)),
+      );
     }
-    return found;
+    return found.filter(({ size }) => size > 0);
   }
 
   private indexOf(row: Part): Index {
@@ -69,7 +79,11 @@ export class HiddenValues {
     // To filter an embedded list is to choose resources, and says nothing about the row that embeds them.
     if (isDropped && (isMovedOut(part, outcome) || (part.section === 'added' && this.isFilteredOut(part))))
       return [];
-    return part.level.names.flatMap((field) => {
+    const [before, after] = [part.level, outcome.levelAt(part)];
+    const suspects = before.names.filter(
+      (field) => typeof before.get(field) === 'object' || before.get(field) !== after?.get(field),
+    );
+    return suspects.flatMap((field) => {
       const name = plainName(field);
       const child = part.child(field);
       const isOwnValue = !child || (isSimpleValue(child.level) && !isMovedOut(child, outcome));

@@ -5,7 +5,6 @@ import { Doubt } from '../matching/doubt.js';
 import { Outcome } from '../matching/outcome.js';
 import type { Passage } from '../matching/passage.js';
 import { Edit, GONE, placesIn } from '../matching/places.js';
-import { areSameRows } from '../projection/level.js';
 import type { Part } from '../projection/part.js';
 import { Restorer } from './restorer.js';
 
@@ -15,9 +14,9 @@ import { Restorer } from './restorer.js';
  * @param keepsEnvelope false to get the outermost model alone
  */
 export function restore(passage: Passage, data: object, keepsEnvelope: boolean): unknown {
-  const { models, root, isLinksOnly } = passage.projection;
-  if (isLinksOnly && data === root.value && (!Array.isArray(data) || areSameRows(data, root.level.rows)))
-    return models;
+  const { models, root, snapshot } = passage.projection;
+  // Most interceptors only look.
+  if (data === root.value && passage.serializers.length === 0 && snapshot.isCurrent) return models;
   const restorer = new Restorer(new Outcome(passage, data));
   return keepsEnvelope || !isModel(models) ? inEnvelope(restorer) : alone(restorer);
 }

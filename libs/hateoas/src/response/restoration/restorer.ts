@@ -68,7 +68,13 @@ export class Restorer implements Walk {
 
   private object(part: Part, origin: Part | undefined, context: Context): unknown {
     const { outcome } = this;
-    if (part.section === 'result') {
+    const isSettled =
+      part.section === 'result' ||
+      (!origin &&
+        !outcome.placeOf(part)!.isRaw &&
+        part.level.nestedNames.length === 0 &&
+        !this.hidden.concern(part, context.rows));
+    if (isSettled) {
       const payload = { value: this.asGiven(part) };
       const edit = new Edit(payload);
       for (const child of part.knownChildren) {
@@ -166,7 +172,8 @@ export class Restorer implements Walk {
     // Each may have a link of its own.
     const owners = embeddings.flatMap((each) => [each.value].flat().map(() => each));
     const entries = this.entries(part!, this.originOf(part!, { rows }), { rows, rel });
-    return entries.map(({ index, value }) => ({ ...owners[index ?? 0]!, value: [value] }));
+    const members = entries.map(({ index, value }) => ({ ...owners[index ?? 0]!, value: [value] }));
+    return this.outcome.placeOf(part!) ? [{ ...embeddings[0]!, value: [] }, ...members] : [];
   }
 
   private setOwnFields(
