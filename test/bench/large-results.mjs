@@ -1,3 +1,8 @@
 import { compareWithoutModel } from './no-model.mjs';
 
-await compareWithoutModel({ '/documents-100': 150, '/documents-1000': 20, '/documents-1000?logged': 20, '/nested': 2 });
+await compareWithoutModel({
+  '/documents-100': 150,
+  '/documents-1000': 20,
+  '/documents-1000?logged': 20,
+  '/nested': 2,
+});

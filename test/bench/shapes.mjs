@@ -33,7 +33,10 @@ function withWayBack(rows) {
 const each = (change) => (rows) => rows.map((row, at) => ({ ...row, ...change?.(row, at) }));
 const linked = (payload, { id } = payload) => EntityModel.of(payload, Link.of(`/rows/${id}`));
 const withForm = (row) => {
-  const form = afford({ href: '/rows', method: 'PUT' }, { values: row.order ? row : { ...row }, fields: { phone: {} } });
+  const form = afford(
+    { href: '/rows', method: 'PUT' },
+    { values: row.order ? row : { ...row }, fields: { phone: {} } },
+  );
   return EntityModel.of(row, Link.of(`/rows/${row.id}`).andAffordance(form));
 };
 const masked = each(() => ({ phone: '', author: { id: 0 } }));

@@ -26,9 +26,7 @@ describe.each<[string, () => unknown]>([
       app.useGlobalInterceptors({
         intercept: (_context: any, next: any) => next.handle().pipe(map((rows: any) => (change(rows), rows))),
       });
-    const body = await (
-      await serve('express', build, {}, { configure })
-    ).json('/');
+    const body = await (await serve('express', build, {}, { configure })).json('/');
     expect((body._embedded?.items ?? body).map(({ id, _links }: any) => [id, _links.self.href])).toEqual(
       ids.map((id) => [id, `/${id}`]),
     );

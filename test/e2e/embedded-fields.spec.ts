@@ -23,7 +23,9 @@ const user = () => ({ id: 7, name: 'Ann', hash: 'secret' });
 const ANN = { id: 7, name: 'Ann' };
 const withoutHash = (result: any) => deepCopy(result, (all) => all.filter(([name]) => name !== 'hash'));
 function deleteHash(value: any) {
-  if (typeof value === 'object' && value !== null) [delete value.hash, Object.values(value).forEach(deleteHash)];
+  if (typeof value !== 'object' || value === null) return value;
+  delete value.hash;
+  Object.values(value).forEach(deleteHash);
   return value;
 }
 class Member {
@@ -34,15 +36,30 @@ class Member {
 
 describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
   const serve = (route: Partial<Route>, adapter = 'express') =>
-    serveRows(adapter, { handler: () => ({ id: 1 }), toModel: (row) => linked(row).embed('editor', user()), mode, ...route });
+    serveRows(adapter, {
+      handler: () => ({ id: 1 }),
+      toModel: (row) => linked(row).embed('editor', user()),
+      mode,
+      ...route,
+    });
   const hal = async (route: Partial<Route>, adapter?: string) => (await serve(route, adapter)).hal();
 
   describe('interceptors see an embedded resource', () => {
     it("once, as a field of a copy of the application's object", async () => {
       const [row, seen] = [Object.freeze(Object.assign(new Member(), { id: 1 })), [] as any[]];
-      const body = await hal({ handler: () => [row], interceptors: [(rows: any) => (seen.push(...rows), rows)] });
-      expect([seen, seen[0] instanceof Member, 'editor' in row]).toEqual([[{ ...fieldsOf(row), editor: user() }], true, false]);
-      expect([body._embedded.rows[0].editor, body._embedded.rows[0]._embedded]).toEqual([undefined, { editor: user() }]);
+      const body = await hal({
+        handler: () => [row],
+        interceptors: [(rows: any) => (seen.push(...rows), rows)],
+      });
+      expect([seen, seen[0] instanceof Member, 'editor' in row]).toEqual([
+        [{ ...fieldsOf(row), editor: user() }],
+        true,
+        false,
+      ]);
+      expect([body._embedded.rows[0].editor, body._embedded.rows[0]._embedded]).toEqual([
+        undefined,
+        { editor: user() },
+      ]);
     });
 
     @ModelProcessor('rows')
@@ -52,7 +69,11 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
     it.each<[string, Partial<Route>, string?]>([
       ['embed', {}],
       ['a model', { toModel: (row) => linked(row).embed('editor', EntityModel.of(user())) }],
-      ['an expansion', { toModel: (row) => linked(row).expandable(Link.of('/e', 'editor'), user) }, '/?expand=editor'],
+      [
+        'an expansion',
+        { toModel: (row) => linked(row).expandable(Link.of('/e', 'editor'), user) },
+        '/?expand=editor',
+      ],
       ['a processor', { toModel: linked, providers: [Editors] }],
       ['a rel that the row has another use for', { handler: () => ({ id: 1, editor: 7 }) }],
     ])('from %s', async (_, route, path) => {
@@ -70,7 +91,10 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
     it('under a name whose case they change', async () => {
       const toModel = (row: any) => linked(row).embed('lastEditor', { ...user(), fullName: 'A' });
       const body = await hal({ toModel, interceptors: [snakeCase, withoutHash] });
-      expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1 }, { lastEditor: { ...ANN, full_name: 'A' } }]);
+      expect([fieldsOf(body), body._embedded]).toEqual([
+        { id: 1 },
+        { lastEditor: { ...ANN, full_name: 'A' } },
+      ]);
     });
 
     it('and hide it by setting it to null', async () => {
@@ -95,7 +119,11 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
           return this.#title;
         }
       }
-      const body = await hal({ handler: () => new Post(), toModel, interceptors: [ClassSerializerInterceptor] });
+      const body = await hal({
+        handler: () => new Post(),
+        toModel,
+        interceptors: [ClassSerializerInterceptor],
+      });
       expect([body.title, body._embedded]).toEqual(['T', { editor: ANN }]);
     });
 
@@ -123,15 +151,25 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
       ['that names it filters it', z.object({ id, editor: z.object({ name }) }), { name: 'Ann' }],
       ['that is strict does too', z.strictObject({ id, editor: z.object({ name }) }), { name: 'Ann' }],
       ['that is strict takes what it does not know', z.strictObject({ id }), user()],
-      ['that refuses its value hides it', z.object({ id, editor: z.strictObject({ name }).optional() }), undefined],
+      [
+        'that refuses its value hides it',
+        z.object({ id, editor: z.strictObject({ name }).optional() }),
+        undefined,
+      ],
     ])('%s', async (_, schema, editor) => {
-      const body = await hal({ toModel, interceptors: [StandardSchemaSerializerInterceptor], decorators: [SerializeOptions({ schema })] });
+      const body = await hal({
+        toModel,
+        interceptors: [StandardSchemaSerializerInterceptor],
+        decorators: [SerializeOptions({ schema })],
+      });
       expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1 }, { editor, pet }]);
     });
 
     it.each([[[]], [[(same: any) => same]]])("%#: of Fastify's filters it", async (interceptors) => {
       const editor = { type: 'object', properties: { name: { type: 'string' } } };
-      const decorators = [RouteSchema({ response: { 200: { type: 'object', properties: { id: {}, editor } } } })];
+      const decorators = [
+        RouteSchema({ response: { 200: { type: 'object', properties: { id: {}, editor } } } }),
+      ];
       const body = await hal({ toModel, decorators, interceptors }, 'fastify');
       expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1 }, { editor: { name: 'Ann' }, pet }]);
     });
@@ -140,20 +178,28 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
   describe('a copy', () => {
     const hidesPhone = (post: any) => (delete post.author.phone, post);
 
-    it.each(['+1 555 0100', '5550', 5, true])('of a hidden %j is hidden, and the log says so once', async (phone) => {
-      const { hal, logs } = await serve({
-        handler: () => ({ id: 1, author: { id: 7, name: 'Ann', phone } }),
-        toModel: (post) => linked(post).embed('card', { who: post.author.name, contact: { phone }, tel: phone }),
-        interceptors: [hidesPhone],
-      });
-      for (const body of [await hal(), await hal()]) expect(body._embedded).toEqual({ card: { who: 'Ann', contact: {}, tel: phone } });
-      expect(logs).toEqual([expect.stringMatching(/^Api.read hides "phone" in the embedded "card"/)]);
-    });
+    it.each(['+1 555 0100', '5550', 5, true])(
+      'of a hidden %j is hidden, and the log says so once',
+      async (phone) => {
+        const { hal, logs } = await serve({
+          handler: () => ({ id: 1, author: { id: 7, name: 'Ann', phone } }),
+          toModel: (post) =>
+            linked(post).embed('card', { who: post.author.name, contact: { phone }, tel: phone }),
+          interceptors: [hidesPhone],
+        });
+        for (const body of [await hal(), await hal()])
+          expect(body._embedded).toEqual({ card: { who: 'Ann', contact: {}, tel: phone } });
+        expect(logs).toEqual([expect.stringMatching(/^Api.read hides "phone" in the embedded "card"/)]);
+      },
+    );
 
     it('that has only its key left is not sent, and null is no secret', async () => {
       const body = await hal({
         handler: () => ({ id: 1, author: { ...ANN, left: null } }),
-        toModel: (post) => linked(post).embed('by', linked({ ...post.author })).embed('job', { authorId: 7, left: null }),
+        toModel: (post) =>
+          linked(post)
+            .embed('by', linked({ ...post.author }))
+            .embed('job', { authorId: 7, left: null }),
         interceptors: [({ author: _, ...post }: any) => post],
       });
       expect(body._embedded).toEqual({ job: { authorId: 7, left: null } });
@@ -172,10 +218,16 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
     it("of a list, under that list's name, is matched by key", async () => {
       const body = await hal({
         handler: () => ({ id: 1, tags: [1, 2, 3].map((id) => ({ id, open: true })) }),
-        toModel: (post) => linked(post).embed('tags', post.tags.map(({ id, open }: any) => linked({ id, open, label: `#${id}` }))),
+        toModel: (post) =>
+          linked(post).embed(
+            'tags',
+            post.tags.map(({ id, open }: any) => linked({ id, open, label: `#${id}` })),
+          ),
         interceptors: [(post: any) => ({ ...post, tags: post.tags.slice(1).toReversed() })],
       });
-      expect(body._embedded.tags.map(fieldsOf)).toEqual([3, 2].map((id) => ({ id, open: true, label: `#${id}` })));
+      expect(body._embedded.tags.map(fieldsOf)).toEqual(
+        [3, 2].map((id) => ({ id, open: true, label: `#${id}` })),
+      );
     });
   });
 
@@ -189,10 +241,14 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
     }
     const body = await hal({
       handler: () => [new Tag(1), new Tag(2)],
-      toModel: (tag) => linked(tag).embed('rows', [linked(new Tag(tag.id + 10)), linked(new Tag(tag.id + 20))]),
+      toModel: (tag) =>
+        linked(tag).embed('rows', [linked(new Tag(tag.id + 10)), linked(new Tag(tag.id + 20))]),
       interceptors: [ClassSerializerInterceptor],
     });
-    expect([hrefsIn(body), hrefsIn(body._embedded.rows[1])]).toEqual([['/rows/1', '/rows/2'], ['/rows/12', '/rows/22']]);
+    expect([hrefsIn(body), hrefsIn(body._embedded.rows[1])]).toEqual([
+      ['/rows/1', '/rows/2'],
+      ['/rows/12', '/rows/22'],
+    ]);
   });
 
   it('rows with an excluded way back to all rows are each read a fixed number of times', async () => {
@@ -207,12 +263,19 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
     const counting = { ownKeys: (target: object) => (reads++, Reflect.ownKeys(target)) };
     const handler = () => {
       const order = { id: 1, lines: [] as object[] };
-      for (let id = 1; id <= count; id++) order.lines.push(new Proxy(Object.assign(new Line(), { id, order }), counting));
+      for (let id = 1; id <= count; id++)
+        order.lines.push(new Proxy(Object.assign(new Line(), { id, order }), counting));
       return order.lines;
     };
     const form = (values: object) => afford({ href: '/', method: 'PUT' }, { values, fields: { id: {} } });
-    const toModel = (line: any) => EntityModel.of(line, Link.of(`/rows/${line.id}`).andAffordance(form(line))).embed('editor', user());
-    const { json } = await serve({ handler, toModel, providers: [Idle], interceptors: [ClassSerializerInterceptor] });
+    const toModel = (line: any) =>
+      EntityModel.of(line, Link.of(`/rows/${line.id}`).andAffordance(form(line))).embed('editor', user());
+    const { json } = await serve({
+      handler,
+      toModel,
+      providers: [Idle],
+      interceptors: [ClassSerializerInterceptor],
+    });
     const readsOfOne = async (rows: number) => {
       [reads, count] = [0, rows];
       expect(hrefsIn(await json('/', FORMS))).toHaveLength(rows);
@@ -249,17 +312,20 @@ describe.each(['memory', 'JSON'])('with a cache in %s', (store) => {
     ['copies', withoutHash, 'HIT'],
     ['allows a list of fields', ({ id }) => ({ id }), 'HIT'],
     ['moves the field', ({ editor, ...data }) => ({ data, included: editor }), 'MISS'],
-  ])('the plain answer of @Represent has no added field, behind an interceptor that %s', async (_, change, outcome) => {
-    const { get } = await serveRows('express', {
-      handler: () => ({ id: 1 }),
-      toModel: (row) => linked(row).embed('editor', user()),
-      interceptors: [CacheInterceptor, change],
-      imports: imports(),
-    });
-    expect((await get('/', HAL)).body._embedded.editor.name).toBe('Ann');
-    const { headers, body } = await get('/');
-    expect([headers['x-cache'], body.data ?? body, body.included]).toEqual([outcome, { id: 1 }, undefined]);
-  });
+  ])(
+    'the plain answer of @Represent has no added field, behind an interceptor that %s',
+    async (_, change, outcome) => {
+      const { get } = await serveRows('express', {
+        handler: () => ({ id: 1 }),
+        toModel: (row) => linked(row).embed('editor', user()),
+        interceptors: [CacheInterceptor, change],
+        imports: imports(),
+      });
+      expect((await get('/', HAL)).body._embedded.editor.name).toBe('Ann');
+      const { headers, body } = await get('/');
+      expect([headers['x-cache'], body.data ?? body, body.included]).toEqual([outcome, { id: 1 }, undefined]);
+    },
+  );
 
   it('no interceptor gets a preview whose link the caller may not see', async () => {
     @Controller()
@@ -269,8 +335,14 @@ describe.each(['memory', 'JSON'])('with a cache in %s', (store) => {
       }
       @Get('audit') @UseGuards(AdminsOnly) audit() {}
     }
-    const { get } = await startApp('express', { controllers: [Api], imports: imports(), options: { linkGuards: [AdminsOnly] } });
+    const { get } = await startApp('express', {
+      controllers: [Api],
+      imports: imports(),
+      options: { linkGuards: [AdminsOnly] },
+    });
     for (const headers of [{}, ADMIN_HEADER, {}, ADMIN_HEADER])
-      expect((await get('/', headers)).text).toBe(headers === ADMIN_HEADER ? '{"id":1,"audit":{"by":"x"}}' : '{"id":1}');
+      expect((await get('/', headers)).text).toBe(
+        headers === ADMIN_HEADER ? '{"id":1,"audit":{"by":"x"}}' : '{"id":1}',
+      );
   });
 });

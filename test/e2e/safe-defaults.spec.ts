@@ -50,7 +50,11 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
 
   it.each<[string, (result: any) => unknown, object]>([
     ['deletes a field', (r) => (delete r.ssn, r), { id: 1, ownerId: 1, name: 'Ann' }],
-    ['masks one that is set', (r) => (r.ssn && (r.ssn = '***'), r), { id: 1, ownerId: 1, name: 'Ann', ssn: '***' }],
+    [
+      'masks one that is set',
+      (r) => (r.ssn && (r.ssn = '***'), r),
+      { id: 1, ownerId: 1, name: 'Ann', ssn: '***' },
+    ],
     ['tests the class', (r) => (r instanceof User ? { name: r.name } : r), { name: 'Ann' }],
   ])('an interceptor that %s protects a model', async (_, change, fields) => {
     expect(await (await behind(change, () => linked(new User()))).json('/')).toEqual({ ...fields, _links });
@@ -74,7 +78,10 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
       ssn = 'secret';
       stars = 5;
     }
-    const { json } = await behind((r) => (delete r.ssn, r), () => new Account({ id: 1 }));
+    const { json } = await behind(
+      (r) => (delete r.ssn, r),
+      () => new Account({ id: 1 }),
+    );
     expect(await json('/')).toEqual({ id: 1, stars: 5 });
   });
 
@@ -89,7 +96,9 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
     const handler = () => ({ id: 1, name: 'Ann', home: { city: 'Oslo' } });
     for (const mode of [undefined, 'default'] as const)
       for (const route of [{ handler }, { handler: () => [handler()] }]) {
-        const { status, text } = await (await serveRows(adapter, { ...route, mode, interceptors: [change] })).get('/', HAL);
+        const { status, text } = await (
+          await serveRows(adapter, { ...route, mode, interceptors: [change] })
+        ).get('/', HAL);
         expect([status, text]).toEqual([200, typeof answer === 'string' ? answer : JSON.stringify(answer)]);
       }
   });
@@ -98,8 +107,13 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
     let searched = 0;
     // JSON asks for no such symbol.
     const watched = (row: object) =>
-      new Proxy(row, { get: (target, key) => (typeof key === 'symbol' && searched++, Reflect.get(target, key)) });
-    const { json } = await behind((same) => same, () => ({ rows: Array.from({ length: 1000 }, (_, id) => watched({ id })) }));
+      new Proxy(row, {
+        get: (target, key) => (typeof key === 'symbol' && searched++, Reflect.get(target, key)),
+      });
+    const { json } = await behind(
+      (same) => same,
+      () => ({ rows: Array.from({ length: 1000 }, (_, id) => watched({ id })) }),
+    );
     expect((await json('/')).rows).toHaveLength(1000);
     expect(searched).toBeLessThan(50);
   });
@@ -116,26 +130,45 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
     [{ id: 1, name: 'Ann' }, 'default'],
     [{ id: 1, name: 'Ann' }, 'models'],
     [{ name: 'Ann' }, 'default'],
-  ] as const)('a form prefills no field that the payload %j leaves out of its row, in mode %s', async (payload, mode) => {
-    const toModel = (values: any) =>
-      EntityModel.of(payload, Link.of('/').andAffordance(afford({ href: '/', method: 'PUT' }, { values, fields: { name: {}, ssn: {} } })));
-    const { json } = await serveRows(adapter, { handler: () => new User(), toModel, mode });
-    expect((await json('/', FORMS))._templates.put.properties.map(({ value }: any) => value)).toEqual(['Ann', undefined]);
-  });
+  ] as const)(
+    'a form prefills no field that the payload %j leaves out of its row, in mode %s',
+    async (payload, mode) => {
+      const toModel = (values: any) =>
+        EntityModel.of(
+          payload,
+          Link.of('/').andAffordance(
+            afford({ href: '/', method: 'PUT' }, { values, fields: { name: {}, ssn: {} } }),
+          ),
+        );
+      const { json } = await serveRows(adapter, { handler: () => new User(), toModel, mode });
+      expect((await json('/', FORMS))._templates.put.properties.map(({ value }: any) => value)).toEqual([
+        'Ann',
+        undefined,
+      ]);
+    },
+  );
 
   it("an expansion asks its target's guards, though they are no link guards", async () => {
     let loads = 0;
     @Controller()
     class Staff {
       @Get() list() {
-        const item = EntityModel.of({ id: 1 }).expandable(linkTo(methodOn(Staff).pay(1)).withRel('pay'), () => ({ salary: ++loads }));
+        const item = EntityModel.of({ id: 1 }).expandable(
+          linkTo(methodOn(Staff).pay(1)).withRel('pay'),
+          () => ({ salary: ++loads }),
+        );
         return CollectionModel.of([item]).withRel('staff');
       }
       @Get(':id/pay') @UseGuards(AdminsOnly) pay(@Param('id') _id: number) {}
     }
     const { json } = await startApp(adapter, { controllers: [Staff], options: { relativeLinks: true } });
-    expect([(await json('/?expand=pay'))._embedded.staff, loads]).toEqual([[{ id: 1, _links: { pay: { href: '/1/pay' } } }], 0]);
-    expect((await json('/?expand=pay', ADMIN_HEADER))._embedded.staff[0]._embedded).toEqual({ pay: { salary: 1 } });
+    expect([(await json('/?expand=pay'))._embedded.staff, loads]).toEqual([
+      [{ id: 1, _links: { pay: { href: '/1/pay' } } }],
+      0,
+    ]);
+    expect((await json('/?expand=pay', ADMIN_HEADER))._embedded.staff[0]._embedded).toEqual({
+      pay: { salary: 1 },
+    });
   });
 
   it('a route with no sortable names takes no sort, and offers none', async () => {
@@ -147,7 +180,10 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
     }
     const { app, get } = await startApp(adapter, { controllers: [Users], options: { relativeLinks: true } });
     for (const name of ['passwordHash', 'nope', 'name,desc'])
-      expect(await get(`/?sort=${name}`)).toMatchObject({ status: 400, text: expect.stringContaining('is not offered here') });
+      expect(await get(`/?sort=${name}`)).toMatchObject({
+        status: 400,
+        text: expect.stringContaining('is not offered here'),
+      });
     expect((await get('/?sort=')).body).toEqual({
       sort: [{ property: 'name', direction: 'asc' }],
       _links: { find: { href: '/{?page,size}', templated: true } },
@@ -181,7 +217,10 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
         500,
         expect.stringMatching(new RegExp(`Api.${name}.*"id".*@Param\\('id'\\)`)),
       ]);
-    for (const [name, href] of [['mine', '/t/mine'], ['item', '/t/items/8']])
+    for (const [name, href] of [
+      ['mine', '/t/mine'],
+      ['item', '/t/items/8'],
+    ])
       expect((await get(`/t/users/3/${name}`)).body._links.self.href).toBe(href);
   });
 
@@ -195,14 +234,22 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
     @Controller()
     class Teams {
       @Get() read() {
-        return EntityModel.of(team, linkTo(Teams).withSelfRel().andAffordance(afford(methodOn(Teams).replace(), { values: team })));
+        return EntityModel.of(
+          team,
+          linkTo(Teams)
+            .withSelfRel()
+            .andAffordance(afford(methodOn(Teams).replace(), { values: team })),
+        );
       }
       @Put() @UseInterceptors(mapping((same) => same)) replace(@Body(new ValidationPipe()) body: TeamDto) {
         team = body;
         return this.read();
       }
     }
-    const { url, json } = await startApp(adapter, { controllers: [Teams], options: { mediaTypes: [halForms()], normalizeInput: true } });
+    const { url, json } = await startApp(adapter, {
+      controllers: [Teams],
+      options: { mediaTypes: [halForms()], normalizeInput: true },
+    });
     expect((await json('/', FORMS))._templates.replace.properties[1]).toEqual({
       name: 'settings',
       options: { inline: [], maxItems: 1, selectedValues: [settings], open: true },

@@ -89,8 +89,8 @@ describe.each(ADAPTERS)('UBER on %s', (adapter) => {
       app.useGlobalInterceptors({
         intercept: (_: any, next: any) => next.handle().pipe(map(({ name }: any) => ({ name }))),
       });
-    expect(
-      await dataOf(() => EntityModel.of(new Employee()), {}, { configure }),
-    ).toEqual([{ name: 'employee', data: [{ name: 'name', value: 'Ann' }] }]);
+    expect(await dataOf(() => EntityModel.of(new Employee()), {}, { configure })).toEqual([
+      { name: 'employee', data: [{ name: 'name', value: 'Ann' }] },
+    ]);
   });
 });

@@ -8,7 +8,20 @@ import { mediaTypes, TYPES } from './sent/twin.js';
 const RUNS = Number(process.env.RUNS ?? 200);
 
 // Short and commonplace, and often equal to each other and to the values that are shown.
-const values = fc.constantFrom<unknown>('', 'a', '5550', '+1 555 0100', 'Ann', 'open', 0, 1, 7, 2.5, true, false);
+const values = fc.constantFrom<unknown>(
+  '',
+  'a',
+  '5550',
+  '+1 555 0100',
+  'Ann',
+  'open',
+  0,
+  1,
+  7,
+  2.5,
+  true,
+  false,
+);
 const secrets = fc.array(values, { minLength: 8, maxLength: 8 });
 
 /** `pay`, `phone` and `code` are hidden. No field that is shown has a name that ends with theirs. */
@@ -24,7 +37,8 @@ const rowOf = (id: number, [pay, phone, ...codes]: unknown[]) => ({
 /** Each acts where the row has the field, and not at any depth, so it never meets a copy. */
 const HIDERS: Record<string, (row: any) => any> = {
   'deletes in place': (row) => {
-    for (const each of [row, row.author, ...row.tags]) for (const name of ['pay', 'phone', 'code']) delete each[name];
+    for (const each of [row, row.author, ...row.tags])
+      for (const name of ['pay', 'phone', 'code']) delete each[name];
     return row;
   },
   'masks in place': (row) => {
@@ -57,11 +71,25 @@ const COPIES: Record<string, (row: any) => object> = {
     money: [{ pay }],
     labels: tags.map(({ word, code }: any) => ({ word, code })),
   }),
-  flattens: ({ id, pay, author, tags }) => ({ id, monthly_pay: pay, authorPhone: author.phone, firstTagCode: tags[0].code }),
+  flattens: ({ id, pay, author, tags }) => ({
+    id,
+    monthly_pay: pay,
+    authorPhone: author.phone,
+    firstTagCode: tags[0].code,
+  }),
   'keeps a part': ({ author, tags }) => ({ by: author, last: tags[1] }),
 };
 const FIELDS = Object.fromEntries(
-  ['pay', 'monthly_pay', 'authorPhone', 'author.phone', 'contact.phone', 'by.phone', 'firstTagCode', 'status'].map((name) => [name, {}]),
+  [
+    'pay',
+    'monthly_pay',
+    'authorPhone',
+    'author.phone',
+    'contact.phone',
+    'by.phone',
+    'firstTagCode',
+    'status',
+  ].map((name) => [name, {}]),
 );
 
 const copies = fc.constantFrom(...Object.keys(COPIES));
@@ -90,14 +118,23 @@ describe.each([
       const copy = COPIES[world.embedded]!(row);
       if (world.way === 'expanded') return model.expandable(Link.of('/more', 'more'), () => copy);
       if (world.way === "under a field's name") return model.embed('author', copy);
-      return model.embed('more', { plain: copy, 'in a list': [copy], 'as a model': EntityModel.of(copy, Link.of('/c')) }[world.way]);
+      return model.embed(
+        'more',
+        { plain: copy, 'in a list': [copy], 'as a model': EntityModel.of(copy, Link.of('/c')) }[world.way],
+      );
     };
     const { get } = await serveRows(adapter, {
       mode,
       mediaTypes,
       toModel,
-      handler: () => (world.count === 0 ? rowOf(1, hidden) : [1, 2].slice(0, world.count).map((id) => rowOf(id, hidden.slice(4 * (id - 1))))),
-      interceptors: [(result: any) => (Array.isArray(result) ? result.map(HIDERS[world.hider]!) : HIDERS[world.hider]!(result))],
+      handler: () =>
+        world.count === 0
+          ? rowOf(1, hidden)
+          : [1, 2].slice(0, world.count).map((id) => rowOf(id, hidden.slice(4 * (id - 1)))),
+      interceptors: [
+        (result: any) =>
+          Array.isArray(result) ? result.map(HIDERS[world.hider]!) : HIDERS[world.hider]!(result),
+      ],
     });
     let embedded = 0;
 

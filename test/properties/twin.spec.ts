@@ -3,7 +3,14 @@ import { ClassSerializerInterceptor, Controller, Get, UseInterceptors } from '@n
 import { Exclude } from 'class-transformer';
 import fc from 'fast-check';
 import { Keyv } from 'keyv';
-import { afford, EntityModel, Link, ModelProcessor, Represent, RepresentationModelAssembler } from 'nestjs-hateoas';
+import {
+  afford,
+  EntityModel,
+  Link,
+  ModelProcessor,
+  Represent,
+  RepresentationModelAssembler,
+} from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
 import { startApp } from '../support/app.js';
 import { mapping } from '../support/interceptors.js';
@@ -19,14 +26,27 @@ class Person {
   @Exclude() pin!: string;
 }
 
-const STEPS = interceptorsFor(Post, { secret: 'hash', owner: 'year', one: 'editor', many: 'notes', inner: 'token' });
+const STEPS = interceptorsFor(Post, {
+  secret: 'hash',
+  owner: 'year',
+  one: 'editor',
+  many: 'notes',
+  inner: 'token',
+});
 const steps = fc.array(fc.constantFrom(...(Object.keys(STEPS) as (keyof typeof STEPS)[])), { maxLength: 3 });
 const worlds = fc.record({
   isList: fc.boolean(),
-  rows: fc.array(fc.record({ year: fc.constantFrom(1990, 2020), editorId: fc.integer({ min: 1, max: 3 }), notes: fc.nat(3) }), {
-    minLength: 1,
-    maxLength: 4,
-  }),
+  rows: fc.array(
+    fc.record({
+      year: fc.constantFrom(1990, 2020),
+      editorId: fc.integer({ min: 1, max: 3 }),
+      notes: fc.nat(3),
+    }),
+    {
+      minLength: 1,
+      maxLength: 4,
+    },
+  ),
   way: fc.constantFrom('embed', 'preview', 'one by one', 'expand', 'processor', 'from the row'),
   asModels: fc.boolean(),
   inner: steps,
@@ -39,24 +59,34 @@ const person = (id: number, at: string) =>
 
 /** New objects each time, because interceptors change them in place. */
 const postsOf = ({ rows }: World) =>
-  rows.map(({ year }, at) => Object.assign(new Post(), { id: at + 1, year, hash: `hash-${at}`, pin: `pin-${at}` }));
+  rows.map(({ year }, at) =>
+    Object.assign(new Post(), { id: at + 1, year, hash: `hash-${at}`, pin: `pin-${at}` }),
+  );
 
 function relatedOf({ rows }: World, { id }: any) {
   const { editorId, notes } = rows[id - 1]!;
   return {
     editor: person(editorId, `${id}00`),
-    notes: Array.from({ length: notes }, (_, at) => ({ id: at + 1, token: `token-${id}1${at}`, by: person(9, `${id}2${at}`) })),
+    notes: Array.from({ length: notes }, (_, at) => ({
+      id: at + 1,
+      token: `token-${id}1${at}`,
+      by: person(9, `${id}2${at}`),
+    })),
   };
 }
 
 async function start(adapter: string, isRepresented: boolean, middle: string, world: World) {
-  const wrap = (value: any) => (world.asModels ? EntityModel.of(value, Link.of(`/others/${value.id}`)) : value);
+  const wrap = (value: any) =>
+    world.asModels ? EntityModel.of(value, Link.of(`/others/${value.id}`)) : value;
   const embed = (model: any, post: any) => {
     const { editor, notes } = world.way === 'from the row' ? post : relatedOf(world, post);
     const nested = world.asModels && world.way !== 'from the row';
-    const list = notes.map((note: any) => (nested ? wrap({ id: note.id, token: note.token }).embed('by', wrap(note.by)) : wrap(note)));
+    const list = notes.map((note: any) =>
+      nested ? wrap({ id: note.id, token: note.token }).embed('by', wrap(note.by)) : wrap(note),
+    );
     const [one, many] = [Link.of('/e', 'editor'), Link.of('/n', 'notes')];
-    if (world.way === 'expand') return model.expandable(one, async () => wrap(editor)).expandable(many, () => list);
+    if (world.way === 'expand')
+      return model.expandable(one, async () => wrap(editor)).expandable(many, () => list);
     if (world.way === 'preview') return model.preview(one, wrap(editor)).preview(many, list);
     model.embed('editor', wrap(editor)).embed('notes', world.way === 'one by one' ? [] : list);
     if (world.way === 'one by one') for (const note of list) model.embed('notes', note);
@@ -68,7 +98,10 @@ async function start(adapter: string, isRepresented: boolean, middle: string, wo
     }
     toModel(post: any) {
       const values = { ...relatedOf(world, post), ...post };
-      const form = afford({ href: '/', method: 'PUT' }, { values, fields: { hash: {}, pin: {}, 'editor.token': {} } });
+      const form = afford(
+        { href: '/', method: 'PUT' },
+        { values, fields: { hash: {}, pin: {}, 'editor.token': {} } },
+      );
       const model = EntityModel.of(post, Link.of(`/posts/${post.id}`).andAffordance(form));
       return world.way === 'processor' ? model : embed(model, post);
     }
@@ -134,7 +167,8 @@ describe.each([
         const statuses = twins.map(({ status }) => status);
         expect(hal.status).toBe(statuses[0]);
         for (const { status } of [again, other]) expect(statuses).toContain(status);
-        if (hal.status !== 200) return void counts.refused++;
+        counts.refused += Number(hal.status !== 200);
+        if (hal.status !== 200) return;
 
         const allowed = twins.flatMap(({ text }) => text.match(SECRETS) ?? []);
         const sent = [hal, again, other].flatMap(({ text }) => text.match(SECRETS) ?? []);

@@ -33,9 +33,12 @@ describe.each(DATABASES)('a binary column in the update DTO, on %s', (type) => {
     const { attachments } = (await json('/files', FORMS))._embedded;
     for (const [at, { _templates }] of attachments.entries()) {
       expect(_templates.replace.properties.map(({ value }: any) => value)).toEqual(['old', undefined]);
-      for (const form of ['replace', 'patch']) await new Traverson(`${url}/files/${at + 1}`).submit(form, { name: form });
+      for (const form of ['replace', 'patch'])
+        await new Traverson(`${url}/files/${at + 1}`).submit(form, { name: form });
     }
     const rows = await table.find({ order: { id: 'ASC' } });
-    expect(rows.map(({ name, data }) => [name, Buffer.from(data)])).toEqual(bytes.map((data) => ['patch', data]));
+    expect(rows.map(({ name, data }) => [name, Buffer.from(data)])).toEqual(
+      bytes.map((data) => ['patch', data]),
+    );
   });
 });

@@ -25,58 +25,86 @@ describe.each(SETTINGS)('a repository behind interceptors, on %s and %s', (type,
       ...decorators,
     );
 
-  it.each([false, true])('has the status of its twin, and sends what that sends, with embed: %s', async (embed) => {
-    await database.sql(`UPDATE "book" SET "isbn" = 'hash-1' WHERE "id" = 1`);
-    await database.sql(`UPDATE "book" SET "isbn" = 'hash-2', "authorId" = 2 WHERE "id" = 2`);
-    for (const id of [1, 2]) await database.sql(`UPDATE "author" SET "name" = 'token-${id}' WHERE "id" = ${id}`);
-    await database.sql(`UPDATE "tag" SET "label" = 'pin-1' WHERE "code" = 'old'`);
-    const STEPS = interceptorsFor(served(Book), { secret: 'isbn', owner: 'year', one: 'author', many: 'tags', inner: 'name' });
-    let chain: (keyof typeof STEPS)[] = [];
-    let data: any;
-    const interceptors = UseInterceptors(mapping((result) => chain.reduce((each, name) => STEPS[name](each), result)));
-    const asBook = (row: object) => Object.setPrototypeOf(deepCopy(row), served(Book).prototype);
-    @Controller('twin')
-    @interceptors
-    class Twin {
-      @Get() read() {
-        return Array.isArray(data) ? data.map(asBook) : asBook(data);
+  it.each([false, true])(
+    'has the status of its twin, and sends what that sends, with embed: %s',
+    async (embed) => {
+      await database.sql(`UPDATE "book" SET "isbn" = 'hash-1' WHERE "id" = 1`);
+      await database.sql(`UPDATE "book" SET "isbn" = 'hash-2', "authorId" = 2 WHERE "id" = 2`);
+      for (const id of [1, 2])
+        await database.sql(`UPDATE "author" SET "name" = 'token-${id}' WHERE "id" = ${id}`);
+      await database.sql(`UPDATE "tag" SET "label" = 'pin-1' WHERE "code" = 'old'`);
+      const STEPS = interceptorsFor(served(Book), {
+        secret: 'isbn',
+        owner: 'year',
+        one: 'author',
+        many: 'tags',
+        inner: 'name',
+      });
+      let chain: (keyof typeof STEPS)[] = [];
+      let data: any;
+      const interceptors = UseInterceptors(
+        mapping((result) => chain.reduce((each, name) => STEPS[name](each), result)),
+      );
+      const asBook = (row: object) => Object.setPrototypeOf(deepCopy(row), served(Book).prototype);
+      @Controller('twin')
+      @interceptors
+      class Twin {
+        @Get() read() {
+          return Array.isArray(data) ? data.map(asBook) : asBook(data);
+        }
       }
-    }
-    const { get } = await start({ controllers: [books(embed, interceptors), Twin], options: { mediaTypes } });
-    const counts = { refused: 0, hidden: 0 };
+      const { get } = await start({
+        controllers: [books(embed, interceptors), Twin],
+        options: { mediaTypes },
+      });
+      const counts = { refused: 0, hidden: 0 };
 
-    const check = async (path: string, expand: string, steps: typeof chain, accept: string) => {
-      const url = embed ? path : path + expand;
-      chain = [];
-      data = asTwin((await get(url)).body, 'books');
-      chain = steps;
-      const [twin, hal, other] = [await get('/twin'), await get(url, { accept: HAL }), await get(url, { accept })];
-      expect([hal.status, other.status]).toEqual([twin.status, twin.status]);
-      if (twin.status !== 200) return void counts.refused++;
-      const allowed: string[] = twin.text.match(SECRETS) ?? [];
-      expect((other.text.match(SECRETS) ?? []).filter((secret) => !allowed.includes(secret))).toEqual([]);
-      expect(asTwin(hal.body, 'books')).toEqual(withoutNull(twin.body, 'author'));
-      counts.hidden += Number(allowed.length < JSON.stringify(data).match(SECRETS)!.length);
-    };
-    await fc.assert(
-      fc.asyncProperty(
-        fc.constantFrom('/books', '/books/1', '/books/2'),
-        fc.constantFrom('', '?expand=author', '?expand=author,tags'),
-        fc.array(fc.constantFrom(...(Object.keys(STEPS) as typeof chain)), { minLength: 1, maxLength: 3 }),
-        fc.constantFrom(...TYPES),
-        check,
-      ),
-      { seed: Number(process.env.SEED ?? 34), numRuns: RUNS },
-    );
-    expect([counts.refused > 0, counts.hidden > RUNS / 10]).toEqual([true, true]);
-  });
+      const check = async (path: string, expand: string, steps: typeof chain, accept: string) => {
+        const url = embed ? path : path + expand;
+        chain = [];
+        data = asTwin((await get(url)).body, 'books');
+        chain = steps;
+        const [twin, hal, other] = [
+          await get('/twin'),
+          await get(url, { accept: HAL }),
+          await get(url, { accept }),
+        ];
+        expect([hal.status, other.status]).toEqual([twin.status, twin.status]);
+        counts.refused += Number(twin.status !== 200);
+        if (twin.status !== 200) return;
+        const allowed: string[] = twin.text.match(SECRETS) ?? [];
+        expect((other.text.match(SECRETS) ?? []).filter((secret) => !allowed.includes(secret))).toEqual([]);
+        expect(asTwin(hal.body, 'books')).toEqual(withoutNull(twin.body, 'author'));
+        counts.hidden += Number(allowed.length < JSON.stringify(data).match(SECRETS)!.length);
+      };
+      await fc.assert(
+        fc.asyncProperty(
+          fc.constantFrom('/books', '/books/1', '/books/2'),
+          fc.constantFrom('', '?expand=author', '?expand=author,tags'),
+          fc.array(fc.constantFrom(...(Object.keys(STEPS) as typeof chain)), { minLength: 1, maxLength: 3 }),
+          fc.constantFrom(...TYPES),
+          check,
+        ),
+        { seed: Number(process.env.SEED ?? 34), numRuns: RUNS },
+      );
+      expect([counts.refused > 0, counts.hidden > RUNS / 10]).toEqual([true, true]);
+    },
+  );
 
   it('embeds the same beside ProfileModule, and links to no row outside the scope', async () => {
-    const authors = controllerAt('authors', RepositoryController(Author), { scope: () => ({ id: where.equal(1) }) });
+    const authors = controllerAt('authors', RepositoryController(Author), {
+      scope: () => ({ id: where.equal(1) }),
+    });
     await database.sql('UPDATE "book" SET "authorId" = 2 WHERE "id" = 2');
     const read = async (imports: any[]) => {
-      const { json } = await start({ controllers: [books(true), authors], imports, options: { relativeLinks: true } });
-      return deepCopy([await json('/books/1'), await json('/books/2')], (all) => all.filter(([name]) => name !== 'profile'));
+      const { json } = await start({
+        controllers: [books(true), authors],
+        imports,
+        options: { relativeLinks: true },
+      });
+      return deepCopy([await json('/books/1'), await json('/books/2')], (all) =>
+        all.filter(([name]) => name !== 'profile'),
+      );
     };
     const [first, second] = await read([ProfileModule.forRoot()]);
     expect([first._embedded.author.name, second._links.author]).toEqual(['Ann', undefined]);

@@ -56,12 +56,14 @@ export function interceptorsFor(
     'refuses a row': refuse(isOthers),
     'refuses for an embedded one': refuse((row) => row[one]?.id === 2),
     'refuses an empty list': refuse((row) => row[many]?.length === 0),
-    'filters rows': (result: any) => (Array.isArray(result) ? result.filter((row) => !isOthers(row)) : result),
+    'filters rows': (result: any) =>
+      Array.isArray(result) ? result.filter((row) => !isOthers(row)) : result,
     'filters an embedded list': eachRow((row) => (row[many] ? { ...row, [many]: row[many].slice(1) } : row)),
     'reverses an embedded list in place': inPlace((row) => row[many]?.reverse()),
     'deletes in an embedded one': inPlace((row) => delete row[one]?.[inner]),
     'nulls an embedded one': eachRow((row) => (isOthers(row) && row[one] ? { ...row, [one]: null } : row)),
-    'deletes at any depth': (result: any) => everywhere(result, (each) => delete each[secret] && delete each[inner]),
+    'deletes at any depth': (result: any) =>
+      everywhere(result, (each) => delete each[secret] && delete each[inner]),
     'masks at any depth': (result: any) =>
       deepCopy(result, (all) => all.map(([name, value]) => [name, name === inner ? '***' : value])),
     'goes through JSON': (result: any) => JSON.parse(JSON.stringify(result)),

@@ -23,7 +23,8 @@ function bareModel(source: object, search: ModelSearch, trail: Trail): object {
   const rows: unknown[] = [];
   for (const item of model.content) {
     // Most items are an entity around a row that holds no model.
-    const row: unknown = item instanceof EntityModel && item.constructor === EntityModel ? item.content : item;
+    const row: unknown =
+      item instanceof EntityModel && item.constructor === EntityModel ? item.content : item;
     if (!(row instanceof Map) && !search.finds(row)) rows.push(row);
     else if (isModel(item)) rows.push(bareModel(item, search, enter(trail, item, 'content', rows.length)));
     else rows.push(toBare(item, search, trail));

@@ -55,7 +55,7 @@ export function hideModels(
   const { request } = handling;
   const withForms = mayShowForms(request);
   const start = (projection: Projection): object => (handling.passage = new Passage(projection)).data;
-  handling.endpoint.givesModels = true;
+  handling.endpoint.givesModels ||= !source;
   return request.run(() =>
     after(complete(given, request, false), (models) => {
       const projection = project(models as object, { source, withForms });
@@ -137,11 +137,10 @@ function withDataSchema(
 }
 
 /** An interceptor with a cache of its own answers with payloads whose models are gone. */
-export function warnIfSkipped(
-  result: unknown,
-  { endpoint, wasReached, hidesModels, interceptors }: Handling,
-): void {
-  if (!wasReached && endpoint.givesModels && hidesModels && interceptors.length > 0 && isData(result))
+export function warnIfSkipped(result: unknown, handling: Handling): void {
+  const { endpoint, wasReached, represents, interceptors } = handling;
+  const hasModels = represents || (endpoint.givesModels && handling.hidesModels);
+  if (!wasReached && hasModels && interceptors.length > 0 && isData(result))
     warnOnce(
       endpoint,
       `An interceptor of ${endpoint.name} answered without its handler, so the answer has no links. Use CacheInterceptor, or cache in the service.`,

@@ -109,7 +109,7 @@ export class Part {
       for (const name of part.level.nestedNames) {
         // An ORM keeps its internals, and the way to its connection, under such names.
         const child = name.startsWith('_') && 'toJSON' in part.source ? undefined : part.child(name);
-        if (child && !child.leadsBack) parts.push(child);
+        if (child && !leadsBack(child)) parts.push(child);
       }
     }
     return (this.knownDescendants = parts);
@@ -142,14 +142,6 @@ export class Part {
     );
   }
 
-  /** As `line.order.lines` does. To follow it from every row would take quadratic time. */
-  private get leadsBack(): boolean {
-    const { level, source } = this;
-    for (let outer = this.parent; outer; outer = outer.parent)
-      if (outer.source === source || (level.isList && level.includes(outer.source))) return true;
-    return false;
-  }
-
   private partFor(value: unknown, section: Section, name: string): Part | undefined {
     return this.snapshot.levelOf(value) && new Part(this.snapshot, value as object, section, this, name);
   }
@@ -161,4 +153,11 @@ export class Part {
     }
     setField(this.value, name, value);
   }
+}
+
+/** As `line.order.lines` does. To follow it from every row would take quadratic time. */
+function leadsBack({ level, source, parent }: Part): boolean {
+  for (let outer = parent; outer; outer = outer.parent)
+    if (outer.source === source || (level.isList && level.includes(outer.source))) return true;
+  return false;
 }

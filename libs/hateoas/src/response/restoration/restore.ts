@@ -28,10 +28,10 @@ export function inEnvelope(restorer: Restorer): unknown {
   const claimed = new Set<object>();
   const visit = (part: Part): void => {
     const trace = traces.get(part);
-    const place = trace && outcome.placeOf(part);
+    if (!trace) return;
+    const place = outcome.placeOf(part);
     // The handler's own envelope may be gone, and what it held be elsewhere.
-    if (!trace?.model && !(place && part.level.isList))
-      return void (trace && part.knownChildren.forEach(visit));
+    if (!trace.model && !(place && part.level.isList)) return part.knownChildren.forEach(visit);
     if (!place) return;
     if (claimed.size === claimed.add(place.value).size && !outcome.placeOf(root))
       throw new Doubt('two payloads fit the same part of it');
