@@ -19,6 +19,7 @@ describe.skipIf(lacksBrowser)('the explorer on the shop', () => {
     await shows(/The request is not valid.\s+address.city must/);
 
     await page.goBack();
+    await shows('200 OK');
     await page.getByText('Place an order').first().click();
     await create.getByLabel('Customer').selectOption({ label: 'Customer 2' });
     await create.getByLabel('Products').selectOption({ label: 'Blue mug' });
