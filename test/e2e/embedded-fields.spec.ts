@@ -9,7 +9,7 @@ import {
   UseInterceptors,
 } from '@nestjs/common';
 import { RouteSchema } from '@nestjs/platform-fastify';
-import { Exclude, Expose } from 'class-transformer';
+import { Exclude, Expose, Transform } from 'class-transformer';
 import { Keyv } from 'keyv';
 import { afford, EntityModel, Link, linkTo, methodOn, ModelProcessor } from 'nestjs-hateoas';
 import { describe, expect, it } from 'vitest';
@@ -97,9 +97,55 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
       ]);
     });
 
-    it('and hide it by setting it to null', async () => {
-      const body = await hal({ interceptors: [(row: any) => ({ ...row, editor: null })] });
-      expect(body).toEqual({ id: 1, _links: { self: { href: '/rows/1' } } });
+    const withoutNulls = (row: any) => deepCopy(row, (all) => all.filter(([, value]) => value !== null));
+    it.each<[string, any[]]>([
+      ['setting it to null', [(row: any) => ({ ...row, editor: null })]],
+      ['doing so behind one that drops nulls', [withoutNulls, (row: any) => ({ ...row, editor: null })]],
+      ['setting it to undefined', [(row: any) => ({ ...row, editor: undefined })]],
+      ['deleting it', [(row: any) => (delete row.editor, row)]],
+      [
+        'deleting it from a copy',
+        [withoutHash, (row: any) => (delete row.editor, row), ClassSerializerInterceptor],
+      ],
+    ])('and hide it by %s', async (_, interceptors) => {
+      expect(await hal({ interceptors })).toEqual({ id: 1, _links: { self: { href: '/rows/1' } } });
+    });
+
+    it('and may put a name in its place', async () => {
+      const body = await hal({ interceptors: [(row: any) => ({ ...row, editor: row.editor.name })] });
+      expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1 }, { editor: 'Ann' }]);
+    });
+
+    it('and may leave its rows with no key, which costs only their links', async () => {
+      const body = await hal({
+        toModel: (row) =>
+          linked(row).embed(
+            'notes',
+            [1, 2].map((id) => linked({ id, text: '+1' })),
+          ),
+        interceptors: [(row: any) => ({ ...row, notes: row.notes.map(({ text }: any) => ({ text })) })],
+      });
+      expect(body._embedded).toEqual({ notes: [{ text: '+1' }, { text: '+1' }] });
+    });
+
+    it("with the rules that the row's class has for that name", async () => {
+      class Post {
+        id = 1;
+        @Expose({ groups: ['admin'] }) declare editor: object;
+        @Transform(({ value }) => value && { name: value.name }) declare author: object;
+        @Transform(({ value }) => value?.id) declare owner: object;
+      }
+      const toModel = (post: any) =>
+        linked(post).embed('editor', user()).embed('author', user()).embed('owner', { id: 8, age: 3 });
+      const body = await hal({
+        handler: () => new Post(),
+        toModel,
+        interceptors: [ClassSerializerInterceptor],
+      });
+      expect([fieldsOf(body), body._embedded]).toEqual([
+        { id: 1 },
+        { author: { name: 'Ann' }, owner: { id: 8, age: 3 } },
+      ]);
     });
   });
 
@@ -109,6 +155,11 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
     it('behind an allow-list', async () => {
       const interceptors = [ClassSerializerInterceptor, ({ id }: any) => ({ id })];
       expect((await hal({ toModel, interceptors }))._embedded).toEqual({ editor: ANN });
+    });
+
+    it('with what the interceptors inside an allow-list have done to it', async () => {
+      const body = await hal({ interceptors: [snakeCase, ({ id }: any) => ({ id }), withoutHash] });
+      expect(body._embedded).toEqual({ editor: ANN });
     });
 
     it('where a copy of the row would lose a private field', async () => {
@@ -301,6 +352,35 @@ describe('a relation that its class excludes', () => {
       });
       const body = await hal();
       expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1 }, { author: ANN }]);
+    },
+  );
+});
+
+describe.each([true, false])('a list that its class excludes, where the row has it: %s', (isLoaded) => {
+  class Post {
+    id = 1;
+    @Exclude() declare notes: object[];
+  }
+  it.each<(note: any) => unknown>([(note) => note, (note) => linked({ ...note, label: `#${note.id}` })])(
+    '%#: is embedded as the interceptors inside the serializer left it',
+    async (toItem) => {
+      const notes = () => [1, 2].map((id) => ({ id, isDraft: id === 1, hash: 'secret' }));
+      const { hal } = await serveRows('express', {
+        handler: () => Object.assign(new Post(), isLoaded && { notes: notes() }),
+        toModel: (post) => linked(post).embed('notes', (post.notes ?? notes()).map(toItem)),
+        interceptors: [
+          withoutHash,
+          ClassSerializerInterceptor,
+          (post: any) =>
+            Object.assign(new Post(), post, { notes: post.notes.filter(({ isDraft }: any) => !isDraft) }),
+        ],
+        mode: 'default',
+      });
+      const body = await hal();
+      expect([
+        fieldsOf(body),
+        body._embedded.notes.map(({ id, isDraft, hash }: any) => [id, isDraft, hash]),
+      ]).toEqual([{ id: 1 }, [[2, false, undefined]]]);
     },
   );
 });

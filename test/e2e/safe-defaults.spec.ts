@@ -148,6 +148,23 @@ describe.each(ADAPTERS)('with no option set, on %s', (adapter) => {
     },
   );
 
+  it('nor does it where the values wrap that row', async () => {
+    const fields = { 'user.name': {}, 'user.ssn': {}, 'home.city': {} };
+    const toModel = (user: any) => {
+      const values = { user, home: { id: 1, city: 'Oslo' } };
+      return EntityModel.of(
+        { id: 1, name: 'Ann' },
+        Link.of('/').andAffordance(afford({ href: '/', method: 'PUT' }, { values, fields })),
+      );
+    };
+    const { json } = await serveRows(adapter, { handler: () => new User(), toModel, mode: 'default' });
+    expect((await json('/', FORMS))._templates.put.properties.map(({ value }: any) => value)).toEqual([
+      'Ann',
+      undefined,
+      'Oslo',
+    ]);
+  });
+
   it("an expansion asks its target's guards, though they are no link guards", async () => {
     let loads = 0;
     @Controller()

@@ -1,4 +1,4 @@
-import { Controller, Get, UseInterceptors } from '@nestjs/common';
+import { Controller, ForbiddenException, Get, UseInterceptors } from '@nestjs/common';
 import fc from 'fast-check';
 import { Traverson } from 'nestjs-hateoas/client';
 import { ProfileModule } from 'nestjs-hateoas/profile';
@@ -11,7 +11,7 @@ import { BOOK_OPTIONS } from './controllers.js';
 import { SETTINGS } from './databases.js';
 import { Author, Book } from './entities.js';
 import { useLibrary } from './library.js';
-import { RepositoryController, served, where } from './orm.js';
+import { isPrisma, RepositoryController, served, where } from './orm.js';
 
 const RUNS = Number(process.env.RUNS ?? 40);
 
@@ -90,6 +90,16 @@ describe.each(SETTINGS)('a repository behind interceptors, on %s and %s', (type,
       expect([counts.refused > 0, counts.hidden > RUNS / 10]).toEqual([true, true]);
     },
   );
+
+  it.skipIf(isPrisma)('shows an interceptor the eager relations, and does not send them', async () => {
+    const check = mapping((book) => {
+      if (book.publisher?.id === 1) throw new ForbiddenException();
+      return book;
+    });
+    const { get, json } = await start({ controllers: [books(false, UseInterceptors(check))] });
+    expect((await get('/books/1')).status).toBe(403);
+    expect(await json('/books/2')).not.toHaveProperty('publisher');
+  });
 
   it('embeds the same beside ProfileModule, and links to no row outside the scope', async () => {
     const authors = controllerAt('authors', RepositoryController(Author), {

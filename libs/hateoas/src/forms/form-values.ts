@@ -6,6 +6,7 @@ import { isSearchable, jsonView, type ModelSearch } from '../core/model/model-se
 import { DETAILS } from '../core/model/model-state.js';
 import { type Fields, isSameData, plainName, textOf, viewOf } from '../core/model/plain-data.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
+import { isListed } from '../core/model/type.js';
 
 /** @param keys those that go on from the name, and may have dots of their own */
 export type ValueReader = (name: string, keys?: readonly string[]) => unknown;
@@ -50,11 +51,17 @@ function comparingReader(
   const steps = earlier.map((before): { before: unknown; after: unknown } => ({ before, after: shown }));
   const bare = replace && toBare(shown, search);
   if (replace) steps.push({ before: bare, after: replace(bare) });
-  const isRow = values !== shown && earlier.some((payload) => isRowOf(values, payload));
+  // Values wrap the row under `@Body('user')`.
+  const wrapped = Object.keys(values).filter((key) => {
+    const inner: unknown = Object.getOwnPropertyDescriptor(values, key)!.value;
+    return isSearchable(inner) && earlier.some((payload) => isRowOf(inner, payload, true));
+  });
+  const isRow = values !== shown && earlier.some((payload) => isRowOf(values, payload, false));
   return (name, keys) => {
     const path = /[.[]/.test(name) ? name.split(/[.[]/).map((key) => key.replace(/\]$/, '')) : [name];
     if (keys) path.push(...keys);
-    if (isRow && valueAt(shown, path, true) === undefined) return undefined;
+    const inRow = isRow ? path : wrapped.includes(path[0]!) ? path.slice(1) : undefined;
+    if (inRow && (valueAt(shown, inRow, true) ?? valueAt(shown, path, true)) === undefined) return undefined;
     const nested = valueAt(serialized, path, true);
     let value = nested ?? valueAt(serialized, [name, ...(keys ?? [])], true) ?? nested;
     // A client would store the mask in place of the text.
@@ -92,10 +99,6 @@ function placesOf(value: unknown, path: string[], data: unknown): string[][] {
   return path.map((_, start) => path.slice(start)).filter((place, start) => start === 0 || holdsValue(place));
 }
 
-function isListed(data: object, key: string): boolean {
-  return Object.getOwnPropertyDescriptor(data, key)?.enumerable === true;
-}
-
 /** JSON leaves out a class's getter and a field that is not enumerable. A declared field is sent as a link or embedded. */
 function isUnlisted(value: unknown, [key, ...rest]: readonly string[]): boolean {
   const data = viewOf(value);
@@ -104,14 +107,18 @@ function isUnlisted(value: unknown, [key, ...rest]: readonly string[]): boolean 
   return !isListed(data, key) || isUnlisted((data as Fields)[key], rest);
 }
 
-/** Whether the payload was picked from these values: it has their key, or with no key, mostly their fields. */
-function isRowOf(values: object, payload: object): boolean {
+/**
+ * Whether the payload was picked from these values: it has their key, or with no key, mostly their fields.
+ * @param isNested a related row may well have the same key, so it must have both
+ */
+function isRowOf(values: object, payload: object, isNested: boolean): boolean {
   const textIn = (data: object, name: string): string | undefined => textOf(valueAt(data, [name], false));
-  const key = ['id', '_id'].filter((name) => textIn(payload, name) !== undefined);
-  const names =
-    key.length > 0 ? key : Object.keys(payload).filter((name) => textIn(payload, name) !== undefined);
-  const same = names.filter((name) => textIn(values, name) === textIn(payload, name));
-  return key.length > 0 ? same.length > 0 : same.length > names.length / 2;
+  const isSame = (name: string): boolean => textIn(values, name) === textIn(payload, name);
+  const [keys, names] = [['id', '_id'], Object.keys(payload)].map((all) =>
+    all.filter((name) => textIn(payload, name) !== undefined),
+  );
+  if (keys!.length > 0 && (!isNested || !keys!.some(isSame))) return keys!.some(isSame);
+  return names!.filter(isSame).length > names!.length / 2;
 }
 
 /** Such a value is read leaf by leaf. */

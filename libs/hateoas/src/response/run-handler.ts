@@ -14,7 +14,12 @@ import { endpointsOf } from './handling/endpoints.js';
 import { Handling } from './handling/handling.js';
 import { refuseSpreadModel, warningOfNoModule } from './handling/mistakes.js';
 import { wasFlattened } from './interception/flattened.js';
-import { afterInterceptors, beforeInterceptors, warnIfSkipped } from './interception/interception.js';
+import {
+  afterInterceptors,
+  beforeInterceptors,
+  observed,
+  warnIfSkipped,
+} from './interception/interception.js';
 import { showsModel } from './rendering/late-models.js';
 import { negotiationOf } from './rendering/negotiation.js';
 import { completeAndRespond, respond } from './rendering/responder.js';
@@ -46,17 +51,15 @@ export function runHandler(call: HandlerCall): Promise<unknown> {
   });
 }
 
-function proceed(
-  call: HandlerCall,
-  invoke: HandlerCall['invoke'],
-  { request, endpoint }: Handling,
-): Promise<unknown> {
+function proceed(call: HandlerCall, invoke: HandlerCall['invoke'], handling: Handling): Promise<unknown> {
+  const { request, endpoint } = handling;
+  const interceptors = call.interceptors.length > 1 ? observed(call.interceptors, handling) : undefined;
   if (!request.isRead)
     for (const feature of request.application.features.values()) {
       const early = feature.beforeInterceptors?.(call.controller, endpoint.name);
-      if (early) return early.then(() => call.proceed(invoke));
+      if (early) return early.then(() => call.proceed(invoke, interceptors));
     }
-  return call.proceed(invoke);
+  return call.proceed(invoke, interceptors);
 }
 
 function begin({ controller, handler, interceptors }: HandlerCall, request: RequestContext): Handling {

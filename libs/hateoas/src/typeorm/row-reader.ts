@@ -4,6 +4,8 @@ import { inBatches, keyText } from '../repository/store/row-keys.js';
 import type { Row } from '../repository/store/store.js';
 import { withRunner } from './connection.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
+import { currentRequest } from '../request/request-context.js';
+import { handlingOf } from '../response/handling/handling.js';
 import { hasListeners, hasOwnCode } from './entity-code.js';
 import { RowNotes } from './row-notes.js';
 import { SelectQuery } from './select-query.js';
@@ -114,7 +116,12 @@ export class RowReader {
     const isHeard = (event: 'load' | 'update' | 'remove'): boolean =>
       hasListeners(this.source, this.metadata, event);
     return (
-      this.eager.length > 0 && (this.hasOwnCode || isHeard('load') || isHeard('update') || isHeard('remove'))
+      this.eager.length > 0 &&
+      (this.hasOwnCode ||
+        !!handlingOf(currentRequest())?.hasOwnInterceptors ||
+        isHeard('load') ||
+        isHeard('update') ||
+        isHeard('remove'))
     );
   }
 

@@ -16,6 +16,11 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** Whether it is an own field that `Object.keys` gives. */
+export function isListed(object: object, name: string): boolean {
+  return Object.prototype.propertyIsEnumerable.call(object, name);
+}
+
 export function isSameOrSubclass(type: unknown, parent: Function): boolean {
   return type === parent || (typeof type === 'function' && type.prototype instanceof parent);
 }

@@ -18,7 +18,7 @@ export interface HandlerCall {
   /** Runs the pipes and the handler. */
   readonly invoke: () => Promise<unknown>;
   /** Runs the interceptors around `invoke`. The promise may give an Observable. */
-  proceed(invoke: () => Promise<unknown>): Promise<unknown>;
+  proceed(invoke: () => Promise<unknown>, interceptors?: NestInterceptor[]): Promise<unknown>;
 }
 
 type Intercept = (
@@ -54,7 +54,8 @@ export function hookHandlerCalls(
           handler,
           router: this,
           invoke,
-          proceed: (inner) => intercept.call(this, interceptors, args, instance, handler, inner, ...rest),
+          proceed: (inner, chain = interceptors) =>
+            intercept.call(this, chain, args, instance, handler, inner, ...rest),
         });
       },
   );

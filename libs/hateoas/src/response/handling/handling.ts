@@ -39,6 +39,11 @@ export class Handling {
     readonly represents: boolean,
   ) {}
 
+  /** Whether an interceptor other than a class serializer gets the payloads. */
+  get hasOwnInterceptors(): boolean {
+    return this.hidesModels && this.interceptors.length > (this.pendingSerializers?.length ?? 0);
+  }
+
   release(): void {
     this.passage = this.given = undefined;
   }

@@ -1,4 +1,5 @@
-import { StreamableFile } from '@nestjs/common';
+import { type NestInterceptor, StreamableFile } from '@nestjs/common';
+import { tap } from 'rxjs';
 import { represent } from '../../assemblers/represent.js';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
@@ -81,6 +82,15 @@ export function hiddenPreviews(
     : [];
 }
 
+/** The same interceptors, where each but the innermost first shows the library what it is given. */
+export function observed(interceptors: readonly NestInterceptor[], handling: Handling): NestInterceptor[] {
+  const note = tap((data) => handling.passage?.sawStage(data));
+  const observing = (interceptor: NestInterceptor): NestInterceptor => ({
+    intercept: (context, next) => interceptor.intercept(context, { handle: () => note(next.handle()) }),
+  });
+  return interceptors.map((each, at) => (at < interceptors.length - 1 ? observing(each) : each));
+}
+
 /** Just outside the interceptors: gives their answer with the models back in it. None if it has no place for them. */
 export function afterInterceptors(
   result: unknown,
@@ -125,6 +135,7 @@ function withDataSchema(
 ): object | undefined {
   const schema = dataSchemaOf(request);
   if (!schema || holdsModel(result)) return undefined;
+  passage.sawStage(result);
   try {
     const filtered = serializeData(result, schema, passage) as object;
     passage.sawCopy(result, filtered);

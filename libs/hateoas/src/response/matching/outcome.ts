@@ -1,12 +1,12 @@
-import { DETAILS } from '../../core/model/model-state.js';
 import { type Fields, isSameData } from '../../core/model/plain-data.js';
-import { isPlainObject } from '../../core/model/type.js';
+import { isListed, isPlainObject } from '../../core/model/type.js';
 import { ruleFor } from '../projection/class-rules.js';
 import { Level } from '../projection/level.js';
 import { Part } from '../projection/part.js';
 import type { Projection } from '../projection/projection.js';
 import { Doubt } from './doubt.js';
 import { linksOfItems } from './item-links.js';
+import { placeByOwnClass, placeOfDropped, placeOfMovedOut, type Point } from './left-out.js';
 import { isOutsideRows, isReduced, locateRenamed, locateWhole } from './locate-part.js';
 import { matchRows, type Positions, withoutLinks } from './match-rows.js';
 import { isOnlyReferredTo, isWrapped } from './orm-references.js';
@@ -23,17 +23,26 @@ interface Fate {
 }
 
 /** What the interceptors made of a projection: where each of its parts now stands. */
-export class Outcome {
+export class Outcome implements Point {
   readonly top: Place;
   readonly projection: Projection;
   private readonly fates = new Map<Part, Fate | undefined>();
+  private knownEarlier: Outcome | undefined;
 
   constructor(
     readonly passage: Passage,
     data: object,
+    readonly serializers = passage.serializers.length,
   ) {
     this.top = { value: data };
     this.projection = passage.projection;
+  }
+
+  get earlier(): Outcome | undefined {
+    const { stages } = this.passage;
+    const own = stages.findIndex(({ data }) => data === this.top.value);
+    const stage = stages[(own === -1 ? stages.length : own) - 1];
+    return (this.knownEarlier ??= stage && new Outcome(this.passage, stage.data, stage.serializers));
   }
 
   /** None for a part that was dropped. */
@@ -64,7 +73,7 @@ export class Outcome {
   /** The same for an added field, which a `toJSON` need not know. */
   addedAfter(row: Part, name: string): { owner: Place; name: string; value: unknown } | undefined {
     const owner = this.placeOf(row);
-    const own = (owner?.value as Fields | undefined)?.[name];
+    const own = owner && isListed(owner.value, name) ? (owner.value as Fields)[name] : undefined;
     if (own !== undefined) return { owner: owner!, name, value: own };
     const spelled = this.nameAfter(row, name);
     return spelled === undefined
@@ -89,8 +98,12 @@ export class Outcome {
         fate.positions = matchRows(originals, rows, links ?? withoutLinks(originals));
       } catch (error) {
         if (!(error instanceof Doubt)) throw error;
-        if (links) fate.doubt = error;
-        fate.positions = rows.map((_, at) => (rows.length === originals.length ? at : undefined));
+        // An embedded list goes without its links, and does not take its owner's answer with it.
+        const isEmbedded = !!links && list.section === 'added';
+        if (links && !isEmbedded) fate.doubt = error;
+        fate.positions = rows.map((_, at) =>
+          rows.length === originals.length && !isEmbedded ? at : undefined,
+        );
       }
     }
     if (mustBeSure && fate.doubt) throw fate.doubt;
@@ -131,27 +144,35 @@ export class Outcome {
   private find(part: Part): Place | undefined {
     const { parent, name } = part;
     const { top, passage } = this;
-    if (!parent) return part.section === 'result' ? locateWhole(part, top, passage) : this.byOwnClass(part);
+    if (!parent)
+      return part.section === 'result' ? locateWhole(part, top, passage) : placeByOwnClass(part, this);
     const owner = this.placeOf(parent);
     if (!owner)
       return isOutsideRows(part) && !this.placeOf(this.projection.root)
         ? locateWhole(part, top, passage)
         : undefined;
-    if (owner.isRaw) return this.byOwnClass(part);
+    if (owner.isRaw) return placeByOwnClass(part, this);
     if (parent.level.isList) return this.inside(parent, this.firstRowOf(parent, Number(name)), part);
-    if (part.isAdded) return passage.refused.has(name) ? undefined : this.findAdded(part, parent);
-    const given = this.nameAfter(parent, name);
-    const value = this.levelAt(parent)?.get(given);
-    if (value === null) return undefined;
-    if (isOnlyReferredTo(part, value)) return this.byOwnClass(part);
-    return this.inside(parent, given, part) ?? (isWrapped(part) ? owner : this.renamed(part, parent));
+    const place = part.isAdded ? this.findAdded(part, parent) : this.findField(part, parent);
+    return place ?? placeOfMovedOut(part, parent, this);
   }
 
-  /** A resource whose field was dropped whole follows its own class. */
+  private findField(part: Part, holder: Part): Place | undefined {
+    const given = this.nameAfter(holder, part.name);
+    const value = this.levelAt(holder)?.get(given);
+    if (value === null) return undefined;
+    if (isOnlyReferredTo(part, value)) return placeByOwnClass(part, this);
+    return (
+      this.inside(holder, given, part) ??
+      (isWrapped(part) ? this.placeOf(holder) : this.renamed(part, holder))
+    );
+  }
+
   private findAdded(part: Part, row: Part): Place | undefined {
+    if (this.passage.refused.has(part.name)) return undefined;
     const field = this.addedAfter(row, part.name);
     if (field) return placeIfAlike(part, field.owner, field.name, field.value);
-    return this.renamed(part, row) ?? this.byOwnClass(part);
+    return this.renamed(part, row) ?? placeOfDropped(part, row, this);
   }
 
   private inside(holder: Part, name: string | undefined, part: Part): Place | undefined {
@@ -183,18 +204,6 @@ export class Outcome {
         .reverse(),
     );
     return fate.firstRows.get(position)?.toString();
-  }
-
-  /** The place of what no interceptor has kept. */
-  private byOwnClass(part: Part): Place {
-    const { model, origin } = this.projection.traces.get(part) ?? {};
-    if (model?.[DETAILS]?.serializedBy && !part.level.isList) return { value: part.source };
-    // What a plain payload takes from its row is serialised there.
-    if (part.level.isList || (model && origin && part.section === 'unseen' && isPlainObject(part.source)))
-      return { value: part.value, isRaw: true };
-    const value = this.passage.byOwnClass(part.value) as object;
-    this.passage.sawCopy(part.value, value);
-    return { value };
   }
 }
 

@@ -16,6 +16,8 @@ export interface Place {
   readonly name?: string;
   /** Set where nothing has serialised it, so that each object in it has yet to follow its own class. */
   readonly isRaw?: boolean;
+  /** Set where a rule of its owner's class keeps it out of the answer. It is then as the serializer was given it. */
+  readonly isMovedOut?: boolean;
 }
 
 /**

@@ -165,17 +165,19 @@ class Projector implements Projection {
   /** Adds a value to the row, unless the row has that value under that name. */
   private extra(name: string, value: unknown, row: Part | undefined, rows: readonly Part[]): Extra {
     const bare = toBare(value, this.search, this.trail);
-    const named = childNamed(row, name);
+    const canCarry = !!row?.canCarry && !row.level.isList;
+    const isRuled = canCarry && isReplacedByClass(row.source, name);
+    // Interceptors inside the serializer get it under its rel, even where the class then keeps that name out.
+    if (isRuled && isFree(row, name)) this.addedNames.add(name);
+    const named = isRuled && isFree(row, name) ? row.add(name, bare) : childNamed(row, name);
     this.embedded.add(bare).add(named?.source);
     const isThere = !!named && isSameData(bare, named.source);
-    const isCarried =
-      row?.canCarry && !row.level.isList && (!isThere || isReplacedByClass(row.source, named.name));
-    const field = isCarried ? ([row, freeName(row, name)] as const) : undefined;
+    const field = canCarry && (!isThere || isRuled) ? ([row, freeName(row, name)] as const) : undefined;
     if (field) this.addedNames.add(field[1]);
     const part = field
       ? row!.add(field[1], bare)
       : this.snapshot.levelOf(bare) && new Part(this.snapshot, bare as object, 'unseen');
-    part?.descendants();
+    for (const each of [part, named]) each?.descendants();
     if (part) this.trace(value, part, { rows, expected: isThere ? named : expectedAs(part, named) });
     return { name, value, part, field };
   }
@@ -193,12 +195,14 @@ function expectedAs(part: Part, named: Part | undefined): Part | undefined {
 
 /** The rel, or such as `embeddedAuthor` where the row has another use for that name. */
 function freeName(row: Part, rel: string): string {
-  const isFree = (name: string): boolean =>
-    row.level.nameFor(name) === undefined &&
-    !row.added?.has(name) &&
-    !(name in (Object.getPrototypeOf(row.source) ?? {}));
-  if (isFree(rel) && !isReplacedByClass(row.source, rel)) return rel;
+  if (isFree(row, rel)) return rel;
   let name = `embedded${rel[0]!.toUpperCase()}${rel.slice(1)}`;
-  for (let count = 2; !isFree(name); count++) name = name.replace(/\d*$/, String(count));
+  for (let count = 2; !isFree(row, name); count++) name = name.replace(/\d*$/, String(count));
   return name;
+}
+
+function isFree({ level, added, source }: Part, name: string): boolean {
+  return (
+    level.nameFor(name) === undefined && !added?.has(name) && !(name in (Object.getPrototypeOf(source) ?? {}))
+  );
 }

@@ -1,7 +1,6 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import { isSameData } from '../../core/model/plain-data.js';
 import type { Outcome } from '../matching/outcome.js';
-import { isReplacedByClass } from '../projection/class-rules.js';
 import { isSimpleValue, Level } from '../projection/level.js';
 import type { Part } from '../projection/part.js';
 
@@ -33,18 +32,4 @@ export function isUnchanged({ was, is }: FieldChange): boolean {
 export function structureIn(part: Part, name: string | undefined): Part | undefined {
   const child = part.child(name);
   return child && !isSimpleValue(child.level) ? child : undefined;
-}
-
-/**
- * A handler that returns models keeps a relation out of a payload by a rule of its class, in order to embed it or link
- * to it. That hides nothing.
- */
-export function isMovedOut(part: Part, outcome: Outcome): boolean {
-  const { parent, level, name, source } = part;
-  const { root, payloads, embedded } = outcome.projection;
-  if (!parent || root !== payloads || !outcome.passage.hasClassSerializer || outcome.placeOf(part))
-    return false;
-  if (!outcome.placeOf(parent)) return isMovedOut(parent, outcome);
-  const isRelation = embedded.has(source) || (level.isList ? !isSimpleValue(level) : level.key !== undefined);
-  return isRelation && !part.isAdded && isReplacedByClass(parent.source, name);
 }

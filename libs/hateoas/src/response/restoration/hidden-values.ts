@@ -4,7 +4,7 @@ import type { Outcome } from '../matching/outcome.js';
 import { GONE } from '../matching/places.js';
 import { addTo, isSimpleValue } from '../projection/level.js';
 import type { Part } from '../projection/part.js';
-import { changeOf, type FieldChange, isMovedOut, isUnchanged } from './field-changes.js';
+import { changeOf, type FieldChange, isUnchanged } from './field-changes.js';
 
 /** A field that the interceptors removed or changed, under its plain name. */
 type Hidden = FieldChange & { readonly name: string };
@@ -77,8 +77,7 @@ export class HiddenValues {
     const { outcome } = this;
     const isDropped = !outcome.placeOf(part);
     // To filter an embedded list is to choose resources, and says nothing about the row that embeds them.
-    if (isDropped && (isMovedOut(part, outcome) || (part.section === 'added' && this.isFilteredOut(part))))
-      return [];
+    if (isDropped && part.section === 'added' && this.isFilteredOut(part)) return [];
     const [before, after] = [part.level, outcome.levelAt(part)];
     const suspects = before.names.filter(
       (field) => typeof before.get(field) === 'object' || before.get(field) !== after?.get(field),
@@ -86,7 +85,7 @@ export class HiddenValues {
     return suspects.flatMap((field) => {
       const name = plainName(field);
       const child = part.child(field);
-      const isOwnValue = !child || (isSimpleValue(child.level) && !isMovedOut(child, outcome));
+      const isOwnValue = !child || (isSimpleValue(child.level) && !outcome.placeOf(child)?.isMovedOut);
       if (!isOwnValue || (isDropped && name === 'id') || name === '') return [];
       const change = changeOf(part, field, outcome);
       // A copy needs a new type too, as where a BigInt became text.

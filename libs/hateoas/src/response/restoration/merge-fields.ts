@@ -11,14 +11,7 @@ import { ruleFor } from '../projection/class-rules.js';
 import type { Level } from '../projection/level.js';
 import type { Surroundings } from '../projection/origins.js';
 import type { Part } from '../projection/part.js';
-import {
-  asItWas,
-  changeOf,
-  type FieldChange,
-  isMovedOut,
-  isUnchanged,
-  structureIn,
-} from './field-changes.js';
+import { asItWas, changeOf, type FieldChange, isUnchanged, structureIn } from './field-changes.js';
 import { type HiddenValues, likeOriginal, warnOfCopy } from './hidden-values.js';
 
 /** Where a value stands in a model. */
@@ -90,7 +83,6 @@ export class FieldMerge {
     if (!origin) return undefined;
     const theirs = origin.level.nameFor(old ?? name, part.level);
     const related = structureIn(origin, theirs);
-    if (related && isMovedOut(related, outcome)) return undefined;
     const given = theirs === undefined ? undefined : this.nameAfter(origin, theirs);
     const sentName = given === undefined || given === theirs ? name : given;
     this.used.add(given);
@@ -186,7 +178,8 @@ export class FieldMerge {
     const child = part.child(old);
     const isStructure =
       child && (structureIn(part, old) ?? (child.level.isList && child.level.rows.length === 0));
-    return isStructure && outcome.placeOf(child) ? child : undefined;
+    const place = isStructure ? outcome.placeOf(child) : undefined;
+    return place && !place.isMovedOut ? child : undefined;
   }
 
   private nameAfter(owner: Part, name: string): string | undefined {

@@ -7,12 +7,12 @@ import { detailsOf, type RepresentationModel } from '../../core/model/representa
 import { setField } from '../../core/model/type.js';
 import { withoutAdded } from '../matching/added-fields.js';
 import type { Outcome } from '../matching/outcome.js';
-import { Edit, GONE } from '../matching/places.js';
+import { Edit, GONE, type Place } from '../matching/places.js';
 import { isSimpleValue, Level } from '../projection/level.js';
 import { type Origin, originOf } from '../projection/origins.js';
 import type { Part } from '../projection/part.js';
 import type { Embed, Extra, Trace } from '../projection/projection.js';
-import { asItWas, isMovedOut } from './field-changes.js';
+import { asItWas } from './field-changes.js';
 import { HiddenValues, likeOriginal, warnOfCopy } from './hidden-values.js';
 import { type Context, FieldMerge, hasOnlyKey, type Walk } from './merge-fields.js';
 import { type Entry, mergeRows } from './merge-rows.js';
@@ -39,7 +39,10 @@ export class Restorer implements Walk {
     const origin = this.originOf(part, given);
     const isWholeList = part === outcome.projection.payloads && part.level.isList;
     if (origin && !outcome.placeOf(origin.part) && !isWholeList) return GONE;
-    const isItself = part.section === 'unseen' && origin?.part.source === part.source;
+    const isItself =
+      part.section === 'unseen' &&
+      origin?.part.source === part.source &&
+      !isMovedOut(outcome.placeOf(origin.part));
     if (!isItself && !outcome.placeOf(part) && !isWholeList) return GONE;
     if (model && this.atModel) return this.atModel(model, part);
 
@@ -62,8 +65,7 @@ export class Restorer implements Walk {
 
   private originOf(part: Part, context: Context): Origin | undefined {
     const trace = this.outcome.projection.traces.get(part);
-    const origin = trace || part.section === 'result' ? trace?.origin : originOf(part, part.source, context);
-    return origin && isMovedOut(origin.part, this.outcome) ? undefined : origin;
+    return trace || part.section === 'result' ? trace?.origin : originOf(part, part.source, context);
   }
 
   private object(part: Part, origin: Part | undefined, context: Context): unknown {
@@ -151,7 +153,7 @@ export class Restorer implements Walk {
       details.prefillFilters = [
         ...(details.prefillFilters ?? []),
         {
-          serialize: outcome.passage.byOwnClass,
+          serialize: (values) => outcome.passage.byOwnClass(values),
           hides: (name, value) =>
             !isSameData(likeOriginal(hidden.original(name, value, rows), value, value), value),
           isMask: (name, value) => hidden.isMask(name, value, rows),
@@ -194,14 +196,22 @@ export class Restorer implements Walk {
   }
 
   private extra({ name, value, part, field }: Extra, rows: readonly Part[]): unknown {
+    const given = field && this.outcome.addedAfter(...field);
+    // An interceptor may have put names or a key in its place.
+    if (part && given && !this.outcome.placeOf(part)) return given.value ?? GONE;
     if (part && (part.source !== value || part.level.names.length === 0 || !isSimpleValue(part.level)))
       return this.send(part, { rows, rel: name });
+    if (part && !this.outcome.placeOf(part)) return GONE;
     const was = asItWas(value, this.outcome);
-    const is = (field && this.outcome.addedAfter(...field)) ?? { value };
+    const is = given ?? { value };
     const sent = likeOriginal(this.hidden.original(name, was, rows, part), was, is.value);
     if (!isSameData(sent, is.value)) warnOfCopy(name, name);
     return sent;
   }
+}
+
+function isMovedOut(place: Place | undefined): boolean {
+  return !!place && (!!place.isMovedOut || isMovedOut(place.parent));
 }
 
 /** Whether another object stands where a part did, such as an anonymous author. It has no claim to that part's links. */
