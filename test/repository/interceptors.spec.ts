@@ -1,8 +1,14 @@
-import { Controller, ForbiddenException, Get, UseInterceptors } from '@nestjs/common';
+import {
+  ClassSerializerInterceptor,
+  Controller,
+  ForbiddenException,
+  Get,
+  UseInterceptors,
+} from '@nestjs/common';
 import fc from 'fast-check';
 import { Traverson } from 'nestjs-hateoas/client';
 import { ProfileModule } from 'nestjs-hateoas/profile';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { asTwin, HAL, interceptorsFor, mediaTypes, TYPES, withoutNull } from '../properties/sent/twin.js';
 import { SECRETS } from '../properties/sent/results.js';
 import { deepCopy, mapping } from '../support/interceptors.js';
@@ -91,14 +97,35 @@ describe.each(SETTINGS)('a repository behind interceptors, on %s and %s', (type,
     },
   );
 
-  it.skipIf(isPrisma)('shows an interceptor the eager relations, and does not send them', async () => {
-    const check = mapping((book) => {
-      if (book.publisher?.id === 1) throw new ForbiddenException();
-      return book;
-    });
-    const { get, json } = await start({ controllers: [books(false, UseInterceptors(check))] });
+  const isOpen = (book: any) => book.publisher?.id !== 1;
+  const check = mapping((result) => {
+    if (Array.isArray(result)) return result.filter(isOpen);
+    if (!isOpen(result)) throw new ForbiddenException();
+    return result;
+  });
+  it.skipIf(isPrisma).each([
+    ['alone', [check]],
+    ['inside the serializer', [ClassSerializerInterceptor, check]],
+    ['outside the serializer', [check, ClassSerializerInterceptor]],
+  ])('shows the eager relations to an interceptor %s, and does not send them', async (_name, chain) => {
+    const { get, json } = await start({ controllers: [books(false, UseInterceptors(...chain))] });
     expect((await get('/books/1')).status).toBe(403);
+    expect((await get('/books/1?expand=author')).status).toBe(403);
     expect(await json('/books/2')).not.toHaveProperty('publisher');
+    const { books: listed } = (await json('/books'))._embedded;
+    expect([listed[0].id, 'publisher' in listed[0]]).toEqual([2, false]);
+  });
+
+  it("lets the entity's toJSON see what an interceptor deleted, beside an embedded row", async () => {
+    const { prototype } = served(Book);
+    prototype.toJSON = function () {
+      return { ...this };
+    };
+    onTestFinished(() => void delete prototype.toJSON);
+    const hide = mapping((book) => (delete book.title, book));
+    const { json } = await start({ controllers: [books(true, UseInterceptors(hide))] });
+    const book = await json('/books/1');
+    expect([book.id, book.title, book._embedded.author.name]).toEqual([1, undefined, 'Ann']);
   });
 
   it('embeds the same beside ProfileModule, and links to no row outside the scope', async () => {

@@ -5,6 +5,7 @@ import { jsonView } from '../../core/model/model-search.js';
 import { DETAILS, type PayloadSerializer } from '../../core/model/model-state.js';
 import { detailsOf } from '../../core/model/representation-model.js';
 import { prototypeChain, setField } from '../../core/model/type.js';
+import { conceal } from '../../core/model/unlisted-fields.js';
 import { serializerBaseOf } from '../../nest/hooks/serializers.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import {
@@ -20,7 +21,6 @@ import { noteSerializer } from '../../response/serialization/defer-serializer.js
 import { openModel } from '../../response/serialization/serialize-model.js';
 import { serializerFor, whenUsable } from '../../response/serialization/serializer-hooks.js';
 import type { Route } from '../../routes/route.js';
-import { conceal } from '../shape/sent-code.js';
 import type { Row } from '../store/store.js';
 
 type Handler = Pick<Route, 'controller' | 'handler'>;

@@ -1,5 +1,6 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import { isPlainObject, prototypeChain, type Type } from '../../core/model/type.js';
+import { conceal } from '../../core/model/unlisted-fields.js';
 import { SWAGGER_PROPERTY } from '../../nest/nest-internals.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
@@ -7,7 +8,6 @@ import type { Column } from '../store/column.js';
 import type { Row, Store } from '../store/store.js';
 import { columnSchema } from './column-schema.js';
 import { isShownColumn, type Member, RowView } from './row-view.js';
-import { conceal } from './sent-code.js';
 
 const MAX_DEPTH = 8;
 

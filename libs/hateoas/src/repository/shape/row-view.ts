@@ -1,10 +1,11 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import type { Type } from '../../core/model/type.js';
+import { conceal, markUnlisted } from '../../core/model/unlisted-fields.js';
 import { exposedPropertiesOf, transformationOf } from '../../schema/transformer-metadata.js';
 import type { Column } from '../store/column.js';
 import { localDayOf } from '../store/column-values.js';
 import type { Row, Store } from '../store/store.js';
-import { conceal, SentCode } from './sent-code.js';
+import { SentCode } from './sent-code.js';
 
 export interface Member {
   readonly column: Column;
@@ -24,6 +25,8 @@ export class RowView {
   private readonly eager: readonly string[];
   /** Not even a serializer may read these. */
   private readonly dropped: ReadonlySet<string>;
+  /** The fields that the entity's class keeps from what is outside a serializer. */
+  private readonly excluded: ReadonlySet<string>;
   private readonly code: SentCode;
   private readonly prototype: object;
 
@@ -57,6 +60,9 @@ export class RowView {
       ...unread.map(({ name }) => name),
       ...withheld.filter((name) => exposed.includes(name)),
     ]);
+    this.excluded = new Set(
+      [...columns, ...relations].map(({ name }) => name).filter((name) => !isSent(type, name)),
+    );
     const isSentCode = (name: string, member: PropertyDescriptor): boolean =>
       !isStored(name) &&
       ('get' in member ||
@@ -95,14 +101,21 @@ export class RowView {
 
   private separate(payload: Row, row: Row, isInner: boolean): void {
     fill(payload, row, this.shown, true);
+    const unlisted: string[] = [];
     let next = 0;
     for (const name in row) {
       // Most fields are the shown columns in their order, and need no look-up.
       if (name === this.shown[next]?.column.name) next++;
       else if (!Object.hasOwn(row, name) || this.shownByName.has(name) || this.dropped.has(name)) continue;
       else if (this.derived.has(name)) payload[name] = this.screen(row[name]);
-      else conceal(payload, name, this.eager.includes(name) ? this.screen(row[name]) : row[name]);
+      else unlisted.push(name);
     }
+    for (const name of unlisted)
+      conceal(payload, name, this.eager.includes(name) ? this.screen(row[name]) : row[name]);
+    markUnlisted(
+      payload,
+      unlisted.filter((name) => !this.excluded.has(name)),
+    );
     for (const name of isInner ? this.eager : [])
       if (this.dropped.has(name)) conceal(payload, name, this.screen(row[name]));
   }

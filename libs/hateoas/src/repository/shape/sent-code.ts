@@ -1,5 +1,6 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import { prototypeChain, type Type } from '../../core/model/type.js';
+import { conceal } from '../../core/model/unlisted-fields.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import type { Row } from '../store/store.js';
 
@@ -28,14 +29,17 @@ export class SentCode {
   /** Lets it see what the payload cannot hold. @param screen hides what other entities hide */
   bind(payload: Row, row: Row, screen: (value: unknown) => unknown): void {
     for (const [name, member] of this.members) {
-      const whole = (): Row => this.whole(payload, row, screen, name !== 'toJSON');
-      const call = (...args: unknown[]): unknown => {
-        const result: unknown = Reflect.apply(member.value as Function, whole(), args);
-        return name === 'toJSON' ? this.withoutWithheld(result, payload) : result;
+      // It reads the object that it is called on, which may be a copy that an interceptor has changed.
+      const run = (holder: Row, args: unknown[]): unknown => {
+        const whole = this.whole(holder, row, screen, name !== 'toJSON');
+        const result: unknown = Reflect.apply(member.get ?? (member.value as Function), whole, args);
+        return name === 'toJSON' ? this.withoutWithheld(result, holder) : result;
       };
+      function call(this: Row, ...args: unknown[]): unknown {
+        return run(this, args);
+      }
       if (this.withheld.includes(name)) conceal(payload, name, undefined);
-      else if (member.get)
-        Object.defineProperty(payload, name, { ...member, get: (): unknown => member.get!.call(whole()) });
+      else if (member.get) Object.defineProperty(payload, name, { ...member, get: call });
       else conceal(payload, name, call);
     }
   }
@@ -58,8 +62,4 @@ export class SentCode {
       .flatMap((name) => [name, transformationOf(this.type, name, 'out').wireName]);
     return Object.fromEntries(Object.entries(json).filter(([key]) => !names.includes(key)));
   }
-}
-
-export function conceal(payload: Row, name: string, value: unknown): void {
-  Object.defineProperty(payload, name, { value, enumerable: false, writable: true, configurable: true });
 }

@@ -2,6 +2,7 @@ import { isSearchable } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
 import type { Fields } from '../../core/model/plain-data.js';
 import { isPromiseLike } from '../../core/model/type.js';
+import { keepUnlisted } from '../../core/model/unlisted-fields.js';
 import type { Projection } from '../projection/projection.js';
 
 /** What one interceptor was given. */
@@ -89,6 +90,7 @@ export class Passage {
     // Further in, a `@Transform` may have sorted or filtered.
     if (depth > 1 && isListed && 'id' in copy && copy.id !== (given as Fields).id) return;
     this.originals.set(copy, this.originalOf(given));
+    keepUnlisted(given, copy);
     if (isListed && this.projection.isLinksOnly) return;
     if (!Array.isArray(copy))
       for (const [name, field] of Object.entries(copy))
