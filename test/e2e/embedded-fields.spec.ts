@@ -62,6 +62,37 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
       ]);
     });
 
+    it.each(['toJSON', 'toObject'] as const)('in what the %s of a document gives', async (method) => {
+      class Document {
+        constructor(readonly _doc: object) {}
+        toJSON() {
+          return this.toObject();
+        }
+        toObject() {
+          return { ...this._doc };
+        }
+      }
+      const row = new Document({ id: 1 });
+      const body = await hal({
+        handler: () => row,
+        toModel: (each) => EntityModel.of(each).embed('editor', user()),
+        interceptors: [(each: any) => withoutHash(each[method]())],
+      });
+      expect([body.id, body.editor, body._embedded]).toEqual([1, undefined, { editor: ANN }]);
+    });
+
+    it.each<[string, (row: any) => any]>([
+      ['delete', (row) => (delete row.editor, row)],
+      ['null', (row) => ({ ...row, editor: null })],
+      ['a copy', ({ editor: _editor, ...rest }) => rest],
+    ])('and hide it with the key that the row has under its rel, by %s', async (_name, hide) => {
+      const handler = () => ({ id: 1, editor: 7 });
+      expect((await hal({ handler, interceptors: [hide] }))._embedded).toBeUndefined();
+      expect((await hal({ handler, interceptors: [(row: any) => ({ ...row })] }))._embedded).toEqual({
+        editor: user(),
+      });
+    });
+
     @ModelProcessor('rows')
     class Editors {
       process = (model: any) => model.embed('editor', user());
@@ -111,9 +142,9 @@ describe.each([undefined, 'default'] as const)('in mode %s', (mode) => {
       expect(await hal({ interceptors })).toEqual({ id: 1, _links: { self: { href: '/rows/1' } } });
     });
 
-    it('and may put a name in its place', async () => {
+    it('and may put a name in its place, which is then a field', async () => {
       const body = await hal({ interceptors: [(row: any) => ({ ...row, editor: row.editor.name })] });
-      expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1 }, { editor: 'Ann' }]);
+      expect([fieldsOf(body), body._embedded]).toEqual([{ id: 1, editor: 'Ann' }, undefined]);
     });
 
     it('and may leave its rows with no key, which costs only their links', async () => {

@@ -1,5 +1,6 @@
 import { copyData, isSearchable } from '../../core/model/model-search.js';
 import { hasHiddenState, setField } from '../../core/model/type.js';
+import { keepInConversions } from './conversions.js';
 import { Level } from './level.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -95,6 +96,7 @@ export class Part {
     const part = this.partFor(value, 'added', name);
     (this.added ??= new Map()).set(name, part);
     this.set(name, value);
+    keepInConversions(this.value, name);
     return part;
   }
 

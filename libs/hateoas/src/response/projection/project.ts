@@ -179,7 +179,8 @@ class Projector implements Projection {
       : this.snapshot.levelOf(bare) && new Part(this.snapshot, bare as object, 'unseen');
     for (const each of [part, named]) each?.descendants();
     if (part) this.trace(value, part, { rows, expected: isThere ? named : expectedAs(part, named) });
-    return { name, value, part, field };
+    const namesake = field && !isRuled ? row!.level.nameFor(name) : undefined;
+    return { name, value, part, field, namesake };
   }
 }
 

@@ -45,6 +45,8 @@ export interface Extra {
   readonly part: Part | undefined;
   /** The row that carries it, and the field. */
   readonly field: readonly [row: Part, name: string] | undefined;
+  /** The row's own field that has taken its name. */
+  readonly namesake: string | undefined;
 }
 
 /** All that is embedded under one rel. */

@@ -1,6 +1,7 @@
 import type { CollectionModel } from '../../core/model/collection-model.js';
+import { EntityModel } from '../../core/model/entity-model.js';
 import { hasForms } from '../../core/model/model-payload.js';
-import { isSearchable } from '../../core/model/model-search.js';
+import { copyData, isSearchable } from '../../core/model/model-search.js';
 import { type Embedding, isModel } from '../../core/model/model-state.js';
 import { isSameData } from '../../core/model/plain-data.js';
 import { detailsOf, type RepresentationModel } from '../../core/model/representation-model.js';
@@ -12,7 +13,7 @@ import { isSimpleValue, Level } from '../projection/level.js';
 import { type Origin, originOf } from '../projection/origins.js';
 import type { Part } from '../projection/part.js';
 import type { Embed, Extra, Trace } from '../projection/projection.js';
-import { asItWas } from './field-changes.js';
+import { asItWas, changeOf } from './field-changes.js';
 import { HiddenValues, likeOriginal, warnOfCopy } from './hidden-values.js';
 import { type Context, FieldMerge, hasOnlyKey, type Walk } from './merge-fields.js';
 import { type Entry, mergeRows } from './merge-rows.js';
@@ -143,8 +144,14 @@ export class Restorer implements Walk {
     const { outcome, hidden } = this;
     const { root, payloads, snapshot, withForms } = outcome.projection;
     const details = detailsOf(copy);
-    const embeddings = embeds.flatMap((embed) => this.embeddings(embed, rows));
-    details.embeddings = embeddings;
+    details.embeddings = embeds.flatMap((embed) => {
+      const embeddings = this.embeddings(embed, rows);
+      if (!(copy instanceof EntityModel) || !isFlattened(embed, embeddings)) return embeddings;
+      const payload = copyData(copy.content as object);
+      if (!(embed.name in payload)) setField(payload, embed.name, embeddings[0]!.value);
+      setField(copy, 'content', payload);
+      return [];
+    });
     if (own) this.setOwnFields(copy, own, rows);
     if (withForms && hasForms(model!)) {
       const sources = part.level.isList ? [] : [part.source, ...(origin ? [origin.source] : [])];
@@ -167,6 +174,7 @@ export class Restorer implements Walk {
 
   private embeddings(embed: Embed, rows: readonly Part[]): Embedding[] {
     const { name: rel, part, embeddings } = embed;
+    if (isRemovedByName(embed, this.outcome)) return [];
     if (embeddings.length === 1) {
       const value = this.extra(embed, rows);
       return value === GONE ? [] : [{ ...embeddings[0]!, value }];
@@ -208,6 +216,20 @@ export class Restorer implements Walk {
     if (!isSameData(sent, is.value)) warnOfCopy(name, name);
     return sent;
   }
+}
+
+/** Whether the interceptors removed the row's own field of the rel's name, such as a key, and so meant the resource too. */
+function isRemovedByName({ field, namesake }: Extra, outcome: Outcome): boolean {
+  if (!field || namesake === undefined || !outcome.addedAfter(...field)) return false;
+  const { was, is } = changeOf(field[0], namesake, outcome);
+  return was !== null && is == null;
+}
+
+/** Whether an interceptor put a name or a key in the place of a resource. HAL can embed only objects. */
+function isFlattened({ part }: Embed, [sent, ...others]: readonly Embedding[]): boolean {
+  if (!sent || others.length > 0 || !part || isSimpleValue(part.level)) return false;
+  const values: unknown[] = [sent.value].flat();
+  return values.length > 0 && !values.some(isSearchable);
 }
 
 function isMovedOut(place: Place | undefined): boolean {
