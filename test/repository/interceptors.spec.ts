@@ -121,7 +121,9 @@ describe.each(SETTINGS)('a repository behind interceptors, on %s and %s', (type,
     prototype.toJSON = function () {
       return { ...this };
     };
-    onTestFinished(() => void delete prototype.toJSON);
+    onTestFinished(() => {
+      delete prototype.toJSON;
+    });
     const hide = mapping((book) => (delete book.title, book));
     const { json } = await start({ controllers: [books(true, UseInterceptors(hide))] });
     const book = await json('/books/1');

@@ -32,7 +32,9 @@ export class SentCode {
       // It reads the object that it is called on, which may be a copy that an interceptor has changed.
       const run = (holder: Row, args: unknown[]): unknown => {
         const whole = this.whole(holder, row, screen, name !== 'toJSON');
-        const result: unknown = Reflect.apply(member.get ?? (member.value as Function), whole, args);
+        const result: unknown = member.get
+          ? member.get.call(whole)
+          : (member.value as Function).apply(whole, args);
         return name === 'toJSON' ? this.withoutWithheld(result, holder) : result;
       };
       function call(this: Row, ...args: unknown[]): unknown {
