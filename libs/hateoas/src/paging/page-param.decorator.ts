@@ -13,6 +13,8 @@ import { SWAGGER_PARAMETERS } from '../nest/nest-internals.js';
 import { describeForEachApplication, listWriter } from '../request/api-descriptions.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import { currentRequest } from '../request/request-context.js';
+import { parametersOf, type RouteParameter } from '../routes/route-parameters.js';
+import { handlerNamesOf, routeName } from '../routes/route.js';
 import { type PageLimits, parsePageable } from './parse-pageable.js';
 
 /**
@@ -58,15 +60,15 @@ export function pageParameter(own: Partial<PagingNames>, limits: PageLimits): Pa
 
 /** @internal Fails at start-up where a handler expects a `Pageable` that nothing makes. */
 export function checkPageParameters({ routes }: HateoasApplication): void {
-  for (const { name, parameters } of routes.routes)
-    if (
-      parameters.some(
-        ({ source, type, hasPipes }) => source === 'query' && (type as unknown) === Pageable && !hasPipes,
-      )
-    )
-      throw new TypeError(
-        `${name} reads a Pageable with @Query(), which gives only the query's texts. Use @PageParam().`,
-      );
+  const isUnread = ({ source, type, hasPipes }: RouteParameter): boolean =>
+    source === 'query' && (type as unknown) === Pageable && !hasPipes;
+  // Not `routes.routes`, which would compile every route.
+  for (const controller of routes.controllers)
+    for (const method of handlerNamesOf(controller))
+      if (parametersOf(controller, method).some(isUnread))
+        throw new TypeError(
+          `${routeName(controller, method)} reads a Pageable with @Query(), which gives only the query's texts. Use @PageParam().`,
+        );
 }
 
 function toNames({

@@ -1,8 +1,8 @@
-import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Type } from '../core/model/type.js';
 import { MODULE_PATH, PATH_METADATA } from '../nest/nest-internals.js';
 import { linkError } from './link-error.js';
-import { handlerOf, type Mount, Route, routeName, type RouteVariant } from './route.js';
+import { handlerNamesOf, handlerOf, type Mount, Route, routeName, type RouteVariant } from './route.js';
 import type { PathVariables } from './route-pattern.js';
 
 /** Stands for a handler, or for a controller as a whole. There is one for each, whatever the application. */
@@ -39,10 +39,7 @@ export class RouteTable {
 
   get routes(): readonly Route[] {
     return (this.everyRoute ??= this.controllers.flatMap((controller) =>
-      new MetadataScanner()
-        .getAllMethodNames(controller.prototype as object)
-        .filter((method) => handlerOf(controller, method))
-        .map((method) => this.compile({ controller, method })),
+      handlerNamesOf(controller).map((method) => this.compile({ controller, method })),
     ));
   }
 

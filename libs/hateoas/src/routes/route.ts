@@ -1,5 +1,5 @@
 import { RequestMethod, VERSION_NEUTRAL, VersioningType } from '@nestjs/common';
-import type { ApplicationConfig } from '@nestjs/core';
+import { type ApplicationConfig, MetadataScanner } from '@nestjs/core';
 import type { Type } from '../core/model/type.js';
 import {
   HOST_METADATA,
@@ -76,6 +76,12 @@ export class Route {
 
 export function routeName(controller: Type, methodName: string | undefined): string {
   return methodName === undefined ? controller.name : `${controller.name}.${methodName}`;
+}
+
+export function handlerNamesOf(controller: Type): string[] {
+  return new MetadataScanner()
+    .getAllMethodNames(controller.prototype as object)
+    .filter((method) => handlerOf(controller, method));
 }
 
 /** The method, if it is a route. */
