@@ -6,7 +6,7 @@ import { isSearchable, jsonView, type ModelSearch } from '../core/model/model-se
 import { DETAILS } from '../core/model/model-state.js';
 import { type Fields, isSameData, plainName, textOf, viewOf } from '../core/model/plain-data.js';
 import type { RepresentationModel } from '../core/model/representation-model.js';
-import { isListed } from '../core/model/type.js';
+import { dataField, isListed } from '../core/model/type.js';
 
 /** @param keys those that go on from the name, and may have dots of their own */
 export type ValueReader = (name: string, keys?: readonly string[]) => unknown;
@@ -53,7 +53,7 @@ function comparingReader(
   if (replace) steps.push({ before: bare, after: replace(bare) });
   // Values wrap the row under `@Body('user')`.
   const wrapped = Object.keys(values).filter((key) => {
-    const inner: unknown = Object.getOwnPropertyDescriptor(values, key)!.value;
+    const inner = dataField(values, key);
     return isSearchable(inner) && earlier.some((payload) => isRowOf(inner, payload, true));
   });
   const isRow = values !== shown && earlier.some((payload) => isRowOf(values, payload, false));

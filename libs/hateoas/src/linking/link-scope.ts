@@ -1,7 +1,7 @@
 import { withoutOrigin } from '../core/link/uri-encoding.js';
 import type { PagingNames } from '../core/paging/paging-names.js';
 import { normalizeBaseUrl } from '../request/base-url.js';
-import type { HateoasApplication } from '../request/hateoas-application.js';
+import { type HateoasApplication, perApplication } from '../request/hateoas-application.js';
 import { currentRequest, type RequestContext } from '../request/request-context.js';
 import type { RouteTable } from '../routes/route-table.js';
 
@@ -15,25 +15,18 @@ export interface LinkScope {
   readonly request: RequestContext | undefined;
 }
 
-const ownScopes = new WeakMap<HateoasApplication, LinkScope>();
-
 /** For links that are built outside a request. */
-export function ownScopeOf(application: HateoasApplication): LinkScope {
-  let scope = ownScopes.get(application);
-  if (!scope) {
-    const { options, routes, paging } = application;
-    const base = normalizeBaseUrl(options.baseUrl) ?? '';
-    scope = {
-      base: options.relativeLinks ? withoutOrigin(base) : base,
-      routes,
-      paging,
-      application,
-      request: undefined,
-    };
-    ownScopes.set(application, scope);
-  }
-  return scope;
-}
+export const ownScopeOf = perApplication((application): LinkScope => {
+  const { options, routes, paging } = application;
+  const base = normalizeBaseUrl(options.baseUrl) ?? '';
+  return {
+    base: options.relativeLinks ? withoutOrigin(base) : base,
+    routes,
+    paging,
+    application,
+    request: undefined,
+  };
+});
 
 /** The current request, if it is one of this application's. */
 export function scopeOf(application: HateoasApplication): LinkScope {

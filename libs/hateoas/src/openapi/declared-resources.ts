@@ -3,7 +3,7 @@ import type { TypeOrRel } from '../core/model/model-types.js';
 import { isSameOrSubclass, type Type } from '../core/model/type.js';
 import { controllersFor, exposedControllers } from '../linking/exposed-resources.js';
 import { SWAGGER_EXTENSION } from '../nest/nest-internals.js';
-import type { HateoasApplication } from '../request/hateoas-application.js';
+import { type HateoasApplication, perApplication } from '../request/hateoas-application.js';
 import { handlerOf } from '../routes/route.js';
 import { type Answer, declarationsOf } from './declarations.js';
 import { payloadNameOf } from './hal-schema.js';
@@ -11,8 +11,6 @@ import { HandlerIds } from './handler-ids.js';
 import { isDocumented } from './is-documented.js';
 import { type ModelDocs, PAGE_LINKS } from './model-docs.js';
 import { commonNote, type Hypermedia, joined, NOTE_KEY, type ResourceNote } from './resource-note.js';
-
-const ofApplications = new WeakMap<HateoasApplication, DeclaredResources>();
 
 /** The links and forms that an application declares. OpenAPI and `checkLinks` read the same notes. */
 export class DeclaredResources {
@@ -29,10 +27,7 @@ export class DeclaredResources {
       .filter((each) => declarationsOf(each).length > 0 && !application.routes.has(each));
   }
 
-  static of(application: HateoasApplication): DeclaredResources {
-    if (!ofApplications.has(application)) ofApplications.set(application, new DeclaredResources(application));
-    return ofApplications.get(application)!;
-  }
+  static readonly of = perApplication((application) => new DeclaredResources(application));
 
   add(controller: Type, answer: Answer): void {
     this.answers.set(controller, [...(this.answers.get(controller) ?? []), answer]);

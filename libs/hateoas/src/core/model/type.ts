@@ -21,6 +21,11 @@ export function isListed(object: object, name: string): boolean {
   return Object.prototype.propertyIsEnumerable.call(object, name);
 }
 
+/** An own field, read without running a getter, which a serializer may be about to hide. */
+export function dataField(object: object, name: string | number): unknown {
+  return Reflect.getOwnPropertyDescriptor(object, name)?.value;
+}
+
 export function isSameOrSubclass(type: unknown, parent: Function): boolean {
   return type === parent || (typeof type === 'function' && type.prototype instanceof parent);
 }

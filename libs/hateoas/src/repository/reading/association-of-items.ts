@@ -1,7 +1,7 @@
 import type { Link } from '../../core/link/link.js';
 import type { EntityModel } from '../../core/model/entity-model.js';
 import { addEmbedding, detailsOf } from '../../core/model/representation-model.js';
-import { setField } from '../../core/model/type.js';
+import { isListed, setField } from '../../core/model/type.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { asking, type Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
@@ -75,9 +75,7 @@ function hideIds(
   related: RelatedRows,
   request: RequestContext,
 ): void {
-  const shown = association.relation.idFields.filter((name) =>
-    Object.prototype.propertyIsEnumerable.call(model.content, name),
-  );
+  const shown = association.relation.idFields.filter((name) => isListed(model.content, name));
   if (shown.length === 0) return;
   for (const name of shown) model.content[name] = undefined;
   const load = visibleIds(row, association, related, request);

@@ -90,7 +90,7 @@ export async function readPage(
   return PagedModel.forPage(show(rows), pageable, total).withType(store.type);
 }
 
-/** Empty for the default sort. An overriding method may pass a page from a `@PageParam()` that takes any name. */
+/** Empty for the default sort. An overriding method may pass a page from a `@PageParam()` with other sortable names. */
 function checkedSort(
   { sort, sortIsDefault }: Pageable,
   { sortable, defaultSort = [] }: PageLimits,

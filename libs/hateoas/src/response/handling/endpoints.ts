@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { MetadataScanner } from '@nestjs/core';
 import { type Representation, representationsOf } from '../../assemblers/represent.decorator.js';
 import type { HalConfiguration } from '../../core/media/hal/hal-configuration.js';
 import type { Type } from '../../core/model/type.js';
@@ -14,7 +13,7 @@ import {
 } from '../../nest/nest-internals.js';
 import { type HateoasApplication, perApplication } from '../../request/hateoas-application.js';
 import { parametersOf, type RouteParameter } from '../../routes/route-parameters.js';
-import { handlerOf, routeName } from '../../routes/route.js';
+import { handlerNamesOf, handlerOf, routeName } from '../../routes/route.js';
 import { halConfigurationFor } from '../../routes/use-hal-configuration.decorator.js';
 
 export interface Endpoint {
@@ -77,7 +76,7 @@ class Endpoints {
 
 /** A wrapper around a handler may have another name, or none, but Nest needs it to have the route's metadata. */
 function methodNameOf(controller: Type, handler: Function): string {
-  const names = new MetadataScanner().getAllMethodNames(controller.prototype as object);
+  const names = handlerNamesOf(controller);
   const routeOf = (each: Function | undefined): unknown[] =>
     [PATH_METADATA, METHOD_METADATA, VERSION_METADATA].map(
       (key): unknown => each && Reflect.getMetadata(key, each),

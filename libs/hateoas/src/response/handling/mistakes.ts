@@ -1,6 +1,7 @@
 import { visitModels } from '../../core/model/model-children.js';
 import { isSearchable, ModelSearch, OBJECTS_AT_A_GLANCE } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
+import { dataField } from '../../core/model/type.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HandlerCall } from '../../nest/hooks/handler-calls.js';
 import { isHttpRequest } from '../../nest/http-request.js';
@@ -39,7 +40,7 @@ export function refuseSpreadModel(result: unknown, { request, endpoint }: Handli
       );
     if (!looksInside || found.length > OBJECTS_AT_A_GLANCE) continue;
     for (const key of Array.isArray(value) ? [0] : Object.keys(value)) {
-      const field: unknown = Reflect.getOwnPropertyDescriptor(value, key)?.value;
+      const field = dataField(value, key);
       if (isSearchable(field)) found.push(field);
     }
   }

@@ -6,6 +6,7 @@ import { mainPayloadOf } from '../../core/model/model-payload.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
 import { isModel, LINKS } from '../../core/model/model-state.js';
 import { originalOf } from '../../core/model/representation-model.js';
+import { dataField } from '../../core/model/type.js';
 import { Level } from '../projection/level.js';
 import { placesIn } from '../matching/places.js';
 
@@ -16,7 +17,7 @@ import { placesIn } from '../matching/places.js';
 export function wasFlattened(given: unknown, result: unknown): boolean {
   if (result === given || !isSearchable(given) || !isSearchable(result) || isModel(result)) return false;
   // An envelope around the result as it was, which saves searching that.
-  const wraps = (key: string): boolean => Object.getOwnPropertyDescriptor(result, key)!.value === given;
+  const wraps = (key: string): boolean => dataField(result, key) === given;
   if (!Array.isArray(result) && Object.keys(result).some(wraps)) return false;
   const source = isModel(given) ? given : holdsModel(given) ? modelsIn(given)[0]?.model : undefined;
   if (!source || modelsIn(result).some(({ model }) => originalOf(model) === originalOf(source))) return false;

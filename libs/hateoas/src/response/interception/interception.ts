@@ -4,6 +4,7 @@ import { represent } from '../../assemblers/represent.js';
 import { after, type MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { holdsModel, isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
+import { dataField } from '../../core/model/type.js';
 import { complete } from '../completion/complete.js';
 import { linkVerdictsOf } from '../guards/link-verdicts.js';
 import type { Handling } from '../handling/handling.js';
@@ -165,7 +166,7 @@ function hasToJson(result: object): boolean {
     if (isModel(value)) continue;
     if ('toJSON' in (value as object)) return true;
     for (const name of Object.keys(value)) {
-      const field: unknown = Reflect.getOwnPropertyDescriptor(value, name)!.value;
+      const field = dataField(value, name);
       if (isSearchable(field)) found.add(field);
     }
   }

@@ -1,7 +1,7 @@
 import { isSearchable } from '../../core/model/model-search.js';
 import type { PayloadSerializer } from '../../core/model/model-state.js';
 import type { Fields } from '../../core/model/plain-data.js';
-import { isPromiseLike } from '../../core/model/type.js';
+import { dataField, isPromiseLike } from '../../core/model/type.js';
 import { keepUnlisted } from '../../core/model/unlisted-fields.js';
 import type { Projection } from '../projection/projection.js';
 
@@ -69,7 +69,7 @@ export class Passage {
       if (added.length > 0 && !carriers.has(object)) carriers.set(object, added);
       // An ORM's document leads to its internals.
       for (const name of 'toJSON' in object ? [] : names) {
-        const field: unknown = Reflect.getOwnPropertyDescriptor(object, name)!.value;
+        const field = dataField(object, name);
         if (isSearchable(field)) found.add(field);
       }
     }
@@ -94,7 +94,7 @@ export class Passage {
     if (isListed && this.projection.isLinksOnly) return;
     if (!Array.isArray(copy))
       for (const [name, field] of Object.entries(copy))
-        this.sawCopy(Reflect.getOwnPropertyDescriptor(given, name)?.value, field, false, depth + 1);
+        this.sawCopy(dataField(given, name), field, false, depth + 1);
     else if (Array.isArray(given) && given.length === copy.length)
       copy.forEach((row, at) => this.sawCopy(given[at], row, true, depth + 1));
   }
