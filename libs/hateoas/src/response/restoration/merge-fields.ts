@@ -9,24 +9,10 @@ import type { Outcome } from '../matching/outcome.js';
 import { GONE } from '../matching/places.js';
 import { ruleFor } from '../projection/class-rules.js';
 import type { Level } from '../projection/level.js';
-import type { Surroundings } from '../projection/origins.js';
 import type { Part } from '../projection/part.js';
 import { asItWas, changeOf, type FieldChange, isUnchanged, structureIn } from './field-changes.js';
-import { type HiddenValues, likeOriginal, warnOfCopy } from './hidden-values.js';
-
-/** Where a value stands in a model. */
-export interface Context extends Surroundings {
-  /** The rel under which it is embedded. */
-  readonly rel?: string | undefined;
-}
-
-/** What merging needs of the walk through all models. */
-export interface Walk {
-  readonly outcome: Outcome;
-  readonly hidden: HiddenValues;
-  /** What to send for an object or a list, or `GONE`. */
-  send(part: Part, context: Context): unknown;
-}
+import { likeOriginal, warnOfCopy } from './hidden-values.js';
+import type { Context, Walk } from './walk.js';
 
 type Field = readonly [name: string, value: unknown];
 
