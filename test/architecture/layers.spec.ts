@@ -5,9 +5,12 @@ import { expect, it } from 'vitest';
 
 /** From the top down. A folder imports only itself and the rows below it. */
 const LAYERS = [
-  ['prisma/generator', 'type-generator'],
-  ['typeorm', 'prisma'],
-  ['sql'],
+  ['stores/prisma/generator', 'type-generator'],
+  ['stores/typeorm', 'stores/prisma'],
+  ['stores/typeorm/writing', 'stores/prisma/writing'],
+  ['stores/typeorm/reading', 'stores/prisma/reading'],
+  ['stores/typeorm/model', 'stores/prisma/model'],
+  ['stores/sql'],
   ['repository/controller'],
   ['repository/writing'],
   ['repository/reading'],

@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { run } from '../support/run.js';
 
 const HERE = resolve('test/prisma');
-const GENERATOR = resolve('dist/cjs/prisma/generator');
+const GENERATOR = resolve('dist/cjs/stores/prisma/generator');
 /** The suite calls SQLite by the name of the driver that TypeORM has for it. */
 const PROVIDERS: Record<string, string> = { postgres: 'postgresql', mariadb: 'mysql', sqljs: 'sqlite' };
 

@@ -31,7 +31,7 @@ function refusedLines(folder: string, lines: string[]) {
     noUnusedParameters: true,
     skipLibCheck: true,
     module: ts.ModuleKind.NodeNext,
-    paths: { 'nestjs-hateoas/prisma': [join(process.cwd(), 'dist/esm/prisma/index.d.ts')] },
+    paths: { 'nestjs-hateoas/prisma': [join(process.cwd(), 'dist/esm/stores/prisma/index.d.ts')] },
   });
   const errors = [file, join(folder, 'hateoas/index.ts')].flatMap((each) =>
     ts.getPreEmitDiagnostics(program, program.getSourceFile(each)),

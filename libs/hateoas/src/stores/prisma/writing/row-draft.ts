@@ -1,0 +1,157 @@
+import { DEFAULT } from '../../../repository/store/column.js';
+import { jsonText } from '../../../repository/store/column-values.js';
+import { Refusal } from '../../../repository/store/refusal.js';
+import type { Draft, Row } from '../../../repository/store/store.js';
+import { refusing } from '../model/database-errors.js';
+import { ownFieldsOf, sharersOf } from '../model/foreign-keys.js';
+import type { Link, Model } from '../model/model.js';
+import type { PrismaRelation } from '../reading/paths.js';
+import { RowWriter } from './row-writer.js';
+import { copyOf, noteAsRead, storedOf } from '../model/stored-rows.js';
+
+/** Works out which cells a write names: those in which the entity now differs from the row that was read. */
+export class RowDraft implements Draft {
+  readonly entity: Row;
+  readonly previous: Row | undefined;
+  private readonly before: Row;
+  private readonly defaults = new Set<string>();
+  /** The rows that the request has pointed relations to. A hook may put others in their place. */
+  private readonly pointed = new Map<Link, Row | null>();
+  private readonly moved: [Link, string][] = [];
+
+  constructor(
+    private readonly model: Model,
+    row: Row | undefined,
+  ) {
+    if (row) noteAsRead(row, model);
+    this.entity = row ?? {};
+    this.previous = row && copyOf(row, model);
+    this.before = copyOf(this.entity, model);
+    for (const link of model.links.values()) if (row && link.isMany && !(link.name in row)) guard(row, link);
+  }
+
+  set(values: Row): void {
+    for (const [name, value] of Object.entries(values)) {
+      if (value === DEFAULT) this.defaults.add(name);
+      this.entity[name] = value === DEFAULT ? undefined : this.model.valueOf(name, value);
+    }
+  }
+
+  point({ link }: PrismaRelation, target: Row | null): void {
+    for (const [name, value] of keyOf(link, target)) {
+      if (target && value == null) throw new Refusal('reference', [link.name]);
+      if (isSame(this.entity[name], value)) continue;
+      if (sharersOf(link, name).some((other) => this.pointed.get(other)))
+        throw new Refusal('reference', [link.name]);
+      if (this.previous && this.model.key.includes(name)) throw new Refusal('fixed', [link.name]);
+      this.moved.push([link, name]);
+      this.entity[name] = value;
+    }
+    this.pointed.set(link, (this.entity[link.name] = target));
+  }
+
+  /** A Prisma row has no code of its own that could look at its members. */
+  foresee(): void {}
+
+  save(touch = false): Promise<void> {
+    const { model, entity } = this;
+    return refusing(model, async () => {
+      this.checkSharedFields();
+      for (const link of this.assigned.filter(({ holder }) => holder === 'self')) this.follow(link);
+      const cells = this.cells;
+      const writer = new RowWriter(model);
+      if (!this.previous) return this.take(cells, () => writer.insert(cells));
+      const defaults = [...this.defaults].filter((name) => entity[name] === undefined);
+      const isChanged = Object.keys(cells).length + defaults.length > 0;
+      // Prisma moves these by itself only beside another value.
+      const stamps = model.declared.fields.filter(({ isUpdatedAt }) => isUpdatedAt && (touch || isChanged));
+      if (!isChanged && stamps.length === 0) return;
+      for (const { name } of Object.keys(cells).length === 0 ? stamps : []) cells[name] = new Date();
+      await this.take(cells, () => writer.update(entity, cells, defaults));
+    });
+  }
+
+  saveCollections(): Promise<void> {
+    const { model, entity } = this;
+    return refusing(model, async () => {
+      for (const link of this.assigned.filter(({ holder }) => holder !== 'self')) {
+        const members = [entity[link.name] ?? []].flat() as Row[];
+        // A new row keeps the members that the request has given it.
+        const operation =
+          link.isMany && this.previous ? 'set' : link.isMany || members.length > 0 ? 'connect' : 'disconnect';
+        await new RowWriter(model).nest(entity, link, operation, members);
+      }
+    });
+  }
+
+  /** An extension may have included relations, which would pass for a hook's. */
+  private async take(cells: Row, write: () => Promise<Row>): Promise<void> {
+    const saved = await refusing(this.model, write, Object.keys(cells));
+    for (const [name, value] of Object.entries(saved))
+      if (!this.model.links.has(name)) this.entity[name] = value;
+  }
+
+  private get cells(): Row {
+    const { entity, before } = this;
+    const names = [...this.model.fields.keys()].filter(
+      (name) => entity[name] !== undefined && !isSame(entity[name], before[name]),
+    );
+    return Object.fromEntries(names.map((name) => [name, entity[name]]));
+  }
+
+  /** The relations that a hook has set. By `undefined` it takes back a link of the request's. */
+  private get assigned(): Link[] {
+    return [...this.model.links.values()].filter(
+      (link) =>
+        this.entity[link.name] !== (this.pointed.has(link) ? this.pointed.get(link) : this.before[link.name]),
+    );
+  }
+
+  private follow(link: Link): void {
+    const target = this.entity[link.name] as Row | null | undefined;
+    const key =
+      target === undefined ? link.own.map((name) => [name, this.before[name]] as const) : keyOf(link, target);
+    if (target && key.some(([, value]) => value == null))
+      throw new Error(
+        `${this.model.name}.${link.name} was set to a row that has no key. Create that row first.`,
+      );
+    Object.assign(this.entity, Object.fromEntries(key));
+  }
+
+  /** One link must not move another through a field that they share. */
+  private checkSharedFields(): void {
+    const disturbed = this.moved
+      .flatMap(([link, name]) => sharersOf(link, name))
+      .find((other) => !this.pointed.get(other) && other.own.every((name) => this.entity[name] != null));
+    if (disturbed) throw new Refusal('reference', [disturbed.name]);
+  }
+}
+
+/** A hook that reads a list and then sets it means to keep its members, but it has not seen them. */
+function guard(row: Row, { name, owner }: Link): void {
+  let [members, wasRead]: [unknown, boolean] = [undefined, false];
+  Object.defineProperty(row, name, {
+    configurable: true,
+    get: () => ((wasRead ||= members === undefined), members),
+    set(given: unknown) {
+      if (wasRead)
+        throw new Error(
+          `A hook read ${owner.name}.${name} and then set it, but its members are not loaded. Set all of them, or use change.manager.`,
+        );
+      members = given;
+    },
+  });
+}
+
+function keyOf(link: Link, target: Row | null): [string, unknown][] {
+  return target
+    ? link.own.map((name, at) => [name, storedOf(target)[link.theirs[at]!]])
+    : ownFieldsOf(link).map((name) => [name, null]);
+}
+
+function isSame(left: unknown, right: unknown): boolean {
+  return (
+    left === right ||
+    (typeof left === 'object' && typeof right === 'object' && jsonText(left) === jsonText(right))
+  );
+}

@@ -1,0 +1,196 @@
+import type { EntityManager, EntityMetadata } from 'typeorm';
+import { isSearchable } from '../../../core/model/model-search.js';
+import { DEFAULT } from '../../../repository/store/column.js';
+import { Refusal } from '../../../repository/store/refusal.js';
+import { valuesText, without } from '../../../repository/store/row-keys.js';
+import type { Draft, Row } from '../../../repository/store/store.js';
+import type { ColumnMetadata, RelationMetadata } from '../model/describe-columns.js';
+import type { OrmRelation } from '../model/describe-relation.js';
+import { announce } from '../model/entity-code.js';
+import { EntityEdits } from './entity-edits.js';
+import { KeyEdits, ownColumnsOf } from '../model/foreign-keys.js';
+import { type Collections, editedCollections, saveCollections } from './hooked-collections.js';
+import { copyRow, type RowReader } from '../reading/row-reader.js';
+import type { Cells, RowWriter } from './row-writer.js';
+import { referencedBy, valuesOf } from '../model/sql.js';
+
+/** Runs `work` in the current transaction. */
+type Writing = (work: (writer: RowWriter, manager: EntityManager) => Promise<void>) => Promise<void>;
+
+/** Works out which cells a write names, and runs the entity's listeners as `save` would. */
+export class RowDraft implements Draft {
+  readonly previous: Row | undefined;
+  private readonly edits: EntityEdits;
+  private readonly defaults = new Set<ColumnMetadata>();
+  private readonly keys: KeyEdits;
+  /** Members of a new row that its entity does not show. */
+  private readonly unshown = new Map<RelationMetadata, readonly Row[]>();
+  private collections: Collections = new Map();
+
+  constructor(
+    readonly entity: Row,
+    private readonly isNew: boolean,
+    private readonly metadata: EntityMetadata,
+    private readonly reader: RowReader,
+    private readonly isKeyEnough: boolean,
+    private readonly writing: Writing,
+  ) {
+    this.previous = isNew ? undefined : copyRow(entity, metadata);
+    this.edits = new EntityEdits(entity, metadata);
+    this.keys = new KeyEdits(isNew, (column) =>
+      isProperty(column) && column.isSelect ? this.edits.valueOf(column) : reader.heldIn(entity, column),
+    );
+    // For a new row, an initialiser is as good as an assignment.
+    for (const relation of isNew ? metadata.relations : []) {
+      const initial: unknown = relation.getEntityValue(entity);
+      if (isSearchable(initial) && Object.keys(initial).length > 0 && !relation.embeddedMetadata)
+        entity[relation.propertyName] = initial;
+    }
+  }
+
+  set(values: Row, prefix = ''): void {
+    const { entity, metadata } = this;
+    for (const [name, value] of Object.entries(values)) {
+      const path = prefix + name;
+      const column = metadata.findColumnWithPropertyPathStrict(path);
+      if (metadata.findEmbeddedWithPropertyPath(path)) this.set(value as Row, `${path}.`);
+      else if (metadata.findRelationWithPropertyPath(path) && (!column || column.isVirtual))
+        entity[name] = value;
+      else if (column) {
+        if (value === DEFAULT) this.defaults.add(column);
+        column.setEntityValue(entity, value === DEFAULT ? undefined : value);
+      }
+      // A column of another subclass.
+      else if (value !== null && value !== DEFAULT) throw new Refusal('value', [path]);
+    }
+  }
+
+  point({ name }: OrmRelation, target: Row | null): void {
+    const relation = this.metadata.findRelationWithPropertyPath(name);
+    if (!relation) throw new Refusal('value', [name]);
+    // A hook may still put another value into a key's own property.
+    for (const [column, value] of this.keys.point(relation, target))
+      if (isProperty(column)) column.setEntityValue(this.entity, value);
+    this.edits.show(relation, target);
+  }
+
+  foresee(
+    { name, isEager, isMany, target }: OrmRelation,
+    added: readonly Row[],
+    removed: readonly Row[] | 'all',
+  ): void {
+    const relation = this.metadata.findRelationWithPropertyPath(name);
+    if (!relation) throw new Refusal('value', [name]);
+    const loaded: unknown = relation.getEntityValue(this.entity);
+    if (this.isNew && !isEager) this.unshown.set(relation, added);
+    if (!isEager || (loaded === undefined && !this.isNew)) return;
+    const kept =
+      removed === 'all' ? [] : without([loaded ?? []].flat() as Row[], [...added, ...removed], target);
+    const members = [...kept, ...added];
+    this.edits.show(relation, isMany ? members : (members[0] ?? null));
+  }
+
+  save(touch = false): Promise<void> {
+    const { entity, metadata, edits, isNew, keys } = this;
+    return this.writing(async (writer, manager) => {
+      if (keys.disturbed) throw new Refusal('reference', [keys.disturbed.propertyPath]);
+      // As with `save`, what listeners do to collections is not stored.
+      this.collections = await editedCollections(entity, metadata, edits, isNew);
+      return isNew ? this.insert(writer, manager) : this.update(writer, manager, touch);
+    });
+  }
+
+  async saveCollections(): Promise<void> {
+    const { entity, metadata, collections } = this;
+    for (const [relation, members] of collections) {
+      const type = relation.inverseEntityMetadata;
+      const isNamed = (member: Row): boolean =>
+        (members as Row[]).some((each) => type.compareEntities(each, member));
+      const named = Array.isArray(members)
+        ? (this.unshown.get(relation) ?? []).filter((each) => !isNamed(each))
+        : [];
+      if (named.length > 0)
+        (members as unknown[]).push(...named.map((member) => type.getEntityIdMap(member)));
+    }
+    if (collections.size > 0)
+      await this.writing((_, manager) => saveCollections(entity, metadata, collections, manager));
+  }
+
+  private async insert(writer: RowWriter, manager: EntityManager): Promise<void> {
+    const { entity, metadata } = this;
+    await announce(manager, 'BeforeInsert', metadata, entity);
+    const columns = metadata.columns.filter(
+      (each) => !each.isVirtual && this.edits.valueOf(each) !== undefined,
+    );
+    await writer.insert(
+      entity,
+      await this.cells(columns, manager),
+      this.isKeyEnough && this.collections.size === 0,
+    );
+    await announce(manager, 'AfterInsert', metadata, entity, metadata.getEntityIdMap(entity));
+  }
+
+  private async update(writer: RowWriter, manager: EntityManager, touch: boolean): Promise<void> {
+    const { entity, metadata, previous } = this;
+    const isChanged = ([column, value]: [ColumnMetadata, unknown]): boolean => {
+      const held = value === DEFAULT ? undefined : this.reader.heldIn(entity, column);
+      return column.isUpdate && (held === undefined || valuesText([held]) !== valuesText([value]));
+    };
+    const changes = async (): Promise<Cells> =>
+      new Map([...(await this.cells(this.edits.columns, manager))].filter(isChanged));
+    const tell = (event: 'BeforeUpdate' | 'AfterUpdate', cells: Cells): Promise<void> => {
+      const columns = [...cells.keys()];
+      const relations = metadata.relationsWithJoinColumns.filter(({ joinColumns }) =>
+        joinColumns.some((column) => cells.has(column)),
+      );
+      return announce(
+        manager,
+        event,
+        metadata,
+        entity,
+        previous,
+        columns.filter((each) => !each.isVirtual),
+        relations,
+      );
+    };
+    const wanted = await changes();
+    if (wanted.size === 0) return touch ? writer.touch(entity) : undefined;
+    await tell('BeforeUpdate', wanted);
+    const cells = await changes();
+    if (cells.size > 0) await writer.update(entity, cells);
+    else if (touch) await writer.touch(entity);
+    await tell('AfterUpdate', cells);
+  }
+
+  private async cells(columns: readonly ColumnMetadata[], manager: EntityManager): Promise<Cells> {
+    const { edits } = this;
+    const cells: Cells = new Map([...this.defaults].map((column) => [column, DEFAULT]));
+    for (const column of columns.filter(isProperty)) cells.set(column, edits.valueOf(column));
+    // A hook may take back the request's link by leaving the relation undefined.
+    const isTakenBack = ({ relationMetadata: relation }: ColumnMetadata): boolean =>
+      !relation!.embeddedMetadata && relation!.getEntityValue(this.entity) === undefined;
+    for (const [column, value] of this.keys.cells)
+      if (!isProperty(column) && !isTakenBack(column)) cells.set(column, value);
+    for (const relation of this.metadata.relationsWithJoinColumns) {
+      if (!edits.wasAssigned(relation) || !relation.persistenceEnabled) continue;
+      const target: unknown = await edits.valueOf(relation);
+      if (target === undefined) continue;
+      const { inverseEntityMetadata: type, isCascadeInsert } = relation;
+      const joinColumns = target === null ? ownColumnsOf(relation) : relation.joinColumns;
+      const isRow = isSearchable(target);
+      if (isRow && isCascadeInsert && !type.hasId(target)) await manager.save(type.target, target);
+      const key = isRow ? valuesOf(referencedBy(joinColumns), target as Row) : joinColumns.map(() => target);
+      if (key.includes(undefined))
+        throw new Error(
+          `${this.metadata.name}.${relation.propertyPath} was set to a row that has no key. Save that row first.`,
+        );
+      joinColumns.forEach((column, at) => cells.set(column, key[at]));
+    }
+    return cells;
+  }
+}
+
+/** A property that is both a column and a relation may hold a row, and counts as the relation. */
+function isProperty({ isVirtual, propertyName, relationMetadata }: ColumnMetadata): boolean {
+  return !isVirtual && propertyName !== relationMetadata?.propertyName;
+}
