@@ -136,7 +136,7 @@ export class AssociationTarget {
   /** Whether this caller's documents of these rows have a column as it is stored. */
   async reveals(rows: readonly Row[], columns: readonly Column[], request: RequestContext): Promise<boolean> {
     const { rows: shown } = this.knownTo(request);
-    const stored = await this.store.unmasked(rows);
+    const stored = await this.store.unextended(rows);
     for (const [index, row] of rows.entries())
       if (!reveals(await shown.payload(row), stored[index]!, columns, this.view)) return false;
     return true;

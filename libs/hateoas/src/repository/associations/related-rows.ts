@@ -41,7 +41,7 @@ export class RelatedRows {
     const { relation, target } = association;
     const { verdict, conditions } = await association.reach(this.request, relation.isMany);
     if (verdict === 'none') return [];
-    const groups = await this.store.findRelated(relation, owners, {
+    const groups = await relation.findFor(owners, {
       conditions,
       isBare: forKeys,
       ...(relation.isMany &&

@@ -1,6 +1,8 @@
+import { isSearchable } from '../../core/model/model-search.js';
 import { isSameData } from '../../core/model/plain-data.js';
 import { transformationOf } from '../../schema/transformer-metadata.js';
 import type { EntityView } from '../shape/entity-view.js';
+import { asRead } from '../store/as-read.js';
 import type { Column } from '../store/column.js';
 import { asJson, isNumeric } from '../store/column-values.js';
 import { valueAt } from '../store/row-keys.js';
@@ -9,11 +11,15 @@ import type { Position, Row } from '../store/store.js';
 /**
  * Whether a document has a column as the database has it. A serializer, an assembler or a processor may drop
  * or mask one, and then an order, a filter or a cursor would tell more than the document.
- * @param stored the row as `Store.unmasked` gives it
+ * @param stored the row as `Store.unextended` gives it
  * @param columns the embedded classes, and then the column
  */
 export function reveals(shown: object, stored: Row, columns: readonly Column[], view: EntityView): boolean {
-  return isSameValue(shownValue(shown, columns), heldValue(view.values(stored), columns));
+  const { kind, transformer } = columns.at(-1)!;
+  const held = heldValue(view.values(asRead(stored)), columns);
+  // An extension has parsed this text, and may have left a part out.
+  if (kind === 'text' && !transformer && isSearchable(held)) return false;
+  return isSameValue(shownValue(shown, columns), held);
 }
 
 export function shownValue(shown: object, columns: readonly Column[]): unknown {

@@ -78,7 +78,7 @@ export class TargetRows {
       this.serializers.get(undefined)?.isEmpty === false ||
       (!target.repository && !!this.assembler) ||
       processorsOf(request.application).current().length > 0 ||
-      store.hasListeners('load') ||
+      store.mayMask ||
       'toJSON' in store.type.prototype
     );
   }

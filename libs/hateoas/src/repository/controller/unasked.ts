@@ -176,12 +176,10 @@ function rivalOf(item: Route, { routes }: HateoasApplication): Route | undefined
 
 /** A controller may serve the entity without saying so. Its path is the only hint. */
 function likelyItemRoute({ target }: Association, { routes, names }: HateoasApplication): Route | undefined {
-  const { type, table } = target.store;
+  const { type } = target.store;
   const plain = (text: string): string =>
     text.replace(/(?<=.)(?:Entity|Model|Record)$|[-_]/g, '').toLowerCase();
-  const words = [names.collectionRel(type), table, type.name]
-    .map(plain)
-    .flatMap((word) => [word, pluralize(word)]);
+  const words = [names.collectionRel(type), type.name].map(plain).flatMap((word) => [word, pluralize(word)]);
   return routes.controllers
     .flatMap((controller) => itemRoutesOf(controller, routes.routes))
     .find(({ variants }) => words.includes(plain(variants[0]!.controllerPattern.source.split('/').at(-1)!)));

@@ -2,6 +2,7 @@ import { getResponseHeader, setResponseHeader } from '../../nest/response-header
 import type { RequestContext } from '../../request/request-context.js';
 import { digest, type State } from '../../response/preconditions/entity-tags.js';
 import type { EntityShape } from '../shape/entity-shape.js';
+import { asRead } from '../store/as-read.js';
 import { jsonText } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
 
@@ -18,9 +19,9 @@ export function stateOfItem(row: Row, shape: EntityShape): State {
  * by trying values against the tag. A version column covers them.
  */
 export function rowTagOf(row: Row, { store, view, associations }: EntityShape): string {
-  const stored = store.storedOf(row);
+  const stored = asRead(row);
   const stamps = store.columns.filter(({ role }) => role).map(({ name }) => stored[name]);
-  const references = [...associations.values()].map((relation) => store.referenceOf(row, relation));
+  const references = [...associations.values()].map((relation) => relation.referenceIn(row));
   return tagOf([view.values(stored), stamps, references]);
 }
 

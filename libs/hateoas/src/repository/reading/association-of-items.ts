@@ -23,14 +23,14 @@ export class AssociationOfItems {
 
   constructor(
     private readonly association: Association,
-    private readonly store: Store,
+    store: Store,
     address: ItemAddress,
     { embeds, fields }: Presentation,
   ) {
     const { name, relation, write, embed } = association;
     const { request } = this;
     this.linkOf = address.linker(name);
-    this.related = request && RelatedRows.of(this.store, request);
+    this.related = request && RelatedRows.of(store, request);
     this.mayBeAbsent = !relation.isMany && !write;
     this.isOpen =
       !!request && (this.mayBeAbsent || relation.idFields.length > 0) && association.isOpen(request);
@@ -39,9 +39,9 @@ export class AssociationOfItems {
   }
 
   addTo(model: EntityModel<Row>, row: Row): void {
-    const { association, store, request, related, isOpen } = this;
+    const { association, request, related, isOpen } = this;
     const link = this.linkOf(row);
-    const reference = this.mayBeAbsent ? store.referenceOf(row, association.relation) : undefined;
+    const reference = this.mayBeAbsent ? association.relation.referenceIn(row) : undefined;
     if (reference !== null) model.add(link);
     if (!request || !related) return;
 

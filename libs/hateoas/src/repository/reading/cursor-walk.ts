@@ -119,7 +119,7 @@ export class CursorWalk {
     const { ownTerms } = this;
     for (const { row, position } of ownTerms.length > 0 ? found : []) {
       const shown = await this.payloadOf(row);
-      const [stored] = await this.store.unmasked([row]);
+      const [stored] = await this.store.unextended([row]);
       const isShown = ({ columns, index }: OwnTerm): boolean =>
         reveals(shown, stored!, columns, this.repository.shape.view) &&
         isStoredAs(position[index]!, row, columns);

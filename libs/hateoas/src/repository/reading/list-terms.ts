@@ -74,17 +74,14 @@ export class ListTerms {
 
   /** Whether the caller is shown what this row is sorted by in other rows. */
   async showsBehind(row: Row, order: readonly Ordering[], request: RequestContext): Promise<boolean> {
-    const { list, store } = this.repository.shape;
+    const { list } = this.repository.shape;
     for (const { via, field } of order.filter((each) => each.via.length > 0)) {
       const path = list.named.get([...via.map(({ relation }) => relation.name), field].join('.'))!;
       if (path.columns.at(-1)!.transformer) return false;
       const { target } = this.associationsOn(path).at(-1)!;
       let rows = target.mayMask(request) ? [row] : [];
-      for (const [index, { relation, conditions }] of via.entries())
-        if (rows.length > 0)
-          rows = (
-            await (via[index - 1]?.relation.target ?? store).findRelated(relation, rows, { conditions })
-          ).flat();
+      for (const { relation, conditions } of via)
+        if (rows.length > 0) rows = (await relation.findFor(rows, { conditions })).flat();
       if (!(await target.reveals(rows, path.columns, request))) return false;
     }
     return true;

@@ -1,5 +1,6 @@
 import { uriText } from '../../core/link/uri-value.js';
 import { isSearchable } from '../../core/model/model-search.js';
+import { asRead } from './as-read.js';
 import type { Column } from './column.js';
 import { jsonText } from './column-values.js';
 import type { Ordering, Row, Store } from './store.js';
@@ -28,11 +29,11 @@ export function pick(row: Row, names: readonly string[]): Row {
 }
 
 export function primaryKeyOf(row: Row, store: Store): Row {
-  return pick(store.storedOf(row), store.primaryKey);
+  return pick(asRead(row), store.primaryKey);
 }
 
 export function identityOf(row: Row, store: Store): string {
-  return keyText(store.storedOf(row), store.primaryKey);
+  return keyText(asRead(row), store.primaryKey);
 }
 
 export function without(rows: readonly Row[], others: readonly Row[], store: Store): Row[] {

@@ -8,7 +8,9 @@ export type Row = Record<string, unknown>;
 /** A scope or a search in the ORM's own terms, checked by `Store.condition`. */
 export type Condition = object;
 
+/** Its methods may throw a `Refusal`. */
 export interface Relation {
+  /** That of an embedded class has a dotted name. */
   readonly name: string;
   readonly target: Store;
   readonly isMany: boolean;
@@ -24,6 +26,18 @@ export interface Relation {
   readonly isEager: boolean;
   /** The properties in which the ORM puts the keys of its rows. */
   readonly idFields: readonly string[];
+  /** Whether the ORM deletes a member that is taken out. */
+  readonly deletesOrphans: boolean;
+  /** Whether `unlinkAllBut` does all that unlinking each member would. */
+  readonly canUnlinkUnseen: boolean;
+  /** The foreign key that a row from `find` holds; `undefined` for any other row. */
+  referenceIn(owner: Row): readonly unknown[] | null | undefined;
+  /** For each owner, its rows of the target. `limit` counts for each. */
+  findFor(owners: readonly Row[], selection: Selection): Promise<Row[][]>;
+  /** Writes the rows of its junction. */
+  relink(owner: Row, added: readonly Row[], removed: readonly Row[]): Promise<void>;
+  /** Loads no member, and says whether there was one to unlink. */
+  unlinkAllBut(owner: Row, kept: readonly Row[]): Promise<boolean>;
 }
 
 export const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'contains', 'startsWith', 'null'] as const;
@@ -92,11 +106,8 @@ export interface Draft {
 /** One entity type in one database. It never gives a row that is soft-deleted. Its methods may throw a `Refusal`. */
 export interface Store {
   readonly type: Type;
-  readonly table: string;
   readonly columns: readonly Column[];
   readonly relations: readonly Relation[];
-  /** The relations whose key it holds, also those of embedded classes, which have dotted names. */
-  readonly foreignKeys: readonly Relation[];
   readonly primaryKey: readonly string[];
   /** The subclasses whose rows it also gives. */
   readonly subtypes: readonly Store[];
@@ -104,8 +115,8 @@ export interface Store {
   readonly hidesRows: boolean;
   /** Whether a complete row holds what was read from other rows. */
   readonly readsOtherRows: boolean;
-  /** Whether the application's listeners hear of this. Those of a write need a complete row. */
-  hasListeners(event: 'load' | 'update' | 'remove'): boolean;
+  /** Whether the application's listeners or extensions may change a row as it is read. */
+  readonly mayMask: boolean;
   isUnique(fields: readonly string[]): boolean;
   /** A search drops what is `undefined`, and a scope throws. */
   condition(where: unknown, purpose: 'scope' | 'search'): Condition | undefined;
@@ -119,22 +130,14 @@ export interface Store {
   ): Promise<{ row: Row; position: Position }[]>;
   /**
    * Gives bare rows all that the application's own queries would give them. It passes over the others.
-   * @param forHooks whether a controller's code will see them, besides the entity's own
+   * @param reader besides the entity's own code: a controller's hooks, or only the listeners of that write, if it has any
    */
-  complete(rows: readonly Row[], forHooks?: boolean): Promise<void>;
+  complete(rows: readonly Row[], reader?: 'hooks' | 'update' | 'remove'): Promise<void>;
   count(selection: Selection): Promise<number>;
   /** What `identityOf` would give for each row. */
   findIdentities(selection: Selection): Promise<string[]>;
-  /** For each owner, its rows of the relation's target. `limit` counts for each. */
-  findRelated(relation: Relation, owners: readonly Row[], selection: Selection): Promise<Row[][]>;
-  /** The row as it was read, before a listener could change it. */
-  storedOf(row: Row): Row;
-  /** The rows as the database has them, whatever the application's code made of them on their way. */
-  unmasked(rows: readonly Row[]): Promise<Row[]>;
-  /** The values that a write starts from. It may be the row itself. */
-  heldOf(row: Row): Promise<Row>;
-  /** The foreign key that a row from `find` holds; `undefined` for any other row. */
-  referenceOf(row: Row, relation: Relation): readonly unknown[] | null | undefined;
+  /** The rows as they would be without the client's extensions. A write starts from these values. */
+  unextended(rows: readonly Row[]): Promise<readonly Row[]>;
   /** Whether this code runs in a transaction already. */
   readonly isInTransaction: boolean;
   /**
@@ -148,12 +151,6 @@ export interface Store {
    */
   draft(row?: Row, isKeyEnough?: boolean): Draft;
   remove(row: Row): Promise<void>;
-  /** Saves a relation that has a junction. */
-  relink(row: Row, relation: Relation, added: readonly Row[], removed: readonly Row[]): Promise<void>;
-  /** Whether `unlinkAllBut` does all that unlinking each member would. */
-  canUnlinkUnseen(relation: Relation): boolean;
-  /** Loads no member, and says whether there was one to unlink. */
-  unlinkAllBut(row: Row, relation: Relation, kept: readonly Row[]): Promise<boolean>;
 }
 
 export interface Orm {

@@ -42,7 +42,7 @@ export async function planBody(
   const echoes = checkOtherFields(body, fields, shape, current);
   const manner = { writing, hasRules: !standardSchemaOf(input) };
   const edits = columnEdits(body, fields, shape, manner, current);
-  const links = new LinkFields(body, { input, schema, fields }, shape.store, current);
+  const links = new LinkFields(body, { input, schema, fields }, current);
   const inputOnly = readInputOnly(body, { input, schema, fields }, edits, writing);
   const written = [...edits].flatMap(([name, { isWritten, members }]) => (isWritten && !members ? name : []));
   const stored = current && {

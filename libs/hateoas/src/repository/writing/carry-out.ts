@@ -32,7 +32,7 @@ export function carryOut(
 ): Promise<Row> {
   const { store, shape } = call.repository;
   const stateOf = async (row: Row): Promise<string> =>
-    rowTagOf(subject!.association ? row : await store.heldOf(row), shape);
+    rowTagOf(subject!.association ? row : (await store.unextended([row]))[0]!, shape);
   return withTransactions(call, async (inTransaction, isLocked) => {
     let seen = subject && (await findCurrent(call, subject, isLocked));
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
@@ -91,6 +91,6 @@ export async function findCurrent(call: Call, { key, association }: Subject, loc
 async function memberKeysOf(row: Row, call: Call): Promise<string> {
   const { store } = call.repository;
   const names = store.relations.flatMap(({ holder, idFields }) => (holder === 'self' ? [] : idFields));
-  if (names.length > 0) await store.complete([row], hasWriteHooks(call));
+  if (names.length > 0) await store.complete([row], hasWriteHooks(call) ? 'hooks' : undefined);
   return jsonText(names.map((name) => [row[name] ?? null].flat().map(jsonText).sort()));
 }

@@ -4,7 +4,7 @@ import { toUris } from '../http/request-body.js';
 import { standardSchemaOf } from '../http/validate.js';
 import { type BodyField, type BodyShape, declaresKeys } from '../shape/body-shape.js';
 import { fieldOf } from '../store/row-keys.js';
-import type { Row, Store } from '../store/store.js';
+import type { Row } from '../store/store.js';
 import { byKeys, byUris, namesKeys, type Reference, spellKey } from './references.js';
 import type { Current } from './shown-item.js';
 
@@ -20,12 +20,11 @@ export class LinkFields {
   constructor(
     private readonly body: Row,
     private readonly shape: BodyShape,
-    store: Store,
     private readonly current: Current | undefined,
   ) {
     for (const field of shape.fields.values()) {
       if (!field.relation) continue;
-      const present = field.schema && current && presentValue(field, current, store);
+      const present = field.schema && current && presentValue(field, current);
       if (present) this.before[field.name] = this.after[field.name] = present.value;
       this.read(field);
     }
@@ -75,15 +74,11 @@ export class LinkFields {
 }
 
 /** A DTO's rules may ask whether a link is set. */
-function presentValue(
-  field: BodyField,
-  { row, links }: Current,
-  store: Store,
-): { value: unknown } | undefined {
+function presentValue(field: BodyField, { row, links }: Current): { value: unknown } | undefined {
   const relation = field.relation!;
   const link = links[relation.name];
   if (!link) return undefined;
-  const reference = store.referenceOf(row, relation)!;
+  const reference = relation.referenceIn(row)!;
   const key = Object.fromEntries(relation.target.primaryKey.map((name, at) => [name, reference[at]]));
   return { value: declaresKeys(field) ? spellKey(field, key) : link };
 }

@@ -64,7 +64,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     relation.isMany &&
     verdict === 'all' &&
     conditions.length === 0 &&
-    repository.store.canUnlinkUnseen(relation) &&
+    relation.canUnlinkUnseen &&
     (await (end?.isIndifferent(request) ?? true));
   const find = (row: Row | undefined): Promise<Difference> =>
     relation.holder === 'self'
@@ -138,7 +138,7 @@ async function differenceOfMembers(
   const removed = mode === 'add' ? [] : mode === 'remove' ? members : without(members, rows, store);
   const losers: Pair[] = [];
   for (const batch of relation.holder === 'target' ? inBatches(added) : []) {
-    const owners = await store.findRelated(relation.inverse!, batch, { isBare: true });
+    const owners = await relation.inverse!.findFor(batch, { isBare: true });
     batch.forEach((member, index) => losers.push(...owners[index]!.map((row) => ({ row, member }))));
   }
   return { added, removed, losers };

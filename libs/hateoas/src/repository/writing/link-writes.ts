@@ -92,9 +92,8 @@ export class LinkWrites {
   async save(owner: Row): Promise<boolean> {
     const { association, rows, added, removed, removesUnseen, parties } = this.plan;
     const { relation, target } = association;
-    const { store } = this.call.repository;
-    const hadOthers = removesUnseen && (await store.unlinkAllBut(owner, relation, rows));
-    if (relation.holder === 'junction') await store.relink(owner, relation, added, removed);
+    const hadOthers = removesUnseen && (await relation.unlinkAllBut(owner, rows));
+    if (relation.holder === 'junction') await relation.relink(owner, added, removed);
     const partyOf = new Map(parties.map((party) => [party.row, party]));
     for (const members of relation.holder === 'target' ? [removed, added] : [])
       for (const member of members) {
@@ -165,8 +164,8 @@ export class LinkWrites {
     for (const batch of inBatches(rows.filter((row) => !this.locked.has(row)))) {
       const oneOf = batch.map((row) => primaryKeyOf(row, store));
       const found = await store.find({ oneOf, lock: true, isBare: true });
-      if (hasHooks || (this.keyHolders.has(batch[0]!) && store.hasListeners('update')))
-        await store.complete(found, hasHooks);
+      if (hasHooks || this.keyHolders.has(batch[0]!))
+        await store.complete(found, hasHooks ? 'hooks' : 'update');
       if (without(batch, found, store).length > 0) throw this.changedMeanwhile(store);
       const byIdentity = new Map(found.map((row) => [identityOf(row, store), row]));
       for (const row of batch) this.locked.set(row, byIdentity.get(identityOf(row, store))!);

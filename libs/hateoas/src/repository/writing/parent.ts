@@ -73,7 +73,7 @@ class ParentWrites implements LinkSteps {
     const { store } = call.repository;
     const row = await findCurrent(call, subject, true);
     // The new row's hooks and listeners see the row that it points to.
-    await store.complete([row], hasHooks);
+    await store.complete([row], hasHooks ? 'hooks' : undefined);
     this.draft = store.draft(row);
     return true;
   }
@@ -96,8 +96,7 @@ class ParentWrites implements LinkSteps {
   async save(member: Row): Promise<boolean> {
     const { draft } = this;
     const { relation } = this.subject.association;
-    if (relation.holder === 'junction')
-      await this.call.repository.store.relink(draft.entity, relation, [member], []);
+    if (relation.holder === 'junction') await relation.relink(draft.entity, [member], []);
     await draft.save(true);
     await draft.saveCollections();
     return false;

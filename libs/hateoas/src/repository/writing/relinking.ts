@@ -84,7 +84,7 @@ export async function wishesOf({ links, echoes, values }: BodyPlan, call: Call, 
 
 /** A column that is a foreign key is a link, and must not reach further than a URI would. */
 function wishesByColumn(values: Row, { repository }: Call, row: Row = {}): Wish[] {
-  return repository.store.foreignKeys.flatMap((relation) => {
+  return repository.store.relations.flatMap((relation) => {
     const columns = Object.entries(relation.keyColumns);
     const given = (path: string): unknown => valueAt(values, path.split('.'));
     const named = columns.map(([own]) => own).filter((own) => given(own) !== undefined);

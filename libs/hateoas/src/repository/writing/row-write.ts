@@ -57,9 +57,8 @@ export class RowWrite {
     const { plan, call, links, row, association, manager } = this;
     const { repository, hooks, request, scope } = call;
     const { store, shape } = repository;
-    const isHeard = association?.relation.holder === 'self' && store.hasListeners('update');
-    if (row && (!association || isHeard || hasWriteHooks(call)))
-      await store.complete([row], hasWriteHooks(call));
+    if (row && (!association || association.relation.holder === 'self' || hasWriteHooks(call)))
+      await store.complete([row], hasWriteHooks(call) ? 'hooks' : association && 'update');
     const isLinkedTo =
       !!plan.parent || plan.links.some((each) => each.association.relation.holder !== 'self');
     const draft = store.draft(row, !this.hasHooks && !isLinkedTo);

@@ -19,7 +19,7 @@ export interface Current {
 
 export async function currentOf(row: Row, call: Call): Promise<Current> {
   return {
-    row: await call.repository.store.heldOf(row),
+    row: (await call.repository.store.unextended([row]))[0]!,
     shown: await shownOf(row, call),
     links: linksOf(row, call),
   };
@@ -44,9 +44,7 @@ async function shownOf(row: Row, call: Call): Promise<Row> {
 
 /** For each key that the row holds, the link to its association. A DTO's rules may ask whether one is set. */
 function linksOf(row: Row, { repository }: Call): Row {
-  const held = [...repository.associations.values()].filter(({ relation }) =>
-    repository.store.referenceOf(row, relation),
-  );
+  const held = [...repository.associations.values()].filter(({ relation }) => relation.referenceIn(row));
   return Object.fromEntries(
     held.map(({ name, handlers }) => [name, repository.linkTo(handlers.get, row, name).href]),
   );

@@ -44,8 +44,7 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
   const { store } = repository;
   return transact(call, async (manager) => {
     const entity = await findCurrent(call, { key }, true);
-    if (hasWriteHooks(call) || store.hasListeners('remove'))
-      await store.complete([entity], hasWriteHooks(call));
+    await store.complete([entity], hasWriteHooks(call) ? 'hooks' : 'remove');
     const draft = store.hidesRows && hasWriteHooks(call) ? store.draft(entity) : undefined;
     const removal = {
       kind: 'remove',

@@ -1,27 +1,25 @@
 import type { Type } from '../../core/model/type.js';
+import { asRead } from '../../repository/store/as-read.js';
 import type { Column } from '../../repository/store/column.js';
 import type { Condition, Draft, Position, Row, Selection, Store } from '../../repository/store/store.js';
 import { committing } from '../sql/transactions.js';
 import type { Client, Where } from './model/client.js';
 import { refusing, toRefusal } from './model/database-errors.js';
 import { describeColumns } from './model/describe-columns.js';
-import { ownFieldsOf } from './model/foreign-keys.js';
 import type { Link, Model } from './model/model.js';
+import { unextended } from './model/stored-rows.js';
 import type { PrismaRelation } from './reading/paths.js';
 import { RowDraft } from './writing/row-draft.js';
 import { RowFinder } from './reading/row-finder.js';
 import { RowWriter } from './writing/row-writer.js';
-import { heldOf, storedOf, unmasked } from './model/stored-rows.js';
 import { checkWhere, valuesFixedBy } from './reading/where-checks.js';
 
 const stores = new WeakMap<Model, PrismaStore>();
 
 export class PrismaStore implements Store {
   readonly type: Type;
-  readonly table: string;
   readonly columns: readonly Column[];
   readonly relations: readonly PrismaRelation[];
-  readonly foreignKeys: readonly PrismaRelation[];
   readonly primaryKey: readonly string[];
   readonly subtypes = [];
   readonly hidesRows: boolean;
@@ -31,10 +29,8 @@ export class PrismaStore implements Store {
 
   private constructor(private readonly model: Model) {
     this.type = model.type;
-    this.table = model.declared.table;
     this.columns = describeColumns(model);
     this.relations = [...model.links.values()].map(describeRelation);
-    this.foreignKeys = this.relations.filter(({ holder }) => holder === 'self');
     this.primaryKey = model.key;
     this.hidesRows = this.readsOtherRows = model.extensions.seeReads;
     this.finder = new RowFinder(model);
@@ -50,8 +46,8 @@ export class PrismaStore implements Store {
     return this.model.connection.isInTransaction;
   }
 
-  hasListeners(event: 'load' | 'update' | 'remove'): boolean {
-    return event === 'load' ? this.model.mayMask : event === 'update' && this.model.extensions.seeUpdates;
+  get mayMask(): boolean {
+    return this.model.mayMask;
   }
 
   isUnique(fields: readonly string[]): boolean {
@@ -87,27 +83,8 @@ export class PrismaStore implements Store {
     return refusing(this.model, () => this.finder.identities(selection));
   }
 
-  findRelated({ link }: PrismaRelation, owners: readonly Row[], selection: Selection): Promise<Row[][]> {
-    return refusing(link.target, () => new RowFinder(link.target).ofOwners(link, owners, selection));
-  }
-
-  storedOf(row: Row): Row {
-    return storedOf(row);
-  }
-
-  unmasked(rows: readonly Row[]): Promise<Row[]> {
-    return unmasked(rows, this.model);
-  }
-
-  heldOf(row: Row): Promise<Row> {
-    return heldOf(row, this.model);
-  }
-
-  referenceOf(row: Row, { link }: PrismaRelation): readonly unknown[] | null | undefined {
-    if (link.holder !== 'self') return undefined;
-    const stored = storedOf(row);
-    const key = link.own.map((name) => stored[name]);
-    return key.every((value) => value != null) ? key : key.includes(undefined) ? undefined : null;
+  unextended(rows: readonly Row[]): Promise<Row[]> {
+    return unextended(rows, this.model);
   }
 
   async transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
@@ -130,27 +107,10 @@ export class PrismaStore implements Store {
   remove(row: Row): Promise<void> {
     return refusing(this.model, () => this.writer.remove(row));
   }
-
-  relink(row: Row, { link }: PrismaRelation, added: readonly Row[], removed: readonly Row[]): Promise<void> {
-    return refusing(this.model, async () => {
-      await this.writer.nest(row, link, 'disconnect', removed);
-      await this.writer.nest(row, link, 'connect', added);
-    });
-  }
-
-  canUnlinkUnseen({ link: { target, junction }, isNullable }: PrismaRelation): boolean {
-    // An extension may hide members, which must stay, or need to hear of each change.
-    const { seeUpdates } = (junction ? this.model : target).extensions;
-    return isNullable && !target.extensions.seeReads && !seeUpdates;
-  }
-
-  unlinkAllBut(row: Row, { link }: PrismaRelation, kept: readonly Row[]): Promise<boolean> {
-    return refusing(this.model, () => this.writer.unlinkAllBut(row, link, kept));
-  }
 }
 
 function describeRelation(link: Link): PrismaRelation {
-  const { name, isMany, holder, own, theirs } = link;
+  const { name, isMany, holder, own, theirs, owner } = link;
   return {
     name,
     link,
@@ -159,11 +119,29 @@ function describeRelation(link: Link): PrismaRelation {
     keyColumns: holder === 'self' ? Object.fromEntries(own.map((field, at) => [field, theirs[at]!])) : {},
     isEager: false,
     idFields: [],
+    deletesOrphans: false,
+    referenceIn(row) {
+      if (holder !== 'self') return undefined;
+      const key = own.map((field) => asRead(row)[field]);
+      return key.every((value) => value != null) ? key : key.includes(undefined) ? undefined : null;
+    },
+    findFor: (owners, selection) =>
+      refusing(link.target, () => new RowFinder(link.target).ofOwners(link, owners, selection)),
+    relink: (row, added, removed) =>
+      refusing(owner, async () => {
+        await new RowWriter(owner).nest(row, link, 'disconnect', removed);
+        await new RowWriter(owner).nest(row, link, 'connect', added);
+      }),
+    unlinkAllBut: (row, kept) => refusing(owner, () => new RowWriter(owner).unlinkAllBut(row, link, kept)),
     // Relations form rings, so these are asked late.
+    get canUnlinkUnseen(): boolean {
+      // An extension may hide members, which must stay, or need to hear of each change.
+      const { seeUpdates } = (link.junction ? owner : link.target).extensions;
+      return this.isNullable && !link.target.extensions.seeReads && !seeUpdates;
+    },
     get isNullable(): boolean {
-      if (holder === 'junction') return true;
-      const holding = holder === 'self' ? link : link.target.links.get(link.inverse!)!;
-      return ownFieldsOf(holding).every((field) => holding.owner.field(field).isOptional);
+      if (holder === 'self') return owner.foreignKeys.canBeCleared(name);
+      return holder === 'junction' || link.target.foreignKeys.canBeCleared(link.inverse!);
     },
     get target(): Store {
       return PrismaStore.of(link.target);

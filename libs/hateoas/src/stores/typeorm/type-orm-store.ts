@@ -6,19 +6,16 @@ import type { Condition, Draft, Position, Row, Selection, Store } from '../../re
 import { committing } from '../sql/transactions.js';
 import { Connection } from './model/connection.js';
 import { toRefusal } from './model/database-errors.js';
-import { describeColumns } from './model/describe-columns.js';
-import { describeRelation, type OrmRelation } from './model/describe-relation.js';
+import { describeColumns, type RelationMetadata } from './model/describe-columns.js';
+import { areInverse, describeRelation, type OrmRelation } from './model/describe-relation.js';
 import { dialectOf } from './model/dialect.js';
 import { hasListeners, metadataFor } from './model/entity-code.js';
-import { ownColumnsOf } from './model/foreign-keys.js';
 import { Junctions } from './model/junctions.js';
 import { hasOnlyMembers } from './reading/relation-joins.js';
 import { RowDraft } from './writing/row-draft.js';
 import { RowFinder } from './reading/row-finder.js';
-import { RowNotes } from './model/row-notes.js';
 import { RowReader } from './reading/row-reader.js';
 import { RowWriter } from './writing/row-writer.js';
-import { Sql } from './model/sql.js';
 import { type CheckedWhere, checkWhere, valuesFixedBy } from './reading/where-checks.js';
 
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
@@ -27,7 +24,6 @@ export class TypeOrmStore implements Store {
   readonly type: Type;
   readonly columns: readonly Column[];
   readonly relations: readonly OrmRelation[];
-  readonly foreignKeys: readonly OrmRelation[];
   readonly primaryKey: readonly string[];
   readonly hidesRows: boolean;
   private readonly connection: Connection;
@@ -43,20 +39,12 @@ export class TypeOrmStore implements Store {
     this.hidesRows = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
     this.reader = new RowReader(source, metadata);
-    const relations = metadata.relations.map((relation) =>
-      describeRelation(relation, metadata, (target) => TypeOrmStore.of(source, target)),
-    );
-    this.relations = relations.filter((each) => !each.metadata.embeddedMetadata);
-    this.foreignKeys = relations.filter(({ holder }) => holder === 'self');
+    this.relations = metadata.relations.map((relation) => this.relationOf(relation));
   }
 
   static of(source: DataSource, metadata: EntityMetadata): TypeOrmStore {
     if (!stores.has(metadata)) stores.set(metadata, new TypeOrmStore(source, metadata));
     return stores.get(metadata)!;
-  }
-
-  get table(): string {
-    return this.metadata.tableName;
   }
 
   get subtypes(): Store[] {
@@ -71,8 +59,8 @@ export class TypeOrmStore implements Store {
     return this.connection.isInTransaction;
   }
 
-  hasListeners(event: 'load' | 'update' | 'remove'): boolean {
-    return hasListeners(this.source, this.metadata, event);
+  get mayMask(): boolean {
+    return hasListeners(this.source, this.metadata, 'load');
   }
 
   isUnique(fields: readonly string[]): boolean {
@@ -100,8 +88,9 @@ export class TypeOrmStore implements Store {
     return this.run((manager) => this.finder(manager).findAfter(position, selection));
   }
 
-  complete(rows: readonly Row[], forHooks?: boolean): Promise<void> {
-    return this.run((manager) => this.reader.complete(rows, manager, forHooks));
+  async complete(rows: readonly Row[], reader?: 'hooks' | 'update' | 'remove'): Promise<void> {
+    if (!reader || reader === 'hooks' || hasListeners(this.source, this.metadata, reader))
+      await this.run((manager) => this.reader.complete(rows, manager, reader === 'hooks'));
   }
 
   count(selection: Selection): Promise<number> {
@@ -112,26 +101,9 @@ export class TypeOrmStore implements Store {
     return this.run((manager) => this.finder(manager).identities(selection));
   }
 
-  findRelated(relation: OrmRelation, owners: readonly Row[], selection: Selection): Promise<Row[][]> {
-    const target = relation.target as TypeOrmStore;
-    return this.run((manager) => target.finder(manager).ofOwners(relation, owners, selection));
-  }
-
-  storedOf(row: Row): Row {
-    return RowNotes.storedOf(row);
-  }
-
-  unmasked(rows: readonly Row[]): Promise<Row[]> {
-    return Promise.resolve(rows.map((row) => this.storedOf(row)));
-  }
-
-  /** What load listeners have made of it is what the other listeners expect. */
-  heldOf(row: Row): Promise<Row> {
-    return Promise.resolve(row);
-  }
-
-  referenceOf(row: Row, { holder, metadata }: OrmRelation): readonly unknown[] | null | undefined {
-    return holder === 'self' ? this.reader.referenceOf(row, metadata) : undefined;
+  /** What load listeners have made of a row is what the other listeners expect. */
+  unextended(rows: readonly Row[]): Promise<readonly Row[]> {
+    return Promise.resolve(rows);
   }
 
   transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
@@ -153,34 +125,45 @@ export class TypeOrmStore implements Store {
     return this.run((manager) => this.writerFor(row, manager).remove(row));
   }
 
-  relink(row: Row, { metadata }: OrmRelation, added: readonly Row[], removed: readonly Row[]): Promise<void> {
-    return this.run(async (manager) => {
-      const junctions = new Junctions(this.source, manager);
-      await junctions.remove(metadata, row, removed);
-      await junctions.add(metadata, row, added);
-    });
-  }
-
-  canUnlinkUnseen(relation: OrmRelation): boolean {
-    const { holder, target, isNullable } = relation;
-    const inverse = relation.metadata.inverseRelation;
-    const isPlain =
-      isNullable &&
-      !target.hasListeners('update') &&
-      !inverse?.isTreeParent &&
-      inverse?.joinColumns.every(({ isUpdate }) => isUpdate) === true;
-    return hasOnlyMembers(relation) && (holder === 'junction' || (holder === 'target' && isPlain));
-  }
-
-  unlinkAllBut(row: Row, { holder, metadata }: OrmRelation, kept: readonly Row[]): Promise<boolean> {
-    return this.run(async (manager) => {
-      if (holder === 'junction') return new Junctions(this.source, manager).removeAllBut(metadata, row, kept);
-      const { inverseEntityMetadata: target, inverseRelation: inverse } = metadata;
-      const sql = new Sql(this.source);
-      const cells = new Map(ownColumnsOf(inverse!).map((column) => [column, null]));
-      const where = `${sql.refersTo(inverse!.joinColumns, [row])} AND NOT (${sql.hasKeyOf(target, kept)})`;
-      return (await new RowWriter(this.source, manager, target).updateWhere(cells, sql, where)) !== 0;
-    });
+  private relationOf(metadata: RelationMetadata): OrmRelation {
+    const { source } = this;
+    const described = describeRelation(metadata, this.metadata);
+    const isJunction = described.holder === 'junction';
+    // Relations form rings, so the other end is asked late.
+    const target = (): TypeOrmStore => TypeOrmStore.of(source, metadata.inverseEntityMetadata);
+    const relation: OrmRelation = {
+      ...described,
+      get target(): Store {
+        return target();
+      },
+      get inverse(): OrmRelation | undefined {
+        return target().relations.find((other) => areInverse(metadata, other.metadata));
+      },
+      get canUnlinkUnseen(): boolean {
+        return canUnlinkUnseen(source, relation);
+      },
+      referenceIn: (row) =>
+        described.holder === 'self' ? this.reader.referenceOf(row, metadata) : undefined,
+      findFor: (owners, selection) =>
+        this.run((manager) => target().finder(manager).ofOwners(relation, owners, selection)),
+      relink: (row, added, removed) =>
+        this.run(async (manager) => {
+          const junctions = new Junctions(source, manager);
+          await junctions.remove(metadata, row, removed);
+          await junctions.add(metadata, row, added);
+        }),
+      unlinkAllBut: (row, kept) =>
+        this.run((manager) =>
+          isJunction
+            ? new Junctions(source, manager).removeAllBut(metadata, row, kept)
+            : new RowWriter(source, manager, metadata.inverseEntityMetadata).unlinkAllBut(
+                metadata.inverseRelation!,
+                row,
+                kept,
+              ),
+        ),
+    };
+    return relation;
   }
 
   private finder(manager: EntityManager): RowFinder {
@@ -202,4 +185,18 @@ export class TypeOrmStore implements Store {
     if (refusal instanceof Refusal) refusal.type ??= this.type;
     return refusal;
   }
+}
+
+function canUnlinkUnseen(source: DataSource, relation: OrmRelation): boolean {
+  const { holder, isNullable, deletesOrphans, metadata } = relation;
+  const inverse = metadata.inverseRelation;
+  if (holder !== 'target') return holder === 'junction' && hasOnlyMembers(relation);
+  return (
+    hasOnlyMembers(relation) &&
+    isNullable &&
+    !deletesOrphans &&
+    !hasListeners(source, metadata.inverseEntityMetadata, 'update') &&
+    !inverse!.isTreeParent &&
+    inverse!.joinColumns.every(({ isUpdate }) => isUpdate)
+  );
 }

@@ -2,6 +2,7 @@ import type { Type } from '../../../core/model/type.js';
 import { keyText } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import type { Dialect } from '../../sql/dialect.js';
+import { ForeignKeys } from '../../sql/foreign-keys.js';
 import { type Delegate, delegateName, delegateOf, type Where } from './client.js';
 import type { Connection } from './connection.js';
 import { beside, Extensions, unheardOf } from './extensions.js';
@@ -30,6 +31,7 @@ export class Model {
   readonly fields: ReadonlyMap<string, Field>;
   readonly links: ReadonlyMap<string, Link>;
   readonly key: readonly string[];
+  readonly foreignKeys: ForeignKeys;
   readonly extensions: Extensions;
   /** What the client's global `omit` names. */
   readonly omitted: ReadonlySet<string>;
@@ -56,6 +58,13 @@ export class Model {
       },
     });
     this.links = new Map(declared.relations.map((relation) => [relation.name, linkOf(relation)]));
+    this.foreignKeys = new ForeignKeys(
+      new Map(
+        declared.relations.filter(({ holder }) => holder === 'self').map((each) => [each.name, each.own]),
+      ),
+      this.key,
+      declared.fields.filter(({ isOptional }) => isOptional).map((field) => field.name),
+    );
     this.extensions = new Extensions(connection, name);
     const omit = internals._globalOmit?.[this.delegateName] ?? {};
     this.omitted = new Set(Object.keys(omit).filter((field) => omit[field]));

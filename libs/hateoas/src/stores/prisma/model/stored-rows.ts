@@ -5,17 +5,7 @@ import type { Row } from '../../../repository/store/store.js';
 import type { Model } from './model.js';
 import { batchesOf, isAmong } from './where.js';
 
-const asRead = new WeakMap<Row, Row>();
 const asStored = new WeakMap<Row, Row>();
-
-/** Keeps a copy of a row that hooks may change. */
-export function noteAsRead(row: Row, model: Model): void {
-  if (!asRead.has(row)) asRead.set(row, copyOf(row, model));
-}
-
-export function storedOf(row: Row): Row {
-  return asRead.get(row) ?? row;
-}
 
 /** It shares nothing that a hook could change in place. */
 export function copyOf(row: Row, { declared }: Model): Row {
@@ -44,11 +34,13 @@ export async function unmasked(rows: readonly Row[], model: Model): Promise<Row[
   return rows.map((row) => asStored.get(row) ?? row);
 }
 
-/** The row as a write must take it. Where an extension has made JSON of something else, it also turns it back. */
-export async function heldOf(row: Row, model: Model): Promise<Row> {
-  const [stored] = await unmasked([row], model);
-  const values = Object.entries(stored!).filter(
-    ([name, value]) => model.fields.has(name) && !(isSearchable(row[name]) && typeof value === 'string'),
-  );
-  return stored === row ? row : Object.assign(copyInstance(row), Object.fromEntries(values));
+/** The rows as a write must take them. Where an extension has made JSON of something else, it also turns it back. */
+export async function unextended(rows: readonly Row[], model: Model): Promise<Row[]> {
+  return (await unmasked(rows, model)).map((stored, at) => {
+    const row = rows[at]!;
+    const values = Object.entries(stored).filter(
+      ([name, value]) => model.fields.has(name) && !(isSearchable(row[name]) && typeof value === 'string'),
+    );
+    return stored === row ? row : Object.assign(copyInstance(row), Object.fromEntries(values));
+  });
 }

@@ -1,15 +1,15 @@
 import { mapBounded } from '../../../core/concurrency/map-bounded.js';
+import { asRead } from '../../../repository/store/as-read.js';
 import { inBatches, keyText } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import type { Where } from '../model/client.js';
 import type { Link } from '../model/model.js';
-import { storedOf } from '../model/stored-rows.js';
 import { allOf, anyOf, batchesOf, isAmong, isOneOf, noRow } from '../model/where.js';
 
 /** The rows that a relation of one owner leads to. */
 export function relatedTo(link: Link, owner: Row): Where {
   const { own, theirs, holder, inverse, owner: model, target } = link;
-  const row = storedOf(owner);
+  const row = asRead(owner);
   const back = target.links.get(inverse!);
   // Only a join compares a padded key with one that is not.
   if (back && (holder === 'junction' || hasNative(link, 'Char')))
@@ -62,7 +62,7 @@ export async function withKeys(
   { own, owner, holder }: Link,
   owners: readonly (Row | undefined)[],
 ): Promise<(Row | undefined)[]> {
-  const rows = owners.map((row) => row && storedOf(row));
+  const rows = owners.map((row) => row && asRead(row));
   const mayBeStale = holder === 'self' && owner.connection.isInTransaction;
   const isInDoubt = (row: Row | undefined): row is Row =>
     !!row && (mayBeStale || own.some((name) => row[name] === undefined));

@@ -1,7 +1,9 @@
+import { noteAsRead } from '../../../repository/store/as-read.js';
 import { Refusal } from '../../../repository/store/refusal.js';
 import { jsonText } from '../../../repository/store/column-values.js';
 import type { Position, Row, Selection, Store } from '../../../repository/store/store.js';
 import type { Where } from '../model/client.js';
+import { copyOf } from '../model/stored-rows.js';
 import { filterWhere } from './filters.js';
 import { membersOf } from './members.js';
 import type { Link, Model } from '../model/model.js';
@@ -9,7 +11,6 @@ import type { PrismaRelation } from './paths.js';
 import { RawSql } from '../model/raw-sql.js';
 import { relatedTo, targetsOf } from './related-rows.js';
 import { countOf, sortedRows } from './sorted-rows.js';
-import { noteAsRead } from '../model/stored-rows.js';
 import { partsAfter, Term } from './terms.js';
 import { allOf, batchesOf, isAmong } from '../model/where.js';
 
@@ -25,7 +26,7 @@ export class RowFinder {
     const rows = (
       await this.inParts(selection, (where) => sortedRows(model, where, terms, offset, limit))
     ).flat();
-    if (lock) for (const row of rows) noteAsRead(row, model);
+    if (lock) for (const row of rows) noteAsRead(row, copyOf(row, model));
     return rows;
   }
 

@@ -1,13 +1,13 @@
+import { asRead, noteAsRead } from '../../../repository/store/as-read.js';
 import { DEFAULT } from '../../../repository/store/column.js';
 import { jsonText } from '../../../repository/store/column-values.js';
-import { Refusal } from '../../../repository/store/refusal.js';
 import type { Draft, Row } from '../../../repository/store/store.js';
+import { KeyEdits } from '../../sql/foreign-keys.js';
 import { refusing } from '../model/database-errors.js';
-import { ownFieldsOf, sharersOf } from '../model/foreign-keys.js';
 import type { Link, Model } from '../model/model.js';
+import { copyOf } from '../model/stored-rows.js';
 import type { PrismaRelation } from '../reading/paths.js';
 import { RowWriter } from './row-writer.js';
-import { copyOf, noteAsRead, storedOf } from '../model/stored-rows.js';
 
 /** Works out which cells a write names: those in which the entity now differs from the row that was read. */
 export class RowDraft implements Draft {
@@ -17,16 +17,21 @@ export class RowDraft implements Draft {
   private readonly defaults = new Set<string>();
   /** The rows that the request has pointed relations to. A hook may put others in their place. */
   private readonly pointed = new Map<Link, Row | null>();
-  private readonly moved: [Link, string][] = [];
+  private readonly keys: KeyEdits;
 
   constructor(
     private readonly model: Model,
     row: Row | undefined,
   ) {
-    if (row) noteAsRead(row, model);
+    if (row) noteAsRead(row, copyOf(row, model));
     this.entity = row ?? {};
     this.previous = row && copyOf(row, model);
     this.before = copyOf(this.entity, model);
+    this.keys = new KeyEdits(model.foreignKeys, {
+      get: (name) => this.entity[name],
+      set: (name, value) => (this.entity[name] = value),
+      canSet: (name) => !row || !model.key.includes(name),
+    });
     for (const link of model.links.values()) if (row && link.isMany && !(link.name in row)) guard(row, link);
   }
 
@@ -38,15 +43,7 @@ export class RowDraft implements Draft {
   }
 
   point({ link }: PrismaRelation, target: Row | null): void {
-    for (const [name, value] of keyOf(link, target)) {
-      if (target && value == null) throw new Refusal('reference', [link.name]);
-      if (isSame(this.entity[name], value)) continue;
-      if (sharersOf(link, name).some((other) => this.pointed.get(other)))
-        throw new Refusal('reference', [link.name]);
-      if (this.previous && this.model.key.includes(name)) throw new Refusal('fixed', [link.name]);
-      this.moved.push([link, name]);
-      this.entity[name] = value;
-    }
+    this.keys.point(link.name, target && link.theirs.map((name) => asRead(target)[name]));
     this.pointed.set(link, (this.entity[link.name] = target));
   }
 
@@ -56,7 +53,7 @@ export class RowDraft implements Draft {
   save(touch = false): Promise<void> {
     const { model, entity } = this;
     return refusing(model, async () => {
-      this.checkSharedFields();
+      this.keys.check();
       for (const link of this.assigned.filter(({ holder }) => holder === 'self')) this.follow(link);
       const cells = this.cells;
       const writer = new RowWriter(model);
@@ -117,14 +114,6 @@ export class RowDraft implements Draft {
       );
     Object.assign(this.entity, Object.fromEntries(key));
   }
-
-  /** One link must not move another through a field that they share. */
-  private checkSharedFields(): void {
-    const disturbed = this.moved
-      .flatMap(([link, name]) => sharersOf(link, name))
-      .find((other) => !this.pointed.get(other) && other.own.every((name) => this.entity[name] != null));
-    if (disturbed) throw new Refusal('reference', [disturbed.name]);
-  }
 }
 
 /** A hook that reads a list and then sets it means to keep its members, but it has not seen them. */
@@ -145,8 +134,8 @@ function guard(row: Row, { name, owner }: Link): void {
 
 function keyOf(link: Link, target: Row | null): [string, unknown][] {
   return target
-    ? link.own.map((name, at) => [name, storedOf(target)[link.theirs[at]!]])
-    : ownFieldsOf(link).map((name) => [name, null]);
+    ? link.own.map((name, at) => [name, asRead(target)[link.theirs[at]!]])
+    : link.owner.foreignKeys.clearedBy(link.name).map((name) => [name, null]);
 }
 
 function isSame(left: unknown, right: unknown): boolean {

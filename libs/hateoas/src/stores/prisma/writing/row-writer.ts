@@ -1,3 +1,4 @@
+import { asRead } from '../../../repository/store/as-read.js';
 import { Refusal } from '../../../repository/store/refusal.js';
 import { inBatches, pick } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
@@ -6,12 +7,10 @@ import type { Where } from '../model/client.js';
 import { MADE_DEFAULTS } from '../model/describe-columns.js';
 import { beside } from '../model/extensions.js';
 import { isFineTime, toData } from '../model/field-values.js';
-import { ownFieldsOf } from '../model/foreign-keys.js';
 import type { Link, Model } from '../model/model.js';
 import { allBut } from '../reading/negation.js';
 import { RawSql } from '../model/raw-sql.js';
 import { relatedTo } from '../reading/related-rows.js';
-import { storedOf } from '../model/stored-rows.js';
 import { allOf, isAmong } from '../model/where.js';
 
 const LINKS_AT_ONCE = 200;
@@ -38,7 +37,7 @@ export class RowWriter {
     if (where) return model.run((delegate) => delegate.update({ where, data, ...model.whole }));
     const loose = await this.looseWhere(row);
     checkOne(await model.run((delegate) => delegate.updateMany({ where: loose, data })));
-    return (await model.rows({ where: isAmong(model, [storedOf(row)]) }))[0] ?? row;
+    return (await model.rows({ where: isAmong(model, [asRead(row)]) }))[0] ?? row;
   }
 
   async remove(row: Row): Promise<void> {
@@ -76,12 +75,12 @@ export class RowWriter {
     if (!junction) {
       const where = allOf([relatedTo(link, row), allBut(isAmong(target, kept), target)]);
       const data = Object.fromEntries(
-        ownFieldsOf(target.links.get(link.inverse!)!).map((name) => [name, null]),
+        target.foreignKeys.clearedBy(link.inverse!).map((name) => [name, null]),
       );
       return (await target.run((delegate) => delegate.updateMany({ where, data }))).count > 0;
     }
     const sql = new RawSql(this.model);
-    const tests = [`${sql.name(junction.own)} = ${sql.value(own[0]!, storedOf(row)[own[0]!])}`];
+    const tests = [`${sql.name(junction.own)} = ${sql.value(own[0]!, asRead(row)[own[0]!])}`];
     const values = kept.map((member) => sql.value(theirs[0]!, member[theirs[0]!], target));
     if (values.length > 0) tests.push(`${sql.name(junction.theirs)} NOT IN (${values.join(', ')})`);
     return (await sql.execute(`DELETE FROM ${sql.table(junction)} WHERE ${tests.join(' AND ')}`)) > 0;
@@ -90,7 +89,7 @@ export class RowWriter {
   /** None for a key with microseconds, which Prisma cannot name. */
   private uniqueWhere(row: Row): Where | undefined {
     const { key, declared, dialect } = this.model;
-    const values = pick(storedOf(row), key);
+    const values = pick(asRead(row), key);
     if (key.some((name) => values[name] == null))
       throw new Error(
         `A hook has set a relation to a ${this.model.name} that has no key. Create that row first.`,
@@ -101,7 +100,7 @@ export class RowWriter {
 
   private async looseWhere(row: Row): Promise<Where> {
     const { model } = this;
-    return beside(await model.extensions.habits(), isAmong(model, [storedOf(row)]), model.name);
+    return beside(await model.extensions.habits(), isAmong(model, [asRead(row)]), model.name);
   }
 
   private dataOf(cells: Row): Row {
@@ -126,7 +125,7 @@ export class RowWriter {
       if (defaultFunction === 'dbgenerated') {
         const sql = new RawSql(this.model);
         await sql.execute(
-          `UPDATE ${sql.table()} SET ${sql.column(name)} = DEFAULT WHERE ${sql.isAmong([storedOf(row)])}`,
+          `UPDATE ${sql.table()} SET ${sql.column(name)} = DEFAULT WHERE ${sql.isAmong([asRead(row)])}`,
         );
       } else if (defaultFunction) values[name] = MADE_DEFAULTS[defaultFunction]!();
       else
@@ -143,7 +142,7 @@ export class RowWriter {
       const { type, isList } = this.model.field(name);
       const readStored = async (): Promise<unknown> => {
         const sql = new RawSql(this.model);
-        const text = `SELECT ${jsonAsText(sql.column(name), sql.dialect)} AS cell FROM ${sql.table()} WHERE ${sql.isAmong([storedOf(row)])}`;
+        const text = `SELECT ${jsonAsText(sql.column(name), sql.dialect)} AS cell FROM ${sql.table()} WHERE ${sql.isAmong([asRead(row)])}`;
         return (await sql.query(text))[0]?.cell;
       };
       if (type === 'Json' && !isList && (await holdsRoundedNumber(value, readStored)))

@@ -1,19 +1,21 @@
 import type { EntityMetadata } from 'typeorm';
-import type { Relation, Store } from '../../../repository/store/store.js';
+import type { Relation } from '../../../repository/store/store.js';
 import type { RelationMetadata } from './describe-columns.js';
-import { ownColumnsOf } from './foreign-keys.js';
+import { foreignKeysOf } from './foreign-keys.js';
 
 export interface OrmRelation extends Relation {
   readonly metadata: RelationMetadata;
   readonly owner: EntityMetadata;
 }
 
-/** @param storeOf is asked late, because relations form rings */
+/** What the metadata says of a relation, apart from its other end. */
 export function describeRelation(
   relation: RelationMetadata,
   owner: EntityMetadata,
-  storeOf: (metadata: EntityMetadata) => Store,
-): OrmRelation {
+): Omit<
+  OrmRelation,
+  'target' | 'inverse' | 'canUnlinkUnseen' | 'referenceIn' | 'findFor' | 'relink' | 'unlinkAllBut'
+> {
   const holder = relation.isManyToMany ? 'junction' : relation.isWithJoinColumn ? 'self' : 'target';
   const holding =
     holder === 'junction' ? undefined : holder === 'self' ? relation : relation.inverseRelation!;
@@ -24,7 +26,8 @@ export function describeRelation(
     owner,
     holder,
     isMany: relation.isManyToMany || relation.isOneToMany,
-    isNullable: (holding ? ownColumnsOf(holding) : []).every(({ isNullable }) => isNullable),
+    isNullable: !holding || foreignKeysOf(holding.entityMetadata).canBeCleared(holding.propertyPath),
+    deletesOrphans: relation.isOneToMany && /delete$/.test(holding!.orphanedRowAction ?? ''),
     keyColumns: Object.fromEntries(
       properties.map(({ propertyPath, referencedColumn }) => [propertyPath, referencedColumn!.propertyName]),
     ),
@@ -34,17 +37,13 @@ export function describeRelation(
         (each) => each.relation === relation && !owner.findColumnWithPropertyPathStrict(each.propertyName),
       )
       .map((each) => each.propertyName),
-    get inverse(): Relation | undefined {
-      // Either side alone may name the other.
-      const isInverse = ({ metadata: other }: OrmRelation): boolean =>
-        relation.inverseRelation
-          ? other.propertyPath === relation.inverseRelation.propertyPath
-          : other.inverseRelation?.propertyPath === relation.propertyPath &&
-            other.inverseRelation.target === relation.target;
-      return ([...this.target.relations, ...this.target.foreignKeys] as OrmRelation[]).find(isInverse);
-    },
-    get target(): Store {
-      return storeOf(relation.inverseEntityMetadata);
-    },
   };
+}
+
+/** Either side alone may name the other. */
+export function areInverse(relation: RelationMetadata, other: RelationMetadata): boolean {
+  return relation.inverseRelation
+    ? other.propertyPath === relation.inverseRelation.propertyPath
+    : other.inverseRelation?.propertyPath === relation.propertyPath &&
+        other.inverseRelation.target === relation.target;
 }

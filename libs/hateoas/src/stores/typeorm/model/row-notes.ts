@@ -1,13 +1,10 @@
 import { Given } from '../../../core/model/type.js';
+import { asRead } from '../../../repository/store/as-read.js';
 import type { Row } from '../../../repository/store/store.js';
 
-/**
- * Notes on a row how it was read, where no other code can see that.
- * A WeakMap would do the same, but its entries made a page of rows a fifth slower.
- */
+/** Notes on a row the foreign keys that it was read with, where no other code can see them. */
 export class RowNotes extends Given {
   readonly #references: readonly unknown[];
-  #stored: Row | undefined;
 
   /** @param references its foreign keys, as the driver gave them */
   constructor(row: Row, references: readonly unknown[]) {
@@ -19,16 +16,7 @@ export class RowNotes extends Given {
     return #references in row ? row.#references : undefined;
   }
 
-  static storedOf(row: Row): Row {
-    return (#stored in row && row.#stored) || row;
-  }
-
   static isBare(row: Row): boolean {
-    return #stored in row && !row.#stored;
-  }
-
-  /** @param stored a copy from before the listeners ran */
-  static markComplete(row: Row, stored: Row): void {
-    if (#stored in row) row.#stored = stored;
+    return #references in row && asRead(row) === row;
   }
 }

@@ -1,10 +1,10 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import { asRead } from '../../../repository/store/as-read.js';
 import type { Row } from '../../../repository/store/store.js';
 import { anyOfTests, type Dialect } from '../../sql/dialect.js';
 import { withRunner } from './connection.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import { dialectOf } from './dialect.js';
-import { RowNotes } from './row-notes.js';
 import { dayBehind, spanOf, spellingsOf } from './stored-spellings.js';
 
 /** PostgreSQL has no `=` for some of these, and compares the others by their area or their number of points. */
@@ -150,7 +150,7 @@ export class Sql {
 
 /** What a row had in these columns when it was read. */
 export function valuesOf(columns: readonly ColumnMetadata[], row: Row): unknown[] {
-  return columns.map((column): unknown => column.getEntityValue(RowNotes.storedOf(row)));
+  return columns.map((column): unknown => column.getEntityValue(asRead(row)));
 }
 
 export function referencedBy(columns: readonly ColumnMetadata[]): ColumnMetadata[] {

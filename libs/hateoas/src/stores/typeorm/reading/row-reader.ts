@@ -1,5 +1,6 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { copyInstance } from '../../../core/model/type.js';
+import { noteAsRead } from '../../../repository/store/as-read.js';
 import { inBatches, keyText } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import { currentRequest } from '../../../request/request-context.js';
@@ -83,7 +84,7 @@ export class RowReader {
     if (!isHeard && metadata.relationIds.length === 0) return;
     const rows = [...new Set(given)].filter((row) => RowNotes.isBare(row));
     if (rows.length === 0) return;
-    for (const row of rows) RowNotes.markComplete(row, copyRow(row, metadata));
+    for (const row of rows) noteAsRead(row, copyRow(row, metadata));
     if (needsEager || this.readsOtherRows)
       for (const batch of inBatches(rows)) await this.addRelations(batch, manager, needsEager);
     for (const { relation, propertyName } of metadata.relationIds)

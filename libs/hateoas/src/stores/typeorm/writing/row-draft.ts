@@ -4,11 +4,12 @@ import { DEFAULT } from '../../../repository/store/column.js';
 import { Refusal } from '../../../repository/store/refusal.js';
 import { valuesText, without } from '../../../repository/store/row-keys.js';
 import type { Draft, Row } from '../../../repository/store/store.js';
+import { KeyEdits } from '../../sql/foreign-keys.js';
 import type { ColumnMetadata, RelationMetadata } from '../model/describe-columns.js';
 import type { OrmRelation } from '../model/describe-relation.js';
 import { announce } from '../model/entity-code.js';
+import { clearedColumnsOf, foreignKeysOf } from '../model/foreign-keys.js';
 import { EntityEdits } from './entity-edits.js';
-import { KeyEdits, ownColumnsOf } from '../model/foreign-keys.js';
 import { type Collections, editedCollections, saveCollections } from './hooked-collections.js';
 import { copyRow, type RowReader } from '../reading/row-reader.js';
 import type { Cells, RowWriter } from './row-writer.js';
@@ -23,6 +24,9 @@ export class RowDraft implements Draft {
   private readonly edits: EntityEdits;
   private readonly defaults = new Set<ColumnMetadata>();
   private readonly keys: KeyEdits;
+  /** What the request's links have put into the columns of foreign keys, by their names in the database. */
+  private readonly keyValues = new Map<string, unknown>();
+  private readonly pointed = new Set<RelationMetadata>();
   /** Members of a new row that its entity does not show. */
   private readonly unshown = new Map<RelationMetadata, readonly Row[]>();
   private collections: Collections = new Map();
@@ -37,9 +41,14 @@ export class RowDraft implements Draft {
   ) {
     this.previous = isNew ? undefined : copyRow(entity, metadata);
     this.edits = new EntityEdits(entity, metadata);
-    this.keys = new KeyEdits(isNew, (column) =>
-      isProperty(column) && column.isSelect ? this.edits.valueOf(column) : reader.heldIn(entity, column),
-    );
+    const columnOf = (name: string): ColumnMetadata => metadata.findColumnWithDatabaseName(name)!;
+    const heldIn = (column: ColumnMetadata): unknown =>
+      isProperty(column) && column.isSelect ? this.edits.valueOf(column) : reader.heldIn(entity, column);
+    this.keys = new KeyEdits(foreignKeysOf(metadata), {
+      get: (name) => (this.keyValues.has(name) ? this.keyValues.get(name) : heldIn(columnOf(name))),
+      set: (name, value) => this.keyValues.set(name, value),
+      canSet: (name) => (isNew ? columnOf(name).isInsert : columnOf(name).isUpdate),
+    });
     // For a new row, an initialiser is as good as an assignment.
     for (const relation of isNew ? metadata.relations : []) {
       const initial: unknown = relation.getEntityValue(entity);
@@ -68,9 +77,12 @@ export class RowDraft implements Draft {
   point({ name }: OrmRelation, target: Row | null): void {
     const relation = this.metadata.findRelationWithPropertyPath(name);
     if (!relation) throw new Refusal('value', [name]);
+    const columns = target ? relation.joinColumns : clearedColumnsOf(relation);
+    const key = target && valuesOf(referencedBy(columns), target);
+    this.keys.point(name, key);
+    this.pointed.add(relation);
     // A hook may still put another value into a key's own property.
-    for (const [column, value] of this.keys.point(relation, target))
-      if (isProperty(column)) column.setEntityValue(this.entity, value);
+    columns.forEach((column, at) => isProperty(column) && column.setEntityValue(this.entity, key && key[at]));
     this.edits.show(relation, target);
   }
 
@@ -93,7 +105,7 @@ export class RowDraft implements Draft {
   save(touch = false): Promise<void> {
     const { entity, metadata, edits, isNew, keys } = this;
     return this.writing(async (writer, manager) => {
-      if (keys.disturbed) throw new Refusal('reference', [keys.disturbed.propertyPath]);
+      keys.check();
       // As with `save`, what listeners do to collections is not stored.
       this.collections = await editedCollections(entity, metadata, edits, isNew);
       return isNew ? this.insert(writer, manager) : this.update(writer, manager, touch);
@@ -166,17 +178,19 @@ export class RowDraft implements Draft {
     const { edits } = this;
     const cells: Cells = new Map([...this.defaults].map((column) => [column, DEFAULT]));
     for (const column of columns.filter(isProperty)) cells.set(column, edits.valueOf(column));
-    // A hook may take back the request's link by leaving the relation undefined.
-    const isTakenBack = ({ relationMetadata: relation }: ColumnMetadata): boolean =>
-      !relation!.embeddedMetadata && relation!.getEntityValue(this.entity) === undefined;
-    for (const [column, value] of this.keys.cells)
-      if (!isProperty(column) && !isTakenBack(column)) cells.set(column, value);
+    for (const relation of this.pointed) {
+      // A hook may take back the request's link by leaving the relation undefined.
+      if (!relation.embeddedMetadata && relation.getEntityValue(this.entity) === undefined) continue;
+      for (const column of relation.joinColumns)
+        if (!isProperty(column) && this.keyValues.has(column.databaseName))
+          cells.set(column, this.keyValues.get(column.databaseName));
+    }
     for (const relation of this.metadata.relationsWithJoinColumns) {
       if (!edits.wasAssigned(relation) || !relation.persistenceEnabled) continue;
       const target: unknown = await edits.valueOf(relation);
       if (target === undefined) continue;
       const { inverseEntityMetadata: type, isCascadeInsert } = relation;
-      const joinColumns = target === null ? ownColumnsOf(relation) : relation.joinColumns;
+      const joinColumns = target === null ? clearedColumnsOf(relation) : relation.joinColumns;
       const isRow = isSearchable(target);
       if (isRow && isCascadeInsert && !type.hasId(target)) await manager.save(type.target, target);
       const key = isRow ? valuesOf(referencedBy(joinColumns), target as Row) : joinColumns.map(() => target);

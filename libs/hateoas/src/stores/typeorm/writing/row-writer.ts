@@ -1,13 +1,14 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import { asRead } from '../../../repository/store/as-read.js';
 import { DEFAULT } from '../../../repository/store/column.js';
 import { jsonText } from '../../../repository/store/column-values.js';
 import { Refusal } from '../../../repository/store/refusal.js';
 import type { Row } from '../../../repository/store/store.js';
-import { type ColumnMetadata, transformerOf } from '../model/describe-columns.js';
+import { type ColumnMetadata, type RelationMetadata, transformerOf } from '../model/describe-columns.js';
 import { announce, hasListeners } from '../model/entity-code.js';
+import { clearedColumnsOf } from '../model/foreign-keys.js';
 import { checkJsonNumbers } from './json-numbers.js';
 import { Junctions } from '../model/junctions.js';
-import { RowNotes } from '../model/row-notes.js';
 import { copyRow } from '../reading/row-reader.js';
 import { SelectQuery } from '../reading/select-query.js';
 import { Sql } from '../model/sql.js';
@@ -71,8 +72,16 @@ export class RowWriter {
     if (metadata.columns.some(isRead)) await this.refresh(entity, isRead);
   }
 
+  /** Clears a relation in the rows that it points to this owner, and says whether there was one. */
+  async unlinkAllBut(relation: RelationMetadata, owner: Row, kept: readonly Row[]): Promise<boolean> {
+    const sql = new Sql(this.source);
+    const cells = new Map(clearedColumnsOf(relation).map((column) => [column, null]));
+    const where = `${sql.refersTo(relation.joinColumns, [owner])} AND NOT (${sql.hasKeyOf(this.metadata, kept)})`;
+    return (await this.updateWhere(cells, sql, where)) !== 0;
+  }
+
   /** Gives the number of rows. TypeORM moves their versions and update dates. */
-  async updateWhere(cells: Cells, sql: Sql, where: string): Promise<number | undefined> {
+  private async updateWhere(cells: Cells, sql: Sql, where: string): Promise<number | undefined> {
     const { affected } = await this.manager
       .createQueryBuilder()
       .update(this.metadata.target)
@@ -172,7 +181,7 @@ export class RowWriter {
       (each) => each.isSelect && !each.isVirtual && !each.isPrimary && isWanted(each),
     );
     if (columns.length === 0) return;
-    const query = new SelectQuery(source, manager, metadata).ofKey(RowNotes.storedOf(entity));
+    const query = new SelectQuery(source, manager, metadata).ofKey(asRead(entity));
     const { raws, aliases } = await query.raw(columns);
     checkOne(raws.length);
     if (raws.length === 0) return;
