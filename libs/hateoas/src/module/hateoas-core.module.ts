@@ -96,8 +96,10 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
   }
 
   /** Nest calls this after `main.ts` has added its global enhancers and before it binds any route. */
-  configure(): void {
-    const { config, options, patches } = this.application;
+  async configure(): Promise<void> {
+    // With Nest's option `preview`, no constructor has run.
+    if (!this.application) return;
+    const { config, options, patches, features } = this.application;
     const adapter = this.adapterHost.httpAdapter;
     this.hookAdapter();
     hookParsedBody(adapter);
@@ -105,6 +107,7 @@ export class HateoasCoreModule implements NestModule, OnModuleInit, OnApplicatio
     patches.push(watchReplies(adapter));
     if (options.problemDetails) addLastFilter(config, new ProblemDetailsFilter(adapter, this.application));
     this.markRunning();
+    for (const feature of features.values()) await feature.beforeRoutes?.();
   }
 
   async onModuleInit(): Promise<void> {

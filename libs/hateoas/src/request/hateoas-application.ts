@@ -18,6 +18,8 @@ export interface ApplicationRef {
 
 /** Where a feature behind a subpath export takes part. The module itself imports none of them. */
 export interface Feature {
+  /** Runs before Nest binds the routes. */
+  beforeRoutes?(): Promise<void>;
   /** Runs when Nest has made the providers and bound the routes. */
   start?(adapter: AbstractHttpAdapter | undefined): void;
   /** The type as which the application's parsers should read a body of a type that they do not know. */

@@ -10,7 +10,7 @@ export function hookApplicationMiddleware(): Patch {
     NestApplication.prototype,
     'use',
     'NestApplication.use',
-    'an association could pass by middleware with no warning',
+    "a repository's routes could pass by middleware unnoticed",
     (use) =>
       function (...args) {
         const paths = [args[0]].flat().filter((each) => typeof each === 'string');

@@ -11,7 +11,7 @@ export function hookModuleMiddleware(): Patch {
     MiddlewareBuilder.prototype,
     'apply',
     'MiddlewareBuilder.apply',
-    'an association could pass by middleware with no warning',
+    "a repository's routes could pass by middleware unnoticed",
     (apply) =>
       function (...middleware) {
         const proxy = apply.apply(this, middleware);

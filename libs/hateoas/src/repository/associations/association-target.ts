@@ -95,7 +95,8 @@ export class AssociationTarget {
     if (verdict !== 'each') return verdict === 'all' ? [...rows] : [];
     const { address, repository, store } = this;
     const { rows: shown, isScopedByRow } = this.knownTo(request);
-    const distinct = [...new Set(rows)];
+    // Nothing can be asked about a row that has no URI.
+    const distinct = [...new Set(rows)].filter((row) => !address!.unfitColumn(row));
     const step = async (visit: Visit, index: number): Promise<Condition | undefined> => {
       const scope = isScopedByRow ? await this.scopeStep?.(visit) : undefined;
       if (isScopedByRow) await shown.noteSerializers(visit, distinct[index]);

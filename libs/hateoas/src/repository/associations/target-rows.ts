@@ -98,6 +98,9 @@ export class TargetRows {
     if (answer && 'value' in answer) return answer.value.model!;
     if (repository) return repository.items.model(row, presentation);
     const payload = view.payload(row);
-    return this.assembler?.toModel(payload) ?? new EntityModel(payload, address && [address.link(row)]);
+    return (
+      this.assembler?.toModel(payload) ??
+      new EntityModel(payload, address && !address.unfitColumn(row) ? [address.link(row)] : [])
+    );
   }
 }

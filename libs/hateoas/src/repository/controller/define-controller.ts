@@ -62,7 +62,7 @@ export function defineController(base: Type<object>, definition: Definition): Ty
 }
 
 function addRoute(spec: RouteSpec, prototype: object, definition: Definition): void {
-  const { name, method, path, group, parameters, run, answer } = spec;
+  const { name, method, group, parameters, run, answer } = spec;
   const inherited = (prototype as Methods)[name];
   // Nest keeps a route's metadata on its function, so each controller needs functions of its own.
   const { [name]: value } = {
@@ -79,7 +79,7 @@ function addRoute(spec: RouteSpec, prototype: object, definition: Definition): v
     name,
   );
   parameters.forEach((decorator, index) => decorator(prototype, name, index));
-  MAPPINGS[method](path)(prototype, name, descriptor);
+  MAPPINGS[method](pathOf(spec))(prototype, name, descriptor);
   if (!answer) HttpCode(204)(prototype, name, descriptor);
   describeRoute(spec, definition, prototype, descriptor);
   decorate(
@@ -118,10 +118,14 @@ function completeMemberPaths(
   definition: Definition,
   application: HateoasApplication,
 ): void {
-  for (const { name, path, memberOf: association } of specs) {
-    if (!association) continue;
-    const { keyLength: length } = targetOf(definition, association, application);
-    const variables = Array.from({ length }, (_, index) => `/:${memberVariable(association, index)}`);
-    Reflect.defineMetadata(PATH_METADATA, path + variables.join(''), handlers[name]!);
+  for (const spec of specs) {
+    if (!spec.memberOf) continue;
+    const { keyLength } = targetOf(definition, spec.memberOf, application);
+    Reflect.defineMetadata(PATH_METADATA, pathOf(spec, keyLength), handlers[spec.name]!);
   }
+}
+
+function pathOf({ path, memberOf }: RouteSpec, length = 1): string {
+  if (!memberOf) return path;
+  return path + Array.from({ length }, (_, index) => `/:${memberVariable(memberOf, index)}`).join('');
 }

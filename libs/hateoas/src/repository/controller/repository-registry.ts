@@ -1,4 +1,4 @@
-import type { AbstractHttpAdapter } from '@nestjs/core';
+import { type AbstractHttpAdapter, ApplicationConfig } from '@nestjs/core';
 import { Assemblers, registerAssembler } from '../../assemblers/assemblers.js';
 import {
   assembledBy,
@@ -9,6 +9,7 @@ import { lineageOf } from '../../core/relation/relation-names.js';
 import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
 import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
 import type { Patch } from '../../nest/hooks/patch.js';
+import { hookRouteConflicts } from '../../nest/hooks/route-conflicts.js';
 import { contentTypeOf } from '../../nest/http-request.js';
 import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
@@ -16,15 +17,17 @@ import { AssociationTarget } from '../associations/association-target.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
 import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
 import { Repository, type Surroundings } from '../reading/served-entity.js';
+import { isSearchHandler } from '../shape/handler-names.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Orm, Store } from '../store/store.js';
 import { JsonPatchRequest } from '../writing/json-patch-request.js';
-import { areApart, controllerOf } from './declared-target.js';
+import { areApart, controllerOf, DEFINITION } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
 import { checkAgainstOthers } from './start-checks.js';
 import { warnOfUnasked, warnOfUnusedAssemblers } from './unasked.js';
 
 let middlewarePatches: Patch[] | undefined;
+let conflictHook: Promise<void> | undefined;
 
 /** The repository controllers of one application. */
 export class Repositories implements Feature, Surroundings {
@@ -86,6 +89,13 @@ export class Repositories implements Feature, Surroundings {
       );
     }
     return this.targets.get(store)!;
+  }
+
+  async beforeRoutes(): Promise<void> {
+    if (!(this.application.config as Partial<ApplicationConfig>).getRouteConflictPolicy?.()) return;
+    await (conflictHook ??= hookRouteConflicts(
+      (controller, method) => Reflect.hasMetadata(DEFINITION, controller) && isSearchHandler(method),
+    ));
   }
 
   start(adapter: AbstractHttpAdapter | undefined): void {

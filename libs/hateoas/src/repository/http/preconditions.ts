@@ -37,7 +37,7 @@ export function sendLastModified(
 ): void {
   if (!updated) return;
   setResponseHeader(response, 'Last-Modified', updated.toUTCString());
-  // Express compares the two dates by itself.
+  // Express would compare the two dates too.
   if (showsOtherRows) delete http.headers['if-modified-since'];
   // With a date and no rule, a browser would guess how long its copy stays fresh.
   if (!getResponseHeader(response, 'Cache-Control'))

@@ -31,6 +31,8 @@ export function answerTo(refusal: Refusal, shape: EntityShape, request: RequestC
       );
     case 'contention':
       return conflict('Another request was changing the same data. Try again.');
+    case 'trigger':
+      return conflict(`A rule of the database refuses this change of the ${type}.`);
     case 'forbidden':
       return new ForbiddenException(`This change of the ${type} is not allowed.`, {
         cause,

@@ -40,7 +40,8 @@ export class AssociationForms {
   /** A copy of a member's model, with the form that unlinks it. Its own `remove` deletes it. */
   withUnlink(model: object, row: Row): object {
     const { write, relation, handlers, target } = this.association;
-    if (!write || (relation.holder !== 'junction' && !relation.isNullable)) return model;
+    const canLeave = relation.holder === 'junction' || relation.isNullable || relation.deletesOrphans;
+    if (!write || !canLeave || target.address!.unfitColumn(row)) return model;
     const further = target.key.map((column) => shownIn(row, column));
     const form = this.form(
       'unlink',

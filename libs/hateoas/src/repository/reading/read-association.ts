@@ -133,7 +133,8 @@ async function showRelated(row: Row, owner: Row, association: Association, call:
   const presentation: Presentation = { embeds: !fields, fields };
   if ((await target.readable([row], request, presentation)).length === 0)
     throw target.errorFor(row, request) ?? association.refusal();
-  if (target.address) setResponseHeader(request.response, 'Content-Location', target.address.link(row).href);
+  if (target.address && !target.address.unfitColumn(row))
+    setResponseHeader(request.response, 'Content-Location', target.address.link(row).href);
   const model = await request.completed(target.model(row, presentation));
   return new AssociationForms(call, owner, association).withUnlink(model, row);
 }

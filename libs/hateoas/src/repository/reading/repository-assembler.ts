@@ -75,12 +75,20 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     return make(row);
   }
 
+  /** For a row that another program has stored under a key that no URI can hold. */
+  private unlinked(payload: Row): EntityModel<Row> {
+    for (const { idFields } of this.repository.store.relations)
+      for (const name of idFields) delete payload[name];
+    return EntityModel.of(payload);
+  }
+
   /** Works out once all that the items of one page share. */
   private maker(presentation: Presentation): (row: Row) => EntityModel<Row> {
     const { repository, types } = this;
     const { view } = repository.shape;
     const { fields } = presentation;
-    const selfOf = repository.addressOf('findOne').linker('self');
+    const address = repository.addressOf('findOne');
+    const selfOf = address.linker('self');
     // Its form would lack values, and a PUT clears what it omits.
     const forms = fields ? this.forms.filter(([name]) => name !== 'replace') : this.forms;
     const withForms = (self: Link, row: Row, payload: Row): Link =>
@@ -98,6 +106,7 @@ export class RepositoryAssembler extends RepresentationModelAssembler<unknown> {
     );
     return (row) => {
       const payload = fields ? view.projection(row, fields) : view.payload(row);
+      if (address.unfitColumn(row)) return declareTypes(this.unlinked(payload), types);
       const self = selfOf(row);
       const model = EntityModel.of(payload, forms.length > 0 ? withForms(self, row, payload) : self);
       for (const association of associations) association.addTo(model, row);

@@ -195,7 +195,12 @@ export class Repository implements TargetRepository, ItemSource {
     if (!address)
       this.addresses.set(
         route,
-        (address = new ItemAddress(route, this.shape.key, this.surroundings.application)),
+        (address = new ItemAddress(
+          route,
+          this.shape.key,
+          this.surroundings.application,
+          !!this.definition.options.searches,
+        )),
       );
     return address;
   }

@@ -61,13 +61,36 @@ export function readBodyShape(
     // One DTO often serves both, so a column that can be set once may be sent back unchanged.
     if (column && !column.canInsert && !column.canUpdate)
       throw checks.error(option, `has the field "${name}", which only the database sets`);
-    fields.set(name, { ...field, column, ...link });
+    const read = { ...field, column, ...link };
+    const problem = misfit(read, store);
+    if (problem) throw checks.error(option, `has the field "${name}", ${problem}`);
+    fields.set(name, read);
   }
   const named = [...fields.values()].map(({ relation }) => relation);
   for (const [name, relation] of associations)
     if (options.associations![name]!.write && !named.includes(relation) && !fields.has(name))
       fields.set(name, { name, schema: undefined, relation });
   return { input, schema, fields };
+}
+
+/** Why no body that has this field could be written. */
+function misfit({ name, schema, column, relation, key }: BodyField, store: Store): string | undefined {
+  const { properties = {}, required = [] } = schema!.items ?? schema!;
+  const propertyOf = (member: string): string => properties[member]?.property ?? member;
+  const names = Object.keys(properties).map(propertyOf);
+  const inner =
+    column?.members &&
+    store.relations.find((each) => names.some((member) => each.name === `${column.name}.${member}`));
+  if (inner)
+    return `which holds the relation "${inner.name}". A repository cannot write a relation inside an embedded class`;
+  if (key !== 'object' || names.length === 0) return undefined;
+  const { target, isMany } = relation!;
+  const isKey = (member: string): boolean => target.primaryKey.includes(member) || target.isUnique([member]);
+  if (names.some(isKey) && required.map(propertyOf).every(isKey)) return undefined;
+  const way = isMany
+    ? `set associations: { ${relation!.name}: { create: true } }`
+    : 'give that row a request of its own';
+  return `whose objects have more than a key. A body links rows that exist, and creates none. Take "${name}" out of the DTO and ${way}, or list it in inputOnly and save its rows in afterWrite`;
 }
 
 export function isInputOnly({ name, schema }: BodyField, names: readonly string[] = []): boolean {

@@ -16,6 +16,10 @@ export function searchHandler(search: string): string {
   return `search_${search}`;
 }
 
+export function isSearchHandler(method: string): boolean {
+  return method === SEARCH_LINKS || method.startsWith(searchHandler(''));
+}
+
 export function associationHandlers(
   name: string,
 ): Record<'get' | 'set' | 'add' | 'clear' | 'getMember' | 'removeMember', string> {

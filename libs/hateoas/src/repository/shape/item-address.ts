@@ -20,9 +20,22 @@ export class ItemAddress {
     readonly route: Route,
     readonly key: readonly Column[],
     private readonly application: HateoasApplication,
+    /** Whether the controller has a route `search`, which would take an item with that key. */
+    private readonly hasSearches = false,
   ) {
     this.variables = keyNamesOf(route);
     this.takesArgument = this.variables.length === 1 && route.pathArguments.get(this.variables[0]!) === 0;
+  }
+
+  /** The part of this row's key that cannot stand in a URI, if there is one. */
+  unfitColumn(row: Row): Column | undefined {
+    return this.key.find(({ name }, index) => {
+      const value = row[name];
+      return (
+        typeof value === 'string' &&
+        (/^\.{0,2}$/.test(value) || (this.hasSearches && index === 0 && /^search$/i.test(value)))
+      );
+    });
   }
 
   /** @param further the values of the variables that follow the key */

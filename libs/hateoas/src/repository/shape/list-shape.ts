@@ -112,7 +112,8 @@ function misfit(column: Column | undefined, operator: Operator | undefined): str
     return column.kind === 'text' && !column.transformer
       ? undefined
       : `is not stored as plain text, as "${operator}" needs it`;
-  return operator && !isEquality && (UNRANGED.has(column.kind) || column.isUnordered)
+  if (!operator) return column.isUnordered ? 'has no order' : undefined;
+  return !isEquality && (UNRANGED.has(column.kind) || column.isUnordered)
     ? `has no order for "${operator}"`
     : undefined;
 }

@@ -68,7 +68,7 @@ export class RowView {
       ('get' in member ||
         (typeof member.value === 'function' && (name === 'toJSON' || exposed.includes(name))));
     const converted = this.shown.filter(({ convert }) => convert).map(({ column }) => column.name);
-    this.code = new SentCode(type, isSentCode, withheld, converted);
+    this.code = new SentCode(type, isSentCode, withheld, converted, this.derived);
   }
 
   column(name: string): Column | undefined {

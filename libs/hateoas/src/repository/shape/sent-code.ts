@@ -11,19 +11,24 @@ export class SentCode {
   /**
    * @param withheld the fields that this code may read, and that nothing may send
    * @param converted the columns that a payload has in another form than the entity
+   * @param listed the getters that JSON is to have, which it would not read on a prototype
    */
   constructor(
     private readonly type: Type,
     isSent: (name: string, member: PropertyDescriptor) => boolean,
     private readonly withheld: readonly string[],
     private readonly converted: readonly string[],
+    private readonly listed: ReadonlySet<string>,
   ) {
     const all = prototypeChain(type.prototype)
       .slice(0, -1)
       .reverse()
       .flatMap((each) => Object.entries(Object.getOwnPropertyDescriptors(each)));
-    const isNeeded = withheld.length + converted.length > 0;
-    this.members = isNeeded ? [...new Map(all)].filter(([name, member]) => isSent(name, member)) : [];
+    const isNeeded = (name: string, member: PropertyDescriptor): boolean =>
+      withheld.length + converted.length > 0 || (!!member.get && listed.has(name));
+    this.members = [...new Map(all)].filter(
+      ([name, member]) => isSent(name, member) && isNeeded(name, member),
+    );
   }
 
   /** Lets it see what the payload cannot hold. @param screen hides what other entities hide */
@@ -41,7 +46,8 @@ export class SentCode {
         return run(this, args);
       }
       if (this.withheld.includes(name)) conceal(payload, name, undefined);
-      else if (member.get) Object.defineProperty(payload, name, { ...member, get: call });
+      else if (member.get)
+        Object.defineProperty(payload, name, { ...member, get: call, enumerable: this.listed.has(name) });
       else conceal(payload, name, call);
     }
   }

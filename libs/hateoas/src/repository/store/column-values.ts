@@ -6,7 +6,7 @@ const DECIMAL = /^-?(?=\.?\d)0*(\d*)(?:\.(\d*?)0*)?$/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const TIME = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
 const ELAPSED = /^-?\d{2,3}:[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
-const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[ +-]\d\d:?\d\d)?)?$/i;
+const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[ +-]\d\d(?::?\d\d)?)?)?$/i;
 // With the `u` flag, a surrogate matches only where it has no partner.
 // Databases refuse a NUL, or cut the text there.
 const UNSTORABLE = /[\0\ud800-\udfff]/u;
@@ -129,7 +129,8 @@ export function instant(value: unknown): Date | undefined {
   // Date takes 30 February for a day in March.
   if (!day || day.startsWith('0000') || !new Date(day).toJSON()?.startsWith(day)) return undefined;
   // In a query, a plus that was not encoded arrives as a space.
-  const date = new Date(`${day}T${time}${zone.replace(' ', '+').toUpperCase()}`);
+  const offset = zone.replace(' ', '+').toUpperCase();
+  const date = new Date(`${day}T${time}${offset}${offset.length === 3 ? ':00' : ''}`);
   return /^\d{4}-/.test(date.toJSON()) ? date : undefined;
 }
 

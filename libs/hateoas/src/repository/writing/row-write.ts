@@ -1,5 +1,4 @@
 import { BadRequestException, ForbiddenException, PreconditionFailedException } from '@nestjs/common';
-import { uriText } from '../../core/link/uri-value.js';
 import { namesTag } from '../../response/preconditions/entity-tags.js';
 import type { Association } from '../associations/association.js';
 import type { Call } from '../reading/served-entity.js';
@@ -137,13 +136,12 @@ export async function finalRows(
   return rows;
 }
 
-function checkAddressable(row: Row, { repository: { definition } }: Call): void {
-  definition.key.forEach((name, index) => {
-    const text = uriText(row[name]) ?? '';
-    const isTaken = index === 0 && definition.options.searches && text.toLowerCase() === 'search';
-    if (isTaken || /^\.{0,2}$/.test(text))
-      throw new BadRequestException([`${name} cannot be "${text}", because it is a part of the item's URI`]);
-  });
+function checkAddressable(row: Row, { repository }: Call): void {
+  const { name } = repository.address.unfitColumn(row) ?? {};
+  if (name)
+    throw new BadRequestException([
+      `${name} cannot be "${row[name] as string}", because it is a part of the item's URI`,
+    ]);
 }
 
 function fieldsIn({ values, links }: Plan): string[] {

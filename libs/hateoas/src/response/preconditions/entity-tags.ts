@@ -1,11 +1,13 @@
 import { hash, randomUUID } from 'node:crypto';
 import { HttpException, PreconditionFailedException } from '@nestjs/common';
 import { headerText } from '../../nest/http-request.js';
-import { setResponseHeader, setResponseStatus } from '../../nest/response-headers.js';
+import { getResponseHeader, setResponseHeader, setResponseStatus } from '../../nest/response-headers.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
 
 const PRECONDITION_REQUIRED = 428;
+/** The three forms of RFC 9110. `Date.parse` alone would find a date in almost any text. */
+const HTTP_DATE = /^[A-Z][a-z]+(?:, \d\d[ -]\w{3}[ -]\d{2,4} [\d:]{8} GMT| \w{3} [ \d]\d [\d:]{8} \d{4})$/;
 
 /** A resource as it is now. */
 export interface State {
@@ -39,10 +41,16 @@ export function withEntityTag(body: string, request: RequestContext): string | u
   if (stateTag === undefined) return body;
   const tag = `${stateTag}.${digest(body)}`;
   setResponseHeader(request.response, 'ETag', `"${tag}"`);
-  if (!request.isRead || !tagsIn(request, 'if-none-match')?.some((each) => each === tag || each === '*'))
-    return body;
+  if (!request.isRead || !isUnchanged(tag, request)) return body;
   setResponseStatus(request.response, 304);
   return undefined;
+}
+
+function isUnchanged(tag: string, request: RequestContext): boolean {
+  const known = tagsIn(request, 'if-none-match');
+  if (known) return known.some((each) => each === tag || each === '*');
+  const since = timeIn(request, 'if-modified-since');
+  return !!since && Date.parse(getResponseHeader(request.response, 'Last-Modified') ?? '') <= since;
 }
 
 /** Whether `If-Match` has an ETag to compare. */
@@ -69,11 +77,16 @@ export function checkPreconditions(state: State, request: RequestContext, isRequ
       ),
       PRECONDITION_REQUIRED,
     );
-  const since = headerText(request.http, 'if-unmodified-since');
-  if (since && Date.parse(state.updated?.toUTCString() ?? '') > Date.parse(since))
+  const since = timeIn(request, 'if-unmodified-since');
+  if (since !== undefined && Date.parse(state.updated?.toUTCString() ?? '') > since)
     throw new PreconditionFailedException(
       'The item has changed since the date in If-Unmodified-Since. Get it again.',
     );
+}
+
+function timeIn(request: RequestContext, header: string): number | undefined {
+  const text = headerText(request.http, header);
+  return text && HTTP_DATE.test(text) ? Date.parse(`${text.replace(/ GMT$/, '')} GMT`) : undefined;
 }
 
 /** A proxy that compresses marks a tag as weak. The state's part is exact all the same, so it still counts. */

@@ -30,6 +30,10 @@ const REASONS: [Refusal['reason'], RegExp, number[], RegExp][] = [
 export function reasonFor({ code, message }: Failure, dialect: Dialect): Refusal['reason'] | undefined {
   // The same state also says that the server's own role lacks a right.
   if (code === '42501' && message.includes('row-level security')) return 'forbidden';
+  // What `RAISE EXCEPTION`, `SIGNAL` and `RAISE(ABORT)` give. Their texts are the application's own.
+  if (['P0001', '1644', 'SQLITE_CONSTRAINT_TRIGGER'].includes(String(code))) return 'trigger';
+  // An extension's type, such as `ltree`, calls a value that it cannot read a syntax error.
+  if (code === '42601' && /^(?:ERROR: )?\w+ syntax error/.test(message)) return 'value';
   return REASONS.find(([, state, numbers, text]) =>
     dialect === 'sqlite' ? text.test(message) : state.test(String(code)) || numbers.includes(Number(code)),
   )?.[0];

@@ -37,6 +37,7 @@ export class ClientTraits {
         ...Object.keys(extensions.getAllComputedFields(model) ?? {}).map(
           (field) => `computes ${model}.${field}`,
         ),
+        ...(extensions.getAllModelExtensions(model)?.findMany ? [`replaces ${model}.findMany`] : []),
         ...Object.keys(omit).flatMap((field) => (omit[field] ? `omits ${model}.${field}` : [])),
       ];
     });

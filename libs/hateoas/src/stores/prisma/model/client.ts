@@ -15,8 +15,7 @@ export interface Delegate {
 }
 
 export interface Client {
-  /** The client of a transaction has it from Prisma 7.5 on. */
-  $transaction?<T>(work: (client: Client) => Promise<T>, options?: object): Promise<T>;
+  $transaction<T>(work: (client: Client) => Promise<T>, options?: object): Promise<T>;
   /** The client of a transaction has none. */
   $extends?(extension: object): Client;
   /** The client that this one extends. */
@@ -40,6 +39,7 @@ export interface Internals extends Client {
     isEmpty(): boolean;
     getAllQueryCallbacks(delegate: string, operation: string): readonly unknown[];
     getAllComputedFields(model: string): Row | undefined;
+    getAllModelExtensions(model: string): Row | undefined;
   };
 }
 

@@ -57,6 +57,10 @@ export class Connection {
     const { _clientVersion: version, _engineConfig: config } = internalsOf?.(client as Client) ?? {};
     if (!version?.startsWith('7.'))
       refuse('it cannot tell what this client omits and how it is extended. It needs Prisma 7.');
+    if (/^7\.[0-4]\./.test(version!))
+      refuse(
+        `Prisma ${version} cannot undo a refused write inside another transaction. Upgrade to 7.5 or later.`,
+      );
     if (digestOf(config!.inlineSchema) !== schema.digest)
       refuse(`this class and the client were generated from different schemas. ${REGENERATE}`);
     if (!DIALECTS[schema.provider])
@@ -121,8 +125,8 @@ export class Connection {
       if (isJoined) this.joined.add(client);
       return transactions.within(client, work);
     };
-    if (!isOutermost) return outer.$transaction?.(within) ?? within(outer);
-    return transactions.inTurn(() => outer.$transaction!(within, this.settings));
+    if (!isOutermost) return outer.$transaction(within);
+    return transactions.inTurn(() => outer.$transaction(within, this.settings));
   }
 
   private async checkZone(): Promise<void> {

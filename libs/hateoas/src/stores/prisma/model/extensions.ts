@@ -55,6 +55,10 @@ export class Extensions {
     private readonly model: string,
   ) {
     const all = connection.internals._extensions;
+    if (all.getAllModelExtensions(model)?.findMany)
+      throw new Error(
+        `A "model" extension replaces ${model}.findMany, so a repository cannot tell which rows it allows. Make it a "query" extension: { query: { ${delegateName(model)}: { findMany: ({ args, query }) => query({ ...args, where: … }) } } }.`,
+      );
     this.computed = Object.keys(all.getAllComputedFields(model) ?? {});
     const see = (operation: string): boolean =>
       all.getAllQueryCallbacks(delegateName(model), operation).length > 0;

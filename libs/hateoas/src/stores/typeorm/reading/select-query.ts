@@ -202,8 +202,9 @@ export class SelectQuery {
     else if (relation.holder === 'target') builder.andWhere(sql.refersTo(own, [owner], MAIN));
     else {
       const { table, toMember } = junctionOf(relation.metadata);
+      // TypeORM would take a table's name with a schema before it for a relation of an alias.
       builder.innerJoin(
-        table.tablePath,
+        `(SELECT * FROM ${sql.table(table)})`,
         PAIRS,
         `${sql.joins(toMember, PAIRS, MAIN)} AND ${sql.refersTo(own, [owner], PAIRS)}`,
       );
