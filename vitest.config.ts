@@ -11,7 +11,7 @@ const alias = Object.entries(exports).flatMap(([subpath, { import: file }]) =>
 
 /** These test what only TypeORM's entities have. */
 const FOR_ENTITIES =
-  'test/repository/{real-writes,unusual-relations,foreign-keys,member-keys,cursor-values,preselection,binary-columns}.spec.ts';
+  'test/repository/{real-writes,unusual-relations,foreign-keys,member-keys,cursor-values,preselection,binary-columns,subscribers,orphans}.spec.ts';
 
 export default defineConfig({
   // Tests run the built package, and Node loads it untransformed, as it does for a user.

@@ -12,7 +12,8 @@ const LAYERS = [
   ['stores/typeorm/model', 'stores/prisma/model'],
   ['stores/sql'],
   ['repository/controller'],
-  ['repository/writing'],
+  ['repository/openings'],
+['repository/writing'],
   ['repository/reading'],
   ['repository/associations'],
   ['repository/http'],
@@ -94,6 +95,12 @@ it('imports lead down the layers', () => {
   );
   expect(faults).toEqual([]);
   expect(faultOf('routes/route.ts', './request/host.ts')).toBe('does not lead down');
+});
+
+it('no folder holds more than 24 files', () => {
+  const folders = [...importsUnder(SOURCE).keys()].map((file) => dirname(file));
+  const crowded = folders.filter((folder) => folders.filter((each) => each === folder).length > 24);
+  expect([...new Set(crowded)]).toEqual([]);
 });
 
 it.each([SOURCE, 'apps/sample/src'])('no files of %s form a ring', (root) => {

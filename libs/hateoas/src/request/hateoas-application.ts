@@ -1,6 +1,8 @@
 import type { AbstractHttpAdapter, ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Link } from '../core/link/link.js';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
+import { isSearchable } from '../core/model/model-search.js';
+import type { TypeOrRel } from '../core/model/model-types.js';
 import type { Type } from '../core/model/type.js';
 import { type PagingNames, pagingNamesOf } from '../core/paging/paging-names.js';
 import { RelationNames } from '../core/relation/relation-names.js';
@@ -26,8 +28,17 @@ export interface Feature {
   parseAs?(contentType: string, request: { method: string; path: string }): string | undefined;
   /** Works on the body of a write before the interceptors see it, if it has to. */
   beforeInterceptors?(controller: Type, handler: string): Promise<void> | undefined;
+  /** Gives a result without what the feature keeps from every client. It changes nothing. */
+  screen?(result: object, declared?: DeclaredResult): object;
   /** Links for the `Link` header of a model that answers a GET of this handler. */
   linksFor?(controller: Type, handler: Function): readonly FeatureLink[];
+}
+
+/** What `@Represent` says of a handler's plain result. */
+export interface DeclaredResult {
+  readonly type: TypeOrRel;
+  /** Whether the rows may be inside an envelope. */
+  readonly mayWrap: boolean;
 }
 
 export interface FeatureLink {
@@ -61,6 +72,14 @@ export class HateoasApplication {
 
   checkNames(): void {
     for (const { name } of this.routes.controllers) this.checkName(name);
+  }
+
+  /** The value as all features let it be sent. */
+  screen<T>(value: T, declared?: DeclaredResult): T {
+    if (this.features.size === 0 || !isSearchable(value)) return value;
+    let screened: object = value;
+    for (const feature of this.features.values()) screened = feature.screen?.(screened, declared) ?? screened;
+    return screened as T;
   }
 
   moduleOf(controller: Type): ReturnType<ModulesContainer['get']> {

@@ -23,6 +23,8 @@ export class RequestContext {
   notesSources = false;
   /** Set once a `self` link has been built that lacks a path variable. */
   hasOpenSelf = false;
+  /** Set where the library makes this request itself, as one step of a client's write. */
+  isPartOfWrite = false;
   private knownBase: string | undefined = undefined;
   private notes: Map<object, unknown> | undefined = undefined;
   private readonly url: string;
@@ -76,6 +78,11 @@ export class RequestContext {
 
   get isRead(): boolean {
     return this.incoming.method === 'GET' || this.incoming.method === 'HEAD';
+  }
+
+  /** Whether it must see the latest data, which a replica may not have. */
+  get isWriting(): boolean {
+    return this.isPartOfWrite || !this.isRead;
   }
 
   get base(): string {

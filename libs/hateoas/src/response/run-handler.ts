@@ -12,13 +12,13 @@ import { currentRequest, RequestContext } from '../request/request-context.js';
 import { meetCache } from './cache/meet-cache.js';
 import { endpointsOf } from './handling/endpoints.js';
 import { Handling } from './handling/handling.js';
-import { refuseSpreadModel, warningOfNoModule } from './handling/mistakes.js';
+import { refuseSpreadModel, refusingModels } from './handling/mistakes.js';
 import { wasFlattened } from './interception/flattened.js';
 import {
   afterInterceptors,
   beforeInterceptors,
+  checkSkipped,
   observed,
-  warnIfSkipped,
 } from './interception/interception.js';
 import { showsModel } from './rendering/late-models.js';
 import { negotiationOf } from './rendering/negotiation.js';
@@ -29,7 +29,7 @@ import { serializerPatches } from './serialization/serializer-hooks.js';
 export function runHandler(call: HandlerCall): Promise<unknown> {
   const request = RequestContext.known(call.args[0]);
   // Microservices, GraphQL and applications without the module come this way too.
-  if (!request) return call.proceed(warningOfNoModule(call));
+  if (!request) return call.proceed(refusingModels(call));
   if (request.response !== call.args[1]) return call.proceed(call.invoke);
 
   const handling = begin(call, request);
@@ -94,7 +94,10 @@ function withNormalizedInput(
 
 /** The handler, followed by the step that comes before every interceptor. */
 function innermost(invoke: HandlerCall['invoke'], handling: Handling): HandlerCall['invoke'] {
-  if (!handling.endpoint.sendsResult || (handling.interceptors.length === 0 && !handling.represents))
+  if (
+    !handling.endpoint.sendsResult ||
+    (handling.interceptors.length === 0 && !handling.endpoint.representation)
+  )
     return invoke;
   const step = (given: unknown): unknown =>
     after(handling.request.completed(given), (result) => beforeInterceptors(result, handling));
@@ -126,7 +129,7 @@ function sendAsGiven(result: unknown, handling: Handling): unknown {
       `An interceptor of ${endpoint.name} copied a model as if it were plain data, so its links are lost. Remove interceptorsSee: 'models' from HateoasModule.forRoot().`,
     );
   }
-  warnIfSkipped(result, handling);
+  checkSkipped(result, handling);
   return isModel(result) || showsModel(result, handling)
     ? request.run(() => completeAndRespond(result, request))
     : result;

@@ -13,8 +13,6 @@ export interface HandlerCall {
   readonly args: readonly unknown[];
   readonly controller: Type;
   readonly handler: Function;
-  /** The same for all the routes of one application. */
-  readonly router: object;
   /** Runs the pipes and the handler. */
   readonly invoke: () => Promise<unknown>;
   /** Runs the interceptors around `invoke`. The promise may give an Observable. */
@@ -52,7 +50,7 @@ export function hookHandlerCalls(
           args,
           controller: classOf(instance)!,
           handler,
-          router: this,
+
           invoke,
           proceed: (inner, chain = interceptors) =>
             intercept.call(this, chain, args, instance, handler, inner, ...rest),

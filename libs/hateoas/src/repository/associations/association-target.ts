@@ -3,7 +3,7 @@ import { collectionRouteOf, itemRoutesOf, keyNamesOf } from '../../linking/expos
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import { toLimits } from '../../paging/page-param.decorator.js';
 import type { PageLimits } from '../../paging/parse-pageable.js';
-import { currentRequest, type RequestContext } from '../../request/request-context.js';
+import type { RequestContext } from '../../request/request-context.js';
 import type { Route } from '../../routes/route.js';
 import { EntityView } from '../shape/entity-view.js';
 import { ItemAddress } from '../shape/item-address.js';
@@ -119,14 +119,9 @@ export class AssociationTarget {
     return this.knownTo(request).rows.errorFor(row);
   }
 
-  /** A readable row, as its own route would show it. */
-  model(row: Row, presentation = UNEMBEDDED): object {
-    return this.knownTo(currentRequest()!).rows.model(row, presentation);
-  }
-
-  /** Its data alone, for a projection. */
-  payload(row: Row): Promise<object> {
-    return this.knownTo(currentRequest()!).rows.payload(row);
+  /** How this request is shown the rows that are readable. */
+  rowsFor(request: RequestContext): TargetRows {
+    return this.knownTo(request).rows;
   }
 
   /** Whether any of the application's code stands between its rows and this caller. Ask `reach` first. */

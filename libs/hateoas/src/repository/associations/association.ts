@@ -1,10 +1,12 @@
 import { ForbiddenException } from '@nestjs/common';
 import type { HttpRequest } from '../../nest/http-request.js';
-import type { RequestContext } from '../../request/request-context.js';
+import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { associationHandlers } from '../shape/handler-names.js';
 import type { AssociationOptions } from '../shape/repository-options.js';
-import type { Condition, Relation } from '../store/store.js';
+import type { Column } from '../store/column.js';
+import type { Condition, Relation, Row } from '../store/store.js';
+import { UNEMBEDDED } from './asking.js';
 import type { AssociationTarget, Reach } from './association-target.js';
 
 /** A relation, with what one controller allows for it. */
@@ -45,6 +47,21 @@ export class Association {
     const reach = await this.reach(request, asList);
     if (reach.verdict === 'none') throw this.refusal();
     return reach;
+  }
+
+  /** A readable row as its own route would show it, less what `fields` leaves out. */
+  model(row: Row, presentation = UNEMBEDDED): object {
+    return this.target.rowsFor(currentRequest()!).model(row, presentation, this.options.fields);
+  }
+
+  /** Its data alone, for a projection. */
+  payload(row: Row): Promise<object> {
+    return this.target.rowsFor(currentRequest()!).payload(row, this.options.fields);
+  }
+
+  /** Whether `fields` lets a filter or a sort go by this column of the target. */
+  shows({ name }: Column): boolean {
+    return this.options.fields?.includes(name) ?? true;
   }
 
   refusal(): ForbiddenException {

@@ -47,7 +47,6 @@ export interface TargetRepository {
 }
 
 export interface Answer {
-  /** None where the method gave no object. */
-  readonly model: object | undefined;
+  readonly model: object;
   start(): void;
 }

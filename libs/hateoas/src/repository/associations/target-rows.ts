@@ -1,4 +1,4 @@
-import { HttpException, Logger, NotFoundException } from '@nestjs/common';
+import { HttpException, Logger } from '@nestjs/common';
 import { EntityModel } from '../../core/model/entity-model.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { processorsOf } from '../../response/completion/processor-list.js';
@@ -6,6 +6,7 @@ import type { EntityView } from '../shape/entity-view.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Row } from '../store/store.js';
 import { type Presentation, UNEMBEDDED } from './asking.js';
+import { narrowed } from './narrowed.js';
 import { processedPayload } from './processed.js';
 import type { Outcome, Visit } from './route-inquiry.js';
 import { RouteSerializers } from './route-serializers.js';
@@ -40,9 +41,7 @@ export class TargetRows {
   async askFindOne(visit: Visit, row: Row, presentation: Presentation): Promise<void> {
     const repository = this.target.repository!;
     try {
-      const value = await repository.askFindOne(visit, row, presentation);
-      if (!value.model) throw new NotFoundException(`There is no such ${repository.definition.type.name}.`);
-      this.answers.set(row, { value });
+      this.answers.set(row, { value: await repository.askFindOne(visit, row, presentation) });
     } catch (error) {
       if (!(error instanceof HttpException))
         new Logger('RepositoryController').error(
@@ -58,16 +57,17 @@ export class TargetRows {
     return answer && 'error' in answer ? answer.error : undefined;
   }
 
-  model(row: Row, presentation: Presentation): object {
+  /** @param fields the only ones to show */
+  model(row: Row, presentation: Presentation, fields?: readonly string[]): object {
     const answer = this.answers.get(row);
     if (answer && 'value' in answer) answer.value.start();
-    const model = this.unserialized(row, presentation);
+    const model = this.unserialized(row, presentation, fields);
     return this.serializersFor(row)?.model(model) ?? model;
   }
 
   /** Its data alone, for a projection. */
-  async payload(row: Row): Promise<object> {
-    const payload = await processedPayload(() => this.unserialized(row, UNEMBEDDED), this.request);
+  async payload(row: Row, fields?: readonly string[]): Promise<object> {
+    const payload = await processedPayload(() => this.unserialized(row, UNEMBEDDED, fields), this.request);
     return this.serializersFor(row)?.data(payload) ?? payload;
   }
 
@@ -92,10 +92,15 @@ export class TargetRows {
     return this.serializers.get(row) ?? this.serializers.get(undefined);
   }
 
-  private unserialized(row: Row, presentation: Presentation): object {
+  private unserialized(row: Row, presentation: Presentation, fields: readonly string[] | undefined): object {
+    const model = this.whole(row, presentation);
+    return fields ? narrowed(model, fields) : model;
+  }
+
+  private whole(row: Row, presentation: Presentation): object {
     const { view, address, repository } = this.target;
     const answer = this.answers.get(row);
-    if (answer && 'value' in answer) return answer.value.model!;
+    if (answer && 'value' in answer) return answer.value.model;
     if (repository) return repository.items.model(row, presentation);
     const payload = view.payload(row);
     return (

@@ -14,7 +14,7 @@ import type { HateoasApplication } from '../../request/hateoas-application.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { publishSchema } from '../../schema/publish-schema.js';
 import { JSON_PATCH_SCHEMA } from '../http/json-patch.js';
-import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
+import { JSON_PATCH, patchTypesOf, URI_LIST } from '../http/request-body.js';
 import { columnSchema } from '../shape/column-schema.js';
 import type { EntityShape } from '../shape/entity-shape.js';
 import { filterSchemas, knownShapeOf } from '../shape/known-shapes.js';
@@ -92,7 +92,12 @@ function bodyContent(
     return { oneOf: [item, { type: 'array', items: item, minItems: 1, maxItems: MAX_ITEMS }] };
   });
   if (body !== 'patch') return { 'application/json': json };
-  return { [MERGE_PATCH]: json, 'application/json': json, [JSON_PATCH]: media(() => JSON_PATCH_SCHEMA) };
+  return Object.fromEntries(
+    patchTypesOf(definition.options).map((type) => [
+      type,
+      type === JSON_PATCH ? media(() => JSON_PATCH_SCHEMA) : json,
+    ]),
+  );
 }
 
 function queryParameters(query: RouteSpec['query']): object[] {

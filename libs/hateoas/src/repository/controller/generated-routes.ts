@@ -58,7 +58,11 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
     answer: item,
     parameters: [
       ...before,
-      generated('body', readJsonBody, () => knownShapeOf(definition)?.bodySchema(body) ?? {}),
+      generated(
+        'body',
+        (request) => readJsonBody(request, options),
+        () => knownShapeOf(definition)?.bodySchema(body) ?? {},
+      ),
     ],
   });
 

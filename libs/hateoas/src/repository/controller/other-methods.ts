@@ -5,7 +5,8 @@ import type { HttpRequest } from '../../nest/http-request.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
-import { ACCEPT_PATCH } from '../http/request-body.js';
+import { patchTypesOf } from '../http/request-body.js';
+import type { Definition } from '../shape/repository-options.js';
 
 const METHODS = ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
@@ -18,7 +19,7 @@ type Register = (path: string, handler: (request: HttpRequest, response: unknown
 export function answerOtherMethods(
   adapter: AbstractHttpAdapter,
   { routes }: RouteTable,
-  isRepository: (controller: Type) => boolean,
+  definitionOf: (controller: Type) => Definition | undefined,
 ): void {
   const paths = new Map<string, { source: string; routes: Route[] }>();
   for (const route of routes) {
@@ -32,7 +33,8 @@ export function answerOtherMethods(
   for (const [, { source, routes: present }] of [...paths].sort(
     ([a], [b]) => a.split(':').length - b.split(':').length,
   )) {
-    if (!present.some(({ controller }) => isRepository(controller))) continue;
+    const definition = present.map(({ controller }) => definitionOf(controller)).find(Boolean);
+    if (!definition) continue;
     const isOn = (method: string): boolean => present.some((route) => route.answers(method));
     const allow = [
       ...(isOn('GET') ? ['GET', 'HEAD'] : []),
@@ -45,7 +47,8 @@ export function answerOtherMethods(
           setResponseHeader(response, 'Allow', allow);
           if (method !== 'OPTIONS')
             throw new MethodNotAllowedException(`This resource allows ${allow}, but not ${method}.`);
-          if (isOn('PATCH')) setResponseHeader(response, 'Accept-Patch', ACCEPT_PATCH);
+          if (isOn('PATCH'))
+            setResponseHeader(response, 'Accept-Patch', patchTypesOf(definition.options).join(', '));
           void adapter.reply(response, undefined, 204);
         },
       );

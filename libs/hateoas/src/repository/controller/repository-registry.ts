@@ -11,20 +11,30 @@ import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
 import type { Patch } from '../../nest/hooks/patch.js';
 import { hookRouteConflicts } from '../../nest/hooks/route-conflicts.js';
 import { contentTypeOf } from '../../nest/http-request.js';
-import { APPLICATION, type Feature, type HateoasApplication } from '../../request/hateoas-application.js';
+import { middlewareOf } from '../../nest/middleware-records.js';
+import {
+  APPLICATION,
+  type DeclaredResult,
+  type Feature,
+  type HateoasApplication,
+} from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
 import { AssociationTarget } from '../associations/association-target.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
 import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
+import { associationOpenings } from '../openings/association-openings.js';
+import { groupOpenings } from '../openings/group-openings.js';
+import { refuseOpenings } from '../openings/opening.js';
+import { RouteChecks } from '../openings/route-checks.js';
 import { Repository, type Surroundings } from '../reading/served-entity.js';
 import { isSearchHandler } from '../shape/handler-names.js';
+import { HiddenColumns } from '../shape/hidden-columns.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Orm, Store } from '../store/store.js';
 import { JsonPatchRequest } from '../writing/json-patch-request.js';
 import { areApart, controllerOf, DEFINITION } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
 import { checkAgainstOthers } from './start-checks.js';
-import { warnOfUnasked, warnOfUnusedAssemblers } from './unasked.js';
 
 let middlewarePatches: Patch[] | undefined;
 let conflictHook: Promise<void> | undefined;
@@ -33,6 +43,9 @@ let conflictHook: Promise<void> | undefined;
 export class Repositories implements Feature, Surroundings {
   readonly inquiry: RouteInquiry;
   private readonly byController = new Map<unknown, Repository>();
+  private readonly unchecked = new Set<Repository>();
+  private adapter: AbstractHttpAdapter | undefined;
+  private hiddenColumns: HiddenColumns | undefined;
   private readonly targets = new Map<Store, AssociationTarget>();
 
   private constructor(readonly application: HateoasApplication) {
@@ -51,6 +64,10 @@ export class Repositories implements Feature, Surroundings {
   add(controller: Type, generated: object, definition: Definition): void {
     const repository = new Repository(controller, generated, definition, this);
     this.byController.set(controller, repository);
+    this.unchecked.add(repository);
+    const definitions = [...this.byController.values()].map((each) => each.definition);
+    if (definitions.some(({ options }) => options.hidden?.length))
+      this.hiddenColumns = new HiddenColumns(definitions, this.application.names);
     if (controllerOf(definition.type, this.application, definition.orm) === controller)
       registerAssembler(this.application.modules, repository.items);
   }
@@ -99,14 +116,26 @@ export class Repositories implements Feature, Surroundings {
   }
 
   start(adapter: AbstractHttpAdapter | undefined): void {
-    for (const repository of this.byController.values()) {
-      if (!repository.connect()) continue;
-      checkAgainstOthers(repository, this.application);
-      warnOfUnasked(repository, [...this.byController.values()], adapter);
-      warnOfUnusedAssemblers(repository, this.assemblers);
-    }
+    this.adapter = adapter;
+    this.checkAll([...this.unchecked].filter((each) => each.connect()));
     if (adapter)
-      answerOtherMethods(adapter, this.application.routes, (controller) => this.byController.has(controller));
+      answerOtherMethods(
+        adapter,
+        this.application.routes,
+        (controller) => this.byController.get(controller)?.definition,
+      );
+  }
+
+  check(repository: Repository): void {
+    if (this.unchecked.has(repository)) this.checkAll([repository]);
+  }
+
+  unusableAssemblers(type: Type): string[] {
+    return this.assemblers.passedOver(type);
+  }
+
+  screen(result: object, declared?: DeclaredResult): object {
+    return this.hiddenColumns?.screen(result, declared) ?? result;
   }
 
   parseAs(contentType: string, { method, path }: { method: string; path: string }): string | undefined {
@@ -133,6 +162,22 @@ export class Repositories implements Feature, Surroundings {
     const isPatch =
       repository && repository.definition.options.update && handler === repository.route('patch').name;
     return isPatch ? JsonPatchRequest.announce(repository, request) : undefined;
+  }
+
+  private checkAll(repositories: readonly Repository[]): void {
+    const { application, adapter } = this;
+    const all = [...this.byController.values()];
+    const checks = new RouteChecks(application, adapter ? middlewareOf(adapter) : []);
+    for (const repository of repositories) checkAgainstOthers(repository, application);
+    refuseOpenings(
+      repositories.flatMap((repository) => [
+        ...groupOpenings(repository, checks),
+        ...[...repository.associations.values()].flatMap((each) =>
+          associationOpenings(each, repository, all, checks),
+        ),
+      ]),
+    );
+    for (const repository of repositories) this.unchecked.delete(repository);
   }
 
   private get assemblers(): Assemblers {

@@ -110,6 +110,7 @@ export async function serve<R>(
     throw new Error(
       `The handlers of ${controller.constructor.name} run only within a request, whose caller decides their scope.`,
     );
+  repository.surroundings.check(repository);
   const handling = handlingOf(request);
   // Also where this caller has no scope, because the next may have one.
   if (handling && repository.overrides('scope', controller)) handling.isPersonal = true;

@@ -29,6 +29,17 @@ function checkAssociations({ definition: { checks, orm }, shape, associations }:
         `associations.${name}`,
         `would read ${type} past the rules of its own controller's ${orm.option}. Give both the same one`,
       );
+    const unknown = options.fields?.find(
+      (field) =>
+        !target.view.column(field) &&
+        !target.view.isDerived(field) &&
+        !target.store.subtypes.some(({ columns }) => columns.some((each) => each.name === field)),
+    );
+    if (unknown)
+      throw checks.error(
+        `associations.${name}.fields`,
+        `names "${unknown}", which is hidden in ${type}, or is no column of it`,
+      );
     if (options.create && !target.repository?.definition.options.create)
       throw checks.error(
         `associations.${name}.create`,
@@ -54,12 +65,16 @@ function checkPaths({ definition: { checks, filters }, shape, terms }: Repositor
       throw checks.error(operators.length > 0 ? 'filterable' : 'sortable', `names "${name}", but ${problem}`);
     };
     const listed = terms.associationsOn(path);
-    const { target } = listed.at(-1) ?? {};
-    if (!target) continue;
+    const last = listed.at(-1);
+    if (!last) continue;
+    const { target } = last;
     const type = target.store.type.name;
     if (listed.length < relations.length)
       refuse(`no RepositoryController(${type}) lists the association "${relations[listed.length]!.name}"`);
-    const hasShownKey = target.key.length === 1 && target.view.column(target.key[0]!.name);
+    if (columns.length > 0 && !last.shows(columns[0]!))
+      refuse(`the "fields" of the association "${last.name}" do not list "${columns[0]!.name}"`);
+    const hasShownKey =
+      target.key.length === 1 && target.view.column(target.key[0]!.name) && last.shows(target.key[0]!);
     if (columns.length === 0 && !target.address && !hasShownKey && operators.some((each) => each !== 'null'))
       refuse(`a client has neither a URI nor a key for one ${type}`);
   }

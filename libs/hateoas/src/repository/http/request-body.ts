@@ -14,27 +14,33 @@ import { setResponseHeader } from '../../nest/response-headers.js';
 import { isHalType, sentLinksOf } from '../../request/hal-request-body.js';
 import type { RequestContext } from '../../request/request-context.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
+import type { Definition } from '../shape/repository-options.js';
 import type { Row } from '../store/store.js';
 
 export const MERGE_PATCH = 'application/merge-patch+json';
 export const JSON_PATCH = 'application/json-patch+json';
 export const URI_LIST = 'text/uri-list';
-export const ACCEPT_PATCH = `${MERGE_PATCH}, ${JSON_PATCH}, application/json`;
-
 export const MAX_DEPTH = 32;
 export const MAX_URIS = 1000;
 const MAX_UNPARSED_BYTES = 1024 * 1024;
 
+type PatchOptions = Pick<Definition['options'], 'jsonPatch'>;
+
+export function patchTypesOf({ jsonPatch }: PatchOptions): string[] {
+  return [MERGE_PATCH, ...(jsonPatch ? [JSON_PATCH] : []), 'application/json'];
+}
+
 /** The body of a POST, PUT or PATCH of an item. */
-export async function readJsonBody({ http, response }: RequestContext): Promise<unknown> {
+export async function readJsonBody(
+  { http, response }: RequestContext,
+  options: PatchOptions = {},
+): Promise<unknown> {
   const type = contentTypeOf(http);
   const isPatch = http.method === 'PATCH';
-  if (isJson(type) || (isPatch && (type === MERGE_PATCH || type === JSON_PATCH))) return readJson(http);
-  if (isPatch) setResponseHeader(response, 'Accept-Patch', ACCEPT_PATCH);
-  throw unsupported(
-    type,
-    isPatch ? `${MERGE_PATCH} or application/json, or as ${JSON_PATCH}` : 'application/json',
-  );
+  const types = isPatch ? patchTypesOf(options) : ['application/json'];
+  if (isJson(type) || types.includes(type)) return readJson(http);
+  if (isPatch) setResponseHeader(response, 'Accept-Patch', types.join(', '));
+  throw unsupported(type, types.join(' or '));
 }
 
 export async function readJson(http: HttpRequest): Promise<unknown> {

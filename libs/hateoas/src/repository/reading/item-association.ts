@@ -44,14 +44,14 @@ export class ItemAssociation implements Expandable {
   }
 
   models(rows: Row[] | undefined): unknown {
-    const { relation, target } = this.association;
-    const models = rows?.map((row) => target.model(row));
-    return relation.isMany ? models : models?.[0];
+    const { association } = this;
+    const models = rows?.map((row) => association.model(row));
+    return association.relation.isMany ? models : models?.[0];
   }
 
   async payloads(rows: readonly Row[] = []): Promise<unknown> {
-    const { relation, target } = this.association;
-    const payloads = await mapBounded(rows, (row) => target.payload(row));
-    return relation.isMany ? payloads : (payloads[0] ?? null);
+    const { association } = this;
+    const payloads = await mapBounded(rows, (row) => association.payload(row));
+    return association.relation.isMany ? payloads : (payloads[0] ?? null);
   }
 }

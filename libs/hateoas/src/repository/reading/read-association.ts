@@ -20,10 +20,10 @@ import { identityOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { AssociationForms, offerForms } from './association-forms.js';
 import { membersOf, selectionOf, stateOfAssociation } from './association-state.js';
-import { ownAnswerFor } from './own-answer.js';
-import { readPage } from './read-page.js';
+import { readPage, sourceBehind } from './read-page.js';
 import { findByKey, findRow } from './reading.js';
 import type { Call } from './served-entity.js';
+import { checkFindOne } from './own-answer.js';
 
 /** A to-one association gives its row or 204, and a to-many association a page. */
 export async function readAssociation(
@@ -52,7 +52,17 @@ export async function readAssociation(
   if (unknown) throw unknownParameter(unknown, []);
   const filters = (await terms?.filters(given, request)) ?? [];
   // The gaps in its pages would tell what the refused rows hold. The target's own list shows them, unless it is overridden.
-  if (isByRow && target.repository?.overrides('list') && (filters.length > 0 || !pageable.sortIsDefault))
+  const isGappy = isByRow && target.repository?.overrides('list');
+  const list = target.repository?.shape.list;
+  const paths = [
+    ...Object.keys(given).map((name) => list!.filters.get(name)!.path),
+    ...(pageable.sortIsDefault ? [] : pageable.sort.map(({ property }) => list!.named.get(property)!)),
+  ];
+  if (
+    paths.some(
+      ({ relations, columns }) => isGappy || (relations.length === 0 && !association.shows(columns[0]!)),
+    )
+  )
     throw new ForbiddenException(
       `You may not filter or sort "${association.name}", because that could tell what you may not read.`,
     );
@@ -61,7 +71,7 @@ export async function readAssociation(
   const members = write || !isSlice ? await membersOf(owner, association, request) : undefined;
   answerWith(stateOfAssociation(call, owner, association, members), request);
   let rows: readonly Row[] = [];
-  const page = await readPage(target, { ...selection, filters }, pageable, request, {
+  const page = await readPage(sourceBehind(association), { ...selection, filters }, pageable, request, {
     readable: isByRow ? (found, presentation) => target.readable(found, request, presentation) : undefined,
     total: filters.length === 0 ? members?.count : undefined,
     onShown: (shown) => (rows = shown),
@@ -114,10 +124,8 @@ export async function findMember(
 /** A caller whom an overridden `findOne` refuses the item gets none of its associations either. */
 async function findOwner(call: Call, key: unknown): Promise<Row> {
   const owner = await findRow(call, key, { isBare: true });
-  if (!call.repository.overrides('findOne')) return owner;
-  const outcome = await ownAnswerFor(owner, call);
-  if ('error' in outcome) throw outcome.error ?? new ForbiddenException();
-  handlingOf(call.request)!.isPersonal = true;
+  await checkFindOne(owner, call);
+  if (call.repository.overrides('findOne')) handlingOf(call.request)!.isPersonal = true;
   return owner;
 }
 
@@ -135,6 +143,6 @@ async function showRelated(row: Row, owner: Row, association: Association, call:
     throw target.errorFor(row, request) ?? association.refusal();
   if (target.address && !target.address.unfitColumn(row))
     setResponseHeader(request.response, 'Content-Location', target.address.link(row).href);
-  const model = await request.completed(target.model(row, presentation));
+  const model = await request.completed(association.model(row, presentation));
   return new AssociationForms(call, owner, association).withUnlink(model, row);
 }

@@ -10,6 +10,7 @@ import type { RequestContext } from '../../request/request-context.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { type Presentation, UNEMBEDDED } from '../associations/asking.js';
 import type { AssociationTarget } from '../associations/association-target.js';
+import { Association } from '../associations/association.js';
 import { processedPayload } from '../associations/processed.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import { requestedFields } from '../http/request-query.js';
@@ -19,7 +20,8 @@ import { CursorWalk } from './cursor-walk.js';
 import type { Call } from './served-entity.js';
 
 /** Rows that can be listed: a repository's own, or those behind an association. */
-export type Source = Pick<AssociationTarget, 'store' | 'key' | 'limits' | 'model' | 'payload' | 'repository'>;
+export type Source = Pick<AssociationTarget, 'store' | 'key' | 'limits' | 'repository'> &
+  Pick<Association, 'model' | 'payload'>;
 
 interface PageExtras {
   /** For rows that must be judged one by one. A total would count those that are refused, so the page is a slice. */
@@ -42,6 +44,18 @@ export function sourceOf({ repository, request }: Call): Source {
       const serializers = await RouteSerializers.of(route, request, request.http);
       return serializers.data(await processedPayload(() => items.model(row, UNEMBEDDED), request));
     },
+  };
+}
+
+export function sourceBehind(association: Association): Source {
+  const { store, key, limits, repository } = association.target;
+  return {
+    store,
+    key,
+    limits,
+    repository,
+    model: (row, presentation) => association.model(row, presentation),
+    payload: (row) => association.payload(row),
   };
 }
 

@@ -1,3 +1,4 @@
+import { NotFoundException } from '@nestjs/common';
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
 import type { Link } from '../../core/link/link.js';
 import { EntityModel } from '../../core/model/entity-model.js';
@@ -29,6 +30,10 @@ type Methods = Record<string, unknown>;
 
 export interface Surroundings extends Shared {
   targetFor(store: Store, orm: Orm): AssociationTarget;
+  /** The names of those that may be meant for a type, and that an association cannot use. */
+  unusableAssemblers(type: Type): string[];
+  /** Throws unless the repository has passed the checks of start-up, which wait for its database. */
+  check(repository: Repository): void;
 }
 
 /** One request to a repository's controller. */
@@ -125,6 +130,11 @@ export class Repository implements TargetRepository, ItemSource {
     return method !== generated || (isHandler && isWrapped(generated as Function));
   }
 
+  /** Whether the controller's class has a handler of its own by this name. */
+  declares(method: 'patch' | 'replace'): boolean {
+    return (this.controller.prototype as Methods)[method] !== (this.generated as Methods)[method];
+  }
+
   /** Reads the entity's metadata, and says whether the database was open. */
   connect(database: unknown = this.findDatabase()): boolean {
     if (this.knownShape) return true;
@@ -163,7 +173,11 @@ export class Repository implements TargetRepository, ItemSource {
   }
 
   /** Calls a handler as its route would, behind its guards. */
-  async callHandler(method: 'findOne' | 'create', visit: Visit, withInterceptors = false): Promise<unknown> {
+  async callHandler(
+    method: 'findOne' | 'create' | 'remove',
+    visit: Visit,
+    withInterceptors = false,
+  ): Promise<unknown> {
     const { moduleRef } = this;
     return callHandler(
       await this.hooksFor(visit),
@@ -180,12 +194,9 @@ export class Repository implements TargetRepository, ItemSource {
     const result = await asking.run({ http: visit.http, presentation, tasks }, () =>
       this.callHandler('findOne', visit),
     );
-    const isData = isSearchable(result) && !Array.isArray(result);
-    const model = isModel(result)
-      ? result
-      : isData
-        ? new EntityModel(result, [this.address.link(row)])
-        : undefined;
+    if (!isSearchable(result) || Array.isArray(result))
+      throw new NotFoundException(`There is no such ${this.definition.type.name}.`);
+    const model = isModel(result) ? result : new EntityModel(result, [this.address.link(row)]);
     return { model, start: () => tasks.splice(0).forEach((task) => task()) };
   }
 

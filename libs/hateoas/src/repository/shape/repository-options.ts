@@ -13,7 +13,9 @@ import type { Field, Path } from './path-types.js';
 /** A class with class-validator rules, or a Standard Schema. */
 type Input = Type | object;
 
-export interface AssociationOptions<Where> {
+export interface AssociationOptions<Where, Target = Row> {
+  /** The target's columns that are shown this way. A target with no repository and no assembler needs it. */
+  fields?: Field<Target>[];
   /** Turns on its PUT, POST and DELETE. With `oneSided`, the target's update guards and hooks are not asked. */
   write?: boolean | 'oneSided';
   /** Always embeds its rows. */
@@ -33,11 +35,13 @@ export interface OptionsOf<T, Where, Associations> {
   create?: Input;
   /** Turns on PUT and PATCH, and names what they may write. */
   update?: Input;
+  /** PATCH also takes a JSON Patch. */
+  jsonPatch?: boolean;
   /** Turns on DELETE. */
   remove?: boolean;
   /** Answers 428 to a change of an item that has no `If-Match`. */
   requireIfMatch?: boolean;
-  /** Columns that are never shown, on any path to this entity. */
+  /** Columns that are never shown: by any repository, in any model, or in either answer of `@Represent`. */
   hidden?: Field<T>[];
   /** Fields of a DTO that are validated and not stored. Hooks find them in `change.input`. */
   inputOnly?: string[];
@@ -108,6 +112,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     key: names,
     create: input,
     update: input,
+    jsonPatch: flag,
     remove: flag,
     requireIfMatch: flag,
     hidden: names,
@@ -122,7 +127,9 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
       count: flag,
       cursor: flag,
     }),
-    associations: checks.recordOf(group({ write, embed: flag, create: flag, scope: isFunction })),
+    associations: checks.recordOf(
+      group({ fields: names, write, embed: flag, create: flag, scope: isFunction }),
+    ),
     searches: checks.recordOf(group({ query: input, where: anything })),
     projections: checks.recordOf(names),
     decorators: group({
@@ -152,6 +159,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
       throw checks.error(`associations.${name}.create`, 'needs an association that has many members');
   }
   if (options.bulk && !options.create) throw checks.error('bulk', 'needs the option "create"');
+  if (options.jsonPatch && !options.update) throw checks.error('jsonPatch', 'needs the option "update"');
   const { cursor, count } = options.paging ?? {};
   if (cursor && count)
     throw checks.error('paging.count', 'cannot be true beside a cursor, which has no total');

@@ -63,12 +63,8 @@ export class RowView {
     this.excluded = new Set(
       [...columns, ...relations].map(({ name }) => name).filter((name) => !isSent(type, name)),
     );
-    const isSentCode = (name: string, member: PropertyDescriptor): boolean =>
-      !isStored(name) &&
-      ('get' in member ||
-        (typeof member.value === 'function' && (name === 'toJSON' || exposed.includes(name))));
     const converted = this.shown.filter(({ convert }) => convert).map(({ column }) => column.name);
-    this.code = new SentCode(type, isSentCode, withheld, converted, this.derived);
+    this.code = new SentCode(type, isStored, withheld, converted, this.derived);
   }
 
   column(name: string): Column | undefined {

@@ -1,7 +1,7 @@
 import { isSearchable } from '../../core/model/model-search.js';
-import { prototypeChain, type Type } from '../../core/model/type.js';
+import { isListed, prototypeChain, type Type } from '../../core/model/type.js';
 import { conceal } from '../../core/model/unlisted-fields.js';
-import { transformationOf } from '../../schema/transformer-metadata.js';
+import { exposedPropertiesOf, transformationOf } from '../../schema/transformer-metadata.js';
 import type { Row } from '../store/store.js';
 
 /** The getters and methods of an entity whose results may be sent. */
@@ -15,7 +15,7 @@ export class SentCode {
    */
   constructor(
     private readonly type: Type,
-    isSent: (name: string, member: PropertyDescriptor) => boolean,
+    isStored: (name: string) => boolean,
     private readonly withheld: readonly string[],
     private readonly converted: readonly string[],
     private readonly listed: ReadonlySet<string>,
@@ -24,6 +24,11 @@ export class SentCode {
       .slice(0, -1)
       .reverse()
       .flatMap((each) => Object.entries(Object.getOwnPropertyDescriptors(each)));
+    const exposed = exposedPropertiesOf(type);
+    const isSent = (name: string, member: PropertyDescriptor): boolean =>
+      !isStored(name) &&
+      ('get' in member ||
+        (typeof member.value === 'function' && (name === 'toJSON' || exposed.includes(name))));
     const isNeeded = (name: string, member: PropertyDescriptor): boolean =>
       withheld.length + converted.length > 0 || (!!member.get && listed.has(name));
     this.members = [...new Map(all)].filter(
@@ -47,7 +52,11 @@ export class SentCode {
       }
       if (this.withheld.includes(name)) conceal(payload, name, undefined);
       else if (member.get)
-        Object.defineProperty(payload, name, { ...member, get: call, enumerable: this.listed.has(name) });
+        Object.defineProperty(payload, name, {
+          ...member,
+          get: call,
+          enumerable: this.listed.has(name) || isListed(row, name),
+        });
       else conceal(payload, name, call);
     }
   }

@@ -18,7 +18,7 @@ import { editOf, type FieldEdit, inputOf, type Manner } from './field-edit.js';
 import { readInputOnly } from './input-only.js';
 import { LinkFields } from './link-fields.js';
 import type { Reference } from './references.js';
-import type { Current } from './shown-item.js';
+import type { Current } from './current-item.js';
 
 /** What a body asks for. */
 export interface BodyPlan {

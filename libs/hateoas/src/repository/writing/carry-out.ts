@@ -3,6 +3,7 @@ import { checkPreconditions, namesTag } from '../../response/preconditions/entit
 import type { Association } from '../associations/association.js';
 import { rowTagOf, stateOfItem } from '../http/preconditions.js';
 import { membersOf, stateOfAssociation } from '../reading/association-state.js';
+import { checkFindOne } from '../reading/own-answer.js';
 import { findRow } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import { jsonText } from '../store/column-values.js';
@@ -34,8 +35,9 @@ export function carryOut(
   const stateOf = async (row: Row): Promise<string> =>
     rowTagOf(subject!.association ? row : (await store.unextended([row]))[0]!, shape);
   return withTransactions(call, async (inTransaction, isLocked) => {
-    let seen = subject && (await findCurrent(call, subject, isLocked));
+    let seen = subject && (await findAdmitted(call, subject, isLocked));
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      if (seen && attempt > 0) await checkFindOne(seen, call);
       if (seen && !subject!.association) await store.complete([seen]);
       const plan = await prepare(seen);
       const state = seen && (await stateOf(seen));
@@ -70,16 +72,31 @@ export function withTransactions<T>(
   return work((step) => store.transaction(step), false);
 }
 
-export function transact<T>({ repository, hooks }: Call, work: (manager: unknown) => Promise<T>): Promise<T> {
+export function transact<T>(
+  { repository, hooks, request }: Call,
+  work: (manager: unknown) => Promise<T>,
+): Promise<T> {
   const { store } = repository;
-  if (!repository.overrides('transaction', hooks)) return store.transaction(work);
+  if (request.isPartOfWrite || !repository.overrides('transaction', hooks)) return store.transaction(work);
   return hooks.transaction((manager) => store.transaction(work, manager));
 }
 
 /** A bare row that fits the request's preconditions. */
-export async function findCurrent(call: Call, { key, association }: Subject, lock: boolean): Promise<Row> {
+export async function findCurrent(call: Call, subject: Subject, lock: boolean): Promise<Row> {
+  return checkedRow(await findRow(call, subject.key, { lock, isBare: true }), subject, call);
+}
+
+/** The same at the start of a write, where an overridden `findOne` has its say before a 412 could tell of the row. */
+export async function findAdmitted(call: Call, subject: Subject, lock: boolean): Promise<Row> {
+  const row = await findRow(call, subject.key, { lock, isBare: true });
+  await checkFindOne(row, call);
+  return checkedRow(row, subject, call);
+}
+
+async function checkedRow(row: Row, { association }: Subject, call: Call): Promise<Row> {
   const { repository, request } = call;
-  const row = await findRow(call, key, { lock, isBare: true });
+  // The client's preconditions are about the row in its URI.
+  if (request.isPartOfWrite) return row;
   const isCompared = association && (namesTag(request) || 'if-none-match' in request.http.headers);
   const state = isCompared
     ? stateOfAssociation(call, row, association, await membersOf(row, association, request))

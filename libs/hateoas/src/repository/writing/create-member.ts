@@ -1,6 +1,8 @@
 import { ForbiddenException } from '@nestjs/common';
 import { isSearchable } from '../../core/model/model-search.js';
+import { isModel } from '../../core/model/model-state.js';
 import type { Association } from '../associations/association.js';
+import { narrowed } from '../associations/narrowed.js';
 import { userKeeper, valueOf } from '../associations/route-inquiry.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import type { Call, Repository } from '../reading/served-entity.js';
@@ -8,7 +10,7 @@ import { declaresKeys, namesLink } from '../shape/body-shape.js';
 import { asJson } from '../store/column-values.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import { findCurrent, transact } from './carry-out.js';
+import { findAdmitted, transact } from './carry-out.js';
 import { asInput } from './field-edit.js';
 import { Parent } from './parent.js';
 import { spellKey } from './references.js';
@@ -25,7 +27,7 @@ export async function createMember(
   const route = target.route('create');
   const create = async (): Promise<object> => {
     const subject = { key, association };
-    const owner = await findCurrent(call, subject, false);
+    const owner = await findAdmitted(call, subject, false);
     const question = {
       route,
       request,
@@ -47,7 +49,9 @@ export async function createMember(
       );
     await inner.completed(result);
     const serializers = await RouteSerializers.of(route, request, visit.http);
-    return isSearchable(result) ? serializers.model(result) : (result as object);
+    if (!isSearchable(result)) return result as object;
+    const { fields } = association.options;
+    return serializers.model(fields && isModel(result) ? narrowed(result, fields) : result);
   };
   return repository.overrides('transaction', hooks) ? transact(call, create) : create();
 }

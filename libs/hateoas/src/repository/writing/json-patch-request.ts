@@ -6,11 +6,11 @@ import { keyNamesOf } from '../../linking/exposed-resources.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { hasOtherInterceptors } from '../associations/route-serializers.js';
 import { applyOperations, type Operation, readOperations } from '../http/json-patch.js';
-import { checkBody, readJson } from '../http/request-body.js';
-import { fieldsByGet } from '../reading/own-document.js';
+import { checkBody, readJsonBody } from '../http/request-body.js';
 import type { Call, Repository } from '../reading/served-entity.js';
+import { shownByGet } from '../reading/shown-by-get.js';
 import { asJson } from '../store/column-values.js';
-import { fieldOf, pick } from '../store/row-keys.js';
+import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { mergePatchBetween } from './merge-patch.js';
 
@@ -39,9 +39,10 @@ export class JsonPatchRequest {
 
   /** Puts the merge patch in the place of the request's body. */
   static async announce(repository: Repository, request: RequestContext): Promise<void> {
-    const patch = new JsonPatchRequest(readOperations(await readJson(request.http)), repository, request);
+    const operations = readOperations(await readJsonBody(request, repository.definition.options));
+    const patch = new JsonPatchRequest(operations, repository, request);
     request.noteOf(JsonPatchRequest, () => ({ patch }));
-    patch.seen = await fieldsByGet(repository, patch.linkTo('findOne'), request);
+    patch.seen = await shownByGet({ repository, request }, patch.linkTo('findOne'));
     patch.first = patch.applyTo(patch.seen);
     patch.admitted = asJson(await patch.pastGuards(patch.first.meant)) as Row;
     Reflect.set(request.http, 'body', structuredClone(patch.admitted));
@@ -57,21 +58,20 @@ export class JsonPatchRequest {
 
   /**
    * @param given the body, as the application's code has left it
-   * @param shown the item as it is now, but for what interceptors do to it
+   * @param shown what a GET gives now
    */
-  async confirm(given: Row, shown: Row): Promise<Translation & { readonly shown: Row }> {
-    const { seen, first, repository, request } = this;
+  async confirm(given: Row, shown: Row): Promise<Translation> {
+    const { seen, first } = this;
     const changed = this.namesRead.find((name) => !isDeepStrictEqual(seen[name], fieldOf(shown, name)));
-    const isIntercepted = hasOtherInterceptors(repository.address.route, request.application);
-    const known = isIntercepted ? seen : pick(shown, Object.keys(seen));
-    if (changed === undefined) return { meant: given, patched: first.patched, shown: known };
-    // The operations can apply anew only where no code has had a say in their input or their result.
-    const again = !isIntercepted && isDeepStrictEqual(given, this.admitted) && this.applyTo(known);
+    if (changed === undefined) return { meant: given, patched: first.patched };
+    // The operations can apply anew only where no code has had a say in their result.
+    const isAsAdmitted =
+      !hasOtherInterceptors(this.repository.route('patch'), this.request.application) &&
+      isDeepStrictEqual(given, this.admitted);
+    const again = isAsAdmitted && this.applyTo(shown);
     if (again && Object.keys(again.meant).every((name) => Object.hasOwn(first.meant, name)))
-      return { ...again, meant: await this.pastGuards(again.meant), shown: known };
-    throw new ConflictException(
-      `${changed} has changed meanwhile, or is not shown as it is stored. Try again, or send a merge patch.`,
-    );
+      return { ...again, meant: await this.pastGuards(again.meant) };
+    throw new ConflictException(`${changed} has changed meanwhile. Try again.`);
   }
 
   /** The fields on whose values the merge patch depends. One that it only sets is not among them. */

@@ -6,7 +6,7 @@ import { type BodyField, type BodyShape, declaresKeys } from '../shape/body-shap
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { byKeys, byUris, namesKeys, type Reference, spellKey } from './references.js';
-import type { Current } from './shown-item.js';
+import type { Current } from './current-item.js';
 
 /** The fields of one body that name other rows. */
 export class LinkFields {

@@ -3,6 +3,7 @@ import type { Association } from '../associations/association.js';
 import type { Call } from '../reading/served-entity.js';
 import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.js';
 import type { Condition, Row } from '../store/store.js';
+import { planRemovals } from './orphans.js';
 import { type Consent, OtherEnd, type Pair } from './other-end.js';
 import type { Relinking } from './relinking.js';
 
@@ -27,6 +28,10 @@ export interface LinkPlan extends Relinking {
   readonly removed: readonly Row[];
   /** Whether the members that it does not name go without being read. */
   readonly removesUnseen: boolean;
+  /** Those of `removed` that stay in their table. */
+  readonly unlinked: readonly Row[];
+  /** Each deletes one of the others. */
+  readonly removals: readonly (() => Promise<unknown>)[];
   readonly parties: readonly Party[];
   /** Whether the database is still as the plan found it. */
   isCurrent(owner: Row | undefined): Promise<boolean>;
@@ -77,7 +82,10 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     mode === 'replace' && relation.holder !== 'self'
       ? await target.readable(found.removed, request)
       : found.removed;
-  if (removed.length > 0 && relation.holder === 'target' && !relation.isNullable)
+  const areOrphans = relation.deletesOrphans && removed.length > 0;
+  const removals = areOrphans ? await planRemovals(removed, association, request) : [];
+  const unlinked = areOrphans ? [] : removed;
+  if (unlinked.length > 0 && relation.holder === 'target' && !relation.isNullable)
     throw new ConflictException(
       `A ${target.store.type.name} cannot be taken out of "${name}", because it must belong somewhere. Move or delete it.`,
     );
@@ -91,7 +99,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     return consents.map((consent, index) => ({ ...consent, ...pairs[index]!, end: asked!, isAdded }));
   };
   const parties = [
-    ...(await partiesOf(end, withOwner(removed), false)),
+    ...(await partiesOf(end, withOwner(unlinked), false)),
     ...(await partiesOf(
       losers.length > 0 ? OtherEnd.ofOwner(association, repository) : undefined,
       losers,
@@ -102,7 +110,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
   const textOf = (difference: Difference): string => signatureOf(difference, association, call);
   const isCurrent = async (row: Row | undefined): Promise<boolean> =>
     textOf(await find(row)) === textOf(found);
-  return { ...relinking, conditions, added, removed, removesUnseen, parties, isCurrent };
+  return { ...relinking, conditions, added, removed, unlinked, removals, removesUnseen, parties, isCurrent };
 }
 
 /** The row that the owner points to now matters only if its controller is to be asked. */

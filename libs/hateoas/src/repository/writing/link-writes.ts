@@ -23,20 +23,21 @@ export class LinkWrites {
     private readonly manager: unknown,
   ) {
     this.keyHolders = new Set(
-      plan.association.relation.holder === 'target' ? [...plan.added, ...plan.removed] : [],
+      plan.association.relation.holder === 'target' ? [...plan.added, ...plan.unlinked] : [],
     );
   }
 
   get hasHooks(): boolean {
-    return this.plan.parties.some(({ hooks }) => hooks);
+    return this.plan.removals.length > 0 || this.plan.parties.some(({ hooks }) => hooks);
   }
 
   /** Locks the other rows that it changes or whose hooks it runs, and says whether the plan still holds. Writes nothing. */
   async lock(owner: Row | undefined): Promise<boolean> {
-    const { association, added, parties, conditions } = this.plan;
+    const { association, added, removed, parties, conditions } = this.plan;
     const { name, relation, target } = association;
     const { hasHooks } = this;
     await this.lockRows([...this.keyHolders], target.store, hasHooks);
+    if (relation.deletesOrphans) await this.lockRows(removed, target.store, false);
     if (owner) await this.checkMembers(owner);
     for (const end of new Set(parties.map((party) => party.end))) {
       const own = parties.filter((party) => party.end === end);
@@ -90,12 +91,13 @@ export class LinkWrites {
 
   /** Says whether the members changed. */
   async save(owner: Row): Promise<boolean> {
-    const { association, rows, added, removed, removesUnseen, parties } = this.plan;
+    const { association, rows, added, removed, unlinked, removals, removesUnseen, parties } = this.plan;
     const { relation, target } = association;
     const hadOthers = removesUnseen && (await relation.unlinkAllBut(owner, rows));
     if (relation.holder === 'junction') await relation.relink(owner, added, removed);
+    for (const remove of removals) await remove();
     const partyOf = new Map(parties.map((party) => [party.row, party]));
-    for (const members of relation.holder === 'target' ? [removed, added] : [])
+    for (const members of relation.holder === 'target' ? [unlinked, added] : [])
       for (const member of members) {
         const draft = target.store.draft(this.locked.get(member));
         draft.point(relation.inverse!, members === added ? owner : null);
@@ -113,11 +115,11 @@ export class LinkWrites {
   /** Checks that no row has left the caller's reach, and runs the other ends' last hook. */
   async conclude(created: Row | undefined): Promise<void> {
     if (created) await this.checkMembers(created);
-    const { association, added, removed, parties } = this.plan;
+    const { association, added, unlinked, parties } = this.plan;
     const { name, relation, target } = association;
     // An association's own scope may well depend on the link that is gone.
     const scopes = (await target.reach(this.call.request, false)).conditions;
-    const changed = relation.holder === 'self' ? [] : [...added, ...removed];
+    const changed = relation.holder === 'self' ? [] : [...added, ...unlinked];
     const checks = [
       ...scopes.map((scope) => [target.store, changed.map((row) => ({ row, scope }))] as const),
       ...[...new Set(parties.map(({ end }) => end))].map(

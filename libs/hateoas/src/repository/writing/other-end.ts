@@ -7,6 +7,7 @@ import type { Route } from '../../routes/route.js';
 import type { Association } from '../associations/association.js';
 import { type Outcome, userKeeper, valueOf, type Visit } from '../associations/route-inquiry.js';
 import type { Hooks } from '../associations/target-repository.js';
+import { ownAnswerFor } from '../reading/own-answer.js';
 import { Repository } from '../reading/served-entity.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Condition, Relation, Row, Store } from '../store/store.js';
@@ -100,6 +101,10 @@ export class OtherEnd {
     const route = this.routeFor(isAdded);
     if (!route || pairs.length === 0)
       return pairs.map(() => ({ http: request.http, hooks: undefined, scope: undefined }));
+    const { repository } = this;
+    // The rows that a request names have been read by its caller already.
+    for (const { row } of !isAdded && repository?.overrides('findOne') ? pairs : [])
+      if ('error' in (await ownAnswerFor(row, { repository: repository!, request }))) this.refuse(name);
     const question = this.question(route, isAdded, pairs[0]!.member, request);
     const forAll = await this.inquiry.once(question);
     const outcomes: Outcome<Consent>[] = forAll

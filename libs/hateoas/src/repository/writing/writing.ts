@@ -9,7 +9,7 @@ import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import type { Row } from '../store/store.js';
 import { planBody } from './body-plan.js';
-import { carryOut, findCurrent, transact } from './carry-out.js';
+import { carryOut, findAdmitted, findCurrent, withTransactions } from './carry-out.js';
 import { JsonPatchRequest } from './json-patch-request.js';
 import { type LinkPlan, planAll, planLinks } from './link-plan.js';
 import { NamedRows } from './named-rows.js';
@@ -17,7 +17,7 @@ import { byUris } from './references.js';
 import { type Wish, wishesOf, wishOf } from './relinking.js';
 import { hasWriteHooks } from './row-write.js';
 import { savedModels } from './saved-models.js';
-import { currentOf } from './shown-item.js';
+import { currentOf } from './current-item.js';
 
 export async function updateItem(
   call: Call,
@@ -30,8 +30,8 @@ export async function updateItem(
   const saved = await carryOut(call, { key }, async (row) => {
     const given = checkBody(body);
     const current = await currentOf(row!, call);
-    const { meant = given, ...seen } = (await patch?.confirm(given, current.shown)) ?? {};
-    const plan = await planBody(writing, meant, repository.shape, { ...current, ...seen });
+    const { meant = given, patched } = (await patch?.confirm(given, current.shown)) ?? {};
+    const plan = await planBody(writing, meant, repository.shape, { ...current, patched });
     const links = await planWishes(await wishesOf(plan, call, row), row, call);
     return { kind: 'update', values: plan.values, input: plan.input, links, readsMembers: !!patch };
   });
@@ -42,7 +42,7 @@ export async function updateItem(
 export function removeItem(call: Call, key: unknown): Promise<void> {
   const { repository, hooks, request } = call;
   const { store } = repository;
-  return transact(call, async (manager) => {
+  const remove = async (manager: unknown): Promise<void> => {
     const entity = await findCurrent(call, { key }, true);
     await store.complete([entity], hasWriteHooks(call) ? 'hooks' : 'remove');
     const draft = store.hidesRows && hasWriteHooks(call) ? store.draft(entity) : undefined;
@@ -58,6 +58,10 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
     await draft?.save();
     await store.remove(entity);
     await hooks.afterWrite(removal);
+  };
+  return withTransactions(call, async (inTransaction, isOpen) => {
+    if (repository.overrides('findOne')) await findAdmitted(call, { key }, isOpen);
+    await inTransaction(remove);
   });
 }
 

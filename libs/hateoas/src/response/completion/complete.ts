@@ -14,6 +14,6 @@ export function complete(
 ): MaybePromise<unknown> {
   const processing = new Processing(request);
   return after(processing.run(value, isWrittenNext), (processed) =>
-    expandRequested(processed, request, processing),
+    after(expandRequested(processed, request, processing), (whole) => request.application.screen(whole)),
   );
 }

@@ -23,7 +23,7 @@ export class Handling {
   /** Whether the handler or a cache has given a result. */
   wasReached = false;
   /** Set where the result depends on rules that a cache hit would skip. */
-  isPersonal = false;
+  isPersonal: boolean;
   /** What the interceptors were given, where they see models. */
   given: unknown = undefined;
   /** Set where only the start of the result was searched for models. */
@@ -37,7 +37,9 @@ export class Handling {
     readonly endpoint: Endpoint,
     readonly interceptors: readonly object[],
     readonly represents: boolean,
-  ) {}
+  ) {
+    this.isPersonal = request.isPartOfWrite;
+  }
 
   /** Whether an interceptor other than a class serializer gets the payloads. */
   get hasOwnInterceptors(): boolean {

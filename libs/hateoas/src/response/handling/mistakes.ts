@@ -6,25 +6,20 @@ import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HandlerCall } from '../../nest/hooks/handler-calls.js';
 import { isHttpRequest } from '../../nest/http-request.js';
 import type { Handling } from './handling.js';
-import { warnOnce } from './warnings.js';
 
 // Mistakes that would still give an answer, though not the one that was meant.
 
-const told = new WeakSet<object>();
 const cleared = new WeakSet<object>();
 
 /** For a handler of an application that has no `HateoasModule`. */
-export function warningOfNoModule({ args, invoke, router, controller }: HandlerCall): HandlerCall['invoke'] {
-  if (!isHttpRequest(args[0]) || told.has(router)) return invoke;
+export function refusingModels({ args, invoke, controller }: HandlerCall): HandlerCall['invoke'] {
+  if (!isHttpRequest(args[0])) return invoke;
   return async () => {
     const result = await invoke();
-    if (told.has(router) || !new ModelSearch(false, OBJECTS_AT_A_GLANCE).finds(result)) return result;
-    told.add(router);
-    warnOnce(
-      router,
-      `${controller.name} returns a model, but its application does not import HateoasModule. Without it, no processor or link guard runs. Add it to the imports of the root module.`,
+    if (!new ModelSearch(false, OBJECTS_AT_A_GLANCE).finds(result)) return result;
+    throw new Error(
+      `${controller.name} returns a model, but its application does not import HateoasModule. Without it, no processor runs, and no interceptor can filter the model. Add it to the imports of the root module.`,
     );
-    return result;
   };
 }
 

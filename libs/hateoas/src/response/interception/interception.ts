@@ -23,8 +23,13 @@ import { serializeData } from '../serialization/serialize-data.js';
 import { settlePromises } from '../serialization/settle-promises.js';
 
 /** Just inside the interceptors: gives what they are to see of the handler's result. */
-export function beforeInterceptors(result: unknown, handling: Handling): unknown {
+export function beforeInterceptors(given: unknown, handling: Handling): unknown {
   const { request, endpoint, interceptors, represents } = handling;
+  const { representation } = endpoint;
+  const result =
+    representation && isData(given) && !isModel(given)
+      ? request.application.screen(given, { type: representation.typeOrRel, mayWrap: !!representation.build })
+      : given;
   handling.passage = undefined;
   handling.wasReached = true;
   refuseSpreadModel(result, handling);
@@ -36,7 +41,7 @@ export function beforeInterceptors(result: unknown, handling: Handling): unknown
   }
   const onPersonal = (): boolean => (handling.isPersonal = true);
   return after(
-    request.run(() => represent(endpoint.representation!, result, request, onPersonal)),
+    request.run(() => represent(representation!, result, request, onPersonal)),
     (model) => {
       refuseSpreadModel(model, handling);
       const isFiltered = interceptors.length > 0 || dataSchemaOf(request) || hasToJson(result);
@@ -149,14 +154,14 @@ function withDataSchema(
 }
 
 /** An interceptor with a cache of its own answers with payloads whose models are gone. */
-export function warnIfSkipped(result: unknown, handling: Handling): void {
+export function checkSkipped(result: unknown, handling: Handling): void {
   const { endpoint, wasReached, represents, interceptors } = handling;
   const hasModels = represents || (endpoint.givesModels && handling.hidesModels);
-  if (!wasReached && hasModels && interceptors.length > 0 && isData(result))
-    warnOnce(
-      endpoint,
-      `An interceptor of ${endpoint.name} answered without its handler, so the answer has no links. Use CacheInterceptor, or cache in the service.`,
-    );
+  if (wasReached || !hasModels || interceptors.length === 0 || !isData(result)) return;
+  const message = `An interceptor of ${endpoint.name} answered without its handler, so the answer has no links. Use CacheInterceptor, or cache in the service.`;
+  // No client gets the plain answer of such a route, so its assembler may be all that hides a field.
+  if (endpoint.representation?.always) throw new Error(message);
+  warnOnce(endpoint, message);
 }
 
 /** A `toJSON` hides fields from the plain answer, as an interceptor does, and an assembler's copy of the row has none. */

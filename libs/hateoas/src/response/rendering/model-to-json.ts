@@ -35,7 +35,7 @@ function toJsonWith(application: HateoasApplication, model: object): unknown {
   const rendering = renderingOf(application);
   const resource = rendering
     .builder(request, false, linkVerdictsOf(application))
-    .document(withPendingSerializers(model, request));
+    .document(withPendingSerializers(application.screen(model), request));
   return toHal(resource, rendering.halFor(request));
 }
 

@@ -14,7 +14,6 @@ import {
 } from '../../nest/hooks/serializers.js';
 import { currentRequest } from '../../request/request-context.js';
 import { handlingOf } from '../handling/handling.js';
-import { warnOfHandler } from '../handling/warnings.js';
 import { deferSerializer } from './defer-serializer.js';
 import { serializeData } from './serialize-data.js';
 
@@ -97,10 +96,10 @@ function reportingCopies(serialize: Serialize, kind: SerializerKind): Serialize 
   return function (value, ...settings) {
     const made = modelsMade();
     const serialized = serialize.call(this, value, ...settings);
-    if (kind === 'class' && made !== modelsMade())
-      warnOfHandler(
-        (name) =>
-          `A getter or a @Transform made a model while the result of ${name} was serialised. The serializer takes such a model for plain data, and drops its links. Add it with embed() instead.`,
+    const endpoint = kind === 'class' && made !== modelsMade() && handlingOf(currentRequest())?.endpoint;
+    if (endpoint)
+      throw new Error(
+        `A getter or a @Transform made a model while the result of ${endpoint.name} was serialised. The serializer would take that model for plain data, and drop its links. Add it with embed() instead.`,
       );
     const passage = handlingOf(currentRequest())?.passage;
     return passage ? after(serialized, (copy) => (passage.sawCopy(value, copy), copy)) : serialized;

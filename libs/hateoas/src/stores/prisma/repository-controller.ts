@@ -16,7 +16,7 @@ import { checkModel, PRISMA } from './prisma-orm.js';
 export type RepositoryOptions<T> = OptionsOf<
   T,
   WhereOf<T> | Literals,
-  { [K in RelationOf<T>]?: AssociationOptions<WhereOf<TargetOf<T[K]>> | Literals> }
+  { [K in RelationOf<T>]?: AssociationOptions<WhereOf<TargetOf<T[K]>> | Literals, TargetOf<T[K]>> }
 >;
 
 /** One write, as `beforeWrite` and `afterWrite` see it. Its `manager` is the client of the transaction. */

@@ -17,7 +17,7 @@ type Where<T> = FindOptionsWhere<T> | FindOptionsWhere<T>[];
 export type RepositoryOptions<T> = OptionsOf<
   T,
   Where<T>,
-  { [K in keyof T & string]?: AssociationOptions<Where<TargetOf<T[K]>>> }
+  { [K in keyof T & string]?: AssociationOptions<Where<TargetOf<T[K]>>, TargetOf<T[K]>> }
 > & {
   /** The token of the `DataSource`. By default it is that class, as in `@nestjs/typeorm`. */
   dataSource?: InjectionToken;

@@ -87,7 +87,7 @@ export class Connection {
   }
 
   get isWriting(): boolean {
-    return this.isInTransaction || currentRequest()?.isRead === false;
+    return this.isInTransaction || !!currentRequest()?.isWriting;
   }
 
   /** Whether the application began the current transaction, at a level of its own choice. */

@@ -32,7 +32,7 @@ export class Connection {
     const { current } = this.transactions;
     if (current) return work(current);
     // A replica may lag, and a write must see the latest.
-    if (this.hasReplicas && !this.ambient && currentRequest()?.isRead === false) return this.onPrimary(work);
+    if (this.hasReplicas && !this.ambient && currentRequest()?.isWriting) return this.onPrimary(work);
     const { manager } = this.source;
     return this.transactions.inTurn(() => work(manager));
   }

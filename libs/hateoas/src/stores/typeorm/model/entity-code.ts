@@ -10,6 +10,7 @@ import { exposedPropertiesOf, transformationOf } from '../../../schema/transform
 
 const EVENTS = {
   load: ['afterLoad'],
+  insert: ['beforeInsert', 'afterInsert'],
   inserted: ['afterInsert'],
   update: ['beforeUpdate', 'afterUpdate'],
   remove: ['beforeRemove', 'afterRemove', 'beforeSoftRemove', 'afterSoftRemove'],

@@ -2,6 +2,7 @@ import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { inBatches } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import type { ColumnMetadata, RelationMetadata } from './describe-columns.js';
+import { announce, hasListeners } from './entity-code.js';
 import { referencedBy, Sql, valuesOf } from './sql.js';
 
 interface Junction {
@@ -19,7 +20,7 @@ export function junctionOf({ junctionEntityMetadata, isOwning }: RelationMetadat
     : { table, toOwner: inverseColumns, toMember: ownerColumns };
 }
 
-/** Writes the rows of junctions. It loads none. */
+/** Writes the rows of junctions. It loads none, unless a subscriber is to hear of each, as it would from `save`. */
 export class Junctions {
   constructor(
     private readonly source: DataSource,
@@ -39,7 +40,13 @@ export class Junctions {
         (member) => `(${[...stored(toOwner, owner), ...stored(toMember, member)].join(', ')})`,
       );
       const names = columns.map((column) => sql.column(column)).join(', ');
+      const heard = hasListeners(this.source, table, 'insert') ? batch : [];
+      for (const _ of heard) await announce(this.manager, 'BeforeInsert', table, undefined);
       await sql.run(this.manager, `INSERT INTO ${sql.table(table)} (${names}) VALUES ${rows.join(', ')}`);
+      for (const member of heard) {
+        const key = [...valuesOf(referencedBy(toOwner), owner), ...valuesOf(referencedBy(toMember), member)];
+        await announce(this.manager, 'AfterInsert', table, undefined, idOf(columns, key));
+      }
     }
   }
 
@@ -61,7 +68,25 @@ export class Junctions {
     const { table, toOwner, toMember } = junctionOf(relation);
     const sql = new Sql(this.source);
     const test = `${sql.refersTo(toOwner, [owner])} AND ${not} (${sql.refersTo(toMember, members)})`;
-    const { affected } = await sql.run(this.manager, `DELETE FROM ${sql.table(table)} WHERE ${test}`);
+    const rows = `FROM ${sql.table(table)} WHERE ${test}`;
+    const { records = [] } = hasListeners(this.source, table, 'remove')
+      ? await sql.run(this.manager, `SELECT * ${rows}`)
+      : {};
+    const tell = async (event: 'BeforeRemove' | 'AfterRemove'): Promise<void> => {
+      for (const raw of records) {
+        const key = table.columns.map((column): unknown =>
+          this.source.driver.prepareHydratedValue(raw[column.databaseName], column.referencedColumn!),
+        );
+        await announce(this.manager, event, table, undefined, undefined, idOf(table.columns, key));
+      }
+    };
+    await tell('BeforeRemove');
+    const { affected } = await sql.run(this.manager, `DELETE ${rows}`);
+    await tell('AfterRemove');
     return affected !== 0;
   }
+}
+
+function idOf(columns: readonly ColumnMetadata[], key: readonly unknown[]): Row {
+  return Object.fromEntries(columns.map(({ propertyName }, at) => [propertyName, key[at]]));
 }

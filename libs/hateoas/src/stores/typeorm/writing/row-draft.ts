@@ -143,7 +143,7 @@ export class RowDraft implements Draft {
   }
 
   private async update(writer: RowWriter, manager: EntityManager, touch: boolean): Promise<void> {
-    const { entity, metadata, previous } = this;
+    const { entity, metadata } = this;
     const isChanged = ([column, value]: [ColumnMetadata, unknown]): boolean => {
       const held = value === DEFAULT ? undefined : this.reader.heldIn(entity, column);
       return column.isUpdate && (held === undefined || valuesText([held]) !== valuesText([value]));
@@ -160,7 +160,7 @@ export class RowDraft implements Draft {
         event,
         metadata,
         entity,
-        previous,
+        this.storedWith(relations),
         columns.filter((each) => !each.isVirtual),
         relations,
       );
@@ -172,6 +172,18 @@ export class RowDraft implements Draft {
     if (cells.size > 0) await writer.update(entity, cells);
     else if (touch) await writer.touch(entity);
     await tell('AfterUpdate', cells);
+  }
+
+  /** The row as it was. As with `save`, a relation that changes has the key of its old row. */
+  private storedWith(relations: readonly RelationMetadata[]): Row {
+    const stored = copyRow(this.previous!, this.metadata);
+    for (const relation of relations.filter(({ isEager }) => !isEager)) {
+      const old: Row = {};
+      for (const column of relation.joinColumns)
+        column.referencedColumn!.setEntityValue(old, this.reader.heldIn(this.entity, column));
+      relation.setEntityValue(stored, this.reader.referenceOf(this.entity, relation) ? old : null);
+    }
+    return stored;
   }
 
   private async cells(columns: readonly ColumnMetadata[], manager: EntityManager): Promise<Cells> {

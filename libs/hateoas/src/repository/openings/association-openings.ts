@@ -1,0 +1,196 @@
+import { attempt } from '../../core/attempt.js';
+import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
+import { HateoasApplication } from '../../request/hateoas-application.js';
+import { Route } from '../../routes/route.js';
+import { Association } from '../associations/association.js';
+import { hasOtherInterceptors } from '../associations/route-serializers.js';
+import { Repository } from '../reading/served-entity.js';
+import { type BodyShape, namesLink } from '../shape/body-shape.js';
+import { isWrapped } from '../shape/handler-names.js';
+import { OtherEnd } from '../writing/other-end.js';
+import { listed, type Opening, requestLine } from './opening.js';
+import { describeCheck, RouteChecks } from './route-checks.js';
+
+/** The kinds of check that only their own route can run. */
+const UNASKED = ['middleware', 'interceptor'] as const;
+
+/** Where an association would pass by what protects its target on the target's own routes. */
+export function associationOpenings(
+  association: Association,
+  repository: Repository,
+  all: readonly Repository[],
+  checks: RouteChecks,
+): Opening[] {
+  const { name, options, target, handlers } = association;
+  const { controller, surroundings } = repository;
+  const { type } = target.store;
+  const isShaped = !!target.repository || !!attempt(() => surroundings.assemblerFor(type));
+  const openings = isShaped || options.fields ? [] : [allColumns(association, repository)];
+  if (options.scope) return openings;
+
+  const scope = `associations: { ${name}: { scope: (request) => ({ /* a condition on ${type.name} */ }) } }`;
+  const note = (route: Route, verb: string, unasked: readonly string[], advice = ''): void => {
+    if (unasked.length > 0)
+      openings.push({
+        controller,
+        problem: `${requestLine(route)} would ${verb} rows of ${type.name} without ${listed(unasked)}, which the library cannot run there.`,
+        cure: `Say which of those rows a caller may reach this way: ${scope}\n  If that is all of them, write scope: () => undefined.${advice}`,
+      });
+  };
+  const get = repository.route(handlers.get);
+  const reads = unaskedOnReads(association, repository, checks);
+  const columns =
+    options.fields || !isShaped
+      ? ''
+      : ' A scope hides no column. If that code does, also list the columns to show in "fields".';
+  note(get, 'show', reads, columns);
+  const inHook =
+    ' A scope checks no write. If that code does, first move its check into a guard or beforeWrite.';
+  if (options.create) {
+    const add = repository.route(handlers.add);
+    const create = (target.repository as Repository).route('create');
+    note(add, 'create', checks.lacked(create, [add], UNASKED).map(describeCheck), inHook);
+  }
+  const writers = writersOf(association, repository);
+  const writes = [
+    ...unaskedOnWrites(association, repository, writers, checks),
+    ...otherWriters(association, all),
+  ];
+  if (writers[0]) note(writers[0], 'link and unlink', writes, inHook);
+  return isShaped && !target.address && !options.fields
+    ? [...openings, ...unknownController(association, repository, all, checks)]
+    : openings;
+}
+
+function allColumns({ name, target, handlers }: Association, repository: Repository): Opening {
+  const { store, view } = target;
+  const columns = store.columns.filter((each) => view.column(each.name)).map((each) => each.name);
+  const key = store.primaryKey.filter((each) => columns.includes(each));
+  const unusable = repository.surroundings.unusableAssemblers(store.type);
+  const assemblers =
+    unusable.length > 0
+      ? `It cannot use ${listed(unusable)}: an assembler must call super(${store.type.name}), be the only one, and not be request-scoped`
+      : 'It has no assembler';
+  const rows = target.address
+    ? ''
+    : `\n  No guard of another controller protects those rows, unless it has @ExposesResourceFor(${store.type.name}).`;
+  return {
+    controller: repository.controller,
+    problem: `${requestLine(repository.route(handlers.get))} would show every column of ${store.type.name}: ${columns.join(', ')}. ${store.type.name} has no repository. ${assemblers}.`,
+    cure: `List the columns to show: associations: { ${name}: { fields: [${key.map((each) => `'${each}', `).join('')}…] } }${rows}`,
+  };
+}
+
+/** An assembler says what is shown of a row, and not to whom. Any hand-written item may be its own route. */
+function unknownController(
+  { name, target, handlers }: Association,
+  repository: Repository,
+  all: readonly Repository[],
+  checks: RouteChecks,
+): Opening[] {
+  const { application } = repository.surroundings;
+  const { controllers, routes } = application.routes;
+  const known = [...exposedControllers(application).values(), ...all.map(({ controller }) => controller)];
+  const get = repository.route(handlers.get);
+  const guarded = controllers
+    .filter((each) => !known.includes(each))
+    .flatMap((each) => itemRoutesOf(each, routes))
+    .filter((route) => checks.lacked(route, [get], ['guard', 'metadata', ...UNASKED]).length > 0);
+  if (guarded.length === 0) return [];
+  const type = target.store.type.name;
+  return [
+    {
+      controller: repository.controller,
+      problem: `${requestLine(get)} would show rows of ${type} without the checks of their own route. No controller says that it serves ${type}, and it may be ${listed(guarded.slice(0, 3).map((each) => each.controller.name))}.`,
+      cure: `Put @ExposesResourceFor(${type}) on the controller that does. If there is none, write: associations: { ${name}: { scope: () => undefined } }`,
+    },
+  ];
+}
+
+function unaskedOnReads(
+  { target, handlers }: Association,
+  repository: Repository,
+  checks: RouteChecks,
+): string[] {
+  const { application } = repository.surroundings;
+  const item = target.address?.route;
+  if (!item) {
+    const exposed = exposedControllers(application);
+    return target.store.subtypes
+      .flatMap(({ type }) => exposed.get(type) ?? exposed.get(application.names.collectionRel(type)) ?? [])
+      .map(({ name }) => `the rules of ${name}`);
+  }
+  const handWritten = target.repository ? rivalOf(item, application) : item;
+  const own = ['list', 'findOne', handlers.get].map((method) => repository.route(method));
+  return [
+    ...(handWritten ? [`the handler ${handWritten.name}`] : []),
+    ...checks.lacked(item, own, UNASKED).map(describeCheck),
+    // It is asked in a context of its own, whose providers no interceptor has filled.
+    ...((target.repository as Repository | undefined)?.isRequestScoped &&
+    hasOtherInterceptors(item, application)
+      ? ['what interceptors put into request-scoped providers']
+      : []),
+  ];
+}
+
+/** The routes of this controller that can change the link. */
+function writersOf(association: Association, repository: Repository): Route[] {
+  const { write, relation } = association;
+  const { create, update } = repository.shape;
+  const own = OtherEnd.ofOwner(association, repository);
+  const hasLink = (body: BodyShape | undefined): boolean =>
+    [...(body?.fields.values() ?? [])].some((field) => namesLink(field, relation));
+  return [
+    ...(write
+      ? [own?.routeFor(true) ?? repository.route(association.handlers.set), own?.routeFor(false)]
+      : []),
+    hasLink(create) && repository.route('create'),
+    hasLink(update) && repository.route('patch'),
+  ].filter((route) => !!route);
+}
+
+function unaskedOnWrites(
+  association: Association,
+  repository: Repository,
+  writers: readonly Route[],
+  checks: RouteChecks,
+): string[] {
+  const { relation } = association;
+  const target = association.target.repository as Repository | undefined;
+  const end = OtherEnd.ofTarget(association, repository);
+  const theirs = [end?.routeFor(true), end?.routeFor(false)].filter((route) => !!route);
+  const overridden = (['patch', 'replace'] as const).filter((method) => end && target?.overrides(method));
+  const removal =
+    relation.deletesOrphans && target?.definition.options.remove ? [target.route('remove')] : [];
+  return [
+    ...overridden.map((method) => `the handler ${target!.controller.name}.${method}`),
+    ...theirs
+      .filter(({ handler }) => end!.association && isWrapped(handler!))
+      .map(({ name }) => `the decorator around ${name}`),
+    ...[...theirs, ...removal].flatMap((route) => checks.lacked(route, writers, UNASKED)).map(describeCheck),
+  ];
+}
+
+/** Only the controller that links lead to is asked, and an entity may have a second, as for administrators. */
+function otherWriters({ options, relation, target }: Association, all: readonly Repository[]): string[] {
+  const canWrite = ({ definition }: Repository): boolean =>
+    (relation.holder === 'target' && !!definition.options.update) ||
+    !!definition.options.associations?.[relation.inverse?.name ?? '']?.write;
+  return all
+    .filter(
+      (each) =>
+        options.write === true &&
+        each !== target.repository &&
+        each.definition.type === target.store.type &&
+        canWrite(each),
+    )
+    .map(({ controller }) => `the rules of ${controller.name}`);
+}
+
+/** A route that Nest binds first at the same path takes the requests. */
+function rivalOf(item: Route, { routes }: HateoasApplication): Route | undefined {
+  const placeOf = ({ variants: [first], hosts }: Route): string =>
+    [first!.pattern.shape, first!.version, ...hosts].join(' ');
+  const first = routes.routes.find((route) => route.answers('GET') && placeOf(route) === placeOf(item));
+  return first?.controller === item.controller ? undefined : first;
+}

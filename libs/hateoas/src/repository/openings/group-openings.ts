@@ -1,0 +1,85 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Route } from '../../routes/route.js';
+import { Association } from '../associations/association.js';
+import { Repository } from '../reading/served-entity.js';
+import { searchHandler } from '../shape/handler-names.js';
+import { listed, type Opening, requestLine } from './opening.js';
+import { describeCheck, type RouteCheck, RouteChecks } from './route-checks.js';
+
+const REFUSING = ['guard', 'metadata', 'middleware'] as const;
+
+/** Where one route of a repository has a check, and another that gives or changes the same rows does not. */
+export function groupOpenings(repository: Repository, checks: RouteChecks): Opening[] {
+  const { controller, definition, associations } = repository;
+  const { searches = {}, update } = definition.options;
+  const [list, findOne] = [repository.route('list'), repository.route('findOne')];
+  const routesOf = (...names: (keyof Association['handlers'])[]): Route[] =>
+    [...associations.values()]
+      .flatMap(({ handlers }) => names.map((name) => handlers[name]))
+      .filter((method) => method in controller.prototype)
+      .map((method) => repository.route(method));
+  const compare = (
+    group: 'read' | 'update',
+    route: Route,
+    others: readonly Route[],
+    kinds: readonly RouteCheck['kind'][],
+  ): Opening[] =>
+    checks.lacked(route, others, kinds).map((check) => {
+      const open = others.filter((other) =>
+        checks.lacked(route, [other], kinds).some((each) => isDeepStrictEqual(each, check)),
+      );
+      const problem = `${requestLine(route)} has ${describeCheck(check)}, but ${listed(open.map(requestLine))} would be open without it.`;
+      return { controller, problem, cure: cureFor(check, group, route) };
+    });
+
+  // A list with checks of its own has been thought of. The guards of `findOne` are asked for its associations.
+  const isListPlain = checks.lacked(list, [findOne], REFUSING).length === 0;
+  const searchRoutes = Object.keys(searches).map((name) => repository.route(searchHandler(name)));
+  const reads = [
+    ...compare('read', list, searchRoutes, REFUSING),
+    ...compare('read', findOne, isListPlain ? [list, ...searchRoutes] : [], REFUSING),
+    ...compare('read', findOne, routesOf('get', 'getMember'), ['middleware']),
+  ];
+  if (!update) return reads;
+  const items = [repository.route('patch'), repository.route('replace')];
+  const writers = [...items, ...routesOf('set', 'add', 'clear', 'removeMember')];
+  const writes = items.flatMap((route) => compare('update', route, writers, [...REFUSING, 'interceptor']));
+  return [...reads, ...writes, ...overrideOpenings(repository)];
+}
+
+function cureFor({ kind, name }: RouteCheck, group: string, { controller, methodName }: Route): string {
+  if (kind === 'middleware')
+    return `Apply it to the whole controller: consumer.apply(${name || '…'}).forRoutes(${controller.name})`;
+  const enhancer = /^[A-Z]\w*$/.test(name) && name !== 'Object' ? name : '…';
+  const decorator = {
+    guard: `UseGuards(${enhancer})`,
+    interceptor: `UseInterceptors(${enhancer})`,
+    metadata: '/* the decorator, without its @ */',
+  }[kind];
+  return `Take it off ${methodName}, and give it to RepositoryController for the whole group: decorators: { ${group}: [${decorator}] }`;
+}
+
+/** The code of an overriding method runs for its own route alone. */
+function overrideOpenings(repository: Repository): Opening[] {
+  const { controller, definition, associations } = repository;
+  const methods = ['patch', 'replace'] as const;
+  const [own, other] = methods.filter((method) => repository.declares(method));
+  if (!own) return [];
+  const hook = `protected override beforeWrite(change: Change<${definition.type.name}>) { … }`;
+  const missing = methods.find((method) => method !== own)!;
+  if (!other)
+    return [
+      {
+        controller,
+        problem: `${own} is overridden, but ${requestLine(repository.route(missing))} would change the same rows without its code.`,
+        cure: `Override ${missing}(key, body) with the same checks. Or delete the override, and check every write in one place: ${hook}`,
+      },
+    ];
+  return [...associations.values()]
+    .filter(({ write, options }) => write && !options.scope)
+    .map(({ name, handlers }) => ({
+      controller,
+      problem: `patch and replace are overridden, but ${requestLine(repository.route(handlers.set))} would change the row without their code.`,
+      cure: `Delete the overrides, and check every write in one place: ${hook}\n  If they need not run for a link, say so: associations: { ${name}: { scope: () => undefined } }`,
+    }));
+}

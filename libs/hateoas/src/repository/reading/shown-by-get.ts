@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import { attempt } from '../../core/attempt.js';
+import type { Link } from '../../core/link/link.js';
+import { HAL } from '../../core/media/hal/hal.renderer.js';
+import { withoutReservedKeys } from '../../core/media/resource.js';
+import { isListed, isPlainObject } from '../../core/model/type.js';
+import { RequestContext } from '../../request/request-context.js';
+import { UNEMBEDDED } from '../associations/asking.js';
+import { processedPayload } from '../associations/processed.js';
+import { RelatedRows } from '../associations/related-rows.js';
+import { userKeeper, valueOf } from '../associations/route-inquiry.js';
+import { hasOtherInterceptors, RouteSerializers } from '../associations/route-serializers.js';
+import { visibleIds } from '../associations/visible-ids.js';
+import { asJson } from '../store/column-values.js';
+import type { Row } from '../store/store.js';
+import type { Call } from './served-entity.js';
+
+const MAX_ENVELOPES = 3;
+
+const PRECONDITION = /^if-/;
+
+type Caller = Pick<Call, 'repository' | 'request'>;
+
+/**
+ * The fields that a GET of an item would give this caller, as JSON. There are none where a guard refuses.
+ * A write must not take the absence of a field, or its mask, for a change.
+ * @param row the item's own, if it has been read. That spares the GET where no code is on the GET's way alone
+ */
+export async function shownByGet(caller: Caller, item: Link, row?: Row): Promise<Row> {
+  const { repository, request } = caller;
+  const { route } = repository.address;
+  const hasOwnCode =
+    repository.overrides('findOne') ||
+    !!repository.definition.options.decorators?.read?.length ||
+    hasOtherInterceptors(route, request.application);
+  if (!row || hasOwnCode) return runGet(caller, item);
+  const payload = await processedPayload(() => repository.items.model(row, UNEMBEDDED), request);
+  for (const association of repository.associations.values()) {
+    const names = association.relation.idFields.filter((name) => isListed(payload, name));
+    if (names.length === 0) continue;
+    const ids = await visibleIds(row, association, new RelatedRows(repository.store, request), request)();
+    for (const name of names) payload[name] = ids[name];
+  }
+  return asJson((await RouteSerializers.of(route, request, request.http)).data(payload)) as Row;
+}
+
+/** Goes through the guards and the interceptors of the item's route. */
+async function runGet({ repository, request }: Caller, item: Link): Promise<Row> {
+  const question = { route: repository.address.route, request, step: userKeeper(request) };
+  const [outcome] = await repository.surroundings.inquiry.each(question, [item]);
+  const visit = valueOf(outcome!)?.value;
+  if (!visit) return {};
+  const { http, context, resume } = visit;
+  const headers = Object.fromEntries(
+    Object.entries(http.headers).filter(([name]) => !PRECONDITION.test(name)),
+  );
+  // No cache may answer it, nor keep it for others.
+  const url = `${http.url}${http.url.includes('?') ? '&' : '?'}_=${randomUUID()}`;
+  Object.assign(http, { url, originalUrl: url, headers: { ...headers, accept: HAL.mediaType } });
+  const get = RequestContext.begin(request.application, http, context.switchToHttp().getResponse());
+  get.isPartOfWrite = true;
+  const answer = await resume(() => get.run(() => repository.callHandler('findOne', visit, true)));
+  const document = typeof answer === 'string' ? attempt(() => JSON.parse(answer) as unknown) : asJson(answer);
+  const fields = itemIn([document], MAX_ENVELOPES) ?? document;
+  return isPlainObject(fields) ? (withoutReservedKeys(fields) as Row) : {};
+}
+
+/** An interceptor may have put it into an envelope. */
+function itemIn(values: readonly unknown[], levels: number): unknown {
+  const objects = values.filter(isPlainObject);
+  const item = objects.find((each) => '_links' in each);
+  return item ?? (levels > 0 ? itemIn(objects.flatMap(Object.values), levels - 1) : undefined);
+}

@@ -1,0 +1,30 @@
+import { ConflictException, ForbiddenException } from '@nestjs/common';
+import { RequestContext } from '../../request/request-context.js';
+import { Association } from '../associations/association.js';
+import { userKeeper, valueOf } from '../associations/route-inquiry.js';
+import { Repository } from '../reading/served-entity.js';
+import type { Row } from '../store/store.js';
+
+/**
+ * Where the ORM deletes a member that is taken out, that is a DELETE to the member's own controller.
+ * This asks its guards, and gives what is then to run inside the write's transaction.
+ */
+export async function planRemovals(
+  rows: readonly Row[],
+  { name, target }: Association,
+  request: RequestContext,
+): Promise<(() => Promise<unknown>)[]> {
+  const repository = target.repository as Repository | undefined;
+  const deletes = `Taking a ${target.store.type.name} out of "${name}" deletes it`;
+  if (!repository?.definition.options.remove)
+    throw new ConflictException(`${deletes}, and none can be deleted.`);
+  const question = { route: repository.route('remove'), request, step: userKeeper(request) };
+  const links = rows.map((row) => repository.linkTo('remove', row, 'self'));
+  return (await repository.surroundings.inquiry.each(question, links)).map((outcome) => {
+    const visit = valueOf(outcome)?.value;
+    if (!visit) throw new ForbiddenException(`${deletes}, which you may not do.`);
+    const inner = request.seenAs(visit.http);
+    inner.isPartOfWrite = true;
+    return () => visit.resume(() => inner.run(() => repository.callHandler('remove', visit)));
+  });
+}
