@@ -45,6 +45,15 @@ export default defineConfig({
           globalSetup: 'test/support/database-servers.ts',
         },
       },
+      {
+        extends: true,
+        test: {
+          name: 'databases-schema',
+          include: ['test/repository/*.spec.ts'],
+          provide: { schema: 'library' },
+          globalSetup: 'test/support/database-servers.ts',
+        },
+      },
       ...Object.entries({ postgres: 'postgres', mariadb: 'mariadb', sqlite: 'sqljs' }).map(
         ([name, database]) => ({
           extends: true as const,

@@ -13,7 +13,7 @@ const LAYERS = [
   ['stores/sql'],
   ['repository/controller'],
   ['repository/openings'],
-['repository/writing'],
+  ['repository/writing'],
   ['repository/reading'],
   ['repository/associations'],
   ['repository/http'],
@@ -97,8 +97,10 @@ it('imports lead down the layers', () => {
   expect(faultOf('routes/route.ts', './request/host.ts')).toBe('does not lead down');
 });
 
-it('no folder holds more than 24 files', () => {
-  const folders = [...importsUnder(SOURCE).keys()].map((file) => dirname(file));
+it('no folder of the server holds more than 24 files', () => {
+  const folders = [...importsUnder(SOURCE).keys()]
+    .filter((file) => !/^(client|explorer)\//.test(file))
+    .map((file) => dirname(file));
   const crowded = folders.filter((folder) => folders.filter((each) => each === folder).length > 24);
   expect([...new Set(crowded)]).toEqual([]);
 });

@@ -306,7 +306,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     for (const answer of [await json('/'), await json('/')]) expect(answer).toEqual({ calls: 1, _links });
   });
 
-  it('warns of a model that a getter makes inside the serializer', async () => {
+  it('refuses a model that a getter makes inside the serializer', async () => {
     class Box {
       @Expose() get author() {
         return EntityModel.of({ id: 1 }, self);
@@ -320,7 +320,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
         providers: [{ provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor }],
       },
     );
-    await json('/');
+    expect((await json('/')).statusCode).toBe(500);
     expect(logs).toEqual([expect.stringMatching(/made a model while the result of RootController.root/)]);
   });
 

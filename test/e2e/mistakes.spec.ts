@@ -83,7 +83,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
   /* oxlint-enable typescript/no-misused-spread */
 
   it.each([undefined, serializing])(
-    'warns once of an application that lacks the module',
+    'sends no model from an application that lacks the module',
     async (configure) => {
       @Controller()
       class Api {
@@ -98,12 +98,13 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
         }
       }
       const { get, logs } = await startApp(adapter, { options: false, controllers: [Api, Rows], configure });
-      await get('/plain');
-      expect(logs).toEqual([]);
-      for (const path of ['/all', '/one', '/all']) await get(path);
-      expect(logs).toEqual([
-        expect.stringMatching(/^Api returns a model, but its application does not import HateoasModule/),
-      ]);
+      expect([(await get('/plain')).status, logs]).toEqual([200, []]);
+      for (const path of ['/all', '/one']) expect((await get(path)).status).toBe(500);
+      expect(logs).toEqual(
+        Array(2).fill(
+          expect.stringMatching(/Api returns a model, but its application does not import HateoasModule/),
+        ),
+      );
     },
   );
 

@@ -597,7 +597,7 @@ it("shows a repository's association through an assembler and a controller that 
     @ManyToOne(() => Owner) owner!: Owner;
   }
   @Controller('pets')
-  class Pets extends RepositoryController(Pet, { associations: { owner: {} } }) {}
+  class Pets extends RepositoryController(Pet, { associations: { owner: { scope: () => undefined } } }) {}
   @Controller('owners')
   @ExposesResourceFor('owners')
   class Owners {
@@ -620,14 +620,11 @@ it("shows a repository's association through an assembler and a controller that 
   class First extends assemblerOf('owners') {}
   class Second extends assemblerOf('owners') {}
   for (const unusable of [[Scoped], [First, Second]]) {
-    const { get, logs } = await startApp('express', {
+    const starting = startApp('express', {
       controllers: [Pets, Owners],
       providers: [...unusable, providers[1]!],
     });
-    expect([(await get('/pets/1/owner')).status, logs.join()]).toEqual([
-      200,
-      expect.stringContaining(`cannot use ${unusable.map(({ name }) => name).join(' or ')}.`),
-    ]);
+    await expect(starting).rejects.toThrow(`cannot use ${unusable.map(({ name }) => name).join(' and ')}:`);
   }
   expect([await json('/pets/1/owner'), (await json('/pets/1?expand=owner'))._embedded.owner]).toEqual([
     owner,

@@ -61,6 +61,21 @@ describe(`an extended client on ${DATABASE}`, () => {
     ]);
   });
 
+  it.each(['user', '$allModels'])(
+    'does not start where a model extension replaces findMany of %s',
+    async (name) => {
+      const extended = client().$extends({ model: { [name]: { findMany: () => Promise.resolve([]) } } });
+      await expect(start([posts(), users()], extended)).rejects.toThrow(
+        /replaces \w+.findMany.*Make it a "query" extension/,
+      );
+    },
+  );
+
+  it('does not start with a client that cannot undo a write inside a transaction', async () => {
+    const old = Object.assign(client(), { _clientVersion: '7.4.2' });
+    await expect(start([posts(), users()], old)).rejects.toThrow(/Prisma 7.4.2 cannot undo.*Upgrade to 7.5/);
+  });
+
   it.each<[string, (where: object) => object]>([
     ['a field', (where) => ({ ...where, authorId: 1 })],
     ['a field first', (where) => ({ authorId: 1, ...where })],

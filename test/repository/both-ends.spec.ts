@@ -157,7 +157,7 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
     await refused(403, 'PUT', '/users/1/posts', []);
   });
 
-  it("warns of middleware on the other end's writes", async () => {
+  it("does not start with middleware on the other end's writes", async () => {
     @Module({})
     class Routes {
       configure(consumer: any) {
@@ -165,16 +165,18 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
         consumer.apply(login).forRoutes({ path: 'clubs/:id/members', method: RequestMethod.POST });
       }
     }
-    const { logs } = await start({
+    const starting = start({
       clubs: { associations: { members: { write: true } } },
       setup: { imports: [Routes] },
     });
-    expect(logs).toEqual([expect.stringMatching(/"clubs" links rows of Club without the middleware login/)]);
+    await expect(starting).rejects.toThrow(
+      /UsersController: POST .users.:id.clubs would link .* without the middleware login/,
+    );
   });
 
-  it('warns of an overridden patch at the other end, and of a second controller', async () => {
+  it('does not start with an overridden patch at the other end, or a second controller', async () => {
     const posts = { update: input, associations: { author: { write: true } } };
-    const { logs } = await serve(database, 'express', {
+    const starting = serve(database, 'express', {
       controllers: [
         controllerAt('users', RepositoryController(User, { associations: { posts: { write: true } } })),
         controllerAt(
@@ -186,7 +188,7 @@ describe.each(DATABASES)('both ends of a link on %s', (type) => {
         controllerAt('admin', RepositoryController(Post, { update: input })),
       ],
     });
-    expect(logs).toEqual([expect.stringMatching(/PostsController.patch and the rules of AdminController/)]);
+    await expect(starting).rejects.toThrow(/PostsController.patch and the rules of AdminController/);
   });
 
   it('validates a patch with the links that the row has', async () => {

@@ -44,7 +44,8 @@ describe.each(SETTINGS)("a repository's controller on %s and %s", (type, adapter
     class Books extends RepositoryController(Book, BOOK_OPTIONS) {}
     const { json } = await start({
       controllers: [Books],
-      options: options,
+      options,
+      isOneWay: true,
     });
     const [{ properties }] = Object.values<any>((await json('/books/1', FORMS))._templates);
     const values = Object.fromEntries(properties.map(({ name, value }: any) => [name, value]));

@@ -10,6 +10,7 @@ import {
   IsString,
 } from 'class-validator';
 import { z } from 'zod';
+import { controllerAt } from './controller-at.js';
 import { Author, Book, Cover, Line, Order, Product, Publisher, Shelf, Tag } from './entities.js';
 import { RepositoryController, where } from './orm.js';
 
@@ -35,6 +36,7 @@ class SinceDto {
 export const BOOK_OPTIONS = {
   create: BookDto,
   update: BookDto,
+  jsonPatch: true,
   remove: true,
   filterable: ['genre', 'year', 'signed', 'published', 'copies'],
   sortable: ['title', 'genre', 'year'],
@@ -146,4 +148,12 @@ export const CONTROLLERS = [
   OrdersController,
   ProductsController,
   LinesController,
+];
+
+/** The books' targets with no way back, for a books' controller with code that an association could not run. */
+export const ONE_WAY = [
+  controllerAt('authors', RepositoryController(Author)),
+  controllerAt('tags', RepositoryController(Tag, { key: ['code'] })),
+  controllerAt('covers', RepositoryController(Cover)),
+  controllerAt('shelves', RepositoryController(Shelf, { key: ['room', 'slot'] })),
 ];

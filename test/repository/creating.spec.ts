@@ -193,24 +193,23 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
       await other.refused(403, 'POST', '/orders/2/lines', { quantity: 1 });
     });
 
-    it('warns that global interceptors cannot fill the providers of a request-scoped target', async () => {
-      const { logs } = await start({
+    it('does not start where interceptors may fill the providers of a request-scoped target', async () => {
+      const starting = start({
         controllers: [books({}, {}, Controller({ path: 'books', scope: Scope.REQUEST })), authors()],
         configure: (app: any) =>
           app.useGlobalInterceptors({ intercept: (_: any, next: any) => next.handle() }),
       });
-      expect(logs.join()).toContain('without what interceptors put into request-scoped providers');
+      await expect(starting).rejects.toThrow('without what interceptors put into request-scoped providers');
     });
 
     it('says so where it cannot keep its promises', async () => {
       const interceptor = UseInterceptors({ intercept: (_: any, next: any) => next.handle() });
-      const { logs, send } = await start({
-        controllers: [books({ decorators: { create: [interceptor] } }, { create: () => ({}) }), authors()],
-      });
+      await expect(
+        start({ controllers: [books({ decorators: { create: [interceptor] } }), authors()] }),
+      ).rejects.toThrow('POST /authors/:id/books would create rows of Book without an unnamed interceptor');
+      const { logs, send } = await start({ controllers: [books({}, { create: () => ({}) }), authors()] });
       expect((await send('POST', '/authors/1/books', { title: 'x' })).status).toBe(500);
-      expect(logs.join()).toMatch(
-        /"books" creates rows of Book without the interceptor.*did not call super.create/,
-      );
+      expect(logs.join()).toMatch(/did not call super.create/);
       await expect(
         start({ controllers: [books({ create: undefined, bulk: false }), authors()] }),
       ).rejects.toThrow(/has the option "create"/);

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { DataSource } from 'typeorm';
+import { DataSource, DefaultNamingStrategy } from 'typeorm';
 import { afterAll, beforeAll, inject } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
 import { isPrisma, orm } from './orm.js';
@@ -19,6 +19,39 @@ export const DATABASES: string[] = isPrisma
 /** On SQLite, Prisma has no lengths, and no types for a UUID, a day or a time of day. */
 export const hasNativeTypes = !isPrisma || !DATABASES.includes('sqljs');
 export const SETTINGS = DATABASES.flatMap((type) => ADAPTERS.map((adapter) => [type, adapter] as const));
+
+/** One project runs the suite with its tables in this schema, and with snake case for their columns. */
+const SCHEMA: string | undefined = inject('schema' as never);
+const snakeCase = (name: string) => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+/** For a name that an entity spells out. */
+export const columnNamed = (name: string) => (SCHEMA ? snakeCase(name) : name);
+const camelCase = (name: string) =>
+  name.replace(/_(?!ancestor|descendant)([a-z])/g, (_, letter) => letter.toUpperCase());
+
+class SnakeCase extends DefaultNamingStrategy {
+  override columnName(...args: Parameters<DefaultNamingStrategy['columnName']>) {
+    return snakeCase(super.columnName(...args));
+  }
+  override joinColumnName(relation: string, column: string) {
+    return snakeCase(super.joinColumnName(relation, column));
+  }
+  override joinTableColumnName(table: string, property: string, column?: string) {
+    return snakeCase(super.joinTableColumnName(table, property, column));
+  }
+}
+
+/** The tests' own SQL has the default names. Only its own connection knows the schema. */
+function inSchema(source: DataSource, text: string) {
+  return source.transaction(async (manager) => {
+    await manager.query(`SET LOCAL search_path = ${SCHEMA}, public`);
+    const rows = await manager.query(text.replace(/"\w+"(?=(?:[^']*'[^']*')*[^']*$)/g, snakeCase));
+    return rows.map((row: any) =>
+      row?.constructor === Object
+        ? Object.fromEntries(Object.entries(row).map(([name, value]) => [camelCase(name), value]))
+        : row,
+    );
+  });
+}
 
 /** The options of a new, empty database. */
 export async function createDatabase(type: string): Promise<any> {
@@ -39,7 +72,11 @@ export async function createDatabase(type: string): Promise<any> {
   }).initialize();
   await admin.query(`CREATE DATABASE ${database}`);
   await admin.destroy();
-  return { ...server, database };
+  if (!SCHEMA) return { ...server, database };
+  const own = await new DataSource({ ...server, database }).initialize();
+  await own.query(`CREATE SCHEMA ${SCHEMA}`);
+  await own.destroy();
+  return { ...server, database, schema: SCHEMA, namingStrategy: new SnakeCase() };
 }
 
 /** One database for the tests of a `describe`. It records each query. */
@@ -64,7 +101,7 @@ export function useDatabase(type: string, entities: Function[]) {
           await source.query(`DELETE FROM ${table}`);
         return source.query('PRAGMA foreign_keys = ON');
       }
-      if (type === 'postgres') return source.query(`TRUNCATE ${tables.join()} RESTART IDENTITY`);
+      if (type === 'postgres') return database.sql(`TRUNCATE ${tables.join()} RESTART IDENTITY`);
       await source.transaction(async (manager) => {
         await manager.query('SET FOREIGN_KEY_CHECKS = 0');
         for (const table of tables) await manager.query(`TRUNCATE ${table}`);
@@ -73,16 +110,17 @@ export function useDatabase(type: string, entities: Function[]) {
     },
     /** Runs SQL whose names stand in double quotes. */
     sql: (text: string): Promise<any[]> =>
-      database.source.query(
-        type === 'mariadb' ? text.replace(/"(\w+)"(?=(?:[^']*'[^']*')*[^']*$)/g, '`$1`') : text,
-      ),
+      SCHEMA
+        ? inSchema(database.source, text)
+        : database.source.query(
+            type === 'mariadb' ? text.replace(/"(\w+)"(?=(?:[^']*'[^']*')*[^']*$)/g, '`$1`') : text,
+          ),
     /** Every row of every table, to show that a request changed nothing. */
     async dump() {
-      const { source } = database;
       const rows = [];
       for (const tableName of database.tables())
         rows.push(
-          (await source.query(`SELECT * FROM ${source.driver.escape(tableName)}`))
+          (await database.sql(`SELECT * FROM "${tableName}"`))
             .map((row: object) => JSON.stringify(row))
             .sort(),
         );

@@ -22,7 +22,9 @@ class Ship {
 }
 
 @Controller('ships')
-class Ships extends RepositoryController(Ship, { associations: { usual: {}, unselected: {}, long: {} } }) {}
+class Ships extends RepositoryController(Ship, {
+  associations: { usual: { fields: ['id'] }, unselected: { fields: ['id'] }, long: { fields: ['id'] } },
+}) {}
 
 describe.each(DATABASES)('foreign keys on %s', (type) => {
   const database = useDatabase(type, [Port, Ship]);

@@ -5,7 +5,7 @@ import { startApp } from '../support/app.js';
 import { CONTROLLERS } from './controllers.js';
 import { createDatabase, DATABASES, SETTINGS } from './databases.js';
 import { ENTITIES } from './entities.js';
-import { provideDatabase, URI_LIST, useLibrary } from './library.js';
+import { JSON_PATCH, provideDatabase, URI_LIST, useLibrary } from './library.js';
 import { isPrisma } from './orm.js';
 
 describe.each(SETTINGS)("a repository's HTTP on %s and %s", (type, adapter) => {
@@ -88,7 +88,13 @@ it.skipIf(isPrisma).each(DATABASES.filter((type) => type !== 'sqljs'))(
     // A replica that lags for ever.
     const [master, replica] = [await createDatabase(type), await createDatabase(type)];
     await startOn(replica);
-    const { send, get } = await startOn({ type, replication: { master, slaves: [replica] } });
+    const { schema, namingStrategy } = master;
+    const { send, get } = await startOn({
+      type,
+      schema,
+      namingStrategy,
+      replication: { master, slaves: [replica] },
+    });
     await send('POST', '/authors', { name: 'Ann' });
     await send('POST', '/books', { title: 'New' });
     const patched = await send('PATCH', '/books/1?expand=author', { year: 1, author: '/authors/1' });
@@ -97,5 +103,7 @@ it.skipIf(isPrisma).each(DATABASES.filter((type) => type !== 'sqljs'))(
       'Ann',
       404,
     ]);
+    const operations = [{ op: 'copy', from: '/title', path: '/isbn' }];
+    expect((await send('PATCH', '/books/1', operations, JSON_PATCH)).body.isbn).toBe('New');
   },
 );

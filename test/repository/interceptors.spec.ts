@@ -22,7 +22,8 @@ import { isPrisma, RepositoryController, served, where } from './orm.js';
 const RUNS = Number(process.env.RUNS ?? 40);
 
 describe.each(SETTINGS)('a repository behind interceptors, on %s and %s', (type, adapter) => {
-  const { database, start } = useLibrary(type, adapter);
+  const { database, start: startAny } = useLibrary(type, adapter);
+  const start = (setup: object) => startAny({ ...setup, isOneWay: true });
   const books = (embed: boolean, ...decorators: ClassDecorator[]) =>
     controllerAt(
       'books',

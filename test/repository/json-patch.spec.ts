@@ -20,11 +20,24 @@ import { isPrisma, RepositoryController } from './orm.js';
 
 const set = (path: string, value: unknown, op = 'replace') => ({ op, path, value });
 
+// What an overridden `patch` needs beside it.
+const UNLINKED = { ...BOOK_OPTIONS, associations: {}, projections: {} };
+const replace = () => Promise.reject(new ForbiddenException());
+
 describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
-  const { database, start } = useLibrary(type, adapter);
-  const serve = async (methods?: object, ...decorators: ClassDecorator[]) => {
+  const { database, start: startAny } = useLibrary(type, adapter);
+  const start = (setup: object) => startAny({ ...setup, isOneWay: true });
+  const serve = async (methods: object = {}, ...decorators: ClassDecorator[]) => {
+    const base = RepositoryController(Book, 'patch' in methods ? UNLINKED : BOOK_OPTIONS);
     const api = await start({
-      controllers: [controllerAt('books', RepositoryController(Book, BOOK_OPTIONS), methods, ...decorators)],
+      controllers: [
+        controllerAt(
+          'books',
+          base,
+          'patch' in methods ? { ...methods, replace: () => replace() } : methods,
+          ...decorators,
+        ),
+      ],
     });
     return {
       ...api,
@@ -199,7 +212,7 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
       [400, set('/meta', { z: 1 }, 'add')],
       [409, set('/isbn', '1', 'test')],
       [409, set('/labels', ['a', 'b'], 'test')],
-      [409, set('/labels/-', 'c', 'add')],
+      [400, set('/labels/-', 'c', 'add')],
     ] as const)
       await refused(status, 'PATCH', '/books/1', [operation], JSON_PATCH);
     const { data } = await accepted(
@@ -212,8 +225,9 @@ describe.each(SETTINGS)('JSON Patch on %s with %s', (type, adapter) => {
   });
 
   it('works where an interceptor supplies the scope, behind a cache, and under another name for the key', async () => {
-    const base = RepositoryController(Book, BOOK_OPTIONS);
+    const base = RepositoryController(Book, UNLINKED);
     const methods = {
+      replace: () => replace(),
       scope: ({ genre }: any) => ({ genre }),
       patch(key: string, body: object) {
         return base.prototype.patch.call(this, key, body);

@@ -4,6 +4,7 @@ import { DATABASES } from './databases.js';
 import { judgeRows, judgeTree } from './judges/database-judge.js';
 import { judgeLists, judgeSecrecy } from './judges/list-judge.js';
 import { judgeRoutes } from './judges/route-judge.js';
+import { judgeSecondWays } from './judges/second-way-judge.js';
 import { judgeOrders, judgeValues } from './judges/value-judge.js';
 import { listTypes } from './list-entities.js';
 import { isPrisma } from './orm.js';
@@ -41,5 +42,6 @@ describe.each(DATABASES)('the judges on %s', { timeout: 300_000 }, (type) => {
   describe("by the target's own route", () => {
     const world = useWorld(type, 'express', LINKED);
     it('shows and changes no more', () => judgeRoutes(world));
+    it('does not start, or has no second way past a check', () => judgeSecondWays(world));
   });
 });

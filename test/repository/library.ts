@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { beforeEach, expect } from 'vitest';
 import { startApp } from '../support/app.js';
-import { CONTROLLERS } from './controllers.js';
+import { CONTROLLERS, ONE_WAY } from './controllers.js';
 import { useDatabase } from './databases.js';
 import { Author, Book, ENTITIES, Line, Order, Product, Publisher, Shelf, Tag } from './entities.js';
 import { isPrisma, orm } from './orm.js';
@@ -61,10 +61,18 @@ export function useLibrary(type: string, adapter: string) {
     await seedLibrary(database.source);
   });
   /** A controller that is given takes the place of the usual one with its path. */
-  const start = ({ controllers = [], ...setup }: any = {}) => {
+  const start = ({ controllers = [], isOneWay = false, ...setup }: any = {}) => {
     const pathOf = (controller: object) => Reflect.getMetadata('path', controller);
-    const usual = CONTROLLERS.filter((each) => !controllers.map(pathOf).includes(pathOf(each)));
-    return serve(database, adapter, { ...setup, controllers: [...usual, ...controllers] });
+    const all = [...CONTROLLERS, ...(isOneWay ? ONE_WAY : []), ...controllers];
+    const used = all.filter(
+      (each, at) =>
+        controllers.includes(each) ||
+        !all
+          .slice(at + 1)
+          .map(pathOf)
+          .includes(pathOf(each)),
+    );
+    return serve(database, adapter, { ...setup, controllers: used });
   };
   return { database, start };
 }

@@ -33,7 +33,11 @@ describe.each(DATABASES)('the keys of other rows in an item, on %s', (type) => {
       controllers: [
         controllerAt(
           'tasks',
-          RepositoryController(Task, { update, associations: { helpers: {}, owner: { write: true } } }),
+          RepositoryController(Task, {
+            update,
+            jsonPatch: true,
+            associations: { helpers: {}, owner: { write: true } },
+          }),
         ),
         controllerAt('people', RepositoryController(Person)),
       ],

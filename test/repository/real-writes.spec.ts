@@ -360,7 +360,7 @@ describe.each(DATABASES)('writes to real entities on %s', (type) => {
       create: input,
       remove: true,
       filterable: ['isOpen'],
-      associations: { shop: {} },
+      associations: { shop: { fields: ['name'] } },
       projections: { full: ['shop'] },
     });
     const beforeWrite = ({ kind, entity }: any) =>

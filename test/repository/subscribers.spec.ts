@@ -68,7 +68,10 @@ const spelled = (given: object, spell: (path: string, key: number) => unknown) =
   Object.fromEntries(
     Object.entries(given).map(([name, value]) => {
       const one = (key: number) => spell(PATHS[name], key);
-      return [name, !PATHS[name] || value === null ? value : Array.isArray(value) ? value.map(one) : one(value)];
+      return [
+        name,
+        !PATHS[name] || value === null ? value : Array.isArray(value) ? value.map(one) : one(value),
+      ];
     }),
   );
 const asBody = (given: object) => spelled(given, (path, key) => `/${path}/${key}`);
@@ -79,38 +82,56 @@ const changing = (key: number, given: any) => async (manager: any) => {
   // To `save`, a link that stays null has changed. And it would leave the key's own property as it was.
   const changes = Object.entries(given).filter(([name, value]) => value !== null || stored[name] !== null);
   const own = 'reviewer' in given ? { reviewerId: given.reviewer?.id ?? null } : {};
-  return manager.save(Object.assign(await manager.findOneBy(Article, { id: key }), Object.fromEntries(changes), own));
+  return manager.save(
+    Object.assign(await manager.findOneBy(Article, { id: key }), Object.fromEntries(changes), own),
+  );
 };
-const relinking = (type: any, key: number, name: string, edit: (members: any[]) => any[]) => async (manager: any) => {
-  const row = await manager.findOne(type, { where: { id: key }, relations: { [name]: true } });
-  return manager.save(Object.assign(row, { [name]: edit(row[name]) }));
-};
+const relinking =
+  (type: any, key: number, name: string, edit: (members: any[]) => any[]) => async (manager: any) => {
+    const row = await manager.findOne(type, { where: { id: key }, relations: { [name]: true } });
+    return manager.save(Object.assign(row, { [name]: edit(row[name]) }));
+  };
 
 const writes = fc.oneof(
   values.map((given): Write => [
     ['POST', '/articles', { title: 'new', ...asBody(given) }],
     (manager) => manager.save(Object.assign(new Article(), { title: 'new' }, asFields(given))),
   ]),
-  fc.tuple(id, values).map(([key, given]): Write => [
-    ['PATCH', `/articles/${key}`, asBody(given)],
-    changing(key, asFields(given)),
-  ]),
-  fc.tuple(id, link, fc.constantFrom('editor', 'reviewer')).map(([key, editor, name]): Write => [
-    editor ? ['PUT', `/articles/${key}/${name}`, [`/editors/${editor}`]] : ['DELETE', `/articles/${key}/${name}`],
-    changing(key, asFields({ [name]: editor })),
-  ]),
-  fc.tuple(id, id).map(([key, editor]): Write => [
-    ['POST', `/editors/${editor}/articles`, [`/articles/${key}`]],
-    changing(key, asFields({ editor })),
-  ]),
-  fc.tuple(id, ids).map(([key, keywords]): Write => [
-    ['PUT', `/articles/${key}/keywords`, asBody({ keywords }).keywords],
-    changing(key, asFields({ keywords })),
-  ]),
-  fc.tuple(id, id).map(([key, article]): Write => [
-    ['POST', `/keywords/${key}/articles`, [`/articles/${article}`]],
-    relinking(Keyword, key, 'articles', (all) => [...all.filter((each) => each.id !== article), { id: article }]),
-  ]),
+  fc
+    .tuple(id, values)
+    .map(([key, given]): Write => [
+      ['PATCH', `/articles/${key}`, asBody(given)],
+      changing(key, asFields(given)),
+    ]),
+  fc
+    .tuple(id, link, fc.constantFrom('editor', 'reviewer'))
+    .map(([key, editor, name]): Write => [
+      editor
+        ? ['PUT', `/articles/${key}/${name}`, [`/editors/${editor}`]]
+        : ['DELETE', `/articles/${key}/${name}`],
+      changing(key, asFields({ [name]: editor })),
+    ]),
+  fc
+    .tuple(id, id)
+    .map(([key, editor]): Write => [
+      ['POST', `/editors/${editor}/articles`, [`/articles/${key}`]],
+      changing(key, asFields({ editor })),
+    ]),
+  fc
+    .tuple(id, ids)
+    .map(([key, keywords]): Write => [
+      ['PUT', `/articles/${key}/keywords`, asBody({ keywords }).keywords],
+      changing(key, asFields({ keywords })),
+    ]),
+  fc
+    .tuple(id, id)
+    .map(([key, article]): Write => [
+      ['POST', `/keywords/${key}/articles`, [`/articles/${article}`]],
+      relinking(Keyword, key, 'articles', (all) => [
+        ...all.filter((each) => each.id !== article),
+        { id: article },
+      ]),
+    ]),
   id.map((key): Write => [
     ['DELETE', `/articles/${key}`],
     async (manager) => manager.remove(await manager.findOneBy(Article, { id: key })),
@@ -130,7 +151,15 @@ function summaryOf(name: string, event: any) {
       ...Object.fromEntries(columns.map((each: string) => [each, row[each]])),
     };
   const { entity, databaseEntity, entityId, metadata } = event;
-  return JSON.stringify([name, metadata.tableName, columns, relations, stateOf(entity), stateOf(databaseEntity), entityId]);
+  return JSON.stringify([
+    name,
+    metadata.tableName,
+    columns,
+    relations,
+    stateOf(entity),
+    stateOf(databaseEntity),
+    entityId,
+  ]);
 }
 
 describe.each(DATABASES)('a subscriber on %s', (type) => {
@@ -138,7 +167,8 @@ describe.each(DATABASES)('a subscriber on %s', (type) => {
   const seed = async () => {
     await database.empty();
     const { manager } = database.source;
-    for (const entity of [Editor, Photo, Keyword]) for (const _ of [1, 2, 3]) await manager.save(new entity());
+    for (const entity of [Editor, Photo, Keyword])
+      for (const _ of [1, 2, 3]) await manager.save(new entity());
     for (const given of [
       { editor: 1, reviewer: 2, photo: 1, keywords: [1, 2] },
       { editor: 2, keywords: [2] },
@@ -153,7 +183,10 @@ describe.each(DATABASES)('a subscriber on %s', (type) => {
     const associations = { editor: write, reviewer: write, photo: write, keywords: write };
     const { accepted } = await serve(database, 'express', {
       controllers: [
-        controllerAt('articles', RepositoryController(Article, { create: dto, update: dto, remove: true, associations })),
+        controllerAt(
+          'articles',
+          RepositoryController(Article, { create: dto, update: dto, remove: true, associations }),
+        ),
         controllerAt('editors', RepositoryController(Editor, { associations: { articles: write } })),
         controllerAt('keywords', RepositoryController(Keyword, { associations: { articles: write } })),
         controllerAt('photos', RepositoryController(Photo)),
@@ -178,7 +211,10 @@ describe.each(DATABASES)('a subscriber on %s', (type) => {
         const expected = await outcomeOf(() => bySave(database.source.manager));
         expect(await outcomeOf(() => accepted(...request))).toEqual(expected);
       }),
-      { seed: Number(process.env.SEED ?? 35), numRuns: Number(process.env.RUNS ?? (type === 'sqljs' ? 150 : 40)) },
+      {
+        seed: Number(process.env.SEED ?? 35),
+        numRuns: Number(process.env.RUNS ?? (type === 'sqljs' ? 150 : 40)),
+      },
     );
     expect(kinds.size).toBe(10);
   });

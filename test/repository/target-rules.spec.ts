@@ -369,7 +369,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
     expect(await (await start([people()])).json('/people/1')).not.toHaveProperty('storyIds');
   });
 
-  describe('warns at start-up', () => {
+  describe('does not start', () => {
     class Login {
       use(_request: unknown, _response: unknown, next: () => void) {
         next();
@@ -410,22 +410,25 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       ['the middleware check', alone, { configure: (app: any) => app.use('/people', check) }],
       ['the interceptor Audit', () => alone(UseInterceptors(Audit))],
       ['the handler PeopleController.one', () => handWritten(ExposesResourceFor(served(Person)))],
-      ['the handler PeopleController.one', handWritten],
-    ])('of %s, until the association has a scope', async (name, target, setup) => {
-      const { logs } = await start([target(), stories()], setup);
-      expect(logs).toEqual([expect.stringMatching(`StoriesController: the association "author".*${name}`)]);
-      expect((await start([target(), stories({ scope: () => undefined })], setup)).logs).toEqual([]);
+    ])('with %s, until the association has a scope', async (name, target, setup) => {
+      const fields = ['id'];
+      await expect(start([target(), stories({ fields })], setup)).rejects.toThrow(
+        new RegExp(
+          `StoriesController: GET /stories/:id/author .*${name}.*\n.*associations: { author: { scope:`,
+        ),
+      );
+      expect((await start([target(), stories({ fields, scope: () => undefined })], setup)).logs).toEqual([]);
     });
 
-    it.skipIf(isPrisma)("of a subclass's controller, where its parent has none", async () => {
-      const { logs } = await start([
+    it.skipIf(isPrisma)("with a subclass's controller, where its parent has none", async () => {
+      const starting = start([
         controllerAt('guests', RepositoryController(Guest, { associations: { boss: {} } })),
         controllerAt('staff', RepositoryController(Staff)),
       ]);
-      expect(logs).toEqual([expect.stringMatching(/"boss" shows rows of Account without .*StaffController/)]);
+      await expect(starting).rejects.toThrow(/boss would show rows of Account without .*StaffController/);
     });
 
-    it('of nothing that both routes have', async () => {
+    it('unless both routes have the same', async () => {
       const both = [UseInterceptors(Audit), UseGuards()];
       const setup = withMiddleware((apply) => apply.forRoutes('{*all}'));
       expect((await start([alone(...both), stories({}, {}, ...both)], setup)).logs).toEqual([]);

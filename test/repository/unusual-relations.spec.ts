@@ -19,7 +19,7 @@ import {
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { controllerAt } from './controller-at.js';
-import { DATABASES, useDatabase } from './databases.js';
+import { columnNamed, DATABASES, useDatabase } from './databases.js';
 import { serve } from './library.js';
 
 @Entity()
@@ -70,7 +70,7 @@ class Billing {
 const inOrg = (name: string) =>
   JoinColumn([
     { name: 'org', referencedColumnName: 'org' },
-    { name, referencedColumnName: 'id' },
+    { name: columnNamed(name), referencedColumnName: 'id' },
   ]);
 
 @Entity()
@@ -127,7 +127,7 @@ describe.each(DATABASES)('unusual relations on %s', (type) => {
               worker: write,
               first: write,
               coded: write,
-              old: {},
+              old: { fields: ['id', 'code', 'deleted'] },
               shifted: write,
               eager: write,
               plain: write,

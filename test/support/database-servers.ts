@@ -52,7 +52,7 @@ export function startMariaDb() {
 
 /** Vitest's global set-up. */
 export async function setup(project: any) {
-  const { database } = project.config.provide ?? {};
+  const { schema, database = schema && 'postgres' } = project.config.provide ?? {};
   const wanted = Object.entries({ postgres: startPostgres, mariadb: startMariaDb }).filter(
     ([name]) => name === (database ?? name),
   );

@@ -121,6 +121,7 @@ export function serveLists(world: World) {
     ),
     sortable: SORTS.map((path) => pathIn(world, path)),
     associations: { writer: {}, topics: {} },
+    jsonPatch: true,
     update: z.object({ name: z.string().nullish(), year: z.number().nullish() }),
   };
   const essays = serving('essays', 'essay', Essay, options);

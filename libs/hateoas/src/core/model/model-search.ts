@@ -141,17 +141,20 @@ export function replaceModels(
   return visit(root, '');
 }
 
+/** On an object that lists getters. A copy keeps them, so that they go by what is done to the copy. */
+export const LISTS_GETTERS = Symbol('listsGetters');
+
 /** A shallow copy of an array or an object, with the members that it does not list. */
 export function copyData(value: object): object {
   if (Array.isArray(value)) return [...(value as unknown[])];
   const copy = copyInstance(value);
+  const listsGetters = LISTS_GETTERS in value;
   const hidden = Object.getOwnPropertyNames(value).length > Object.keys(copy).length || IS_MODEL in value;
-  for (const key of hidden ? Reflect.ownKeys(value) : [])
-    if (!Object.hasOwn(copy, key))
-      Object.defineProperty(copy, key, {
-        ...Object.getOwnPropertyDescriptor(value, key),
-        configurable: true,
-      });
+  for (const key of hidden || listsGetters ? Reflect.ownKeys(value) : []) {
+    const member = Object.getOwnPropertyDescriptor(value, key)!;
+    if (!Object.hasOwn(copy, key) || (listsGetters && member.get))
+      Object.defineProperty(copy, key, { ...member, configurable: true });
+  }
   return copy;
 }
 

@@ -19,7 +19,7 @@ export class Association {
   constructor(
     readonly relation: Relation,
     readonly target: AssociationTarget,
-    readonly options: AssociationOptions<unknown> = {},
+    readonly options: AssociationOptions<unknown, Row> = {},
   ) {
     this.name = relation.name;
     this.write = !!options.write;

@@ -27,7 +27,8 @@ export function defineController(base: Type<object>, definition: Definition): Ty
   class Generated extends base {
     // Nest injects this before `main.ts` can ask for the OpenAPI document, which needs the columns.
     set [DATABASE](database: unknown) {
-      repositoryOf(this).connect(database);
+      // With Nest's option `preview`, there is no application.
+      if (OWN_APPLICATION in this) repositoryOf(this).connect(database);
     }
   }
   const { prototype } = Generated;

@@ -13,7 +13,7 @@ import type { Field, Path } from './path-types.js';
 /** A class with class-validator rules, or a Standard Schema. */
 type Input = Type | object;
 
-export interface AssociationOptions<Where, Target = Row> {
+export interface AssociationOptions<Where, Target> {
   /** The target's columns that are shown this way. A target with no repository and no assembler needs it. */
   fields?: Field<Target>[];
   /** Turns on its PUT, POST and DELETE. With `oneSided`, the target's update guards and hooks are not asked. */
@@ -69,7 +69,7 @@ export interface OptionsOf<T, Where, Associations> {
 /** @internal What one call of `RepositoryController` says. */
 export interface Definition {
   readonly type: Type;
-  readonly options: OptionsOf<Row, unknown, Record<string, AssociationOptions<unknown> | undefined>>;
+  readonly options: OptionsOf<Row, unknown, Record<string, AssociationOptions<unknown, Row> | undefined>>;
   readonly key: readonly string[];
   readonly limits: PageLimits;
   /** Where its lists spell paging in another way than the application. */

@@ -1,4 +1,4 @@
-import { isSearchable } from '../../core/model/model-search.js';
+import { isSearchable, LISTS_GETTERS } from '../../core/model/model-search.js';
 import { isListed, prototypeChain, type Type } from '../../core/model/type.js';
 import { conceal } from '../../core/model/unlisted-fields.js';
 import { exposedPropertiesOf, transformationOf } from '../../schema/transformer-metadata.js';
@@ -38,6 +38,7 @@ export class SentCode {
 
   /** Lets it see what the payload cannot hold. @param screen hides what other entities hide */
   bind(payload: Row, row: Row, screen: (value: unknown) => unknown): void {
+    if (this.members.length > 0) conceal(payload, LISTS_GETTERS, true);
     for (const [name, member] of this.members) {
       // It reads the object that it is called on, which may be a copy that an interceptor has changed.
       const run = (holder: Row, args: unknown[]): unknown => {
