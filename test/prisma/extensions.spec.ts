@@ -72,7 +72,9 @@ describe(`an extended client on ${DATABASE}`, () => {
   );
 
   it('does not start with a client that cannot undo a write inside a transaction', async () => {
-    const old = Object.assign(client(), { _clientVersion: '7.4.2' });
+    const old = new Proxy(client(), {
+      get: (target, key) => (key === '_clientVersion' ? '7.4.2' : target[key]),
+    });
     await expect(start([posts(), users()], old)).rejects.toThrow(/Prisma 7.4.2 cannot undo.*Upgrade to 7.5/);
   });
 

@@ -215,7 +215,7 @@ describe(`Prisma's models on ${DATABASE}`, () => {
         entity.tags = [{ code: 'c' }];
       },
     };
-    const { accepted, ids } = await start([posts({ associations: { tags: {} } }, hooks)]);
+    const { accepted, ids } = await start([posts({ associations: { tags: { fields: ['code'] } } }, hooks)]);
     expect(await accepted('PATCH', '/posts/1', { price: 2 })).toMatchObject({
       meta: { touched: true },
       authorId: 3,

@@ -62,7 +62,9 @@ describe.each(SETTINGS)('a repository on %s and %s', (type, adapter) => {
       ],
     }[type] as [string[], string];
     for (const statement of create) await database.sql(statement);
-    onTestFinished(async () => void (await database.sql(drop)));
+    onTestFinished(async () => {
+      await database.sql(drop);
+    });
     const { refused } = await start();
     expect(await refused(409, 'PATCH', '/authors/1', { name: 'New' })).toContain('A rule of the database');
   });
@@ -123,7 +125,9 @@ describe.each(SETTINGS)('a repository on %s and %s', (type, adapter) => {
       },
     });
     Expose()(prototype, 'shout');
-    onTestFinished(() => void delete prototype.shout);
+    onTestFinished(() => {
+      delete prototype.shout;
+    });
     const { json, accepted } = await start();
     expect([(await json('/authors/1')).shout, (await json('/books/1/author')).shout]).toEqual(['ANN', 'ANN']);
     expect((await accepted('PUT', '/authors/1', { ...(await json('/authors/1')), name: 'Cy' })).shout).toBe(

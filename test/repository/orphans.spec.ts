@@ -33,9 +33,12 @@ describe.each(DATABASES)('a member that its ORM deletes when it is taken out, on
   beforeEach(async () => {
     await database.empty();
     const { manager } = database.source;
-    for (const _ of [1, 2]) await manager.save(new Cart());
+    await manager.save([new Cart(), new Cart()]);
     for (const entity of [Item, Coupon])
-      for (const _ of [1, 2, 3]) await manager.save(entity, { cart: { id: 1 } });
+      await manager.save(
+        entity,
+        [1, 2, 3].map(() => ({ cart: { id: 1 } })),
+      );
   });
   const start = (options: object = { remove: true }, methods?: object) => {
     const write = { write: true };

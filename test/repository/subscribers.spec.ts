@@ -167,8 +167,7 @@ describe.each(DATABASES)('a subscriber on %s', (type) => {
   const seed = async () => {
     await database.empty();
     const { manager } = database.source;
-    for (const entity of [Editor, Photo, Keyword])
-      for (const _ of [1, 2, 3]) await manager.save(new entity());
+    for (const entity of [Editor, Photo, Keyword]) await manager.save([1, 2, 3].map(() => new entity()));
     for (const given of [
       { editor: 1, reviewer: 2, photo: 1, keywords: [1, 2] },
       { editor: 2, keywords: [2] },

@@ -22,5 +22,5 @@ export function asRead(row: Row): Row {
 
 /** A store calls this before it lets the application's code have a row. The first copy stays. */
 export function noteAsRead(row: Row, copy: Row): void {
-  if (asRead(row) === row) void new Noted(row, copy);
+  if (asRead(row) === row) new Noted(row, copy);
 }

@@ -27,7 +27,7 @@ export function describeRelation(
     holder,
     isMany: relation.isManyToMany || relation.isOneToMany,
     isNullable: !holding || foreignKeysOf(holding.entityMetadata).canBeCleared(holding.propertyPath),
-    deletesOrphans: relation.isOneToMany && /delete$/.test(holding!.orphanedRowAction ?? ''),
+    deletesOrphans: relation.isOneToMany && !!holding!.orphanedRowAction?.endsWith('delete'),
     keyColumns: Object.fromEntries(
       properties.map(({ propertyPath, referencedColumn }) => [propertyPath, referencedColumn!.propertyName]),
     ),

@@ -41,7 +41,8 @@ export class Junctions {
       );
       const names = columns.map((column) => sql.column(column)).join(', ');
       const heard = hasListeners(this.source, table, 'insert') ? batch : [];
-      for (const _ of heard) await announce(this.manager, 'BeforeInsert', table, undefined);
+      for (let left = heard.length; left > 0; left--)
+        await announce(this.manager, 'BeforeInsert', table, undefined);
       await sql.run(this.manager, `INSERT INTO ${sql.table(table)} (${names}) VALUES ${rows.join(', ')}`);
       for (const member of heard) {
         const key = [...valuesOf(referencedBy(toOwner), owner), ...valuesOf(referencedBy(toMember), member)];
