@@ -61,6 +61,20 @@ describe('repositories beside other libraries', () => {
     expect([(await send('POST', '/books', { title: 'fine' })).status, await counts()]).toEqual([201, [3, 3]]);
   };
 
+  it('takes Transactional among its decorators', async () => {
+    initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
+    const source = addTransactionalDataSource(await open());
+    onTestFinished(() => void deleteDataSourceByName('default'));
+    @Controller('books')
+    class Books extends RepositoryController(Book, { ...options, decorators: { write: [Transactional()] } }) {
+      protected override async afterWrite({ entity }: any) {
+        await source.manager.save(Author, { name: 'New' });
+        if (entity.title === 'fail') throw new ConflictException();
+      }
+    }
+    await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source)] });
+  });
+
   it('joins a transaction of typeorm-transactional', async () => {
     initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
     const source = addTransactionalDataSource(await open());

@@ -72,10 +72,15 @@ describe(`an extended client on ${DATABASE}`, () => {
   );
 
   it('does not start with a client that cannot undo a write inside a transaction', async () => {
-    const old = new Proxy(client(), {
-      get: (target, key) => (key === '_clientVersion' ? '7.4.2' : target[key]),
+    const old = client();
+    const { _clientVersion } = old;
+    old._clientVersion = '7.4.2';
+    onTestFinished(() => {
+      Object.assign(old, { _clientVersion });
     });
-    await expect(start([posts(), users()], old)).rejects.toThrow(/Prisma 7.4.2 cannot undo.*Upgrade to 7.5/);
+    await expect(start([posts(), users()], old.$extends({}))).rejects.toThrow(
+      /Prisma 7.4.2 cannot undo.*Upgrade to 7.5/,
+    );
   });
 
   it.each<[string, (where: object) => object]>([
@@ -240,7 +245,7 @@ describe(`an extended client on ${DATABASE}`, () => {
   it('answers 403 where an extension keeps a row from a write', async () => {
     const own = ({ args, query }: any) => query({ ...args, where: { ...args.where, authorId: 1 } });
     const { refused } = await start(
-      [posts({ remove: true })],
+      [posts({ remove: true }), users()],
       client().$extends({ query: { post: { update: own, delete: own } } }),
     );
     await refused(403, 'PATCH', '/posts/2', { title: 'x' });
@@ -273,7 +278,7 @@ describe(`an extended client on ${DATABASE}`, () => {
     const afterWrite = ({ entity }: any) =>
       entity.title === 'NO' ? Promise.reject(new ConflictException()) : undefined;
     const { accepted, refused } = await start(
-      [posts({ remove: true }, { afterWrite })],
+      [posts({ remove: true }, { afterWrite }), users()],
       client().$extends({ query: { post: { $allOperations } } }),
     );
     const { title, _links } = await accepted('POST', '/posts', { title: 'new' });
@@ -285,7 +290,10 @@ describe(`an extended client on ${DATABASE}`, () => {
   it('takes no members that an extension includes for those of a hook', async () => {
     const $allOperations = ({ operation, args, query }: any) =>
       query(operation === 'count' ? args : { ...args, include: { tags: { take: 1 } } });
-    const { accepted } = await start([posts()], client().$extends({ query: { post: { $allOperations } } }));
+    const { accepted } = await start(
+      [posts(), users()],
+      client().$extends({ query: { post: { $allOperations } } }),
+    );
     expect(await accepted('PATCH', '/posts/1', { title: 'x' })).not.toHaveProperty('tags');
     expect(await database.sql('SELECT "B" FROM "_PostToTag"')).toHaveLength(3);
   });
@@ -383,6 +391,7 @@ describe(`an extended client on ${DATABASE}`, () => {
     const joining = (around: (patch: () => Promise<unknown>, transaction: any) => Promise<unknown>) => {
       const methods = {
         transaction: (work: any) => work(current.getStore()),
+        replace: () => Promise.reject(new ConflictException()),
         patch(key: string, body: object) {
           return client().$transaction((transaction: any) =>
             current.run(transaction, () => around(() => super.patch(key, body), transaction)),
@@ -424,7 +433,7 @@ describe(`an extended client on ${DATABASE}`, () => {
     async () => {
       const impatient = client({ transactionOptions: { timeout: 300 } });
       const beforeWrite = () => impatient.post.update({ where: { id: 1 }, data: { team: 1 } });
-      const { send, logs } = await start([posts({}, { beforeWrite })], impatient);
+      const { send, logs } = await start([posts({}, { beforeWrite }), users()], impatient);
       expect((await send('PATCH', '/posts/1', { title: 'x' })).status).toBe(500);
       expect(logs.join()).toContain('queried through another client');
     },

@@ -185,7 +185,7 @@ describe(`Prisma's models on ${DATABASE}`, () => {
   it('creates a member whose DTO has only a part of the foreign key', async () => {
     const create = z.object({ homeSlug: z.string().nullish() });
     const { accepted, refused } = await start([
-      controller('notes', 'Note', { create, associations: { home: {} } }),
+      controller('notes', 'Note', { create, associations: { home: { fields: ['team', 'slug'] } } }),
       controller('folders', 'Folder', { key: ['team', 'slug'], associations: { notes: { create: true } } }),
     ]);
     for (const body of [{}, { homeSlug: 'in' }])

@@ -5,12 +5,20 @@ import {
   Injectable,
   NotFoundException,
   Param,
+  Req,
   SetMetadata,
   UseGuards,
   UseInterceptors,
 } from '@nestjs/common';
 import { ApiOperation } from '@nestjs/swagger';
-import { EntityModel, ExposesResourceFor, halForms, RepresentationModelAssembler } from 'nestjs-hateoas';
+import {
+  CollectionModel,
+  EntityModel,
+  ExposesResourceFor,
+  halForms,
+  Link,
+  RepresentationModelAssembler,
+} from 'nestjs-hateoas';
 import { map } from 'rxjs';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
@@ -95,12 +103,12 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
         );
     });
 
-    it("where an assembler shapes the target, and an unannounced controller's guard may protect it", async () => {
+    it('where an assembler shapes the target, and an unannounced controller may serve it', async () => {
       const providers = [Users];
-      await expect(
-        start([withAuthor({}), handWritten(UseGuards(AdminGuard))], { providers }),
-      ).rejects.toThrow(/it may be PeopleController.\n.*@ExposesResourceFor\(User\)/);
-      const { json } = await start([withAuthor({}), handWritten()], { providers });
+      await expect(start([withAuthor({}), handWritten()], { providers })).rejects.toThrow(
+        /such as PeopleController may.\n.*@ExposesResourceFor\(User\)/,
+      );
+      const { json } = await start([withAuthor({})], { providers });
       expect((await json('/posts/1/author')).team).toBe(1);
     });
 
@@ -110,7 +118,7 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
     ])('where %s alone is overridden', async (name, open, other) => {
       const base = () => RepositoryController(Post, { update });
       await expect(start([overriding('posts', base(), { [name]: [] })])).rejects.toThrow(
-        new RegExp(`${name} is overridden, but ${open} /posts/:id .*\n.*Override ${other}.*beforeWrite`),
+        new RegExp(`${name} is overridden, but ${open} /posts/:id .*\n.*beforeWrite[^]*Or override ${other}`),
       );
       const { accepted } = await start([overriding('posts', base(), { patch: [], replace: [] })]);
       expect((await accepted(open, '/posts/1', { team: 3 })).team).toBe(3);
@@ -132,6 +140,16 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
         { patch: [guard], replace: [guard] },
       ],
       ["the metadata roles = [ 'admin' ]", {}, { patch: [SetMetadata('roles', ['admin'])], replace: [] }],
+      [
+        'patch and replace are overridden, but PUT /posts/:id/author would',
+        { associations },
+        { patch: [], replace: [] },
+      ],
+      [
+        'GET /posts/:id has an unnamed interceptor, but GET /posts would',
+        {},
+        { findOne: [mapping((each) => each)] },
+      ],
       ['an unnamed interceptor', {}, { patch: [mapping((each) => each)], replace: [] }],
       ['GET /posts has the guard AdminGuard, but GET /posts/search/all', { searches }, { list: [guard] }],
       ['GET /posts/:id has the guard AdminGuard, but GET /posts would', {}, { findOne: [guard] }],
@@ -256,6 +274,38 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
     await refused(403, 'DELETE', '/posts/2/author');
     await refused(403, 'POST', '/users/1/posts', ['/posts/2'], { 'if-match': '*' });
     await accepted('PATCH', '/users/1', { team: 5 }, { 'if-match': '*' });
+  });
+
+  it('answers a search through an overridden list', async () => {
+    const searches = {
+      team: { query: z.object({ team: z.number() }), where: ({ team }: any) => ({ team }) },
+    };
+    const base = RepositoryController(Post, { searches, filterable: ['iban', 'id'] });
+    class Posts extends base {
+      override async list(filter: any, pageable: any, @Req() { headers }: any = {}) {
+        if (headers['x-refuse']) throw new ForbiddenException();
+        if (headers['x-own']) return CollectionModel.of([]) as any;
+        return (await super.list({ ...filter, iban: 'DE2' }, pageable)).add(Link.of('/help', 'help'));
+      }
+    }
+    const { get, ids, logs } = await start([controllerAt('posts', Posts)]);
+    const found = ['team=7', 'team=8', 'team=7&id=1', 'team=7&size=1&page=1'].map((query) =>
+      ids(`/posts/search/team?${query}`),
+    );
+    expect(await Promise.all(found)).toEqual([[2], [], [], []]);
+    expect((await get('/posts/search/team?team=7')).body._links.help).toEqual({ href: '/help' });
+    expect((await get('/posts/search/team?team=7', { 'x-refuse': '1' })).status).toBe(403);
+    expect((await get('/posts/search/team?team=7', { 'x-own': '1' })).status).toBe(500);
+    expect(logs).toEqual([expect.stringContaining('did not call super.list')]);
+  });
+
+  it('writes a row whose GET changes it', async () => {
+    const count = () => database.sql('UPDATE "post" SET "team" = "team" + 1 WHERE "id" = 1');
+    const counting = UseInterceptors({
+      intercept: async (_: unknown, next: any) => (await count(), next.handle()),
+    });
+    const { accepted } = await start([posts({ decorators: { read: [counting] } })]);
+    expect(await accepted('PATCH', '/posts/1', { iban: 'new' })).toMatchObject({ iban: 'new', team: 8 });
   });
 
   it('takes no JSON Patch, and offers none', async () => {

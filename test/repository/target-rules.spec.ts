@@ -414,7 +414,7 @@ describe.each(SETTINGS)("the target's own rules on %s and %s", (type, adapter) =
       const fields = ['id'];
       await expect(start([target(), stories({ fields })], setup)).rejects.toThrow(
         new RegExp(
-          `StoriesController: GET /stories/:id/author .*${name}.*\n.*associations: { author: { scope:`,
+          `StoriesController: GET /stories/:id/author .*${name}[^]*associations: { author: { scope:`,
         ),
       );
       expect((await start([target(), stories({ fields, scope: () => undefined })], setup)).logs).toEqual([]);

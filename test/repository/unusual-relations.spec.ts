@@ -64,7 +64,7 @@ class Shifted {
 class Billing {
   @Exclude() @Column({ default: 'hidden card' }) card!: string;
   @Column('int', { nullable: true }) topicId!: number | null;
-  @ManyToOne(() => Topic) @JoinColumn({ name: 'topicId' }) topic!: Topic;
+  @ManyToOne(() => Topic) @JoinColumn({ name: columnNamed('topicId') }) topic!: Topic;
 }
 
 const inOrg = (name: string) =>

@@ -31,7 +31,7 @@ const applications = fc.record({
   updateCheck: fc.constantFrom(undefined, 'guard', 'roles', 'code', 'middleware', 'group', 'hook'),
   updaters: fc.constantFrom(['patch'], ['replace'], ['patch', 'replace'], ['patch', 'replace']),
   findOneCheck: seldom('code', 'null'),
-  listCheck: seldom('guard', 'middleware', 'group'),
+  listCheck: seldom('guard', 'code', 'middleware', 'group'),
   hasSearch: fc.boolean(),
 });
 type Application = typeof applications extends fc.Arbitrary<infer T> ? T : never;
@@ -85,9 +85,6 @@ function postsOf(world: World, given: Application) {
       read: listCheck === 'group' ? [nobody] : [],
     },
   });
-  // A scope that the cure adds also says that the overrides need not run for a link.
-  const isDisclaimed = isCured && users !== 'repository' && given.isAuthorWritable;
-  const check = updateCheck === 'code' && isDisclaimed ? 'hook' : updateCheck;
   const methods: any = {};
   const decorators: [string, MethodDecorator][] = [];
   const override = (name: string, before?: (key: string) => unknown, decorator?: MethodDecorator) => {
@@ -100,13 +97,14 @@ function postsOf(world: World, given: Application) {
     if (String(key) === '2') throw new NotFoundException();
   };
   for (const name of updaters) {
-    if (check === 'code') override(name, refuseTwo);
-    if (check === 'guard') override(name, undefined, notTwo);
-    if (check === 'roles') override(name, undefined, SetMetadata('roles', ['admin']));
+    if (updateCheck === 'code') override(name, refuseTwo);
+    if (updateCheck === 'guard') override(name, undefined, notTwo);
+    if (updateCheck === 'roles') override(name, undefined, SetMetadata('roles', ['admin']));
   }
-  if (check === 'hook') methods.beforeWrite = ({ entity }: any) => refuseTwo(entity.id);
+  if (updateCheck === 'hook') methods.beforeWrite = ({ entity }: any) => refuseTwo(entity.id);
   if (findOneCheck)
     override('findOne', findOneCheck === 'code' ? refuseTwo : (key) => (key === '2' ? null : key));
+  if (listCheck === 'code') override('list', () => refuseTwo(2));
   if (listCheck === 'guard') override('list', undefined, nobody);
   const posts = controllerAt('posts', base, methods, byRoles);
   for (const [name, decorator] of decorators)
@@ -136,12 +134,10 @@ function setupOf(world: World, given: Application) {
     }
     toModel = ({ id, team }: any) => EntityModel.of({ id, team });
   }
-  // Nothing can tell what the code of a controller does that neither says what it serves nor declares a check.
-  const isUnknowable = given.users === 'unannounced' && userCheck === 'code';
   return {
     controllers: [usersOf(world, given), postsOf(world, given)],
     imports: [Routes],
-    providers: given.hasAssembler && given.users !== 'repository' && !isUnknowable ? [Users] : [],
+    providers: given.hasAssembler && given.users !== 'repository' ? [Users] : [],
   };
 }
 
@@ -189,7 +185,9 @@ export async function judgeSecondWays(world: World) {
       seen[own ? 'shownUsers' : 'hiddenUsers']++;
     }
     if (!(await get('/posts'))) {
-      expect([await get('/posts/search/all'), await get('/users/1/posts')]).toEqual([undefined, undefined]);
+      expect(await get('/posts/search/all')).toBeUndefined();
+      // The members of an association are items, which an overridden `list` has no say in.
+      if (given.listCheck !== 'code') expect(await get('/users/1/posts')).toBeUndefined();
       seen.closedLists++;
     }
 

@@ -1,5 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { type ContextId, ExternalContextCreator, type ModuleRef } from '@nestjs/core';
+import { type ContextId, ExternalContextCreator, ModuleRef, type ModulesContainer } from '@nestjs/core';
 import { ROUTE_ARGS_METADATA, RouteParamsFactory } from './nest-internals.js';
 
 export const ALONE = { guards: false, interceptors: false, filters: false };
@@ -9,7 +9,7 @@ export function callHandler(
   controller: object,
   method: string,
   context: ExecutionContext,
-  moduleRef: ModuleRef,
+  module: NonNullable<ReturnType<ModulesContainer['get']>>,
   contextId: ContextId | undefined,
   interceptors = false,
 ): Promise<unknown> {
@@ -19,11 +19,25 @@ export function callHandler(
       factory.exchangeKeyForValue(type, data, { req, res, next }),
   };
   const handler = (controller as Record<string, (...args: unknown[]) => unknown>)[method]!;
-  const call = moduleRef
-    .get(ExternalContextCreator, { strict: false })
-    .create(controller as never, handler, method, ROUTE_ARGS_METADATA, parameters, contextId, undefined, {
+  const shared = module
+    .getProviderByKey<ModuleRef>(ModuleRef)
+    .instance.get(ExternalContextCreator, { strict: false });
+  // Nest 11 looks for a class's module among providers alone, and would skip a controller's pipes and interceptors.
+  const creator = Object.create(shared, {
+    getContextModuleKey: { value: () => module.token },
+  }) as ExternalContextCreator;
+  const call = creator.create(
+    controller as never,
+    handler,
+    method,
+    ROUTE_ARGS_METADATA,
+    parameters,
+    contextId,
+    undefined,
+    {
       ...ALONE,
       interceptors,
-    });
+    },
+  );
   return call(...context.getArgs<unknown[]>());
 }

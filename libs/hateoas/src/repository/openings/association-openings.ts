@@ -2,6 +2,7 @@ import { attempt } from '../../core/attempt.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
 import { HateoasApplication } from '../../request/hateoas-application.js';
 import { Route } from '../../routes/route.js';
+import { AssociationTarget } from '../associations/association-target.js';
 import { Association } from '../associations/association.js';
 import { hasOtherInterceptors } from '../associations/route-serializers.js';
 import { Repository } from '../reading/served-entity.js';
@@ -9,10 +10,13 @@ import { type BodyShape, namesLink } from '../shape/body-shape.js';
 import { isWrapped } from '../shape/handler-names.js';
 import { OtherEnd } from '../writing/other-end.js';
 import { listed, type Opening, requestLine } from './opening.js';
-import { describeCheck, RouteChecks } from './route-checks.js';
+import { describeCheck, type RouteCheck, RouteChecks } from './route-checks.js';
 
 /** The kinds of check that only their own route can run. */
 const UNASKED = ['middleware', 'interceptor'] as const;
+
+/** Such checks, and the names of other code. */
+type Unasked = readonly (RouteCheck | string)[];
 
 /** Where an association would pass by what protects its target on the target's own routes. */
 export function associationOpenings(
@@ -28,44 +32,66 @@ export function associationOpenings(
   const openings = isShaped || options.fields ? [] : [allColumns(association, repository)];
   if (options.scope) return openings;
 
-  const scope = `associations: { ${name}: { scope: (request) => ({ /* a condition on ${type.name} */ }) } }`;
-  const note = (route: Route, verb: string, unasked: readonly string[], advice = ''): void => {
-    if (unasked.length > 0)
-      openings.push({
-        controller,
-        problem: `${requestLine(route)} would ${verb} rows of ${type.name} without ${listed(unasked)}, which the library cannot run there.`,
-        cure: `Say which of those rows a caller may reach this way: ${scope}\n  If that is all of them, write scope: () => undefined.${advice}`,
-      });
+  const note = (route: Route, verb: string, unasked: Unasked, steps: readonly string[]): void => {
+    const names = unasked.map((each) => (typeof each === 'string' ? each : describeCheck(each)));
+    if (names.length === 0) return;
+    const shared = unasked.some((each) => typeof each !== 'string')
+      ? [
+          `If that middleware or interceptor suits ${controller.name} too, as a login does, apply it there, and it no longer counts.`,
+        ]
+      : [];
+    const cure = [
+      ...shared,
+      ...steps,
+      `Say which rows a caller may read and link this way: associations: { ${name}: { scope: (request) => ({ /* a condition on ${type.name} */ }) } }`,
+      'Write scope: () => undefined only if that is all of them.',
+    ];
+    const problem = `${requestLine(route)} would ${verb} rows of ${type.name} without ${listed(names)}, which the library cannot run there.`;
+    openings.push({ controller, problem, cure: cure.join('\n  ') });
   };
-  const get = repository.route(handlers.get);
-  const reads = unaskedOnReads(association, repository, checks);
-  const columns =
-    options.fields || !isShaped
-      ? ''
-      : ' A scope hides no column. If that code does, also list the columns to show in "fields".';
-  note(get, 'show', reads, columns);
-  const inHook =
-    ' A scope checks no write. If that code does, first move its check into a guard or beforeWrite.';
+  const hiding = `That code may hide some of the columns ${columnsOf(target).join(', ')}. A scope hides none, so ${fieldsLine(association)}`;
+  note(
+    repository.route(handlers.get),
+    'show',
+    unaskedOnReads(association, repository, checks),
+    isShaped && !options.fields ? [hiding] : [],
+  );
+  const moving = [
+    'Move any check of a write from that code into a guard or beforeWrite, which do run there.',
+  ];
   if (options.create) {
     const add = repository.route(handlers.add);
-    const create = (target.repository as Repository).route('create');
-    note(add, 'create', checks.lacked(create, [add], UNASKED).map(describeCheck), inHook);
+    note(
+      add,
+      'create',
+      checks.lacked((target.repository as Repository).route('create'), [add], UNASKED),
+      moving,
+    );
   }
   const writers = writersOf(association, repository);
   const writes = [
     ...unaskedOnWrites(association, repository, writers, checks),
     ...otherWriters(association, all),
   ];
-  if (writers[0]) note(writers[0], 'link and unlink', writes, inHook);
+  if (writers[0]) note(writers[0], 'link and unlink', writes, moving);
   return isShaped && !target.address && !options.fields
-    ? [...openings, ...unknownController(association, repository, all, checks)]
+    ? [...openings, ...unknownController(association, repository, all)]
     : openings;
 }
 
-function allColumns({ name, target, handlers }: Association, repository: Repository): Opening {
-  const { store, view } = target;
-  const columns = store.columns.filter((each) => view.column(each.name)).map((each) => each.name);
-  const key = store.primaryKey.filter((each) => columns.includes(each));
+function columnsOf({ store, view }: AssociationTarget): string[] {
+  return store.columns.map(({ name }) => name).filter((name) => view.column(name));
+}
+
+/** It suggests the key alone, which is no secret. */
+function fieldsLine({ name, target }: Association): string {
+  const key = target.store.primaryKey.filter((each) => target.view.column(each));
+  return `list the columns to show: associations: { ${name}: { fields: [${key.map((each) => `'${each}', `).join('')}…] } }`;
+}
+
+function allColumns(association: Association, repository: Repository): Opening {
+  const { target, handlers } = association;
+  const { store } = target;
   const unusable = repository.surroundings.unusableAssemblers(store.type);
   const assemblers =
     unusable.length > 0
@@ -76,33 +102,32 @@ function allColumns({ name, target, handlers }: Association, repository: Reposit
     : `\n  No guard of another controller protects those rows, unless it has @ExposesResourceFor(${store.type.name}).`;
   return {
     controller: repository.controller,
-    problem: `${requestLine(repository.route(handlers.get))} would show every column of ${store.type.name}: ${columns.join(', ')}. ${store.type.name} has no repository. ${assemblers}.`,
-    cure: `List the columns to show: associations: { ${name}: { fields: [${key.map((each) => `'${each}', `).join('')}…] } }${rows}`,
+    problem: `${requestLine(repository.route(handlers.get))} would show every column of ${store.type.name}: ${columnsOf(target).join(', ')}. ${store.type.name} has no repository. ${assemblers}.`,
+    cure: `To close that, ${fieldsLine(association)}${rows}`,
   };
 }
 
-/** An assembler says what is shown of a row, and not to whom. Any hand-written item may be its own route. */
+/** Any hand-written item may be the target's own route, whose handler may refuse a row, or hide more than the assembler. */
 function unknownController(
-  { name, target, handlers }: Association,
+  association: Association,
   repository: Repository,
   all: readonly Repository[],
-  checks: RouteChecks,
 ): Opening[] {
   const { application } = repository.surroundings;
   const { controllers, routes } = application.routes;
   const known = [...exposedControllers(application).values(), ...all.map(({ controller }) => controller)];
-  const get = repository.route(handlers.get);
-  const guarded = controllers
-    .filter((each) => !known.includes(each))
-    .flatMap((each) => itemRoutesOf(each, routes))
-    .filter((route) => checks.lacked(route, [get], ['guard', 'metadata', ...UNASKED]).length > 0);
-  if (guarded.length === 0) return [];
-  const type = target.store.type.name;
+  const others = controllers.filter((each) => !known.includes(each) && itemRoutesOf(each, routes).length > 0);
+  if (others.length === 0) return [];
+  const type = association.target.store.type.name;
+  const examples = others
+    .slice(0, 3)
+    .map(({ name }) => name)
+    .join(' or ');
   return [
     {
       controller: repository.controller,
-      problem: `${requestLine(get)} would show rows of ${type} without the checks of their own route. No controller says that it serves ${type}, and it may be ${listed(guarded.slice(0, 3).map((each) => each.controller.name))}.`,
-      cure: `Put @ExposesResourceFor(${type}) on the controller that does. If there is none, write: associations: { ${name}: { scope: () => undefined } }`,
+      problem: `${requestLine(repository.route(association.handlers.get))} would show rows of ${type} without the checks of their own route. No controller says that it serves ${type}, but one such as ${examples} may.`,
+      cure: `Put @ExposesResourceFor(${type}) on the controller that does.\n  If none does, ${fieldsLine(association)}`,
     },
   ];
 }
@@ -111,7 +136,7 @@ function unaskedOnReads(
   { target, handlers }: Association,
   repository: Repository,
   checks: RouteChecks,
-): string[] {
+): Unasked {
   const { application } = repository.surroundings;
   const item = target.address?.route;
   if (!item) {
@@ -124,7 +149,7 @@ function unaskedOnReads(
   const own = ['list', 'findOne', handlers.get].map((method) => repository.route(method));
   return [
     ...(handWritten ? [`the handler ${handWritten.name}`] : []),
-    ...checks.lacked(item, own, UNASKED).map(describeCheck),
+    ...checks.lacked(item, own, UNASKED),
     // It is asked in a context of its own, whose providers no interceptor has filled.
     ...((target.repository as Repository | undefined)?.isRequestScoped &&
     hasOtherInterceptors(item, application)
@@ -154,7 +179,7 @@ function unaskedOnWrites(
   repository: Repository,
   writers: readonly Route[],
   checks: RouteChecks,
-): string[] {
+): Unasked {
   const { relation } = association;
   const target = association.target.repository as Repository | undefined;
   const end = OtherEnd.ofTarget(association, repository);
@@ -167,7 +192,7 @@ function unaskedOnWrites(
     ...theirs
       .filter(({ handler }) => end!.association && isWrapped(handler!))
       .map(({ name }) => `the decorator around ${name}`),
-    ...[...theirs, ...removal].flatMap((route) => checks.lacked(route, writers, UNASKED)).map(describeCheck),
+    ...[...theirs, ...removal].flatMap((route) => checks.lacked(route, writers, UNASKED)),
   ];
 }
 

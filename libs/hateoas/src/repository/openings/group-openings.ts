@@ -6,7 +6,7 @@ import { searchHandler } from '../shape/handler-names.js';
 import { listed, type Opening, requestLine } from './opening.js';
 import { describeCheck, type RouteCheck, RouteChecks } from './route-checks.js';
 
-const REFUSING = ['guard', 'metadata', 'middleware'] as const;
+const ALL_KINDS = ['guard', 'metadata', 'middleware', 'interceptor'] as const;
 
 /** Where one route of a repository has a check, and another that gives or changes the same rows does not. */
 export function groupOpenings(repository: Repository, checks: RouteChecks): Opening[] {
@@ -33,17 +33,17 @@ export function groupOpenings(repository: Repository, checks: RouteChecks): Open
     });
 
   // A list with checks of its own has been thought of. The guards of `findOne` are asked for its associations.
-  const isListPlain = checks.lacked(list, [findOne], REFUSING).length === 0;
+  const isListPlain = checks.lacked(list, [findOne], ALL_KINDS).length === 0;
   const searchRoutes = Object.keys(searches).map((name) => repository.route(searchHandler(name)));
   const reads = [
-    ...compare('read', list, searchRoutes, REFUSING),
-    ...compare('read', findOne, isListPlain ? [list, ...searchRoutes] : [], REFUSING),
+    ...compare('read', list, searchRoutes, ALL_KINDS),
+    ...compare('read', findOne, isListPlain ? [list, ...searchRoutes] : [], ALL_KINDS),
     ...compare('read', findOne, routesOf('get', 'getMember'), ['middleware']),
   ];
   if (!update) return reads;
   const items = [repository.route('patch'), repository.route('replace')];
   const writers = [...items, ...routesOf('set', 'add', 'clear', 'removeMember')];
-  const writes = items.flatMap((route) => compare('update', route, writers, [...REFUSING, 'interceptor']));
+  const writes = items.flatMap((route) => compare('update', route, writers, ALL_KINDS));
   return [...reads, ...writes, ...overrideOpenings(repository)];
 }
 
@@ -56,30 +56,25 @@ function cureFor({ kind, name }: RouteCheck, group: string, { controller, method
     interceptor: `UseInterceptors(${enhancer})`,
     metadata: '/* the decorator, without its @ */',
   }[kind];
-  return `Take it off ${methodName}, and give it to RepositoryController for the whole group: decorators: { ${group}: [${decorator}] }`;
+  return `Take it off ${methodName}, delete an override that was there only to carry it, and give it to RepositoryController for the whole group: decorators: { ${group}: [${decorator}] }`;
 }
 
 /** The code of an overriding method runs for its own route alone. */
 function overrideOpenings(repository: Repository): Opening[] {
   const { controller, definition, associations } = repository;
   const methods = ['patch', 'replace'] as const;
-  const [own, other] = methods.filter((method) => repository.declares(method));
-  if (!own) return [];
-  const hook = `protected override beforeWrite(change: Change<${definition.type.name}>) { … }`;
-  const missing = methods.find((method) => method !== own)!;
-  if (!other)
-    return [
-      {
-        controller,
-        problem: `${own} is overridden, but ${requestLine(repository.route(missing))} would change the same rows without its code.`,
-        cure: `Override ${missing}(key, body) with the same checks. Or delete the override, and check every write in one place: ${hook}`,
-      },
-    ];
-  return [...associations.values()]
-    .filter(({ write, options }) => write && !options.scope)
-    .map(({ name, handlers }) => ({
-      controller,
-      problem: `patch and replace are overridden, but ${requestLine(repository.route(handlers.set))} would change the row without their code.`,
-      cure: `Delete the overrides, and check every write in one place: ${hook}\n  If they need not run for a link, say so: associations: { ${name}: { scope: () => undefined } }`,
-    }));
+  const own = methods.filter((method) => repository.declares(method));
+  const missing = methods.filter((method) => !own.includes(method));
+  const links = [...associations.values()].filter(({ write }) => write).map(({ handlers }) => handlers.set);
+  const open = [...missing, ...links].map((method) => requestLine(repository.route(method)));
+  if (own.length === 0 || open.length === 0) return [];
+  const hook = `protected override beforeWrite({ kind, entity, previous, request }: Change<${definition.type.name}>) { … }`;
+  const cure = [
+    `Delete the override, and move its check into the hook for all writes: ${hook}`,
+    `There, kind is 'update' for PUT and PATCH, 'link' or 'unlink' for an association, and else 'create' or 'remove'.`,
+    'A decorator such as @Transactional() goes into the options: decorators: { update: [Transactional()] }',
+    ...(links.length === 0 ? [`Or override ${missing[0]}(key, body) too, with the same check.`] : []),
+  ];
+  const problem = `${listed(own)} ${own.length > 1 ? 'are' : 'is'} overridden, but ${listed(open)} would change the same rows without that code.`;
+  return [{ controller, problem, cure: cure.join('\n  ') }];
 }

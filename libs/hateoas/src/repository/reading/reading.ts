@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { NotFoundException } from '@nestjs/common';
 import type { Link } from '../../core/link/link.js';
 import type { CollectionModel } from '../../core/model/collection-model.js';
@@ -7,6 +8,8 @@ import { isPlainObject } from '../../core/model/type.js';
 import type { Pageable } from '../../core/paging/pageable.js';
 import type { RouteAffordance } from '../../forms/afford.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
+import { ExecutionContextHost } from '../../nest/nest-internals.js';
+import { contextIdOf, type ContextSource } from '../../nest/provider-instances.js';
 import { requestedExpansions } from '../../response/completion/expand-parameter.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { checkPreconditions, sendEntityTag } from '../../response/preconditions/entity-tags.js';
@@ -23,6 +26,11 @@ import { preselection } from './preselection.js';
 import { readPage, sourceOf } from './read-page.js';
 import type { Call } from './served-entity.js';
 
+/** A search that waits for an overridden `list` to call its parent's. */
+interface Searching {
+  run?: (filter: object, pageable: Pageable | undefined) => Promise<CollectionModel<object>>;
+}
+
 export async function listItems(
   call: Call,
   filter: object = {},
@@ -30,6 +38,10 @@ export async function listItems(
 ): Promise<CollectionModel<object>> {
   const { repository, request, scope } = call;
   const { searches, create } = repository.definition.options;
+  const searching = request.noteOf(search, (): Searching => ({}));
+  const { run } = searching;
+  searching.run = undefined;
+  if (run) return run(filter, pageable);
   const filters = await repository.terms.filters(filter, request);
   const model = await readPage(sourceOf(call), { conditions: [scope], filters }, pageable, request);
   if (searches) model.add(repository.collectionLink(SEARCH_LINKS, request, 'search'));
@@ -67,10 +79,37 @@ export async function search(
   const schema = repository.shape.searches.get(name)!;
   const [own, others] = splitQuery(given, schema, [...repository.definition.filters.keys()]);
   const query = await toSearchQuery(own, searched.query, schema);
-  const filters = await repository.terms.filters(others, request);
-  const where: unknown = await searched.where(query);
-  const conditions = [scope, repository.store.condition(where, 'search')];
-  return readPage(sourceOf(call), { conditions, filters }, pageable, request);
+  const run: Searching['run'] = async (filter, page) => {
+    const filters = await repository.terms.filters(filter, request);
+    const where: unknown = await searched.where(query);
+    const conditions = [scope, repository.store.condition(where, 'search')];
+    return readPage(sourceOf(call), { conditions, filters }, page, request);
+  };
+  if (!repository.declares('list')) return run(others, pageable);
+  // The override reads the whole query, of which the search has taken its own part.
+  const isFilter = ([key, values]: [string, unknown]): boolean => !isDeepStrictEqual(own[key], values);
+  return throughList(call, (filter, page) =>
+    run(Object.fromEntries(Object.entries(filter).filter(isFilter)), page ?? pageable),
+  );
+}
+
+/** A search is a list with one more condition, so an overridden `list` checks, narrows and adds to it too. */
+async function throughList({ repository, request }: Call, run: Searching['run']): Promise<object> {
+  const searching = Object.assign(
+    request.noteOf(search, (): Searching => ({})),
+    { run },
+  );
+  const { controller, handler, name } = repository.route('list');
+  // With the request's own response, this call would be rendered as its answer.
+  const context = new ExecutionContextHost(
+    [request.http, new Proxy(request.response as object, {})],
+    controller,
+    handler,
+  );
+  const contextFor: ContextSource = (moduleRef) => contextIdOf(request.http, moduleRef);
+  const result = await repository.callHandler('list', { context, contextFor });
+  if (!searching.run) return result as object;
+  throw new Error(`${name} did not call super.list, so it cannot answer a search.`);
 }
 
 export async function readItem(call: Call, key: unknown): Promise<EntityModel<Row>> {

@@ -131,7 +131,7 @@ export class Repository implements TargetRepository, ItemSource {
   }
 
   /** Whether the controller's class has a handler of its own by this name. */
-  declares(method: 'patch' | 'replace'): boolean {
+  declares(method: 'list' | 'patch' | 'replace'): boolean {
     return (this.controller.prototype as Methods)[method] !== (this.generated as Methods)[method];
   }
 
@@ -174,8 +174,8 @@ export class Repository implements TargetRepository, ItemSource {
 
   /** Calls a handler as its route would, behind its guards. */
   async callHandler(
-    method: 'findOne' | 'create' | 'remove',
-    visit: Visit,
+    method: 'list' | 'findOne' | 'create' | 'remove',
+    visit: Pick<Visit, 'context' | 'contextFor'>,
     withInterceptors = false,
   ): Promise<unknown> {
     const { moduleRef } = this;
@@ -183,7 +183,7 @@ export class Repository implements TargetRepository, ItemSource {
       await this.hooksFor(visit),
       method,
       visit.context,
-      moduleRef,
+      this.module,
       visit.contextFor(moduleRef),
       withInterceptors,
     );

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { attempt } from '../../core/attempt.js';
 import type { Link } from '../../core/link/link.js';
 import { HAL } from '../../core/media/hal/hal.renderer.js';
@@ -19,21 +20,39 @@ const MAX_ENVELOPES = 3;
 
 const PRECONDITION = /^if-/;
 
+export interface Seen {
+  readonly row: Row;
+  readonly shown: Row;
+}
+
 type Caller = Pick<Call, 'repository' | 'request'>;
 
 /**
  * The fields that a GET of an item would give this caller, as JSON. There are none where a guard refuses.
  * A write must not take the absence of a field, or its mask, for a change.
  * @param row the item's own, if it has been read. That spares the GET where no code is on the GET's way alone
+ * @param earlier the answer for the same write, before the row changed
  */
-export async function shownByGet(caller: Caller, item: Link, row?: Row): Promise<Row> {
+export async function shownByGet(caller: Caller, item: Link, row?: Row, earlier?: Seen): Promise<Row> {
   const { repository, request } = caller;
-  const { route } = repository.address;
+  if (!row) return runGet(caller, item);
   const hasOwnCode =
     repository.overrides('findOne') ||
     !!repository.definition.options.decorators?.read?.length ||
-    hasOtherInterceptors(route, request.application);
-  if (!row || hasOwnCode) return runGet(caller, item);
+    hasOtherInterceptors(repository.address.route, request.application);
+  if (!hasOwnCode) return withoutOwnCode(caller, row);
+  if (!earlier) return runGet(caller, item);
+  // That code may itself have changed the row, as by counting views, so it does not run again.
+  const [before, now] = [await withoutOwnCode(caller, earlier.row), await withoutOwnCode(caller, row)];
+  const follow = ([name, value]: [string, unknown]): [string, unknown] => [
+    name,
+    isDeepStrictEqual(value, before[name]) ? now[name] : value,
+  ];
+  return Object.fromEntries(Object.entries(earlier.shown).map(follow));
+}
+
+async function withoutOwnCode({ repository, request }: Caller, row: Row): Promise<Row> {
+  const { route } = repository.address;
   const payload = await processedPayload(() => repository.items.model(row, UNEMBEDDED), request);
   for (const association of repository.associations.values()) {
     const names = association.relation.idFields.filter((name) => isListed(payload, name));

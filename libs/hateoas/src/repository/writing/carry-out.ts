@@ -37,7 +37,6 @@ export function carryOut(
   return withTransactions(call, async (inTransaction, isLocked) => {
     let seen = subject && (await findAdmitted(call, subject, isLocked));
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      if (seen && attempt > 0) await checkFindOne(seen, call);
       if (seen && !subject!.association) await store.complete([seen]);
       const plan = await prepare(seen);
       const state = seen && (await stateOf(seen));

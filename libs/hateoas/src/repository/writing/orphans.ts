@@ -15,9 +15,11 @@ export async function planRemovals(
   request: RequestContext,
 ): Promise<(() => Promise<unknown>)[]> {
   const repository = target.repository as Repository | undefined;
-  const deletes = `Taking a ${target.store.type.name} out of "${name}" deletes it`;
+  const deletes = `A member that is taken out of "${name}" is deleted`;
   if (!repository?.definition.options.remove)
-    throw new ConflictException(`${deletes}, and none can be deleted.`);
+    throw new ConflictException(
+      `${deletes}, but ${target.store.type.name} has no repository with the option "remove".`,
+    );
   const question = { route: repository.route('remove'), request, step: userKeeper(request) };
   const links = rows.map((row) => repository.linkTo('remove', row, 'self'));
   return (await repository.surroundings.inquiry.each(question, links)).map((outcome) => {

@@ -7,6 +7,7 @@ import { checkBody } from '../http/request-body.js';
 import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
+import type { Seen } from '../reading/shown-by-get.js';
 import type { Row } from '../store/store.js';
 import { planBody } from './body-plan.js';
 import { carryOut, findAdmitted, findCurrent, withTransactions } from './carry-out.js';
@@ -27,9 +28,11 @@ export async function updateItem(
 ): Promise<EntityModel<Row>> {
   const { repository, request } = call;
   const patch = writing === 'patch' ? JsonPatchRequest.take(call) : undefined;
+  let earlier: Seen | undefined;
   const saved = await carryOut(call, { key }, async (row) => {
     const given = checkBody(body);
-    const current = await currentOf(row!, call);
+    const current = await currentOf(row!, call, earlier);
+    earlier = { row: row!, shown: current.shown };
     const { meant = given, patched } = (await patch?.confirm(given, current.shown)) ?? {};
     const plan = await planBody(writing, meant, repository.shape, { ...current, patched });
     const links = await planWishes(await wishesOf(plan, call, row), row, call);
