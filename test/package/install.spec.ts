@@ -108,11 +108,13 @@ describe.each([
     expect(await json('/')).toEqual({ name: 'one', _links: { self: { href: `${url}/` } } });
     expect((await get('/', { accept: 'application/hal+xml' })).text).toContain('<name>one</name>');
     expect((await get('/explorer')).type).toBe('text/html');
-    const created = await send('POST', '/notes', { text: 'first' });
+    const created = await send('POST', '/notes', { text: 'first', pin: 'secret' });
     const change = () =>
       send('PATCH', created.headers.location!, { text: 'second' }, { 'if-match': created.headers.etag! });
     expect([created.status, (await change()).status, (await change()).status]).toEqual([201, 200, 412]);
-    expect((await json('/notes'))._embedded.notes).toMatchObject([{ text: 'second' }]);
+    // The interceptor hides the pin of an item, and not of a list.
+    expect((await send('PUT', '/notes/1', await json('/notes/1'))).status).toBe(200);
+    expect((await json('/notes'))._embedded.notes).toMatchObject([{ text: 'second', pin: 'secret' }]);
     expect((await get('/profile/notes')).type).toBe('application/alps+json');
     expect(await json('/report')).toEqual({
       fields: ['name'],

@@ -1,17 +1,20 @@
 // Uses every entry point of the installed package.
 import {
   Body,
+  type CallHandler,
   ClassSerializerInterceptor,
   Controller,
   Get,
+  type ExecutionContext,
   type INestApplication,
   Module,
+  type NestInterceptor,
   Put,
   UseInterceptors,
 } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Exclude } from 'class-transformer';
-import { IsString } from 'class-validator';
+import { IsOptional, IsString } from 'class-validator';
 import { afford, EntityModel, halForms, HateoasModule, linkTo, methodOn } from 'nestjs-hateoas';
 import { Traverson } from 'nestjs-hateoas/client';
 import { HalExplorerModule } from 'nestjs-hateoas/explorer';
@@ -20,6 +23,7 @@ import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { halXml } from 'nestjs-hateoas/xml';
+import { map } from 'rxjs';
 import { Column, DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 
 declare const app: INestApplication;
@@ -62,13 +66,24 @@ class Root {
 class Note {
   @PrimaryGeneratedColumn() id!: number;
   @Column() text!: string;
+  @Column({ default: 'none' }) pin!: string;
 }
 
 class NoteDto {
   @IsString() text!: string;
+  @IsOptional() @IsString() pin?: string;
+}
+
+class HidingPin implements NestInterceptor {
+  intercept(_context: ExecutionContext, next: CallHandler) {
+    return next
+      .handle()
+      .pipe(map((note: Note) => (note.pin === 'secret' ? { id: note.id, text: note.text } : note)));
+  }
 }
 
 @Controller('notes')
+@UseInterceptors(HidingPin)
 class Notes extends RepositoryController(Note, { create: NoteDto, update: NoteDto }) {}
 
 const openDatabase = () =>

@@ -55,6 +55,7 @@ export class HiddenColumns {
     const found = new Map<object, Found>();
     const visits: Visit[] = [];
     const reach = (visit: Visit, place?: Found['places'][number]): void => {
+      if (this.isClear(visit.value, visit.types)) return;
       const known = found.get(visit.value);
       const note = known ?? { hidden: [], types: [], places: [] };
       if (!known) found.set(visit.value, note);
@@ -69,6 +70,28 @@ export class HiddenColumns {
         .get(visit.value)!
         .hidden.push(...this.look(visit, (inner, key) => reach(inner, [visit.value, key])));
     return withCopies(found).get(root) ?? root;
+  }
+
+  /** Most objects are rows with nothing to hide and nothing inside, or models around such rows. They need no note. */
+  private isClear(value: object, types: readonly TypeOrRel[]): boolean {
+    if (Array.isArray(value))
+      return value.every(
+        (each) => !isSearchable(each) || (!Array.isArray(each) && this.isClear(each, types)),
+      );
+    if (value instanceof RepresentationModel) {
+      if (classOf(value) !== EntityModel || value[DETAILS]?.embeddings.length) return false;
+      const { content } = value as EntityModel<object>;
+      return (
+        this.isClear(content, types) && !declaredTypesOf(value)?.some((type) => this.hidesIn(content, type))
+      );
+    }
+    for (const key in value) if (isSearchable((value as Row)[key])) return false;
+    return !this.hidesIn(value, classOf(value)) && !types.some((type) => this.hidesIn(value, type));
+  }
+
+  private hidesIn(value: object, type: TypeOrRel | undefined): boolean {
+    for (const name of this.kindOf(type).hidden) if (isSendable(value, name)) return true;
+    return false;
   }
 
   /** Gives the hidden columns that an object has, and tells of the objects in it. */
@@ -102,10 +125,9 @@ export class HiddenColumns {
         if (isSearchable(embedded)) reach({ value: embedded, types: targetsOf(kinds, rel) }, index);
       },
     );
-    const isGetter = (name: string): boolean => !isOurs && name in value && !Object.hasOwn(value, name);
-    return kinds.flatMap(({ hidden }) =>
-      hidden.filter((name) => (keys.includes(name) && !isContent(name)) || isGetter(name)),
-    );
+    const has = (name: string): boolean =>
+      isOurs ? keys.includes(name) && !isContent(name) : isSendable(value, name);
+    return kinds.flatMap(({ hidden }) => hidden.filter(has));
   }
 
   private hasKey(value: object, types: readonly TypeOrRel[]): boolean {
@@ -133,6 +155,11 @@ export class HiddenColumns {
     this.kinds.set(given, kind);
     return kind;
   }
+}
+
+/** A listed field, or a getter of its class. */
+function isSendable(value: object, name: string): boolean {
+  return name in value && (isListed(value, name) || !Object.hasOwn(value, name));
 }
 
 function typesOf(model: object): readonly TypeOrRel[] {

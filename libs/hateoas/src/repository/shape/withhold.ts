@@ -12,9 +12,10 @@ const known = new WeakMap<Type, { names: string; exposed: readonly string[]; cod
 /** A copy that sends none of these fields, through `toJSON` and a serializer either. Code can still read them. */
 export function withhold(data: object, names: readonly string[]): Row {
   const type = classOf(data) ?? Object;
-  if (known.get(type)?.names !== names.join()) {
+  const text = names.join();
+  if (known.get(type)?.names !== text) {
     const code = new SentCode(type, () => false, names, [], new Set());
-    known.set(type, { names: names.join(), exposed: exposedPropertiesOf(type), code });
+    known.set(type, { names: text, exposed: exposedPropertiesOf(type), code });
   }
   const { exposed, code } = known.get(type)!;
   const copy = copyData(data) as Row;
