@@ -5,6 +5,7 @@ import {
   Injectable,
   NotFoundException,
   Param,
+  Patch,
   Req,
   SetMetadata,
   UseGuards,
@@ -110,6 +111,20 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
       );
       const { json } = await start([withAuthor({})], { providers });
       expect((await json('/posts/1/author')).team).toBe(1);
+    });
+
+    it("where a link would pass by the target's hand-written PATCH", async () => {
+      class Base {
+        @Get(':id') one(@Param('id') _id: string) {}
+        @Patch(':id') edit(@Param('id') _id: string) {}
+      }
+      const users = controllerAt(
+        'users',
+        RepositoryController(User, { associations: { posts: { write: true } } }),
+      );
+      await expect(
+        start([users, controllerAt('posts', Base, {}, ExposesResourceFor(served(Post)))]),
+      ).rejects.toThrow('would link and unlink rows of Post without the handler PostsController.edit');
     });
 
     it.each([
@@ -282,10 +297,12 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
     };
     const base = RepositoryController(Post, { searches, filterable: ['iban', 'id'] });
     class Posts extends base {
-      override async list(filter: any, pageable: any, @Req() { headers }: any = {}) {
+      override async list(filter: any, pageable: any, @Req() { headers, query }: any = {}) {
         if (headers['x-refuse']) throw new ForbiddenException();
         if (headers['x-own']) return CollectionModel.of([]) as any;
-        return (await super.list({ ...filter, iban: 'DE2' }, pageable)).add(Link.of('/help', 'help'));
+        return (await super.list({ ...(headers['x-raw'] ? query : filter), iban: 'DE2' }, pageable)).add(
+          Link.of('/help', 'help'),
+        );
       }
     }
     const { get, ids, logs } = await start([controllerAt('posts', Posts)]);
@@ -293,6 +310,7 @@ describe.each(SETTINGS)('a repository with no option for it, on %s and %s', (typ
       ids(`/posts/search/team?${query}`),
     );
     expect(await Promise.all(found)).toEqual([[2], [], [], []]);
+    expect(await ids('/posts/search/team?team=7', { 'x-raw': '1' })).toEqual([2]);
     expect((await get('/posts/search/team?team=7')).body._links.help).toEqual({ href: '/help' });
     expect((await get('/posts/search/team?team=7', { 'x-refuse': '1' })).status).toBe(403);
     expect((await get('/posts/search/team?team=7', { 'x-own': '1' })).status).toBe(500);

@@ -30,6 +30,16 @@ const passing = UseInterceptors({
   intercept: (_: unknown, next: any) => next.handle().pipe(map((each) => each)),
 });
 
+const convert = (data: any): any => {
+  if (Array.isArray(data)) return data.map(convert);
+  if (typeof data !== 'object' || data === null) return data;
+  const copy = Object.fromEntries(Object.entries(data).map(([name, value]) => [name, convert(value)]));
+  return data.iban ? { ...copy, iban: String(data.iban) } : copy;
+};
+const converting = UseInterceptors({
+  intercept: (_: unknown, next: any) => next.handle().pipe(map(convert)),
+});
+
 describe.each(SETTINGS)('the option hidden, on %s and %s', (type, adapter) => {
   const database = useDatabase(type, [User, Post, Club]);
   const start = (route: MethodDecorator[], handler: (...args: any[]) => unknown, setup: any = {}) => {
@@ -50,6 +60,7 @@ describe.each(SETTINGS)('the option hidden, on %s and %s', (type, adapter) => {
   describe.each<[string, MethodDecorator[], object?]>([
     ['no interceptor', []],
     ['an interceptor', [passing]],
+    ['an interceptor that converts the column', [converting]],
     ['a serializer', [UseInterceptors(ClassSerializerInterceptor)]],
     [
       'a serializer that sees models',
@@ -64,8 +75,9 @@ describe.each(SETTINGS)('the option hidden, on %s and %s', (type, adapter) => {
       ['an envelope', [Represent(served(User), { build })], () => ({ data: [plain()], total: 1 })],
       ['a model', [], () => EntityModel.of(user())],
       ['a collection with a type', [], () => CollectionModel.of([plain()]).withType(served(User))],
-      ['a field of a payload', [], () => EntityModel.of({ owners: [user()] })],
-      ['an embedded row', [], () => EntityModel.of({ id: 2 }).embed('owner', user())],
+
+      ['a list of entities', [], () => CollectionModel.of([user()])],
+      ['an embedded model', [], () => EntityModel.of({ id: 2 }).embed('owner', EntityModel.of(user()))],
       ['a model in an envelope', [], () => ({ data: EntityModel.of(user()) })],
       [
         'a relation of a plain row',
@@ -84,6 +96,41 @@ describe.each(SETTINGS)('the option hidden, on %s and %s', (type, adapter) => {
   it("holds in the plain answer's relations, and leaves another type's column of that name", async () => {
     const { json } = await start([Represent(served(Post))], () => ({ id: 2, iban: 'open', author: plain() }));
     expect(await json('/me')).toEqual({ id: 2, iban: 'open', author: { id: 1, team: 7 } });
+  });
+
+  it.each([[[]], [[passing]], [[UseInterceptors(ClassSerializerInterceptor)]]])(
+    'holds for an entity anywhere in a model (%#)',
+    async (interceptors) => {
+      const { json } = await start(interceptors, () =>
+        EntityModel.of({ owners: [user()] }).embed('boss', user()),
+      );
+      expect(await json('/me')).toEqual({
+        owners: [{ id: 1, team: 7 }],
+        _embedded: { boss: { id: 1, team: 7 } },
+      });
+    },
+  );
+
+  it('leaves alone what is no row in an envelope', async () => {
+    const { json } = await start([Represent(served(User), { build })], () => ({
+      data: [plain()],
+      rules: { iban: 'required' },
+    }));
+    expect(await json('/me')).toEqual({ data: [{ id: 1, team: 7 }], rules: { iban: 'required' } });
+  });
+
+  it("holds for a repository's own routes, as `fields` does, behind an interceptor that converts the column", async () => {
+    await database.sql(`INSERT INTO "user" ("team", "iban") VALUES (7, 'secret')`);
+    await database.sql(`INSERT INTO "post" ("team", "iban", "authorId") VALUES (7, 'secret', 1)`);
+    const posts = RepositoryController(Post, {
+      hidden: ['iban'],
+      associations: { author: { fields: ['team'] } },
+    });
+    const { get } = await serve(database, adapter, {
+      controllers: [controllerAt('posts', posts, {}, converting)],
+    });
+    for (const path of ['/posts', '/posts/1/author', '/posts/1?expand=author'])
+      expect((await get(path)).text).toMatch(/^(?!.*secret).*"team":7/);
   });
 
   it("changes none of the application's objects, and lets its code read the column", async () => {

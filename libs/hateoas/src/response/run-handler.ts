@@ -19,6 +19,7 @@ import {
   beforeInterceptors,
   checkSkipped,
   observed,
+  screenedPlain,
 } from './interception/interception.js';
 import { showsModel } from './rendering/late-models.js';
 import { negotiationOf } from './rendering/negotiation.js';
@@ -130,9 +131,10 @@ function sendAsGiven(result: unknown, handling: Handling): unknown {
     );
   }
   checkSkipped(result, handling);
-  return isModel(result) || showsModel(result, handling)
-    ? request.run(() => completeAndRespond(result, request))
-    : result;
+  const screened = interceptors.length > 0 ? screenedPlain(result, handling, true) : result;
+  return isModel(screened) || showsModel(screened, handling)
+    ? request.run(() => completeAndRespond(screened, request))
+    : screened;
 }
 
 function finishEach(results: Observable<unknown>, handling: Handling): Observable<unknown> {

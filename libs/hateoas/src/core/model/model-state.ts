@@ -74,6 +74,8 @@ export interface ModelDetails {
   source?: unknown;
   /** The payloads that processors, serializers and interceptors have replaced with this one. */
   replaced?: readonly unknown[];
+  /** The fields of its payload that code may read, and that no interceptor may put back. */
+  withheld?: readonly string[];
   /** Whether the fields marked `@HalLink` and `@HalEmbedded` have been read. */
   adopted?: boolean;
   /** Whether the processors have run on it. */

@@ -20,8 +20,9 @@ export function narrowed(given: object, fields: readonly string[]): object {
       ...Object.keys(viewOf(payload) ?? {}),
       ...exposedPropertiesOf(classOf(payload) ?? Object),
     ];
-    setField(model, 'content', withhold(payload, [...new Set(sent)].filter(isOther)));
     const details = detailsOf(model);
+    details.withheld = [...new Set(sent)].filter(isOther);
+    setField(model, 'content', withhold(payload, details.withheld));
     details.replaced = [...(details.replaced ?? []), payload];
   }
   // Such a form would lack values, and a PUT clears what it omits.

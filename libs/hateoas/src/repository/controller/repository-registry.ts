@@ -66,8 +66,9 @@ export class Repositories implements Feature, Surroundings {
     this.byController.set(controller, repository);
     this.unchecked.add(repository);
     const definitions = [...this.byController.values()].map((each) => each.definition);
-    if (definitions.some(({ options }) => options.hidden?.length))
-      this.hiddenColumns = new HiddenColumns(definitions, this.application.names);
+    const hides = ({ options: { hidden, associations = {} } }: Definition): boolean =>
+      !!hidden?.length || Object.values(associations).some((each) => each?.fields);
+    if (definitions.some(hides)) this.hiddenColumns = new HiddenColumns(definitions, this.application.names);
     if (controllerOf(definition.type, this.application, definition.orm) === controller)
       registerAssembler(this.application.modules, repository.items);
   }

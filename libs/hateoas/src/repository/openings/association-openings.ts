@@ -35,21 +35,21 @@ export function associationOpenings(
   const note = (route: Route, verb: string, unasked: Unasked, steps: readonly string[]): void => {
     const names = unasked.map((each) => (typeof each === 'string' ? each : describeCheck(each)));
     if (names.length === 0) return;
-    const shared = unasked.some((each) => typeof each !== 'string')
-      ? [
-          `If that middleware or interceptor suits ${controller.name} too, as a login does, apply it there, and it no longer counts.`,
-        ]
-      : [];
+    const hasMiddleware = unasked.some((each) => typeof each !== 'string' && each.kind === 'middleware');
     const cure = [
-      ...shared,
-      ...steps,
       `Say which rows a caller may read and link this way: associations: { ${name}: { scope: (request) => ({ /* a condition on ${type.name} */ }) } }`,
       'Write scope: () => undefined only if that is all of them.',
+      ...steps,
+      ...(hasMiddleware
+        ? [
+            `Middleware no longer counts if it runs here too, as a login should: forRoutes(${controller.name})`,
+          ]
+        : []),
     ];
     const problem = `${requestLine(route)} would ${verb} rows of ${type.name} without ${listed(names)}, which the library cannot run there.`;
     openings.push({ controller, problem, cure: cure.join('\n  ') });
   };
-  const hiding = `That code may hide some of the columns ${columnsOf(target).join(', ')}. A scope hides none, so ${fieldsLine(association)}`;
+  const hiding = `A scope still shows the columns ${columnsOf(target).join(', ')}. If that code hides or masks one, also ${fieldsLine(association)}`;
   note(
     repository.route(handlers.get),
     'show',
@@ -57,7 +57,7 @@ export function associationOpenings(
     isShaped && !options.fields ? [hiding] : [],
   );
   const moving = [
-    'Move any check of a write from that code into a guard or beforeWrite, which do run there.',
+    'If that code checks who may write, also move its check into a guard or beforeWrite, which do run there.',
   ];
   if (options.create) {
     const add = repository.route(handlers.add);
@@ -188,6 +188,7 @@ function unaskedOnWrites(
   const removal =
     relation.deletesOrphans && target?.definition.options.remove ? [target.route('remove')] : [];
   return [
+    ...(target ? [] : theirs.map(({ name }) => `the handler ${name}`)),
     ...overridden.map((method) => `the handler ${target!.controller.name}.${method}`),
     ...theirs
       .filter(({ handler }) => end!.association && isWrapped(handler!))

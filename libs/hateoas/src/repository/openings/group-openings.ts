@@ -29,7 +29,11 @@ export function groupOpenings(repository: Repository, checks: RouteChecks): Open
         checks.lacked(route, [other], kinds).some((each) => isDeepStrictEqual(each, check)),
       );
       const problem = `${requestLine(route)} has ${describeCheck(check)}, but ${listed(open.map(requestLine))} would be open without it.`;
-      return { controller, problem, cure: cureFor(check, group, route) };
+      const inList =
+        route === list && check.kind !== 'middleware'
+          ? '\n  If the items must stay open, make the check inside your list method instead, which answers the searches too.'
+          : '';
+      return { controller, problem, cure: cureFor(check, group, route) + inList };
     });
 
   // A list with checks of its own has been thought of. The guards of `findOne` are asked for its associations.
@@ -56,7 +60,7 @@ function cureFor({ kind, name }: RouteCheck, group: string, { controller, method
     interceptor: `UseInterceptors(${enhancer})`,
     metadata: '/* the decorator, without its @ */',
   }[kind];
-  return `Take it off ${methodName}, delete an override that was there only to carry it, and give it to RepositoryController for the whole group: decorators: { ${group}: [${decorator}] }`;
+  return `Take it off ${methodName}, delete an override that was there only to carry it, and add it to this list in the options: decorators: { ${group}: [${decorator}] }`;
 }
 
 /** The code of an overriding method runs for its own route alone. */

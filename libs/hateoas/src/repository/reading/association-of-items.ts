@@ -53,6 +53,9 @@ export class AssociationOfItems {
     const isNeeded = this.isEmbedded || this.isInline || isInDoubt;
     // The request keeps an enlisted row alive, which costs the garbage collector time.
     if (isNeeded || related.mayBeExpanded) item.enlist();
+    // Its place among the fields must not depend on which query ends first.
+    if (this.isInline && !Object.hasOwn(model.content, association.name))
+      setField(model.content, association.name, undefined);
     if (isNeeded) this.complete(model, item, isInDoubt);
   }
 

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { NotFoundException } from '@nestjs/common';
 import type { Link } from '../../core/link/link.js';
 import type { CollectionModel } from '../../core/model/collection-model.js';
@@ -13,6 +12,7 @@ import { contextIdOf, type ContextSource } from '../../nest/provider-instances.j
 import { requestedExpansions } from '../../response/completion/expand-parameter.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { checkPreconditions, sendEntityTag } from '../../response/preconditions/entity-tags.js';
+import { memberOf } from '../../schema/json-schema.js';
 import { asking } from '../associations/asking.js';
 import { sendLastModified, stateOfItem } from '../http/preconditions.js';
 import { requestedFields, splitQuery, toSearchQuery } from '../http/request-query.js';
@@ -87,7 +87,10 @@ export async function search(
   };
   if (!repository.declares('list')) return run(others, pageable);
   // The override reads the whole query, of which the search has taken its own part.
-  const isFilter = ([key, values]: [string, unknown]): boolean => !isDeepStrictEqual(own[key], values);
+  const isFilter = ([key, values]: [string, unknown]): boolean =>
+    repository.definition.filters.has(key)
+      ? String(own[key]) !== String(values)
+      : !(key in own) && !memberOf(schema, key);
   return throughList(call, (filter, page) =>
     run(Object.fromEntries(Object.entries(filter).filter(isFilter)), page ?? pageable),
   );

@@ -25,8 +25,10 @@ interface Kind {
 interface Visit {
   readonly value: object;
   readonly types: readonly TypeOrRel[];
-  /** Whether it may also be an envelope around such rows. */
+  /** Whether it may also be an envelope around such rows. It is a row if it has their key. */
   readonly mayWrap?: boolean;
+  /** What its model withholds besides. */
+  readonly withheld?: readonly string[];
 }
 
 interface Found {
@@ -55,14 +57,14 @@ export class HiddenColumns {
     const found = new Map<object, Found>();
     const visits: Visit[] = [];
     const reach = (visit: Visit, place?: Found['places'][number]): void => {
-      if (this.isClear(visit.value, visit.types)) return;
+      if (!visit.withheld && this.isClear(visit.value, visit.types)) return;
       const known = found.get(visit.value);
       const note = known ?? { hidden: [], types: [], places: [] };
       if (!known) found.set(visit.value, note);
       if (place) note.places.push(place);
       const added = visit.types.filter((type) => !note.types.includes(type));
       note.types.push(...added);
-      if (!known || added.length > 0) visits.push(visit);
+      if (!known || added.length > 0 || visit.withheld) visits.push(visit);
     };
     reach({ value: root, types: declared ? [declared.type] : NO_TYPES, mayWrap: declared?.mayWrap });
     for (const visit of visits)
@@ -81,9 +83,8 @@ export class HiddenColumns {
     if (value instanceof RepresentationModel) {
       if (classOf(value) !== EntityModel || value[DETAILS]?.embeddings.length) return false;
       const { content } = value as EntityModel<object>;
-      return (
-        this.isClear(content, types) && !declaredTypesOf(value)?.some((type) => this.hidesIn(content, type))
-      );
+      if (value[DETAILS]?.withheld?.some((name) => isSendable(content, name))) return false;
+      return this.isClear(content, types) && !typesOf(value).some((type) => this.hidesIn(content, type));
     }
     for (const key in value) if (isSearchable((value as Row)[key])) return false;
     return !this.hidesIn(value, classOf(value)) && !types.some((type) => this.hidesIn(value, type));
@@ -96,7 +97,7 @@ export class HiddenColumns {
 
   /** Gives the hidden columns that an object has, and tells of the objects in it. */
   private look(
-    { value, types, mayWrap }: Visit,
+    { value, types, mayWrap, withheld = [] }: Visit,
     reach: (visit: Visit, key: string | number) => void,
   ): string[] {
     const fields = value as Row;
@@ -110,7 +111,7 @@ export class HiddenColumns {
     // Mongoose keeps a document's internals under keys with a dollar.
     const inner = keys.filter((key) => isSearchable(fields[key]) && !key.startsWith('$'));
     const own = this.kindOf(classOf(value));
-    if (Array.isArray(value) || (mayWrap && !own.entity && inner.length > 0 && !this.hasKey(value, types))) {
+    if (Array.isArray(value) || (mayWrap && !own.entity && !this.hasKey(value, types))) {
       for (const key of inner) reach({ value: fields[key] as object, types, mayWrap }, key);
       return [];
     }
@@ -118,22 +119,31 @@ export class HiddenColumns {
     const kinds = [own, ...all.map((type) => this.kindOf(type))];
     const isContent = (key: string): boolean =>
       key === 'content' && (value instanceof EntityModel || value instanceof CollectionModel);
-    for (const key of inner)
-      reach({ value: fields[key] as object, types: isContent(key) ? all : targetsOf(kinds, key) }, key);
-    (value as Partial<RepresentationModel>)[DETAILS]?.embeddings.forEach(
-      ({ rel, value: embedded }, index) => {
-        if (isSearchable(embedded)) reach({ value: embedded, types: targetsOf(kinds, rel) }, index);
-      },
-    );
+    const details = (value as Partial<RepresentationModel>)[DETAILS];
+    for (const key of inner) {
+      const known = isContent(key)
+        ? { types: all, withheld: details?.withheld }
+        : { types: targetsOf(kinds, key) };
+      reach({ value: fields[key] as object, ...known }, key);
+    }
+    details?.embeddings.forEach(({ rel, value: embedded }, index) => {
+      if (isSearchable(embedded)) reach({ value: embedded, types: targetsOf(kinds, rel) }, index);
+    });
     const has = (name: string): boolean =>
       isOurs ? keys.includes(name) && !isContent(name) : isSendable(value, name);
-    return kinds.flatMap(({ hidden }) => hidden.filter(has));
+    return [...withheld, ...kinds.flatMap(({ hidden }) => hidden)].filter(has);
   }
 
   private hasKey(value: object, types: readonly TypeOrRel[]): boolean {
     return types.some((each) => {
       const { entity } = this.kindOf(each);
-      return entity?.orm.declaredPrimaryKey(entity.type).every((name) => name in value);
+      const keys = entity
+        ? [
+            entity.orm.declaredPrimaryKey(entity.type),
+            ...this.definitions.filter(({ type }) => type === entity.type).map(({ key }) => key),
+          ]
+        : [];
+      return keys.some((key) => key.every((name) => name in value));
     });
   }
 
@@ -163,9 +173,14 @@ function isSendable(value: object, name: string): boolean {
 }
 
 function typesOf(model: object): readonly TypeOrRel[] {
-  if (!(model instanceof CollectionModel)) return declaredTypesOf(model) ?? NO_TYPES;
-  const { type, rel } = model[DETAILS] ?? {};
-  return [type, rel].filter((each) => each !== undefined);
+  const declared = declaredTypesOf(model) ?? NO_TYPES;
+  const details = (model as Partial<RepresentationModel>)[DETAILS];
+  if (!details) return declared;
+  const [first, ...others] = new Set(details.itemNames);
+  const ofItems = others.length === 0 ? first : undefined;
+  return [...declared, details.payloadType, details.type, details.rel, ofItems].filter(
+    (each) => each !== undefined,
+  );
 }
 
 /** What the relations of that name lead to. */

@@ -26,10 +26,7 @@ import { settlePromises } from '../serialization/settle-promises.js';
 export function beforeInterceptors(given: unknown, handling: Handling): unknown {
   const { request, endpoint, interceptors, represents } = handling;
   const { representation } = endpoint;
-  const result =
-    representation && isData(given) && !isModel(given)
-      ? request.application.screen(given, { type: representation.typeOrRel, mayWrap: !!representation.build })
-      : given;
+  const result = screenedPlain(given, handling, !!representation?.build);
   handling.passage = undefined;
   handling.wasReached = true;
   refuseSpreadModel(result, handling);
@@ -48,6 +45,17 @@ export function beforeInterceptors(given: unknown, handling: Handling): unknown 
       return isFiltered ? hideModels(model, result, handling) : model;
     },
   );
+}
+
+/** The plain result of a `@Represent` route, as the application's features let it be sent. */
+export function screenedPlain(
+  result: unknown,
+  { request, endpoint: { representation } }: Handling,
+  mayWrap: boolean,
+): unknown {
+  return representation && isData(result) && !isModel(result)
+    ? request.application.screen(result, { type: representation.typeOrRel, mayWrap })
+    : result;
 }
 
 /**
@@ -106,8 +114,10 @@ export function afterInterceptors(
   if (!isData(result) || isModel(result)) return undefined;
   const filtered = handling.represents ? withDataSchema(result, passage, handling) : undefined;
   const data = filtered ?? result;
-  const value = showModels(data, passage, handling);
-  if (value === data) return undefined;
+  const restored = showModels(data, passage, handling);
+  if (restored === data) return undefined;
+  // The interceptors could read what is withheld, and one that converts a field would have put it back.
+  const value = handling.request.application.screen(restored);
   const sendable = {
     value,
     withForms: passage.projection.withForms,
