@@ -21,7 +21,8 @@ export function narrowed(given: object, fields: readonly string[]): object {
       ...exposedPropertiesOf(classOf(payload) ?? Object),
     ];
     const details = detailsOf(model);
-    details.withheld = [...new Set(sent)].filter(isOther);
+    // What an overridden `findOne` gave for one row may come here for each of its owners.
+    details.withheld = [...new Set([...(details.withheld ?? []), ...sent])].filter(isOther);
     setField(model, 'content', withhold(payload, details.withheld));
     details.replaced = [...(details.replaced ?? []), payload];
   }

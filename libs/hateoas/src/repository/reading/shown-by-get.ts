@@ -30,7 +30,7 @@ type Caller = Pick<Call, 'repository' | 'request'>;
 /**
  * The fields that a GET of an item would give this caller, as JSON. There are none where a guard refuses.
  * A write must not take the absence of a field, or its mask, for a change.
- * @param row the item's own, if it has been read. That spares the GET where no code is on the GET's way alone
+ * @param row the item's own, if it has been read. It spares the GET, unless the application has code of its own on that route
  * @param earlier the answer for the same write, before the row changed
  */
 export async function shownByGet(caller: Caller, item: Link, row?: Row, earlier?: Seen): Promise<Row> {
