@@ -36,7 +36,7 @@ try {
     filterable: { id: ['gte'], year: ['eq'], title: ['gte'] },
     sortable: ['year', 'title'],
     paging: { cursor: true },
-    associations: { author: {} },
+    associations: { author: { fields: ['id'] } },
   }) {}
   Controller('books')(Books);
   app = await createApp('fastify', {

@@ -53,7 +53,10 @@ const KINDS = {
   async generated() {
     const { HateoasModule } = await import('nestjs-hateoas');
     const { RepositoryController } = await import('nestjs-hateoas/prisma');
-    class Books extends RepositoryController(Book, { client: PrismaClient, associations: { author: {} } }) {}
+    class Books extends RepositoryController(Book, {
+      client: PrismaClient,
+      associations: { author: { fields: ['id'] } },
+    }) {}
     Controller('books')(Books);
     return {
       imports: [HateoasModule],

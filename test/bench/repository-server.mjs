@@ -59,7 +59,7 @@ const KINDS = {
     const { HateoasModule } = await import('nestjs-hateoas');
     const { RepositoryController } = await import('nestjs-hateoas/typeorm');
     class Books extends RepositoryController(Book, {
-      associations: { author: {} },
+      associations: { author: { fields: ['id'] } },
       filterable: { genre: ['eq'], year: ['gte', 'lte'] },
       sortable: ['year'],
     }) {}

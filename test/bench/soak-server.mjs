@@ -88,7 +88,7 @@ const copyRows = {
 };
 const { PrismaClient, Book: PrismaBook, prisma } = await openPrismaBooks(folder, port);
 const listed = {
-  associations: { author: {} },
+  associations: { author: { fields: ['id'] } },
   sortable: ['title'],
   paging: { cursor: true },
 };
