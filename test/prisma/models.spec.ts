@@ -351,7 +351,9 @@ describe(`Prisma's models on ${DATABASE}`, () => {
 
   it.runIf(DATABASE === 'mariadb')('follows a foreign key that spells its key in another case', async () => {
     await script(`INSERT INTO "Note" ("team", "homeSlug") VALUES (1, 'IN'), (1, 'in'), (1, NULL)`);
-    const { json } = await start([controller('notes', 'Note', { associations: { home: { embed: true } } })]);
+    const { json } = await start([
+      controller('notes', 'Note', { associations: { home: { embed: true, fields: ['slug'] } } }),
+    ]);
     expect(itemsOf(await json('/notes')).map((note) => note._embedded?.home.slug)).toEqual([
       'in',
       'in',
