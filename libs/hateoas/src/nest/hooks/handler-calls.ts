@@ -50,7 +50,6 @@ export function hookHandlerCalls(
           args,
           controller: classOf(instance)!,
           handler,
-
           invoke,
           proceed: (inner, chain = interceptors) =>
             intercept.call(this, chain, args, instance, handler, inner, ...rest),

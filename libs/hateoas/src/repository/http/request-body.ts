@@ -43,7 +43,7 @@ export async function readJsonBody(
   throw unsupported(type, types.join(' or '));
 }
 
-export async function readJson(http: HttpRequest): Promise<unknown> {
+async function readJson(http: HttpRequest): Promise<unknown> {
   return http.body ?? parseJson(await readText(http));
 }
 
