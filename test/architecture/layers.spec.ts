@@ -14,6 +14,7 @@ const LAYERS = [
   ['repository/controller'],
   ['repository/openings'],
   ['repository/writing'],
+  ['repository/bodies'],
   ['repository/reading'],
   ['repository/associations'],
   ['repository/http'],

@@ -11,9 +11,9 @@ import { asJson } from '../store/column-values.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { findAdmitted, transact } from './carry-out.js';
-import { asInput } from './field-edit.js';
+import { asInput } from '../bodies/field-edit.js';
 import { Parent } from './parent.js';
-import { spellKey } from './references.js';
+import { spellKey } from '../bodies/references.js';
 
 /** Has the target's own controller create a row, behind its own guards, as a member of an association. */
 export async function createMember(

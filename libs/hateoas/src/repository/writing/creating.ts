@@ -11,7 +11,7 @@ import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import { Refusal } from '../store/refusal.js';
 import type { Row } from '../store/store.js';
-import { type BodyPlan, planBody } from './body-plan.js';
+import { type BodyPlan, planBody } from '../bodies/body-plan.js';
 import { carryOut, withTransactions } from './carry-out.js';
 import { planAll } from './link-plan.js';
 import { NamedRows } from './named-rows.js';

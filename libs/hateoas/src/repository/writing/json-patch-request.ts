@@ -12,7 +12,7 @@ import { shownByGet } from '../reading/shown-by-get.js';
 import { asJson } from '../store/column-values.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import { mergePatchBetween } from './merge-patch.js';
+import { mergePatchBetween } from '../bodies/merge-patch.js';
 
 /** A JSON Patch, as the merge patch that does the same to one row. */
 interface Translation {

@@ -7,8 +7,8 @@ import type { Call } from '../reading/served-entity.js';
 import { DEFAULT } from '../store/column.js';
 import { keyText, valueAt } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import type { BodyPlan } from './body-plan.js';
-import { byUris, type Reference } from './references.js';
+import type { BodyPlan } from '../bodies/body-plan.js';
+import { byUris, type Reference } from '../bodies/references.js';
 
 /** What a request wants of one association, with the rows that it names. */
 export interface Relinking {

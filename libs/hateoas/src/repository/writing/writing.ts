@@ -9,16 +9,16 @@ import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import type { Seen } from '../reading/shown-by-get.js';
 import type { Row } from '../store/store.js';
-import { planBody } from './body-plan.js';
+import { planBody } from '../bodies/body-plan.js';
 import { carryOut, findAdmitted, findCurrent, withTransactions } from './carry-out.js';
 import { JsonPatchRequest } from './json-patch-request.js';
 import { type LinkPlan, planAll, planLinks } from './link-plan.js';
 import { NamedRows } from './named-rows.js';
-import { byUris } from './references.js';
+import { byUris } from '../bodies/references.js';
 import { type Wish, wishesOf, wishOf } from './relinking.js';
 import { hasWriteHooks } from './row-write.js';
 import { savedModels } from './saved-models.js';
-import { currentOf } from './current-item.js';
+import { currentOf } from '../bodies/current-item.js';
 
 export async function updateItem(
   call: Call,
