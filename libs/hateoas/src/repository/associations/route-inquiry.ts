@@ -8,13 +8,13 @@ import type { ContextSource } from '../../nest/provider-instances.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { GuardInquiry } from '../../response/guards/ask-guards.js';
-import { capturedStores } from '../../response/guards/local-stores.js';
 import { allGuardsOf, isRateLimit, type RouteGuards } from '../../response/guards/route-guards.js';
 import type { GuardedTarget } from '../../response/guards/target-request.js';
 import type { Route } from '../../routes/route.js';
 import { reservedParameters } from '../http/request-query.js';
 import type { Row } from '../store/store.js';
 import { BodyProbe, Probe } from './probes.js';
+import { capturingStores } from '../../response/guards/local-stores.js';
 
 /** The caller's request as another route would get it, once that route's guards have agreed. */
 export interface Visit {
@@ -98,11 +98,12 @@ export class RouteInquiry {
     if (guards.length === 0 && !step) return places.map(() => ({ value: undefined as T }));
     const outcomes = places.map((): Outcome<T> => ({ error: undefined }));
     const query = sharedQueryOf(request);
+    const capture = capturingStores(this.guards.storages);
     const targets = places.map((place, index): GuardedTarget => {
       place.written.set('body', body);
       const onAllowed = async (context: ExecutionContext, contextFor: ContextSource): Promise<void> => {
         const http = context.switchToHttp().getRequest<HttpRequest>();
-        const resume = capturedStores(this.guards.storages);
+        const resume = capture();
         try {
           outcomes[index] = { value: (await step?.({ http, context, contextFor, resume }, index)) as T };
         } catch (error) {

@@ -37,6 +37,7 @@ export async function planBody(
   body: Row,
   shape: EntityShape,
   current?: Current,
+  check = validate,
 ): Promise<BodyPlan> {
   const { input, schema, fields } = (current ? shape.update : shape.create)!;
   const echoes = checkOtherFields(body, fields, shape, current);
@@ -51,7 +52,7 @@ export async function planBody(
     unsent: inputOnly.unsent,
   };
   const data = { ...inputOf(edits, 'value', schema, manner), ...links.after, ...inputOnly.after };
-  const valid = await validate(input, schema, data, stored);
+  const valid = await check(input, schema, data, stored);
   const problems: string[] = [];
   const values = valuesOf(edits, valid, { writing, problems });
   if (problems.length > 0) throw new BadRequestException(problems);

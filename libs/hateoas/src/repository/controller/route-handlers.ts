@@ -13,6 +13,7 @@ import { listItems, readItem } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { Refusal } from '../store/refusal.js';
 import { createItem, createItems } from '../writing/creating.js';
+import { scopesAskedFor } from '../writing/orphans.js';
 import { removeItem, updateItem } from '../writing/writing.js';
 import { Repositories } from './repository-registry.js';
 
@@ -82,7 +83,7 @@ export class RoutesOf<T, Where, Manager> {
   /** Runs inside the write's transaction, when the row has been written. */
   protected afterWrite(_change: ChangeOf<T, Manager>): void | Promise<void> {}
 
-  /** Every write runs in this. Override it to use the application's own transactions. */
+  /** Override it to use the application's own transactions. A write runs in it, and so does each read that prepares one. */
   protected transaction<R>(work: (manager: Manager) => Promise<R>): Promise<R> {
     return repositoryOf(this).store.transaction(work as (manager: unknown) => Promise<R>);
   }
@@ -115,10 +116,11 @@ export async function serve<R>(
   // Also where this caller has no scope, because the next may have one.
   if (handling && repository.overrides('scope', controller)) handling.isPersonal = true;
   const hooks = controller as Hooks;
-  const scope = repository.store.condition(
-    await hooks.scope(asking.getStore()?.http ?? request.http),
-    'scope',
-  );
+  const asked = request.isPartOfWrite && scopesAskedFor(request);
+  const scope =
+    asked && asked.has(repository)
+      ? asked.get(repository)
+      : repository.store.condition(await hooks.scope(asking.getStore()?.http ?? request.http), 'scope');
   try {
     return await operation({ repository, hooks, request, scope });
   } catch (error) {

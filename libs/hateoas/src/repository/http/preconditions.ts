@@ -49,3 +49,7 @@ function updateDateOf(row: Row, { store, view }: EntityShape): Date | undefined 
   const value = column && row[column.name];
   return value instanceof Date ? value : undefined;
 }
+
+export function isPrecondition(header: string): boolean {
+  return header.startsWith('if-');
+}

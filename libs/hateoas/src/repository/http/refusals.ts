@@ -30,6 +30,7 @@ export function answerTo(refusal: Refusal, shape: EntityShape, request: RequestC
           : `This change of ${fields || `the ${type}`} would break a reference between resources.`,
       );
     case 'contention':
+    case 'busy':
       return conflict('Another request was changing the same data. Try again.');
     case 'trigger':
       return conflict(`A rule of the database refuses this change of the ${type}.`);

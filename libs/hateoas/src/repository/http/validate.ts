@@ -42,6 +42,8 @@ interface Stored {
   readonly unsent: readonly string[];
 }
 
+let loadedValidator: ReturnType<typeof loadValidator> | undefined;
+
 /** Validates and converts data whose fields are all known, and gives it by property name. */
 export async function validate(
   input: object,
@@ -91,6 +93,22 @@ export async function validate(
     fields[name] = issues ? refuse(second.problems) : value;
   }
   return fields;
+}
+
+/** `validate` for one write that may be planned several times. It does not ask again about the same data. */
+export function rememberingValidate(): typeof validate {
+  let last: { question: unknown; valid: Row } | undefined;
+  return async (input, described, data, stored) => {
+    const question = [data, stored?.written];
+    if (!isDeepStrictEqual(question, last?.question))
+      last = { question, valid: await validate(input, described, data, stored) };
+    return last!.valid;
+  };
+}
+
+/** After this, only the rules themselves can make `validate` wait. */
+export async function loadRulesOf(input: object): Promise<void> {
+  if (!standardSchemaOf(input)) await (loadedValidator ??= loadValidator());
 }
 
 /** A DTO of nestjs-zod is a class with a static schema. */
@@ -144,7 +162,7 @@ async function loadValidator(): Promise<typeof import('class-validator') | undef
 }
 
 async function byRules(type: Type<Row>, described: JsonSchema): Promise<Check> {
-  const [transformer, validator] = [transformerFor(type), await loadValidator()];
+  const [transformer, validator] = [transformerFor(type), await (loadedValidator ??= loadValidator())];
   if (!transformer || !validator)
     throw new Error(`To validate ${type.name}, install class-validator and class-transformer.`);
   return async (data) => {

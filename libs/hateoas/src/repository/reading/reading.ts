@@ -18,6 +18,7 @@ import { sendLastModified, stateOfItem } from '../http/preconditions.js';
 import { requestedFields, splitQuery, toSearchQuery } from '../http/request-query.js';
 import { SEARCH_LINKS, searchHandler } from '../shape/handler-names.js';
 import { parseKey } from '../shape/item-address.js';
+import type { Column } from '../store/column.js';
 import { Refusal } from '../store/refusal.js';
 import { keyText } from '../store/row-keys.js';
 import type { Row, Selection, Store } from '../store/store.js';
@@ -143,10 +144,21 @@ export async function findRow(
   selection?: Selection,
 ): Promise<Row> {
   const { key, store } = repository.shape;
-  const values = isPlainObject(given) ? key.map(({ name }) => given[name]) : [given];
-  const row = await findByKey(store, parseKey(values, key), { ...selection, conditions: [scope] });
+  const row = await findByKey(store, parseKey(keyValuesIn(given, key), key), {
+    ...selection,
+    conditions: [scope],
+  });
   if (row) return row;
-  throw new NotFoundException(`There is no such ${store.type.name}.`);
+  throw notFound(store);
+}
+
+/** @param given what a handler takes for a key */
+export function keyValuesIn(given: unknown, key: readonly Column[]): unknown[] {
+  return isPlainObject(given) ? key.map(({ name }) => given[name]) : [given];
+}
+
+export function notFound({ type }: Store): NotFoundException {
+  return new NotFoundException(`There is no such ${type.name}.`);
 }
 
 export async function findByKey(

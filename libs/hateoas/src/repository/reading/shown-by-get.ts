@@ -12,13 +12,12 @@ import { RelatedRows } from '../associations/related-rows.js';
 import { userKeeper, valueOf } from '../associations/route-inquiry.js';
 import { hasOtherInterceptors, RouteSerializers } from '../associations/route-serializers.js';
 import { visibleIds } from '../associations/visible-ids.js';
+import { isPrecondition } from '../http/preconditions.js';
 import { asJson } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
 import type { Call } from './served-entity.js';
 
 const MAX_ENVELOPES = 3;
-
-const PRECONDITION = /^if-/;
 
 export interface Seen {
   readonly row: Row;
@@ -34,13 +33,8 @@ type Caller = Pick<Call, 'repository' | 'request'>;
  * @param earlier the answer for the same write, before the row changed
  */
 export async function shownByGet(caller: Caller, item: Link, row?: Row, earlier?: Seen): Promise<Row> {
-  const { repository, request } = caller;
   if (!row) return runGet(caller, item);
-  const hasOwnCode =
-    repository.overrides('findOne') ||
-    !!repository.definition.options.decorators?.read?.length ||
-    hasOtherInterceptors(repository.address.route, request.application);
-  if (!hasOwnCode) return withoutOwnCode(caller, row);
+  if (!hasOwnCode(caller)) return withoutOwnCode(caller, row);
   if (!earlier) return runGet(caller, item);
   // That code may itself have changed the row, as by counting views, so it does not run again.
   const [before, now] = [await withoutOwnCode(caller, earlier.row), await withoutOwnCode(caller, row)];
@@ -49,6 +43,15 @@ export async function shownByGet(caller: Caller, item: Link, row?: Row, earlier?
     isDeepStrictEqual(value, before[name]) ? now[name] : value,
   ];
   return Object.fromEntries(Object.entries(earlier.shown).map(follow));
+}
+
+/** Whether the application's code stands on the item's route. */
+export function hasOwnCode({ repository, request }: Caller): boolean {
+  return (
+    repository.overrides('findOne') ||
+    !!repository.definition.options.decorators?.read?.length ||
+    hasOtherInterceptors(repository.address.route, request.application)
+  );
 }
 
 async function withoutOwnCode({ repository, request }: Caller, row: Row): Promise<Row> {
@@ -70,9 +73,7 @@ async function runGet({ repository, request }: Caller, item: Link): Promise<Row>
   const visit = valueOf(outcome!)?.value;
   if (!visit) return {};
   const { http, context, resume } = visit;
-  const headers = Object.fromEntries(
-    Object.entries(http.headers).filter(([name]) => !PRECONDITION.test(name)),
-  );
+  const headers = Object.fromEntries(Object.entries(http.headers).filter(([name]) => !isPrecondition(name)));
   // No cache may answer it, nor keep it for others.
   const url = `${http.url}${http.url.includes('?') ? '&' : '?'}_=${randomUUID()}`;
   Object.assign(http, { url, originalUrl: url, headers: { ...headers, accept: HAL.mediaType } });

@@ -13,6 +13,7 @@ export class Refusal extends Error {
       | 'missing'
       | 'value'
       | 'contention'
+      | 'busy'
       | 'trigger'
       | 'forbidden'
       | 'fixed'

@@ -28,6 +28,8 @@ export interface Relation {
   readonly idFields: readonly string[];
   /** Whether the ORM deletes a member that is taken out. */
   readonly deletesOrphans: boolean;
+  /** Whether it leads to the parent or the children in a tree that the store keeps whole. */
+  readonly shapesTree: boolean;
   /** Whether `unlinkAllBut` does all that unlinking each member would. */
   readonly canUnlinkUnseen: boolean;
   /** The foreign key that a row from `find` holds; `undefined` for any other row. */
@@ -69,6 +71,15 @@ export interface Ordering {
 /** A row's value for each term of an order, as exact as the database has it. */
 export type Position = readonly (string | number | null)[];
 
+/** What is to become of a row. A `reference` only keeps it for a foreign key. */
+export type LockMode = 'reference' | 'update' | 'remove';
+
+/** A write that runs no hook and has no link. An `insert` also needs no check afterwards. */
+export type SimpleWrite = 'insert' | 'row';
+
+/** Runs `work` in a transaction, whose manager it gets. */
+export type Transact<Manager = unknown> = <T>(work: (manager: Manager) => Promise<T>) => Promise<T>;
+
 export interface Selection {
   readonly conditions?: readonly (Condition | undefined)[];
   /** Rows that equal one of these in the fields that it has. */
@@ -80,8 +91,8 @@ export interface Selection {
   readonly limit?: number;
   /** For `findAfter`: few rows tie with the position in its first term. It changes only how the rows are found. */
   readonly hasFewTies?: boolean;
-  /** Keeps other writers away until the transaction ends. */
-  readonly lock?: boolean;
+  /** Keeps other writers away from the rows in `oneOf` until the transaction ends. */
+  readonly lock?: LockMode;
   /** The columns alone, for rows that none of the application's code will see. */
   readonly isBare?: boolean;
 }
@@ -91,6 +102,8 @@ export interface Draft {
   readonly entity: Row;
   /** None for a new row. */
   readonly previous: Row | undefined;
+  /** After `save`: the bare row that `find` would give, if the statement itself has told. */
+  readonly saved: Row | undefined;
   /** By column. An embedded class keeps the members that the values do not name. */
   set(values: Row): void;
   /** Sets a relation whose key the row holds. */
@@ -117,6 +130,8 @@ export interface Store {
   readonly readsOtherRows: boolean;
   /** Whether the application's listeners or extensions may change a row as it is read. */
   readonly mayMask: boolean;
+  /** Every write locks its tables in the order of this text. */
+  readonly lockOrder: string;
   isUnique(fields: readonly string[]): boolean;
   /** A search drops what is `undefined`, and a scope throws. */
   condition(where: unknown, purpose: 'scope' | 'search'): Condition | undefined;
@@ -140,16 +155,26 @@ export interface Store {
   unextended(rows: readonly Row[]): Promise<readonly Row[]>;
   /** Whether this code runs in a transaction already. */
   readonly isInTransaction: boolean;
+  /** Whether a transaction that begins now may be a part of a longer one. */
+  readonly mayBeNested: boolean;
+  /** Whether all reads of a transaction may show the database as its first read found it. */
+  readonly keepsSnapshot: boolean;
+  /** All that the stores of this database do inside `work` is part of it. */
+  transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T>;
+  /** During `work`, each transaction, and each query outside of one, runs in a transaction of the application's. */
+  through<T>(transact: Transact, work: () => Promise<T>): Promise<T>;
   /**
-   * All that the stores of this database do inside `work` is part of it.
-   * @param outer the manager of a transaction of the application's, to join
+   * Locks rows in the order of their primary keys, and gives those that it has read on the way, bare.
+   * @param referenced the rows that only a foreign key will name
    */
-  transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T>;
+  lock(changed: readonly Row[], referenced: readonly Row[]): Promise<Row[]>;
   /**
    * @param row a locked one, or none for a new row
-   * @param isKeyEnough whether the caller will read only the key of the new row's entity
+   * @param isKeyEnough whether the caller will read only the entity's key once it is saved
    */
   draft(row?: Row, isKeyEnough?: boolean): Draft;
+  /** Moves the versions and update dates of locked rows. */
+  touch(rows: readonly Row[]): Promise<void>;
   remove(row: Row): Promise<void>;
 }
 

@@ -1,112 +1,103 @@
-import { ConflictException } from '@nestjs/common';
-import { checkPreconditions, namesTag } from '../../response/preconditions/entity-tags.js';
-import type { Association } from '../associations/association.js';
-import { rowTagOf, stateOfItem } from '../http/preconditions.js';
-import { membersOf, stateOfAssociation } from '../reading/association-state.js';
-import { checkFindOne } from '../reading/own-answer.js';
-import { findRow } from '../reading/reading.js';
-import type { Call } from '../reading/served-entity.js';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { rowTagOf } from '../http/preconditions.js';
+import type { Call, Repository } from '../reading/served-entity.js';
 import { jsonText } from '../store/column-values.js';
 import type { Row } from '../store/store.js';
-import { finalRows, hasWriteHooks, type Plan, readBack, RowWrite } from './row-write.js';
+import { attemptWrite, ifReady, untilWritten } from './attempts.js';
+import { claimLinks } from './link-writes.js';
+import { RowLocks } from './row-locks.js';
+import { hasWriteHooks, type Plan, RowWrite } from './row-write.js';
+import { saveAll } from './save-all.js';
+import { findAdmitted, findLocked, inTurnOf, type Subject, takeLocked } from './subject.js';
 
-const MAX_ATTEMPTS = 100;
-
-/** What a request is addressed to. */
-export interface Subject {
-  readonly key: unknown;
-  /** None for the item itself. */
-  readonly association?: Association;
+/** A plan, and the row that it was made for. */
+export interface Prepared {
+  readonly row: Row;
+  readonly plan: Plan;
 }
 
-type InTransaction = <T>(work: (manager: unknown) => Promise<T>) => Promise<T>;
+/** Those whose last plan of a plain write had to wait, as for a validator's query. */
+const waiting = new WeakSet<Repository>();
 
 /**
- * `prepare` runs guards and validators, which may need connections of their own, so it runs before the
- * transaction. If the rows turn out to have changed once they are locked, the write is prepared again.
- * @param subject none for a new row
+ * Changes one row, or one of its associations. `prepare` runs guards and validators, which may need connections of
+ * their own, so the transaction never waits for it: if the locked row needs a plan that is not ready at once,
+ * the transaction ends, and the next one tries that plan.
+ * @param prepare also gets the earlier plan, where only the row itself has changed since
+ * @param isPlain whether the plan may well need no query, so that the lock can come first
+ * @returns the row for the answer
  */
 export function carryOut(
   call: Call,
-  subject: Subject | undefined,
-  prepare: (row: Row | undefined) => Promise<Plan>,
+  subject: Subject,
+  prepare: (row: Row, earlier?: Plan) => Promise<Plan>,
+  isPlain = false,
 ): Promise<Row> {
-  const { store, shape } = call.repository;
-  const stateOf = async (row: Row): Promise<string> =>
-    rowTagOf(subject!.association ? row : (await store.unextended([row]))[0]!, shape);
-  return withTransactions(call, async (inTransaction, isLocked) => {
-    let seen = subject && (await findAdmitted(call, subject, isLocked));
-    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      if (seen && !subject!.association) await store.complete([seen]);
-      const plan = await prepare(seen);
-      const state = seen && (await stateOf(seen));
-      const members = plan.readsMembers && (await memberKeysOf(seen!, call));
-      const saved = await inTransaction(async (manager) => {
-        seen = subject && (await findCurrent(call, subject, true));
-        if (seen && (await stateOf(seen)) !== state) return undefined;
-        if (members && (await memberKeysOf(seen!, call)) !== members) return undefined;
-        const write = new RowWrite(plan, call, manager, seen, subject?.association);
-        if (!(await write.lock())) return undefined;
-        await write.save();
-        const [row] = await readBack([write], call);
-        await write.conclude(row);
-        return subject?.association ? row : (await finalRows([write], [row!], call))[0];
-      });
-      if (saved) return saved;
+  const { repository } = call;
+  const { association } = subject;
+  const outside = AsyncLocalStorage.snapshot();
+  let next: Promise<Prepared> | undefined;
+  let [isAdmitted, hasLinks] = [false, false];
+
+  /** Starts the next plan, and gives it if it is ready at once. */
+  const plan = async (row: Row, earlier?: Plan): Promise<Prepared | undefined> => {
+    next = outside(async () => ({ row, plan: await prepare(row, earlier) }));
+    const ready = await ifReady(next);
+    if (isPlain) waiting[ready ? 'delete' : 'add'](repository);
+    return ready;
+  };
+
+  const attempt = async (): Promise<Row | undefined> => {
+    if (!next && (!isPlain || waiting.has(repository))) {
+      const row = await findAdmitted(call, subject, !isAdmitted);
+      isAdmitted = true;
+      await plan(association ? row : await completed(row, call));
     }
-    throw new ConflictException('Other requests keep changing this item. Try again.');
-  });
+    const before = await next;
+    next = undefined;
+    hasLinks = !!before?.plan.links.length;
+
+    return attemptWrite(call, hasLinks || hasWriteHooks(call) ? undefined : 'row', async (manager) => {
+      const locks = new RowLocks();
+      if (before && hasLinks) {
+        locks.claim(repository.store, [before.row]);
+        for (const each of before.plan.links) claimLinks(each, locks);
+        await locks.acquire();
+      }
+      const row = await (hasLinks
+        ? takeLocked(call, subject, before!.row, locks)
+        : findLocked(call, subject, 'update'));
+      let held = before?.plan;
+      if (!association && !(await isSameRow(await completed(row, call, true), before, call))) {
+        held = (await plan(row, before?.plan))?.plan;
+        // Other links would need other locks.
+        if (!held || (held.links !== before?.plan.links && held.links.length > 0)) return undefined;
+        next = undefined;
+      }
+      const write = new RowWrite(held!, { call, manager, locks }, row, association);
+      if (!(await write.isCurrent())) return undefined;
+      return async () => (await saveAll([write], call, locks))[0];
+    });
+  };
+  return inTurnOf(subject, call, () => untilWritten(call, attempt, () => hasLinks));
 }
 
-/** Lets `work` begin transactions, unless it is to run in the application's. */
-export function withTransactions<T>(
-  call: Call,
-  work: (inTransaction: InTransaction, isOpen: boolean) => Promise<T>,
-): Promise<T> {
-  const { repository, hooks } = call;
-  const { store } = repository;
-  // The application's transaction may hold rows that only it sees. The lock comes first, before a snapshot could begin.
-  if (store.isInTransaction || repository.overrides('transaction', hooks))
-    return transact(call, (manager) => work((step) => step(manager), true));
-  return work((step) => store.transaction(step), false);
-}
-
-export function transact<T>(
-  { repository, hooks, request }: Call,
-  work: (manager: unknown) => Promise<T>,
-): Promise<T> {
-  const { store } = repository;
-  if (request.isPartOfWrite || !repository.overrides('transaction', hooks)) return store.transaction(work);
-  return hooks.transaction((manager) => store.transaction(work, manager));
-}
-
-/** A bare row that fits the request's preconditions. */
-export async function findCurrent(call: Call, subject: Subject, lock: boolean): Promise<Row> {
-  return checkedRow(await findRow(call, subject.key, { lock, isBare: true }), subject, call);
-}
-
-/** The same at the start of a write, where an overridden `findOne` has its say before a 412 could tell of the row. */
-export async function findAdmitted(call: Call, subject: Subject, lock: boolean): Promise<Row> {
-  const row = await findRow(call, subject.key, { lock, isBare: true });
-  await checkFindOne(row, call);
-  return checkedRow(row, subject, call);
-}
-
-async function checkedRow(row: Row, { association }: Subject, call: Call): Promise<Row> {
-  const { repository, request } = call;
-  // The client's preconditions are about the row in its URI.
-  if (request.isPartOfWrite) return row;
-  const isCompared = association && (namesTag(request) || 'if-none-match' in request.http.headers);
-  const state = isCompared
-    ? stateOfAssociation(call, row, association, await membersOf(row, association, request))
-    : stateOfItem(row, repository.shape);
-  checkPreconditions(state, request, repository.definition.options.requireIfMatch);
+/** Reads all that a plan needs of the row, so that the plan itself need not wait. */
+async function completed(row: Row, call: Call, isLocked = false): Promise<Row> {
+  const { store } = call.repository;
+  await store.complete([row], isLocked && hasWriteHooks(call) ? 'hooks' : undefined);
+  await store.unextended([row]);
   return row;
 }
 
-async function memberKeysOf(row: Row, call: Call): Promise<string> {
-  const { store } = call.repository;
-  const names = store.relations.flatMap(({ holder, idFields }) => (holder === 'self' ? [] : idFields));
-  if (names.length > 0) await store.complete([row], hasWriteHooks(call) ? 'hooks' : undefined);
-  return jsonText(names.map((name) => [row[name] ?? null].flat().map(jsonText).sort()));
+async function isSameRow(row: Row, before: Prepared | undefined, { repository }: Call): Promise<boolean> {
+  if (!before) return false;
+  const { store, shape } = repository;
+  const names = store.relations.flatMap(({ holder, idFields }) =>
+    holder !== 'self' && before.plan.readsMembers ? idFields : [],
+  );
+  const stateOf = (each: Row): string =>
+    rowTagOf(each, shape) + jsonText(names.map((name) => [each[name] ?? null].flat().map(jsonText).sort()));
+  const [then, now] = await store.unextended([before.row, row]);
+  return stateOf(then!) === stateOf(now!);
 }

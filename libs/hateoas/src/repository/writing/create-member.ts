@@ -10,24 +10,20 @@ import { declaresKeys, namesLink } from '../shape/body-shape.js';
 import { asJson } from '../store/column-values.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import { findAdmitted, transact } from './carry-out.js';
 import { asInput } from '../bodies/field-edit.js';
+import { asWrite } from './attempts.js';
 import { Parent } from './parent.js';
 import { spellKey } from '../bodies/references.js';
+import { findAdmitted } from './subject.js';
 
 /** Has the target's own controller create a row, behind its own guards, as a member of an association. */
-export async function createMember(
-  call: Call,
-  key: unknown,
-  association: Association,
-  body: Row,
-): Promise<object> {
-  const { repository, request, hooks } = call;
+export function createMember(call: Call, key: unknown, association: Association, body: Row): Promise<object> {
+  const { repository, request } = call;
   const target = association.target.repository as Repository;
   const route = target.route('create');
-  const create = async (): Promise<object> => {
+  return asWrite(call, async () => {
     const subject = { key, association };
-    const owner = await findAdmitted(call, subject, false);
+    const owner = await findAdmitted(call, subject);
     const question = {
       route,
       request,
@@ -52,8 +48,7 @@ export async function createMember(
     if (!isSearchable(result)) return result as object;
     const { fields } = association.options;
     return serializers.model(fields && isModel(result) ? narrowed(result, fields) : result);
-  };
-  return repository.overrides('transaction', hooks) ? transact(call, create) : create();
+  });
 }
 
 /** The target's DTO may require the link that the URI gives, and its guards may look at it. */

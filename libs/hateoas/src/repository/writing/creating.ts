@@ -1,23 +1,24 @@
-import { BadRequestException, ConflictException, ForbiddenException } from '@nestjs/common';
+import { BadRequestException, ForbiddenException } from '@nestjs/common';
 import type { MaybePromise } from '../../core/concurrency/maybe-async.js';
 import { CollectionModel } from '../../core/model/collection-model.js';
 import type { EntityModel } from '../../core/model/entity-model.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import { handlingOf } from '../../response/handling/handling.js';
 import { atIndex } from '../http/indexed-error.js';
-import { answerTo } from '../http/refusals.js';
 import { checkBody } from '../http/request-body.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
-import { Refusal } from '../store/refusal.js';
-import type { Row } from '../store/store.js';
+import type { Row, SimpleWrite } from '../store/store.js';
 import { type BodyPlan, planBody } from '../bodies/body-plan.js';
-import { carryOut, withTransactions } from './carry-out.js';
+import { asWrite, attemptWrite, untilWritten } from './attempts.js';
 import { planAll } from './link-plan.js';
+import { claimLinks } from './link-writes.js';
 import { NamedRows } from './named-rows.js';
 import { Parent } from './parent.js';
 import { type Wish, wishesOf } from './relinking.js';
-import { finalRows, type Plan, readBack, RowWrite } from './row-write.js';
+import { RowLocks } from './row-locks.js';
+import { blameItem, hasWriteHooks, type Plan, RowWrite } from './row-write.js';
+import { saveAll } from './save-all.js';
 import { savedModels } from './saved-models.js';
 
 export const MAX_ITEMS = 1000;
@@ -26,74 +27,78 @@ export const MAX_ITEMS = 1000;
 interface Checked {
   readonly plan: BodyPlan;
   readonly wishes: readonly Wish[];
+  /** Its place in an array. */
+  readonly index?: number;
 }
 
-export async function createItem(call: Call, body: unknown): Promise<EntityModel<Row>> {
+export function createItem(call: Call, body: unknown): Promise<EntityModel<Row>> {
   const { repository, request } = call;
   const parent = Parent.take(call);
-  const saved = await carryOut(call, undefined, async () => {
-    const checked = await check(body, call);
-    return planOf(checked, await NamedRows.of(checked.wishes, request), call, parent);
+  return asWrite(call, async () => {
+    const rows = await insertAll([await check(body, call)], call, parent);
+    setResponseHeader(request.response, 'Location', repository.address.link(rows[0]!).href);
+    return showItem(call, rows[0]!, (await savedModels(rows, call))[0]!);
   });
-  setResponseHeader(request.response, 'Location', repository.address.link(saved).href);
-  return showItem(call, saved, (await savedModels([saved], call))[0]!);
 }
 
 /** Creates the rows in their order, each as a request of its own would, and all or none. */
-export async function createItems(call: Call, bodies: readonly unknown[]): Promise<CollectionModel<object>> {
-  const { repository, request } = call;
+export function createItems(call: Call, bodies: readonly unknown[]): Promise<CollectionModel<object>> {
   if (bodies.length === 0 || bodies.length > MAX_ITEMS)
     throw new BadRequestException(
       `The body must have from 1 to ${MAX_ITEMS} items, but has ${bodies.length}.`,
     );
-  const forEach = async <T, R>(
-    items: readonly T[],
-    step: (item: T, index: number) => MaybePromise<R>,
-  ): Promise<R[]> => {
-    const results: R[] = [];
-    try {
-      for (const [index, item] of items.entries()) results.push(await step(item, index));
-    } catch (error) {
-      throw atIndex(
-        error instanceof Refusal ? answerTo(error, repository.shape, request) : error,
-        results.length,
-      );
-    }
-    return results;
-  };
-  const admitted = await pastGuards(await forEach(bodies, checkBody), call);
-
-  const rows = await withTransactions(call, async (inTransaction) => {
-    const checked = await forEach(admitted, (body) => check(body, call));
-    const named = await NamedRows.of(
-      checked.flatMap(({ wishes }) => wishes),
-      request,
-    );
-    const plans = await forEach(checked, (each) => planOf(each, named, call));
-    return inTransaction(async (manager) => {
-      const writes = plans.map((plan) => new RowWrite(plan, call, manager));
-      // A hook may count on all that the hooks of the rows before it have done.
-      const hasHooks = writes.some((write) => write.hasHooks);
-      const concluded = async (write: RowWrite, row: Row | undefined): Promise<Row> => {
-        await write.conclude(row);
-        return row!;
-      };
-      const early = await forEach(writes, async (write) => {
-        if (!(await write.lock()))
-          throw new ConflictException(
-            'An earlier item, or another request, has changed a link that this item names.',
-          );
-        await write.save();
-        return hasHooks && concluded(write, (await readBack([write], call))[0]);
-      });
-      const saved = hasHooks
-        ? (early as Row[])
-        : await forEach(await readBack(writes, call), (row, index) => concluded(writes[index]!, row));
-      return finalRows(writes, saved, call);
-    });
+  return asWrite(call, async () => {
+    const indexed = bodies.map((body, index) => ({ body, index }));
+    const admitted = await pastGuards(await mapItems(indexed, call, ({ body }) => checkBody(body)), call);
+    const checked = await mapItems(indexed, call, async ({ index }) => ({
+      ...(await check(admitted[index], call)),
+      index,
+    }));
+    const models = await savedModels(await insertAll(checked, call), call);
+    return new CollectionModel<object>(models).withType(call.repository.store.type);
   });
-  const models = await savedModels(rows, call);
-  return new CollectionModel<object>(models).withType(repository.store.type);
+}
+
+function insertAll(items: readonly Checked[], call: Call, parent?: Parent): Promise<Row[]> {
+  const wishes = items.flatMap((item) => item.wishes);
+  const hasLinks = wishes.length > 0 || !!parent;
+  const simple = hasLinks || items.length > 1 ? undefined : simpleWriteOf(items[0]!.plan.values, call);
+  const attempt = async (): Promise<Row[] | undefined> => {
+    const named = await NamedRows.of(wishes, call.request);
+    const plans = await mapItems(items, call, (item) => planOf(item, named, call, parent));
+    return attemptWrite(call, simple, async (manager) => {
+      const locks = new RowLocks();
+      parent?.claim(locks);
+      for (const each of plans.flatMap(({ links }) => links)) claimLinks(each, locks);
+      await locks.acquire();
+      const writes = plans.map((plan) => new RowWrite(plan, { call, manager, locks }));
+      for (const write of writes) if (!(await write.isCurrent())) return undefined;
+      return () => saveAll(writes, call, locks);
+    });
+  };
+  return untilWritten(call, attempt, () => hasLinks);
+}
+
+/** For a row with no links. */
+function simpleWriteOf(values: Row, call: Call): SimpleWrite | undefined {
+  const { store, address } = call.repository;
+  if (hasWriteHooks(call)) return undefined;
+  return call.scope || store.hidesRows || address.unfitColumn(values) ? 'row' : 'insert';
+}
+
+/** One after the other. An error says which item of an array it is about. */
+async function mapItems<T extends { readonly index?: number }, R>(
+  items: readonly T[],
+  call: Call,
+  step: (item: T) => MaybePromise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  try {
+    for (const item of items) results.push(await step(item));
+  } catch (error) {
+    throw blameItem(error, items[results.length]!.index, call);
+  }
+  return results;
 }
 
 async function check(body: unknown, call: Call): Promise<Checked> {
@@ -103,14 +108,21 @@ async function check(body: unknown, call: Call): Promise<Checked> {
 }
 
 async function planOf(
-  { plan, wishes }: Checked,
+  { plan, wishes, index }: Checked,
   named: NamedRows,
   call: Call,
   parent?: Parent,
 ): Promise<Plan> {
   const relinkings = await named.resolveAll(wishes);
   const links = await planAll(parent?.othersAmong(relinkings) ?? relinkings, undefined, call);
-  return { kind: 'create', values: plan.values, input: plan.input, links, parent: parent?.steps };
+  return {
+    kind: 'create',
+    values: plan.values,
+    input: plan.input,
+    links,
+    index,
+    parent: await parent?.plan(call.request),
+  };
 }
 
 /** A guard that checks or cleans the body has seen only the array. */

@@ -1,11 +1,13 @@
 import { BadRequestException, ConflictException } from '@nestjs/common';
 import type { Association } from '../associations/association.js';
+import { MAX_URIS } from '../http/request-body.js';
 import type { Call } from '../reading/served-entity.js';
-import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.js';
+import { identityOf, inBatches, primaryKeyOf, valuesText, without } from '../store/row-keys.js';
 import type { Condition, Row } from '../store/store.js';
 import { planRemovals } from './orphans.js';
 import { type Consent, OtherEnd, type Pair } from './other-end.js';
 import type { Relinking } from './relinking.js';
+import { RowLocks } from './row-locks.js';
 
 /** A row at another end of a link, whose controller's guards have agreed. */
 export interface Party extends Consent, Pair {
@@ -24,17 +26,21 @@ interface Difference {
 /** A change of one association that all its ends have agreed to. */
 export interface LinkPlan extends Relinking {
   readonly conditions: readonly Condition[];
+  /** Those of the target's own controller. An association's scope may well depend on the link that is gone. */
+  readonly targetScopes: readonly Condition[];
   readonly added: readonly Row[];
   readonly removed: readonly Row[];
   /** Whether the members that it does not name go without being read. */
   readonly removesUnseen: boolean;
+  /** The first of those, where they hold the key. They are read only to be locked in their turn. */
+  readonly unseen: readonly Row[];
   /** Those of `removed` that stay in their table. */
   readonly unlinked: readonly Row[];
   /** Each deletes one of the others. */
   readonly removals: readonly (() => Promise<unknown>)[];
   readonly parties: readonly Party[];
   /** Whether the database is still as the plan found it. */
-  isCurrent(owner: Row | undefined): Promise<boolean>;
+  isCurrent(owner: Row | undefined, locks: RowLocks): Promise<boolean>;
 }
 
 /** A body may name a link twice, by a URI and by a column that it changes. */
@@ -71,11 +77,11 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     conditions.length === 0 &&
     relation.canUnlinkUnseen &&
     (await (end?.isIndifferent(request) ?? true));
-  const find = (row: Row | undefined): Promise<Difference> =>
+  const find = (row: Row | undefined, rows: readonly Row[]): Promise<Difference> =>
     relation.holder === 'self'
-      ? differenceOfKey(relinking, row, !!end)
-      : differenceOfMembers(relinking, row, conditions, removesUnseen);
-  const found = await find(owner);
+      ? differenceOfKey({ ...relinking, rows }, row, !!end)
+      : differenceOfMembers({ ...relinking, rows }, row, conditions, removesUnseen);
+  const found = await find(owner, relinking.rows);
   const { added, losers } = found;
   // Members that the caller cannot see are not theirs to remove.
   const removed =
@@ -107,10 +113,30 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     )),
     ...(await partiesOf(end, withOwner(added), true)),
   ];
-  const textOf = (difference: Difference): string => signatureOf(difference, association, call);
-  const isCurrent = async (row: Row | undefined): Promise<boolean> =>
-    textOf(await find(row)) === textOf(found);
-  return { ...relinking, conditions, added, removed, unlinked, removals, removesUnseen, parties, isCurrent };
+  const unseen =
+    removesUnseen && relation.holder === 'target'
+      ? await target.store.find({ relatedTo: { relation, owner }, limit: MAX_URIS, isBare: true })
+      : [];
+  const isCurrent: LinkPlan['isCurrent'] = async (row, locks) => {
+    const rows =
+      relation.holder === 'target' ? await locks.current(target.store, relinking.rows) : relinking.rows;
+    const textOf = (difference: Difference): string => signatureOf(difference, association, call);
+    return rows.every((each) => !!each) && textOf(await find(row, rows)) === textOf(found);
+  };
+  const targetScopes = (await target.reach(request, false)).conditions;
+  return {
+    ...relinking,
+    conditions,
+    targetScopes,
+    added,
+    removed,
+    unlinked,
+    removals,
+    removesUnseen,
+    unseen,
+    parties,
+    isCurrent,
+  };
 }
 
 /** The row that the owner points to now matters only if its controller is to be asked. */
@@ -121,7 +147,9 @@ async function differenceOfKey(
 ): Promise<Difference> {
   const { relation, target } = association;
   const current =
-    owner && isAsked ? await target.store.find({ relatedTo: { relation, owner }, isBare: true }) : [];
+    owner && isAsked && relation.referenceIn(owner) !== null
+      ? await target.store.find({ relatedTo: { relation, owner }, isBare: true })
+      : [];
   return {
     added: without(rows, current, target.store),
     removed: without(current, rows, target.store),
@@ -137,26 +165,38 @@ async function differenceOfMembers(
 ): Promise<Difference> {
   const { relation } = association;
   const { store } = association.target;
-  const oneOf =
-    mode === 'replace' && !removesUnseen ? undefined : rows.map((row) => primaryKeyOf(row, store));
-  const members = owner
-    ? await store.find({ conditions, relatedTo: { relation, owner }, oneOf, isBare: true })
-    : [];
+  const holding = relation.holder === 'target' ? relation.inverse : undefined;
+  const owned: Pair[] = [];
+  for (const batch of inBatches(rows.filter((row) => holding && holding.referenceIn(row) !== null))) {
+    const owners = await holding!.findFor(batch, { isBare: true });
+    batch.forEach((member, index) => owned.push(...owners[index]!.map((row) => ({ row, member }))));
+  }
+  const losers = owned.filter(
+    ({ row }) => !owner || identityOf(row, holding!.target) !== identityOf(owner, holding!.target),
+  );
+
+  const readsAll = mode === 'replace' && !removesUnseen;
+  const oneOf = readsAll ? undefined : rows.map((row) => primaryKeyOf(row, store));
+  const lost = new Set(losers);
+  const members =
+    !owner || (holding && !readsAll)
+      ? owned.flatMap((pair) => (lost.has(pair) ? [] : [pair.member!]))
+      : await store.find({ conditions, relatedTo: { relation, owner }, oneOf, isBare: true });
   const added = mode === 'remove' ? [] : without(rows, members, store);
   const removed = mode === 'add' ? [] : mode === 'remove' ? members : without(members, rows, store);
-  const losers: Pair[] = [];
-  for (const batch of relation.holder === 'target' ? inBatches(added) : []) {
-    const owners = await relation.inverse!.findFor(batch, { isBare: true });
-    batch.forEach((member, index) => losers.push(...owners[index]!.map((row) => ({ row, member }))));
-  }
-  return { added, removed, losers };
+  return { added, removed, losers: mode === 'remove' ? [] : losers };
 }
 
 function signatureOf(
   { added, removed, losers }: Difference,
-  { target }: Association,
+  { relation, target }: Association,
   { repository }: Call,
 ): string {
   const keys = [added, removed].map((rows) => rows.map((row) => identityOf(row, target.store)).sort());
-  return JSON.stringify([keys, losers.map(({ row }) => identityOf(row, repository.store))]);
+  // A locked row has its latest key, also where the transaction's other reads show a snapshot.
+  const held =
+    relation.holder === 'target'
+      ? added.map((row) => valuesText(relation.inverse!.referenceIn(row) ?? []))
+      : [];
+  return JSON.stringify([keys, held, losers.map(({ row }) => identityOf(row, repository.store))]);
 }

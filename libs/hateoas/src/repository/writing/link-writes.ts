@@ -1,16 +1,46 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
-import { outOfScope } from '../associations/in-scope.js';
 import type { Call } from '../reading/served-entity.js';
-import { identityOf, inBatches, primaryKeyOf, without } from '../store/row-keys.js';
-import type { Draft, Row, Store } from '../store/store.js';
+import { identityOf } from '../store/row-keys.js';
+import type { Condition, Draft, Row, Store } from '../store/store.js';
 import type { LinkPlan, Party } from './link-plan.js';
+import { OtherEnd } from './other-end.js';
+import { RowLocks } from './row-locks.js';
+import type { ScopeCheck } from './scope-checks.js';
 
-/** What a change of a link does at each step of a row's write. */
-export type LinkSteps = Pick<LinkWrites, 'hasHooks' | 'lock' | 'show' | 'announce' | 'save' | 'conclude'>;
+/** What the rows of one transaction share. */
+export interface UnitOfWork {
+  readonly call: Call;
+  readonly manager: unknown;
+  readonly locks: RowLocks;
+}
+
+/** What a change of a link does at each step of a row's write. `owner` and `created` are none where there is no such row. */
+export interface LinkSteps {
+  readonly hasHooks: boolean;
+  /** Says whether the plan still holds. Writes nothing. */
+  isCurrent(owner: Row | undefined): Promise<boolean>;
+  checksBefore?(owner: Row | undefined): ScopeCheck[];
+  show(owner: Draft): void;
+  announce(owner: Row): Promise<void>;
+  /** Says whether the members changed. */
+  save(owner: Row): Promise<boolean>;
+  checksAfter(created: Row | undefined): ScopeCheck[];
+  /** Runs the other ends' last hook. */
+  conclude(saved: Row): Promise<void>;
+}
+
+export function claimLinks({ association, rows, removed, unseen, parties }: LinkPlan, locks: RowLocks): void {
+  const { relation, target } = association;
+  // Where both ends can write a link, each locks the other. So neither acts on what the other is changing.
+  const isChanged = relation.holder === 'target' || relation.shapesTree || OtherEnd.canWriteLink(association);
+  locks.claim(target.store, rows, isChanged ? 'changed' : 'referenced');
+  if (isChanged) locks.claim(target.store, [...removed, ...unseen]);
+  for (const { end, row } of parties) locks.claim(end.store, [row]);
+}
 
 /** Carries out the plan of one association, inside the write's transaction. */
-export class LinkWrites {
-  /** The rows at the other ends as they are under a lock, by the rows in the plan. */
+export class LinkWrites implements LinkSteps {
+  /** The rows at the other ends as they are under their locks, by the rows in the plan. */
   private readonly locked = new Map<Row, Row>();
   private readonly keyHolders: ReadonlySet<Row>;
   /** Of those that do not hold the key. */
@@ -19,8 +49,7 @@ export class LinkWrites {
 
   constructor(
     private readonly plan: LinkPlan,
-    private readonly call: Call,
-    private readonly manager: unknown,
+    private readonly work: UnitOfWork,
   ) {
     this.keyHolders = new Set(
       plan.association.relation.holder === 'target' ? [...plan.added, ...plan.unlinked] : [],
@@ -31,32 +60,31 @@ export class LinkWrites {
     return this.plan.removals.length > 0 || this.plan.parties.some(({ hooks }) => hooks);
   }
 
-  /** Locks the other rows that it changes or whose hooks it runs, and says whether the plan still holds. Writes nothing. */
-  async lock(owner: Row | undefined): Promise<boolean> {
-    const { association, added, removed, parties, conditions } = this.plan;
+  async isCurrent(owner: Row | undefined): Promise<boolean> {
+    const { plan, work } = this;
+    for (const [store, rows] of this.drafted)
+      if ((await work.locks.current(store, rows)).includes(undefined)) return false;
+    return plan.isCurrent(owner, work.locks);
+  }
+
+  checksBefore(owner: Row | undefined): ScopeCheck[] {
+    const { association, added, parties, conditions } = this.plan;
     const { name, relation, target } = association;
-    const { hasHooks } = this;
-    await this.lockRows([...this.keyHolders], target.store, hasHooks);
-    if (relation.deletesOrphans) await this.lockRows(removed, target.store, false);
-    if (owner) await this.checkMembers(owner);
-    for (const end of new Set(parties.map((party) => party.end))) {
-      const own = parties.filter((party) => party.end === end);
-      if (end.hasHooks || end.isTouched)
-        await this.lockRows(
-          own.map(({ row }) => row),
-          end.store,
-          hasHooks,
-        );
-      if ((await outOfScope(end.store, own)).size > 0) end.refuse(name);
-    }
-    const oneOf = added.map((row) => primaryKeyOf(row, target.store));
-    if (
-      relation.holder !== 'self' &&
-      added.length > 0 &&
-      (await target.store.count({ conditions, oneOf })) < added.length
-    )
-      throw this.changedMeanwhile(target.store);
-    return this.plan.isCurrent(owner);
+    const { store } = target;
+    const error = (): unknown =>
+      new ConflictException(`A ${store.type.name} for "${name}" was changed meanwhile. Try again.`);
+    return [
+      ...this.memberChecks(owner),
+      ...parties.map(({ end, row, scope }) => ({
+        store: end.store,
+        row,
+        scope,
+        error: () => end.refusal(name),
+      })),
+      ...(relation.holder === 'self' ? [] : conditions).flatMap((scope) =>
+        added.map((row) => ({ store, row, scope, error })),
+      ),
+    ];
   }
 
   /** Shows the change on the owner's entity, which saves it if it holds the key. */
@@ -74,11 +102,17 @@ export class LinkWrites {
 
   /** Runs the first hook of the other ends that do not hold the key, while they still see the link as it was. */
   async announce(owner: Row): Promise<void> {
-    const { store } = this.call.repository;
+    const { call, locks } = this.work;
+    const { store } = call.repository;
+    for (const [each, rows] of this.drafted) await this.take(each, rows);
     for (const party of this.plan.parties) {
       const row = this.locked.get(party.row);
       const isOwner = party.end.store === store && identityOf(party.row, store) === identityOf(owner, store);
-      if (!row || isOwner || this.keyHolders.has(party.row)) continue;
+      if (isOwner || this.keyHolders.has(party.row)) continue;
+      if (!row) {
+        if (party.end.isTouched) locks.touch(party.end.store, party.row);
+        continue;
+      }
       const { relation, store: own } = party.end;
       // One row may lose several members.
       const draft = this.drafts.get(row)?.draft ?? own.draft(row);
@@ -89,7 +123,6 @@ export class LinkWrites {
     }
   }
 
-  /** Says whether the members changed. */
   async save(owner: Row): Promise<boolean> {
     const { association, rows, added, removed, unlinked, removals, removesUnseen, parties } = this.plan;
     const { relation, target } = association;
@@ -99,7 +132,7 @@ export class LinkWrites {
     const partyOf = new Map(parties.map((party) => [party.row, party]));
     for (const members of relation.holder === 'target' ? [unlinked, added] : [])
       for (const member of members) {
-        const draft = target.store.draft(this.locked.get(member));
+        const draft = target.store.draft(this.locked.get(member), !this.hasHooks);
         draft.point(relation.inverse!, members === added ? owner : null);
         if (partyOf.has(member)) await this.before(partyOf.get(member)!, draft);
         await draft.save();
@@ -112,65 +145,67 @@ export class LinkWrites {
     return relation.holder !== 'self' && (hadOthers || added.length + removed.length > 0);
   }
 
-  /** Checks that no row has left the caller's reach, and runs the other ends' last hook. */
-  async conclude(created: Row | undefined): Promise<void> {
-    if (created) await this.checkMembers(created);
-    const { association, added, unlinked, parties } = this.plan;
+  /** No row may have left the caller's reach. */
+  checksAfter(created: Row | undefined): ScopeCheck[] {
+    const { association, added, unlinked, parties, targetScopes } = this.plan;
     const { name, relation, target } = association;
-    // An association's own scope may well depend on the link that is gone.
-    const scopes = (await target.reach(this.call.request, false)).conditions;
+    const check = (store: Store, row: Row, scope: Condition | undefined): ScopeCheck => ({
+      store,
+      row,
+      scope,
+      error: () =>
+        new ForbiddenException(`This change of "${name}" would put a ${store.type.name} beyond your reach.`),
+    });
     const changed = relation.holder === 'self' ? [] : [...added, ...unlinked];
-    const checks = [
-      ...scopes.map((scope) => [target.store, changed.map((row) => ({ row, scope }))] as const),
-      ...[...new Set(parties.map(({ end }) => end))].map(
-        (end) => [end.store, parties.filter((party) => party.end === end)] as const,
-      ),
+    return [
+      ...this.memberChecks(created),
+      ...targetScopes.flatMap((scope) => changed.map((row) => check(target.store, row, scope))),
+      ...parties.map(({ end, row, scope }) => check(end.store, row, scope)),
     ];
-    for (const [store, rows] of checks)
-      if ((await outOfScope(store, rows)).size > 0)
-        throw new ForbiddenException(
-          `This change of "${name}" would put a ${store.type.name} beyond your reach.`,
-        );
+  }
+
+  async conclude(): Promise<void> {
     for (const { party, change } of this.announced)
       await party.resume?.(() => party.hooks?.afterWrite(change));
   }
 
+  /** The rows that it saves one by one, or whose hooks it runs. */
+  private get drafted(): [Store, Row[]][] {
+    const { association, parties } = this.plan;
+    const ends = [...new Set(parties.map(({ end }) => end))].filter(({ hasHooks }) => hasHooks);
+    return [
+      [association.target.store, [...this.keyHolders]],
+      ...ends.map((end): [Store, Row[]] => [
+        end.store,
+        parties.flatMap((each) => (each.end === end ? [each.row] : [])),
+      ]),
+    ];
+  }
+
   /** The other end may have a scope for the same association. */
-  private async checkMembers(owner: Row): Promise<void> {
+  private memberChecks(owner: Row | undefined): ScopeCheck[] {
     const { parties, association } = this.plan;
-    for (const end of new Set(parties.map((party) => party.end))) {
-      const members = parties
-        .filter((party) => party.end === end)
-        .map(({ member = owner, memberScope }) => ({ row: member, scope: memberScope }));
-      if (end.relation && (await outOfScope(end.relation.target, members)).size > 0)
-        end.refuse(association.name);
-    }
+    return (owner ? parties : []).flatMap(({ end, member: row = owner!, memberScope: scope }) =>
+      end.relation
+        ? { store: end.relation.target, row, scope, error: () => end.refusal(association.name) }
+        : [],
+    );
   }
 
   private async before(party: Party, draft: Draft): Promise<void> {
     const association = party.end.association?.name;
     const kind = association ? (party.isAdded ? 'link' : 'unlink') : 'update';
     const { entity, previous } = draft;
-    const change = { kind, association, entity, previous, manager: this.manager, request: party.http };
+    const change = { kind, association, entity, previous, manager: this.work.manager, request: party.http };
     this.announced.push({ party, change });
     await party.resume?.(() => party.hooks?.beforeWrite(change));
   }
 
-  private changedMeanwhile({ type }: Store): ConflictException {
-    return new ConflictException(
-      `A ${type.name} for "${this.plan.association.name}" was changed meanwhile. Try again.`,
-    );
-  }
-
-  private async lockRows(rows: readonly Row[], store: Store, hasHooks: boolean): Promise<void> {
-    for (const batch of inBatches(rows.filter((row) => !this.locked.has(row)))) {
-      const oneOf = batch.map((row) => primaryKeyOf(row, store));
-      const found = await store.find({ oneOf, lock: true, isBare: true });
-      if (hasHooks || this.keyHolders.has(batch[0]!))
-        await store.complete(found, hasHooks ? 'hooks' : 'update');
-      if (without(batch, found, store).length > 0) throw this.changedMeanwhile(store);
-      const byIdentity = new Map(found.map((row) => [identityOf(row, store), row]));
-      for (const row of batch) this.locked.set(row, byIdentity.get(identityOf(row, store))!);
-    }
+  private async take(store: Store, given: readonly Row[]): Promise<void> {
+    const rows = given.filter((row) => !this.locked.has(row));
+    if (rows.length === 0) return;
+    const found = (await this.work.locks.take(store, rows)) as Row[];
+    await store.complete(found, this.hasHooks ? 'hooks' : 'update');
+    rows.forEach((row, at) => this.locked.set(row, found[at]!));
   }
 }

@@ -1,9 +1,9 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
 import { RequestContext } from '../../request/request-context.js';
 import { Association } from '../associations/association.js';
-import { userKeeper, valueOf } from '../associations/route-inquiry.js';
+import { userKeeper, valueOf, type Visit } from '../associations/route-inquiry.js';
 import { Repository } from '../reading/served-entity.js';
-import type { Row } from '../store/store.js';
+import type { Condition, Row } from '../store/store.js';
 
 /**
  * Where the ORM deletes a member that is taken out, that is a DELETE to the member's own controller.
@@ -20,13 +20,24 @@ export async function planRemovals(
     throw new ConflictException(
       `${deletes}, but ${target.store.type.name} has no repository with the option "remove".`,
     );
-  const question = { route: repository.route('remove'), request, step: userKeeper(request) };
+  const keepUser = userKeeper(request);
+  const step = async (visit: Visit): Promise<{ visit: Visit; scope: Condition | undefined }> => ({
+    scope: await repository.scopeFor(visit),
+    visit: keepUser(visit),
+  });
+  const question = { route: repository.route('remove'), request, step };
   const links = rows.map((row) => repository.linkTo('remove', row, 'self'));
   return (await repository.surroundings.inquiry.each(question, links)).map((outcome) => {
-    const visit = valueOf(outcome)?.value;
+    const { visit, scope } = valueOf(outcome)?.value ?? {};
     if (!visit) throw new ForbiddenException(`${deletes}, which you may not do.`);
     const inner = request.seenAs(visit.http);
     inner.isPartOfWrite = true;
+    scopesAskedFor(inner).set(repository, scope);
     return () => visit.resume(() => inner.run(() => repository.callHandler('remove', visit)));
   });
+}
+
+/** A scope may query, so that of an orphan's controller is asked for before the transaction. */
+export function scopesAskedFor(request: RequestContext): Map<Repository, Condition | undefined> {
+  return request.noteOf(planRemovals, () => new Map<Repository, Condition | undefined>());
 }

@@ -44,17 +44,25 @@ export class OtherEnd {
   ) {}
 
   /** The target's end, if its rows change or its controller can write the same link. */
-  static ofTarget({ relation, target, options }: Association, origin: Repository): OtherEnd | undefined {
+  static ofTarget(association: Association, origin: Repository): OtherEnd | undefined {
+    const { relation, target, options } = association;
     const { store, address } = target;
     const repository = target.repository instanceof Repository ? target.repository : undefined;
     if (options.write === 'oneSided' || !address) return undefined;
+    if (relation.holder !== 'target' && !OtherEnd.canWriteLink(association)) return undefined;
     const { inverse } = relation;
     const listed = inverse && repository?.associations.get(inverse.name);
-    const isInBody = [...(repository?.shape.update?.fields.values() ?? [])].some(
-      (field) => inverse && field.relation?.name === inverse.name,
-    );
-    if (relation.holder !== 'target' && !listed?.write && !isInBody) return undefined;
     return new OtherEnd(store, address, repository, inverse, listed?.write ? listed : undefined, origin);
+  }
+
+  /** Whether the target's controller can write the same link. */
+  static canWriteLink({ relation: { inverse }, target: { repository } }: Association): boolean {
+    if (!inverse || !(repository instanceof Repository)) return false;
+    const fields = [...(repository.shape.update?.fields.values() ?? [])];
+    return (
+      !!repository.associations.get(inverse.name)?.write ||
+      fields.some(({ relation }) => relation?.name === inverse.name)
+    );
   }
 
   /** This controller's own end, for the row that loses a member to the one in the request. */
@@ -104,20 +112,25 @@ export class OtherEnd {
     const { repository } = this;
     // The rows that a request names have been read by its caller already.
     for (const { row } of !isAdded && repository?.overrides('findOne') ? pairs : [])
-      if ('error' in (await ownAnswerFor(row, { repository: repository!, request }))) this.refuse(name);
+      if ('error' in (await ownAnswerFor(row, { repository: repository!, request })))
+        throw this.refusal(name);
     const question = this.question(route, isAdded, pairs[0]!.member, request);
-    const forAll = await this.inquiry.once(question);
+    const ask = (): Promise<Outcome<Consent> | undefined> => this.inquiry.once(question);
+    // Each new row of an array would put the same question.
+    const forAll = await (pairs[0]!.member || !this.relation ? ask() : request.noteOf(this.relation, ask));
     const outcomes: Outcome<Consent>[] = forAll
       ? pairs.map(() => forAll)
       : await this.inquiry.each(
           question,
           pairs.map((pair) => this.linkTo(route, pair)),
         );
-    return outcomes.map((outcome) => valueOf(outcome)?.value ?? this.refuse(name));
+    const consents = outcomes.map((outcome) => valueOf(outcome)?.value);
+    if (consents.includes(undefined)) throw this.refusal(name);
+    return consents as Consent[];
   }
 
-  refuse(name: string): never {
-    throw new ForbiddenException(
+  refusal(name: string): ForbiddenException {
+    return new ForbiddenException(
       `This change of "${name}" changes a ${this.store.type.name} that you may not change.`,
     );
   }

@@ -1,13 +1,14 @@
 import { BadRequestException, ForbiddenException } from '@nestjs/common';
-import { currentRequest, type RequestContext } from '../../request/request-context.js';
-import { outOfScope } from '../associations/in-scope.js';
+import type { RequestContext } from '../../request/request-context.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { keyText, primaryKeyOf, without } from '../store/row-keys.js';
-import type { Draft, Row } from '../store/store.js';
-import { findCurrent, type Subject } from './carry-out.js';
-import type { LinkSteps } from './link-writes.js';
+import type { Condition, Draft, Row } from '../store/store.js';
+import type { LinkSteps, UnitOfWork } from './link-writes.js';
 import type { Relinking } from './relinking.js';
-import { hasWriteHooks } from './row-write.js';
+import { RowLocks } from './row-locks.js';
+import { hasWriteHooks, type Plan } from './row-write.js';
+import type { ScopeCheck } from './scope-checks.js';
+import { type Subject, takeLocked } from './subject.js';
 
 type Address = Required<Subject>;
 
@@ -51,7 +52,22 @@ export class Parent {
     return !!keyPart && keyText(keyPart, names) === keyText(this.row, names);
   }
 
-  readonly steps = (manager: unknown): LinkSteps => new ParentWrites(this.call, this.subject, manager);
+  claim(locks: RowLocks): void {
+    locks.claim(this.call.repository.store, [this.row]);
+  }
+
+  /** Asks for the scopes, which may query, before the transaction. @param member the request to the member's controller */
+  async plan({ http }: RequestContext): Promise<Plan['parent']> {
+    const { call, subject, row } = this;
+    const { relation, target } = subject.association;
+    const inverse =
+      relation.inverse && (target.repository as Repository).associations.get(relation.inverse.name);
+    const scopes = {
+      ofOwner: await inverse?.scopeFor(http),
+      ofMember: await subject.association.scopeFor(call.request.http),
+    };
+    return (work) => new ParentWrites(call, subject, row, scopes, work);
+  }
 }
 
 /** What the parent's own controller does in the write of a new member: all that it does when one is added. */
@@ -63,18 +79,20 @@ class ParentWrites implements LinkSteps {
   constructor(
     private readonly call: Call,
     private readonly subject: Address,
-    private readonly manager: unknown,
+    private readonly seen: Row,
+    private readonly scopes: Record<'ofOwner' | 'ofMember', Condition | undefined>,
+    private readonly work: UnitOfWork,
   ) {
     this.hasHooks = hasWriteHooks(call);
   }
 
-  async lock(): Promise<boolean> {
+  async isCurrent(): Promise<boolean> {
     const { call, subject, hasHooks } = this;
     const { store } = call.repository;
-    const row = await findCurrent(call, subject, true);
+    const row = await takeLocked(call, subject, this.seen, this.work.locks);
     // The new row's hooks and listeners see the row that it points to.
     await store.complete([row], hasHooks ? 'hooks' : undefined);
-    this.draft = store.draft(row);
+    this.draft = store.draft(row, !hasHooks);
     return true;
   }
 
@@ -85,7 +103,8 @@ class ParentWrites implements LinkSteps {
   }
 
   async announce(member: Row): Promise<void> {
-    const { call, draft, manager } = this;
+    const { call, draft } = this;
+    const { manager } = this.work;
     const { name, relation } = this.subject.association;
     const { entity, previous } = draft;
     draft.foresee(relation, [member], []);
@@ -102,27 +121,28 @@ class ParentWrites implements LinkSteps {
     return false;
   }
 
-  async conclude(member: Row | undefined): Promise<void> {
-    const { repository, request, scope, hooks } = this.call;
-    const { association } = this.subject;
-    const { name, relation, target } = association;
-    const { entity: owner } = this.draft;
-    const inverse =
-      relation.inverse && (target.repository as Repository).associations.get(relation.inverse.name);
-    const scopes = [scope, await inverse?.scopeFor(currentRequest()!.http)];
+  checksAfter(): ScopeCheck[] {
+    const { repository, scope } = this.call;
+    const check = { store: repository.store, row: this.draft.entity, error: () => this.refusal() };
+    return [scope, this.scopes.ofOwner].map((each) => ({ ...check, scope: each }));
+  }
+
+  async conclude(member: Row): Promise<void> {
+    const { request, hooks } = this.call;
+    const { relation, target } = this.subject.association;
     const isMember = await target.store.count({
-      oneOf: [primaryKeyOf(member!, target.store)],
-      relatedTo: { relation, owner },
-      conditions: [await association.scopeFor(request.http)],
+      oneOf: [primaryKeyOf(member, target.store)],
+      relatedTo: { relation, owner: this.draft.entity },
+      conditions: [this.scopes.ofMember],
     });
-    const outside = await outOfScope(
-      repository.store,
-      scopes.map((each) => ({ row: owner, scope: each })),
-    );
-    if (!isMember || outside.size > 0)
-      throw new ForbiddenException(
-        `As a member of "${name}", this ${target.store.type.name} would be beyond your reach.`,
-      );
+    if (!isMember) throw this.refusal();
     await request.run(() => hooks.afterWrite(this.change));
+  }
+
+  private refusal(): ForbiddenException {
+    const { name, target } = this.subject.association;
+    return new ForbiddenException(
+      `As a member of "${name}", this ${target.store.type.name} would be beyond your reach.`,
+    );
   }
 }

@@ -1,11 +1,20 @@
-import { BadRequestException, ForbiddenException, PreconditionFailedException } from '@nestjs/common';
+import {
+  BadRequestException,
+  ConflictException,
+  ForbiddenException,
+  PreconditionFailedException,
+} from '@nestjs/common';
 import { namesTag } from '../../response/preconditions/entity-tags.js';
 import type { Association } from '../associations/association.js';
+import { atIndex } from '../http/indexed-error.js';
+import { answerTo } from '../http/refusals.js';
 import type { Call } from '../reading/served-entity.js';
-import { identityOf, keyText, primaryKeyOf } from '../store/row-keys.js';
+import { Refusal } from '../store/refusal.js';
+import { primaryKeyOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import type { LinkPlan } from './link-plan.js';
-import { type LinkSteps, LinkWrites } from './link-writes.js';
+import { type LinkSteps, LinkWrites, type UnitOfWork } from './link-writes.js';
+import type { ScopeCheck } from './scope-checks.js';
 
 /** A write, worked out and ready to run. */
 export interface Plan {
@@ -16,13 +25,18 @@ export interface Plan {
   /** Whether it was worked out from the keys of members, which the row's ETag does not cover. */
   readonly readsMembers?: boolean;
   /** For a row that is created as a member of another. */
-  readonly parent?: (manager: unknown) => LinkSteps;
+  readonly parent?: (work: UnitOfWork) => LinkSteps;
+  /** Its place in an array. */
+  readonly index?: number;
 }
 
-/** One row's write, inside the transaction. Its methods run in their order here. */
+/** One row's write, inside the transaction that has its locks. Its methods run in their order here. */
 export class RowWrite {
   /** The row's primary key, once it is saved. */
   key: Row | undefined;
+  /** The bare row, if it need not be read again. */
+  saved: Row | undefined;
+  private readonly call: Call;
   private readonly links: readonly LinkSteps[];
   private change: object | undefined;
 
@@ -32,13 +46,13 @@ export class RowWrite {
    */
   constructor(
     private readonly plan: Plan,
-    private readonly call: Call,
-    private readonly manager: unknown,
+    private readonly work: UnitOfWork,
     private readonly row?: Row,
-    private readonly association?: Association,
+    readonly association?: Association,
   ) {
-    const links = plan.links.map((each) => new LinkWrites(each, call, manager));
-    this.links = plan.parent ? [plan.parent(manager), ...links] : links;
+    this.call = work.call;
+    const links = plan.links.map((each) => new LinkWrites(each, work));
+    this.links = plan.parent ? [plan.parent(work), ...links] : links;
   }
 
   /** Whether a controller's hooks take part, which may read and write anything. */
@@ -46,26 +60,78 @@ export class RowWrite {
     return hasWriteHooks(this.call) || this.links.some((each) => each.hasHooks);
   }
 
+  /** Whether one of them runs when the row has been written. */
+  get isFollowed(): boolean {
+    const { repository, hooks } = this.call;
+    return repository.overrides('afterWrite', hooks) || this.links.some((each) => each.hasHooks);
+  }
+
   /** Says whether the plan still holds. */
-  async lock(): Promise<boolean> {
-    for (const each of this.links) if (!(await each.lock(this.row))) return false;
+  async isCurrent(): Promise<boolean> {
+    for (const each of this.links) if (!(await each.isCurrent(this.row))) return false;
     return true;
   }
 
-  async save(): Promise<void> {
-    const { plan, call, links, row, association, manager } = this;
+  checksBefore(): ScopeCheck[] {
+    return this.blamed(this.links.flatMap((each) => each.checksBefore?.(this.row) ?? []));
+  }
+
+  /** @param followsOthers whether its transaction has saved rows since it found the plan to hold */
+  async save(followsOthers: boolean): Promise<void> {
+    try {
+      if (followsOthers && !(await this.isCurrent()))
+        throw new ConflictException('An earlier item has changed a link that this item names.');
+      await this.saveRow();
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  /** @param saved the row as it was read back */
+  checksAfter(saved: Row | undefined): ScopeCheck[] {
+    const { plan, call, links, row } = this;
+    if (!saved)
+      throw this.blame(
+        new ForbiddenException(
+          `With these values of ${fieldsIn(plan).join(', ') || 'its fields'}, the item would be beyond your reach.`,
+        ),
+      );
+    const { name } = call.repository.address.unfitColumn(saved) ?? {};
+    if (name)
+      throw this.blame(
+        new BadRequestException([
+          `${name} cannot be "${saved[name] as string}", because it is a part of the item's URI`,
+        ]),
+      );
+    return this.blamed(links.flatMap((each) => each.checksAfter(row ? undefined : saved)));
+  }
+
+  async conclude(saved: Row): Promise<void> {
+    try {
+      for (const each of this.links) await each.conclude(saved);
+      await this.call.hooks.afterWrite(this.change!);
+    } catch (error) {
+      throw this.blame(error);
+    }
+  }
+
+  private async saveRow(): Promise<void> {
+    const { plan, call, links, row, association } = this;
     const { repository, hooks, request, scope } = call;
     const { store, shape } = repository;
-    if (row && (!association || association.relation.holder === 'self' || hasWriteHooks(call)))
-      await store.complete([row], hasWriteHooks(call) ? 'hooks' : association && 'update');
+    if (row && association && (association.relation.holder === 'self' || hasWriteHooks(call)))
+      await store.complete([row], hasWriteHooks(call) ? 'hooks' : 'update');
+    // The rows that a new one is linked to may refer to any of its columns.
     const isLinkedTo =
-      !!plan.parent || plan.links.some((each) => each.association.relation.holder !== 'self');
-    const draft = store.draft(row, !this.hasHooks && !isLinkedTo);
+      !row && (!!plan.parent || plan.links.some((each) => each.association.relation.holder !== 'self'));
+    const draft = store.draft(row, !this.isFollowed && !isLinkedTo);
     const { entity, previous } = draft;
     if (!row && scope) draft.set(store.valuesFixedBy(scope));
     draft.set(plan.values);
     for (const each of links) each.show(draft);
+
     const { kind, input } = plan;
+    const { manager } = this.work;
     const change = {
       kind,
       association: association?.name,
@@ -88,60 +154,27 @@ export class RowWrite {
     if (row) await draft.save(hasOtherMembers);
     await draft.saveCollections();
     this.key = primaryKeyOf(entity, store);
+    // No answer shows the owner of an association. A trigger at another end of a link may have changed the row.
+    this.saved = association ? entity : links.length === 0 ? draft.saved : undefined;
   }
 
-  /** @param saved the row as `readBack` gave it */
-  async conclude(saved: Row | undefined): Promise<void> {
-    const { plan, call, links, row } = this;
-    if (!saved)
-      throw new ForbiddenException(
-        `With these values of ${fieldsIn(plan).join(', ') || 'its fields'}, the item would be beyond your reach.`,
-      );
-    checkAddressable(saved, call);
-    for (const each of links) await each.conclude(row ? undefined : saved);
-    await call.hooks.afterWrite(this.change!);
+  private blamed(checks: readonly ScopeCheck[]): ScopeCheck[] {
+    return checks.map((check) => ({ ...check, error: () => this.blame(check.error()) }));
   }
+
+  private blame(error: unknown): unknown {
+    return blameItem(error, this.plan.index, this.call);
+  }
+}
+
+/** @param index none where the body is no array */
+export function blameItem(error: unknown, index: number | undefined, { repository, request }: Call): unknown {
+  if (index === undefined) return error;
+  return atIndex(error instanceof Refusal ? answerTo(error, repository.shape, request) : error, index);
 }
 
 export function hasWriteHooks({ repository, hooks }: Call): boolean {
   return repository.overrides('beforeWrite', hooks) || repository.overrides('afterWrite', hooks);
-}
-
-/** The saved rows, bare. Reading them back shows whether they are still in the scope. */
-export async function readBack(
-  writes: readonly RowWrite[],
-  { repository: { store }, scope }: Pick<Call, 'repository' | 'scope'>,
-): Promise<(Row | undefined)[]> {
-  const find = (oneOf: Row[]): Promise<Row[]> => store.find({ oneOf, conditions: [scope], isBare: true });
-  const keys = writes.map(({ key }) => key!);
-  const found = new Map(
-    (keys.length > 1 ? await find(keys) : []).map((row) => [identityOf(row, store), row]),
-  );
-  const rows: (Row | undefined)[] = [];
-  // The database may spell a key in another way than it was given.
-  for (const key of keys) rows.push(found.get(keyText(key, store.primaryKey)) ?? (await find([key]))[0]);
-  return rows;
-}
-
-/** The rows for the answer, with all that hooks have written since they were read back. */
-export async function finalRows(
-  writes: readonly RowWrite[],
-  saved: Row[],
-  { repository }: Call,
-): Promise<Row[]> {
-  const isStale = writes.some(({ hasHooks }) => hasHooks);
-  const latest = isStale ? await readBack(writes, { repository, scope: undefined }) : [];
-  const rows = saved.map((row, index) => latest[index] ?? row);
-  await repository.store.complete(rows);
-  return rows;
-}
-
-function checkAddressable(row: Row, { repository }: Call): void {
-  const { name } = repository.address.unfitColumn(row) ?? {};
-  if (name)
-    throw new BadRequestException([
-      `${name} cannot be "${row[name] as string}", because it is a part of the item's URI`,
-    ]);
 }
 
 function fieldsIn({ values, links }: Plan): string[] {

@@ -4,15 +4,10 @@ import { ownAnswerFor } from '../reading/own-answer.js';
 import type { Call } from '../reading/served-entity.js';
 import { pick } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
-import { transact } from './carry-out.js';
 
 /** The answer to a write shows no more than a GET would. A caller whom `findOne` refuses gets the key alone. */
 export async function savedModels(rows: readonly Row[], call: Call): Promise<EntityModel<Row>[]> {
-  const { repository, hooks, request } = call;
-  const make = async (): Promise<EntityModel<Row>[]> => mapBounded(rows, (row) => modelOf(row, call));
-  if (!repository.overrides('transaction', hooks)) return make();
-  // The application's transaction may not have ended. Another connection would not see the rows, and none may be free.
-  return transact(call, async () => request.completed(await make()));
+  return mapBounded(rows, (row) => modelOf(row, call));
 }
 
 async function modelOf(row: Row, call: Call): Promise<EntityModel<Row>> {

@@ -1,52 +1,79 @@
+import { isDeepStrictEqual } from 'node:util';
 import { BadRequestException } from '@nestjs/common';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { copyInstance } from '../../core/model/type.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import type { Association } from '../associations/association.js';
 import { checkBody } from '../http/request-body.js';
+import { loadRulesOf, rememberingValidate } from '../http/validate.js';
 import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
-import type { Seen } from '../reading/shown-by-get.js';
+import { hasOwnCode, type Seen } from '../reading/shown-by-get.js';
+import { EntityShape } from '../shape/entity-shape.js';
 import type { Row } from '../store/store.js';
 import { planBody } from '../bodies/body-plan.js';
-import { carryOut, findAdmitted, findCurrent, withTransactions } from './carry-out.js';
+import { asWrite, attemptWrite, untilWritten } from './attempts.js';
+import { carryOut } from './carry-out.js';
 import { JsonPatchRequest } from './json-patch-request.js';
 import { type LinkPlan, planAll, planLinks } from './link-plan.js';
 import { NamedRows } from './named-rows.js';
 import { byUris } from '../bodies/references.js';
 import { type Wish, wishesOf, wishOf } from './relinking.js';
-import { hasWriteHooks } from './row-write.js';
+import { hasWriteHooks, type Plan } from './row-write.js';
 import { savedModels } from './saved-models.js';
 import { currentOf } from '../bodies/current-item.js';
+import { findAdmitted, findLocked, type Subject } from './subject.js';
 
-export async function updateItem(
+export function updateItem(
   call: Call,
   key: unknown,
   body: unknown,
   writing: 'replace' | 'patch',
 ): Promise<EntityModel<Row>> {
   const { repository, request } = call;
+  const { shape } = repository;
   const patch = writing === 'patch' ? JsonPatchRequest.take(call) : undefined;
-  let earlier: Seen | undefined;
-  const saved = await carryOut(call, { key }, async (row) => {
+  const check = rememberingValidate();
+  let last: { seen: Seen; wishes: unknown } | undefined;
+
+  const prepare = async (row: Row, earlier?: Plan): Promise<Plan> => {
     const given = checkBody(body);
-    const current = await currentOf(row!, call, earlier);
-    earlier = { row: row!, shown: current.shown };
+    const current = await currentOf(row, call, last?.seen);
     const { meant = given, patched } = (await patch?.confirm(given, current.shown)) ?? {};
-    const plan = await planBody(writing, meant, repository.shape, { ...current, patched });
-    const links = await planWishes(await wishesOf(plan, call, row), row, call);
+    const plan = await planBody(writing, meant, shape, { ...current, patched }, check);
+    const wanted = await wishesOf(plan, call, row);
+    const wishes = wanted.map(({ association, keys }) => [association.name, keys]);
+    const links =
+      earlier && isDeepStrictEqual(wishes, last!.wishes)
+        ? earlier.links
+        : await planWishes(wanted, row, call);
+    last = { seen: { row, shown: current.shown }, wishes };
     return { kind: 'update', values: plan.values, input: plan.input, links, readsMembers: !!patch };
+  };
+  return asWrite(call, async () => {
+    await loadRulesOf(shape.update!.input);
+    const saved = await carryOut(call, { key }, prepare, !hasOwnCode(call) && !namesLinks(body, shape));
+    setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
+    return showItem(call, saved, (await savedModels([saved], call))[0]!);
   });
-  setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
-  return showItem(call, saved, (await savedModels([saved], call))[0]!);
+}
+
+function namesLinks(body: unknown, { update, store }: EntityShape): boolean {
+  return Object.keys(body ?? {}).some((name) => {
+    const { relation, column } = update!.fields.get(name) ?? {};
+    return (
+      relation ??
+      store.relations.some((each) => each.name === name || (column && column.name in each.keyColumns))
+    );
+  });
 }
 
 export function removeItem(call: Call, key: unknown): Promise<void> {
   const { repository, hooks, request } = call;
   const { store } = repository;
-  const remove = async (manager: unknown): Promise<void> => {
-    const entity = await findCurrent(call, { key }, true);
+  const subject = { key };
+  const remove = async (entity: Row, manager: unknown): Promise<Row> => {
     await store.complete([entity], hasWriteHooks(call) ? 'hooks' : 'remove');
     const draft = store.hidesRows && hasWriteHooks(call) ? store.draft(entity) : undefined;
     const removal = {
@@ -61,10 +88,17 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
     await draft?.save();
     await store.remove(entity);
     await hooks.afterWrite(removal);
+    return entity;
   };
-  return withTransactions(call, async (inTransaction, isOpen) => {
-    if (repository.overrides('findOne')) await findAdmitted(call, { key }, isOpen);
-    await inTransaction(remove);
+  const attempt = (): Promise<Row | undefined> =>
+    attemptWrite(call, undefined, async (manager) => {
+      const entity = await findLocked(call, subject, 'remove');
+      return () => remove(entity, manager);
+    });
+  return asWrite(call, async () => {
+    // The plan that makes an orphan has asked already.
+    if (repository.overrides('findOne') && !request.isPartOfWrite) await findAdmitted(call, subject);
+    await untilWritten(call, attempt);
   });
 }
 
@@ -77,7 +111,7 @@ export async function writeAssociation(
   uris?: string[],
 ): Promise<void> {
   const { name, relation } = association;
-  await carryOut(call, { key, association }, async (owner) => {
+  await relink(call, { key, association }, async (owner) => {
     if (uris?.length === 0 && !relation.isMany)
       throw new BadRequestException(`"${name}" takes one URI, but got none. To clear it, use DELETE.`);
     const wish = wishOf(association, byUris(uris ?? []), mode, call.request);
@@ -91,8 +125,8 @@ export async function writeAssociation(
 
 export async function removeMember(call: Call, variables: Row, association: Association): Promise<void> {
   const { request } = call;
-  await carryOut(call, { key: variables, association }, async (owner) => {
-    const member = await findMember(owner!, variables, association, request, true);
+  await relink(call, { key: variables, association }, async (owner) => {
+    const member = await findMember(owner, variables, association, request, true);
     const rows = await association.target.readable([member], request);
     if (rows.length === 0) throw association.target.errorFor(member, request) ?? association.refusal();
     return {
@@ -101,6 +135,10 @@ export async function removeMember(call: Call, variables: Row, association: Asso
       links: [await planLinks({ association, mode: 'remove', rows }, owner, call)],
     };
   });
+}
+
+function relink(call: Call, subject: Subject, prepare: (owner: Row) => Promise<Plan>): Promise<Row> {
+  return asWrite(call, () => carryOut(call, subject, prepare));
 }
 
 async function planWishes(wishes: readonly Wish[], owner: Row | undefined, call: Call): Promise<LinkPlan[]> {

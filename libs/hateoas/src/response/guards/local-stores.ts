@@ -29,10 +29,34 @@ export function withOwnStores<T>(
   return storage.run(copyStore(storage.getStore(), adopt), () => withOwnStores(others, adopt, work));
 }
 
-/** Gives a way to run later work with the stores that are current now. */
-export function capturedStores(storages: readonly Storage[]): <T>(work: () => T) => T {
-  const stores = storages.map((storage) => storage.getStore());
-  return (work) => storages.reduce((inner, storage, at) => () => storage.run(stores[at], inner), work)();
+/**
+ * Call it before the guards run, and its result after. That gives a way to run later work with what they have stored,
+ * and with what the caller has stored since, such as a transaction.
+ */
+export function capturingStores(storages: readonly Storage[]): () => <T>(work: () => T) => T {
+  const before = storages.map((storage) => copyStore(storage.getStore(), (member) => member));
+  return () => {
+    const left = storages.map((storage) => storage.getStore());
+    return (work) =>
+      storages.reduce(
+        (inner, storage, at) => () =>
+          storage.run(withChanges(left[at], before[at], storage.getStore()), inner),
+        work,
+      )();
+  };
+}
+
+/** Puts into a store what has changed from `before` to `now`. */
+function withChanges(store: unknown, before: unknown, now: unknown): unknown {
+  if (store instanceof Map && now instanceof Map) {
+    for (const [key, member] of now)
+      if (!(before instanceof Map && before.get(key) === member)) store.set(key, member);
+  } else if (isPlainObject(store) && isPlainObject(now)) {
+    for (const key of Reflect.ownKeys(now))
+      if (Reflect.get(Object(before) as object, key) !== Reflect.get(now, key))
+        Reflect.set(store, key, Reflect.get(now, key));
+  } else if (now !== before) return now;
+  return store;
 }
 
 function copyStore(store: unknown, adopt: (member: unknown) => unknown): unknown {

@@ -1,12 +1,22 @@
 import type { Type } from '../../core/model/type.js';
 import { asRead } from '../../repository/store/as-read.js';
 import type { Column } from '../../repository/store/column.js';
-import type { Condition, Draft, Position, Row, Selection, Store } from '../../repository/store/store.js';
-import { committing } from '../sql/transactions.js';
+import type {
+  Condition,
+  Draft,
+  Position,
+  Row,
+  Selection,
+  SimpleWrite,
+  Store,
+  Transact,
+} from '../../repository/store/store.js';
+import { lockFor, lockOrderOf } from '../sql/locks.js';
 import type { Client, Where } from './model/client.js';
 import { refusing, toRefusal } from './model/database-errors.js';
 import { describeColumns } from './model/describe-columns.js';
 import type { Link, Model } from './model/model.js';
+import { queryOn } from './model/raw-sql.js';
 import { unextended } from './model/stored-rows.js';
 import type { PrismaRelation } from './reading/paths.js';
 import { RowDraft } from './writing/row-draft.js';
@@ -24,6 +34,8 @@ export class PrismaStore implements Store {
   readonly subtypes = [];
   readonly hidesRows: boolean;
   readonly readsOtherRows: boolean;
+  readonly keepsSnapshot: boolean;
+  private knownLockOrder: string | undefined;
   private readonly finder: RowFinder;
   private readonly writer: RowWriter;
 
@@ -33,6 +45,7 @@ export class PrismaStore implements Store {
     this.relations = [...model.links.values()].map(describeRelation);
     this.primaryKey = model.key;
     this.hidesRows = this.readsOtherRows = model.extensions.seeReads;
+    this.keepsSnapshot = model.dialect === 'mysql';
     this.finder = new RowFinder(model);
     this.writer = new RowWriter(model);
   }
@@ -44,6 +57,16 @@ export class PrismaStore implements Store {
 
   get isInTransaction(): boolean {
     return this.model.connection.isInTransaction;
+  }
+
+  get mayBeNested(): boolean {
+    return this.isInTransaction || !!this.model.connection.transactions.transact;
+  }
+
+  get lockOrder(): string {
+    return (this.knownLockOrder ??= lockOrderOf(this.model, this.model.declared.table, ({ links }) =>
+      [...links.values()].filter(({ holder }) => holder === 'self').map(({ target }) => target),
+    ));
   }
 
   get mayMask(): boolean {
@@ -87,21 +110,41 @@ export class PrismaStore implements Store {
     return unextended(rows, this.model);
   }
 
-  async transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
-    const { model } = this;
-    if (!this.isInTransaction && (await model.extensions.leaveTransaction(outer as Client | undefined)))
-      throw new Error(
-        `An extension puts each query of ${model.name} into a transaction of its own, so a write could not be undone. Override transaction() in the controller, and begin it on a client without that extension.`,
-      );
-    return committing<Client, T>(
-      (noted) => model.connection.transaction(noted, outer as Client | undefined),
-      work,
-      (error) => toRefusal(error, model),
-    );
+  transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T> {
+    const { model, isInTransaction } = this;
+    const { connection, extensions } = model;
+    const begin = async (noted: (client: Client) => Promise<T>, outer?: Client): Promise<T> => {
+      if (!isInTransaction && (await extensions.leaveTransaction(outer)))
+        throw new Error(
+          `An extension puts each query of ${model.name} into a transaction of its own, so a write could not be undone. Override transaction() in the controller, and begin it on a client without that extension.`,
+        );
+      if (outer ? !outer.$extends : isInTransaction) return connection.transaction(noted, outer);
+      if (simple === 'insert' && !outer && !extensions.takePartInWrites) return noted(connection.primary);
+      const isLowered =
+        !simple &&
+        !connection.internals._engineConfig.transactionOptions.isolationLevel &&
+        (await connection.settings.needsReadCommitted(queryOn(model)));
+      return connection.transaction(noted, outer, isLowered ? 'ReadCommitted' : undefined);
+    };
+    return connection.transactions.commit(begin, work, (error) => toRefusal(error, model));
   }
 
-  draft(row?: Row): Draft {
-    return new RowDraft(this.model, row);
+  through<T>(transact: Transact, work: () => Promise<T>): Promise<T> {
+    return this.model.connection.transactions.through(transact as Transact<Client>, work);
+  }
+
+  async lock(changed: readonly Row[], referenced: readonly Row[]): Promise<Row[]> {
+    const { keys, mode } = lockFor(changed, referenced, this.model.dialect);
+    await refusing(this.model, () => this.finder.lock(keys, mode));
+    return [];
+  }
+
+  draft(row?: Row, isKeyEnough = false): Draft {
+    return new RowDraft(this.model, row, isKeyEnough);
+  }
+
+  touch(rows: readonly Row[]): Promise<void> {
+    return refusing(this.model, () => this.writer.touch(rows));
   }
 
   remove(row: Row): Promise<void> {
@@ -120,6 +163,7 @@ function describeRelation(link: Link): PrismaRelation {
     isEager: false,
     idFields: [],
     deletesOrphans: false,
+    shapesTree: false,
     referenceIn(row) {
       if (holder !== 'self') return undefined;
       const key = own.map((field) => asRead(row)[field]);

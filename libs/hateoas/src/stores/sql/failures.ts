@@ -13,7 +13,7 @@ export interface Failure {
 }
 
 /** For each reason: PostgreSQL's states, the numbers of MySQL and MariaDB, and SQLite's messages. */
-const REASONS: [Refusal['reason'], RegExp, number[], RegExp][] = [
+const REASONS: [Refusal['reason'], RegExp, number[], RegExp?][] = [
   ['unique', /^23(?:505|P01)$/, [1062, 1586], /UNIQUE constraint failed/],
   ['reference', /^23(?:503|001)$/, [1216, 1217, 1451, 1452], /FOREIGN KEY constraint failed/],
   ['missing', /^23502$/, [1048, 1364], /NOT NULL constraint failed/],
@@ -23,7 +23,8 @@ const REASONS: [Refusal['reason'], RegExp, number[], RegExp][] = [
     [1264, 1265, 1267, 1292, 1366, 1406, 1525, 1906, 3105, 3819, 4025],
     /CHECK constraint failed/,
   ],
-  ['contention', /^(?:40001|40P01|55P03)$/, [1020, 1205, 1213], /database is locked/],
+  ['contention', /^40(?:001|P01)$/, [1020, 1213]],
+  ['busy', /^55P03$/, [1205], /database is locked/],
 ];
 
 /** None unless the input is at fault. */
@@ -35,7 +36,7 @@ export function reasonFor({ code, message }: Failure, dialect: Dialect): Refusal
   // An extension's type, such as `ltree`, calls a value that it cannot read a syntax error.
   if (code === '42601' && /^(?:ERROR: )?\w+ syntax error/.test(message)) return 'value';
   return REASONS.find(([, state, numbers, text]) =>
-    dialect === 'sqlite' ? text.test(message) : state.test(String(code)) || numbers.includes(Number(code)),
+    dialect === 'sqlite' ? text?.test(message) : state.test(String(code)) || numbers.includes(Number(code)),
   )?.[0];
 }
 

@@ -2,22 +2,36 @@ import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Type } from '../../core/model/type.js';
 import type { Column } from '../../repository/store/column.js';
 import { Refusal } from '../../repository/store/refusal.js';
-import type { Condition, Draft, Position, Row, Selection, Store } from '../../repository/store/store.js';
-import { committing } from '../sql/transactions.js';
+import { inBatches } from '../../repository/store/row-keys.js';
+import type {
+  Condition,
+  Draft,
+  Position,
+  Row,
+  Selection,
+  SimpleWrite,
+  Store,
+  Transact,
+} from '../../repository/store/store.js';
+import { lockFor, lockOrderOf } from '../sql/locks.js';
 import { Connection } from './model/connection.js';
 import { toRefusal } from './model/database-errors.js';
 import { describeColumns, type RelationMetadata } from './model/describe-columns.js';
 import { areInverse, describeRelation, type OrmRelation } from './model/describe-relation.js';
 import { dialectOf } from './model/dialect.js';
-import { hasListeners, metadataFor } from './model/entity-code.js';
+import { hasListeners, metadataFor, rootOf } from './model/entity-code.js';
 import { Junctions } from './model/junctions.js';
 import { hasOnlyMembers } from './reading/relation-joins.js';
+import { Returning } from './writing/returning.js';
 import { RowDraft } from './writing/row-draft.js';
 import { RowFinder } from './reading/row-finder.js';
 import { RowReader } from './reading/row-reader.js';
 import { RowWriter } from './writing/row-writer.js';
 import { type CheckedWhere, checkWhere, valuesFixedBy } from './reading/where-checks.js';
+import { Tree } from './writing/tree.js';
 
+/** Only the rows of one statement are sure to be locked in order. */
+const LOCKS_AT_ONCE = 5000;
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
 
 export class TypeOrmStore implements Store {
@@ -26,8 +40,11 @@ export class TypeOrmStore implements Store {
   readonly relations: readonly OrmRelation[];
   readonly primaryKey: readonly string[];
   readonly hidesRows: boolean;
+  readonly keepsSnapshot: boolean;
+  private knownLockOrder: string | undefined;
   private readonly connection: Connection;
   private readonly reader: RowReader;
+  private readonly returning: Returning;
 
   private constructor(
     private readonly source: DataSource,
@@ -38,7 +55,9 @@ export class TypeOrmStore implements Store {
     this.primaryKey = metadata.primaryColumns.map(({ propertyName }) => propertyName);
     this.hidesRows = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
+    this.keepsSnapshot = dialectOf(source) === 'mysql';
     this.reader = new RowReader(source, metadata);
+    this.returning = new Returning(source, metadata, this.reader);
     this.relations = metadata.relations.map((relation) => this.relationOf(relation));
   }
 
@@ -57,6 +76,17 @@ export class TypeOrmStore implements Store {
 
   get isInTransaction(): boolean {
     return this.connection.isInTransaction;
+  }
+
+  get mayBeNested(): boolean {
+    return this.isInTransaction || !!this.connection.transactions.transact;
+  }
+
+  get lockOrder(): string {
+    const root = rootOf(this.metadata);
+    return (this.knownLockOrder ??= lockOrderOf(root, root.tablePath, ({ relationsWithJoinColumns }) =>
+      relationsWithJoinColumns.map(({ inverseEntityMetadata }) => rootOf(inverseEntityMetadata)),
+    ));
   }
 
   get mayMask(): boolean {
@@ -81,7 +111,10 @@ export class TypeOrmStore implements Store {
   }
 
   find(selection: Selection): Promise<Row[]> {
-    return this.run((manager) => this.finder(manager).find(selection));
+    return this.run(async (manager) => {
+      if (selection.lock === 'remove') await this.treeOn(manager)?.lockRoots(selection.oneOf!);
+      return this.finder(manager).find(selection);
+    });
   }
 
   findAfter(position: Position | undefined, selection: Selection): ReturnType<Store['findAfter']> {
@@ -106,12 +139,28 @@ export class TypeOrmStore implements Store {
     return Promise.resolve(rows);
   }
 
-  transaction<T>(work: (manager: unknown) => Promise<T>, outer?: unknown): Promise<T> {
-    return committing<EntityManager, T>(
-      (noted) => this.connection.transaction(noted, outer as EntityManager | undefined),
+  transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T> {
+    const { connection } = this;
+    return connection.transactions.commit(
+      (noted, outer) => connection.transaction(noted, outer, simple && this.asSimpleAs(simple)),
       work,
       (error) => this.refusalFor(error),
     );
+  }
+
+  through<T>(transact: Transact, work: () => Promise<T>): Promise<T> {
+    return this.connection.transactions.through(transact as Transact<EntityManager>, work);
+  }
+
+  lock(changed: readonly Row[], referenced: readonly Row[]): Promise<Row[]> {
+    const { keys, mode } = lockFor(changed, referenced, dialectOf(this.source));
+    return this.run(async (manager) => {
+      if (changed.length > 0) await this.treeOn(manager)?.lockRoots(changed);
+      const rows: Row[] = [];
+      for (const oneOf of inBatches(keys, LOCKS_AT_ONCE))
+        rows.push(...(await this.finder(manager).find({ oneOf, lock: mode, isBare: true })));
+      return rows;
+    });
   }
 
   draft(row?: Row, isKeyEnough = false): Draft {
@@ -121,8 +170,32 @@ export class TypeOrmStore implements Store {
     );
   }
 
+  touch(rows: readonly Row[]): Promise<void> {
+    return this.run((manager) => new RowWriter(this.source, manager, this.metadata).touch(rows));
+  }
+
   remove(row: Row): Promise<void> {
     return this.run((manager) => this.writerFor(row, manager).remove(row));
+  }
+
+  /** Listeners, trees and cascades write more than the one row. */
+  private asSimpleAs(simple: SimpleWrite): SimpleWrite | undefined {
+    const { source, metadata } = this;
+    const isAlone =
+      !hasListeners(source, metadata, 'insert') &&
+      !hasListeners(source, metadata, 'update') &&
+      !rootOf(metadata).treeParentRelation;
+    if (!isAlone) return undefined;
+    // SQLite takes a row with no key, and a subscriber may listen to transactions.
+    const needsTransaction =
+      dialectOf(source) === 'sqlite' ||
+      source.subscribers.length > 0 ||
+      metadata.relations.some((each) => each.isCascadeInsert);
+    return needsTransaction ? 'row' : simple;
+  }
+
+  private treeOn(manager: EntityManager): Tree | undefined {
+    return Tree.of(this.source, manager, this.metadata);
   }
 
   private relationOf(metadata: RelationMetadata): OrmRelation {
@@ -171,7 +244,7 @@ export class TypeOrmStore implements Store {
   }
 
   private writerFor(row: Row, manager: EntityManager): RowWriter {
-    return new RowWriter(this.source, manager, metadataFor(row, this.metadata));
+    return new RowWriter(this.source, manager, metadataFor(row, this.metadata), this.returning);
   }
 
   private run<T>(work: (manager: EntityManager) => Promise<T>): Promise<T> {

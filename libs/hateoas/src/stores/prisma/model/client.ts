@@ -32,7 +32,11 @@ export interface Internals extends Client {
   readonly _globalOmit?: Record<string, Record<string, boolean | undefined> | undefined>;
   readonly _engineConfig: {
     readonly inlineSchema: string;
-    readonly transactionOptions: { readonly maxWait: number; readonly timeout: number };
+    readonly transactionOptions: {
+      readonly maxWait: number;
+      readonly timeout: number;
+      readonly isolationLevel?: string;
+    };
     readonly adapter?: { readonly options?: { readonly schema?: string } };
   };
   readonly _extensions: {

@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { currentRequest } from '../../../request/request-context.js';
 import type { Dialect } from '../../sql/dialect.js';
+import { ServerSettings } from '../../sql/server-settings.js';
 import { Transactions } from '../../sql/transactions.js';
 import { type Client, type Internals, internalsIn } from './client.js';
 import { ClientTraits } from './client-traits.js';
@@ -23,7 +24,8 @@ const connections = new WeakMap<GeneratedSchema, WeakMap<object, Connection>>();
 /** Runs the queries of one client, inside the current transaction if there is one. */
 export class Connection {
   readonly dialect: Dialect;
-  private readonly transactions: Transactions<Client>;
+  readonly transactions: Transactions<Client>;
+  readonly settings: ServerSettings;
   private readonly traits: ClientTraits;
   private needsZoneCheck: boolean;
   private readonly joined = new WeakSet<Client>();
@@ -38,6 +40,7 @@ export class Connection {
       fields.some(({ native }) => native?.[0] === 'Timestamptz'),
     );
     this.transactions = new Transactions(this.dialect);
+    this.settings = new ServerSettings(this.dialect);
     this.traits = new ClientTraits(schema, this.internals);
   }
 
@@ -107,15 +110,20 @@ export class Connection {
 
   run<T>(work: Work<T>): Promise<T> {
     if (this.needsZoneCheck) return this.checkZone().then(() => this.run(work));
-    const { current } = this.transactions;
+    const { current, transact } = this.transactions;
     if (current) return work(current);
+    if (transact)
+      return transact((client) => {
+        this.traits.check(this.internalsOf(client));
+        return this.transactions.within(client, work);
+      });
     this.traits.check(this.internals);
     // A replica may lag, and a write must see the latest.
     return this.transactions.inTurn(() => work(this.isWriting ? this.primary : this.client));
   }
 
   /** Inside another transaction it is a savepoint, so that a refused write is undone even if its error is caught. */
-  transaction<T>(work: Work<T>, given?: Client): Promise<T> {
+  transaction<T>(work: Work<T>, given?: Client, level?: 'ReadCommitted'): Promise<T> {
     const { transactions } = this;
     const outer = given ?? transactions.current ?? this.client;
     this.traits.check(this.internalsOf(outer));
@@ -126,7 +134,7 @@ export class Connection {
       return transactions.within(client, work);
     };
     if (!isOutermost) return outer.$transaction(within);
-    return transactions.inTurn(() => outer.$transaction(within, this.settings));
+    return transactions.inTurn(() => outer.$transaction(within, { ...this.limits, isolationLevel: level }));
   }
 
   private async checkZone(): Promise<void> {
@@ -140,14 +148,10 @@ export class Connection {
       );
   }
 
-  private get settings(): object {
+  private get limits(): object {
     const own = this.internals._engineConfig.transactionOptions;
-    const limit = (name: keyof typeof own): number => (own[name] === PRISMA_LIMITS[name] ? LIMIT : own[name]);
-    return {
-      maxWait: limit('maxWait'),
-      timeout: limit('timeout'),
-      // At a stricter level, a read after the lock could still give the row as it was before.
-      ...(this.dialect !== 'sqlite' && { isolationLevel: 'ReadCommitted' }),
-    };
+    const limit = (name: keyof typeof PRISMA_LIMITS): number =>
+      own[name] === PRISMA_LIMITS[name] ? LIMIT : own[name];
+    return { maxWait: limit('maxWait'), timeout: limit('timeout') };
   }
 }

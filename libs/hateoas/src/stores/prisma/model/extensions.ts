@@ -49,6 +49,8 @@ export class Extensions {
   readonly seeReads: boolean;
   readonly seeCounts: boolean;
   readonly seeUpdates: boolean;
+  /** Whether any has a say in what `create` and `update` do, or in the row that they give. */
+  readonly takePartInWrites: boolean;
 
   constructor(
     private readonly connection: Connection,
@@ -65,6 +67,10 @@ export class Extensions {
     this.seeReads = see('findMany');
     this.seeCounts = see('count');
     this.seeUpdates = see('update') || see('updateMany');
+    const replaced = all.getAllModelExtensions(model) ?? {};
+    this.takePartInWrites =
+      this.computed.length > 0 ||
+      ['create', 'update', 'updateMany'].some((name) => see(name) || name in replaced);
   }
 
   /** It asks no database. */

@@ -1,5 +1,6 @@
 import type { Row } from '../../../repository/store/store.js';
 import { anyOfTests, type Dialect, type Statement } from '../../sql/dialect.js';
+import type { Query } from '../../sql/server-settings.js';
 import { isFineTime, spanOf, timeKindOf } from './field-values.js';
 import type { Field, Table } from './generated-schema.js';
 import type { Model } from './model.js';
@@ -87,4 +88,11 @@ export function keyIn(raw: Row, model: Model, prefix = 'key'): Row {
 function fromRaw(value: unknown, { type, values = {} }: Field): unknown {
   if (type === 'Enum') return Object.keys(values).find((name) => values[name] === value);
   return type === 'Int' ? Number(value) : type === 'Boolean' ? Number(value) !== 0 : value;
+}
+
+export function queryOn(model: Model): Query {
+  return (write) => {
+    const sql = new RawSql(model);
+    return sql.query(write(sql));
+  };
 }

@@ -1,7 +1,8 @@
 import { noteAsRead } from '../../../repository/store/as-read.js';
 import { Refusal } from '../../../repository/store/refusal.js';
 import { jsonText } from '../../../repository/store/column-values.js';
-import type { Position, Row, Selection, Store } from '../../../repository/store/store.js';
+import type { LockMode, Position, Row, Selection, Store } from '../../../repository/store/store.js';
+import { lockClause } from '../../sql/locks.js';
 import type { Where } from '../model/client.js';
 import { copyOf } from '../model/stored-rows.js';
 import { filterWhere } from './filters.js';
@@ -21,7 +22,7 @@ export class RowFinder {
   async find(selection: Selection): Promise<Row[]> {
     const { model } = this;
     const { order, offset, limit, lock, oneOf = [] } = selection;
-    if (lock) await this.lock(oneOf);
+    if (lock) await this.lock(oneOf, lock);
     const terms = order ? await Term.allOf(order, model) : [];
     const rows = (
       await this.inParts(selection, (where) => sortedRows(model, where, terms, offset, limit))
@@ -77,7 +78,7 @@ export class RowFinder {
   }
 
   /** Prisma has no lock. This comes before any read, which could fix what the transaction sees. */
-  private async lock(keys: readonly Row[]): Promise<void> {
+  async lock(keys: readonly Row[], mode: LockMode): Promise<void> {
     const { model } = this;
     if (model.dialect === 'sqlite') return;
     // In the application's transaction, MySQL may go on showing a row as it was when that first read anything.
@@ -91,7 +92,7 @@ export class RowFinder {
           `SELECT ${mayBeStale ? list([...model.fields.keys()]) : '1'} FROM ${sql.table()} WHERE ${sql.isAmong(batch, names)} ORDER BY ${list(model.key)}${clause}`,
         );
       };
-      const latest = await read(' FOR UPDATE');
+      const latest = await read(lockClause(mode, model.dialect));
       if (mayBeStale && jsonText(latest) !== jsonText(await read(''))) throw new Refusal('contention', []);
     }
   }

@@ -13,6 +13,7 @@ import { RowWriter } from './row-writer.js';
 export class RowDraft implements Draft {
   readonly entity: Row;
   readonly previous: Row | undefined;
+  saved: Row | undefined;
   private readonly before: Row;
   private readonly defaults = new Set<string>();
   /** The rows that the request has pointed relations to. A hook may put others in their place. */
@@ -22,6 +23,7 @@ export class RowDraft implements Draft {
   constructor(
     private readonly model: Model,
     row: Row | undefined,
+    private readonly isKeyEnough: boolean,
   ) {
     if (row) noteAsRead(row, copyOf(row, model));
     this.entity = row ?? {};
@@ -57,14 +59,13 @@ export class RowDraft implements Draft {
       for (const link of this.assigned.filter(({ holder }) => holder === 'self')) this.follow(link);
       const cells = this.cells;
       const writer = new RowWriter(model);
-      if (!this.previous) return this.take(cells, () => writer.insert(cells));
+      const isAsRead = await writer.givesWhatIsRead();
+      if (!this.previous) return this.take(cells, () => writer.insert(cells), isAsRead);
       const defaults = [...this.defaults].filter((name) => entity[name] === undefined);
-      const isChanged = Object.keys(cells).length + defaults.length > 0;
-      // Prisma moves these by itself only beside another value.
-      const stamps = model.declared.fields.filter(({ isUpdatedAt }) => isUpdatedAt && (touch || isChanged));
-      if (!isChanged && stamps.length === 0) return;
-      for (const { name } of Object.keys(cells).length === 0 ? stamps : []) cells[name] = new Date();
-      await this.take(cells, () => writer.update(entity, cells, defaults));
+      if (Object.keys(cells).length === 0 && (touch || defaults.length > 0))
+        Object.assign(cells, writer.stamps());
+      if (Object.keys(cells).length + defaults.length > 0)
+        await this.take(cells, () => writer.update(entity, cells, defaults, this.isKeyEnough), isAsRead);
     });
   }
 
@@ -77,14 +78,16 @@ export class RowDraft implements Draft {
         const operation =
           link.isMany && this.previous ? 'set' : link.isMany || members.length > 0 ? 'connect' : 'disconnect';
         await new RowWriter(model).nest(entity, link, operation, members);
+        this.saved = undefined;
       }
     });
   }
 
   /** An extension may have included relations, which would pass for a hook's. */
-  private async take(cells: Row, write: () => Promise<Row>): Promise<void> {
+  private async take(cells: Row, write: () => Promise<Row | undefined>, isAsRead: boolean): Promise<void> {
     const saved = await refusing(this.model, write, Object.keys(cells));
-    for (const [name, value] of Object.entries(saved))
+    if (isAsRead) this.saved = saved;
+    for (const [name, value] of Object.entries(saved ?? {}))
       if (!this.model.links.has(name)) this.entity[name] = value;
   }
 

@@ -9,9 +9,9 @@ import { beside } from '../model/extensions.js';
 import { isFineTime, toData } from '../model/field-values.js';
 import type { Link, Model } from '../model/model.js';
 import { allBut } from '../reading/negation.js';
-import { RawSql } from '../model/raw-sql.js';
+import { queryOn, RawSql } from '../model/raw-sql.js';
 import { relatedTo } from '../reading/related-rows.js';
-import { allOf, isAmong } from '../model/where.js';
+import { allOf, batchesOf, isAmong } from '../model/where.js';
 
 const LINKS_AT_ONCE = 200;
 
@@ -25,19 +25,49 @@ export class RowWriter {
   }
 
   /**
-   * Gives the row as it is then.
+   * Gives the row as it is then, unless that would take a statement which nobody needs.
    * @param defaults the fields that get their defaults
    */
-  async update(row: Row, cells: Row, defaults: readonly string[] = []): Promise<Row> {
+  async update(
+    row: Row,
+    cells: Row,
+    defaults: readonly string[],
+    isKeyEnough: boolean,
+  ): Promise<Row | undefined> {
     const { model } = this;
     if (model.key.some((name) => name in cells)) throw new Refusal('fixed', model.key);
     await this.checkJsonNumbers(row, cells);
     const data = this.dataOf({ ...(await this.restore(row, defaults)), ...cells });
     const where = this.uniqueWhere(row);
-    if (where) return model.run((delegate) => delegate.update({ where, data, ...model.whole }));
+    // On MySQL, Prisma's `update` reads the row before and after.
+    const isBlind = isKeyEnough && model.dialect === 'mysql' && !model.extensions.takePartInWrites;
+    if (where && !isBlind) return model.run((delegate) => delegate.update({ where, data, ...model.whole }));
     const loose = await this.looseWhere(row);
     checkOne(await model.run((delegate) => delegate.updateMany({ where: loose, data })));
-    return (await model.rows({ where: isAmong(model, [asRead(row)]) }))[0] ?? row;
+    return isKeyEnough ? undefined : (await model.rows({ where: isAmong(model, [asRead(row)]) }))[0];
+  }
+
+  async touch(rows: readonly Row[]): Promise<void> {
+    const { model } = this;
+    const data = this.stamps();
+    if (Object.keys(data).length === 0) return;
+    if (model.extensions.takePartInWrites) for (const row of rows) await this.update(row, data, [], true);
+    else
+      for (const batch of batchesOf(model, rows))
+        await model.run((delegate) => delegate.updateMany({ where: isAmong(model, batch), data }));
+  }
+
+  /** Prisma moves the update dates by itself only beside another value. */
+  stamps(): Row {
+    const fields = this.model.declared.fields.filter(({ isUpdatedAt }) => isUpdatedAt);
+    return Object.fromEntries(fields.map(({ name }) => [name, new Date()]));
+  }
+
+  /** Whether `find` would give the row that a write gives. */
+  async givesWhatIsRead(): Promise<boolean> {
+    const { model } = this;
+    if (model.extensions.seeReads || model.extensions.takePartInWrites) return false;
+    return !(await model.connection.settings.mayChangeAfterwards(new RawSql(model).table(), queryOn(model)));
   }
 
   async remove(row: Row): Promise<void> {

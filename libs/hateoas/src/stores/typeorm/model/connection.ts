@@ -1,7 +1,10 @@
-import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import type { DataSource, EntityManager } from 'typeorm';
+import type { SimpleWrite } from '../../../repository/store/store.js';
 import { currentRequest } from '../../../request/request-context.js';
+import { ServerSettings } from '../../sql/server-settings.js';
 import { Transactions } from '../../sql/transactions.js';
 import { dialectOf } from './dialect.js';
+import { queryOn } from './sql.js';
 
 type Work<T> = (manager: EntityManager) => Promise<T>;
 
@@ -9,13 +12,13 @@ const connections = new WeakMap<DataSource, Connection>();
 
 /** Runs the queries of one DataSource, inside the current transaction if there is one. */
 export class Connection {
-  private readonly transactions: Transactions<EntityManager>;
-  private readonly isShared: boolean;
+  readonly transactions: Transactions<EntityManager>;
+  readonly settings: ServerSettings;
   private readonly hasReplicas: boolean;
 
   private constructor(private readonly source: DataSource) {
     this.transactions = new Transactions(dialectOf(source));
-    this.isShared = dialectOf(source) === 'sqlite';
+    this.settings = new ServerSettings(dialectOf(source));
     this.hasReplicas = !!(source.options as { replication?: object }).replication;
   }
 
@@ -29,8 +32,9 @@ export class Connection {
   }
 
   run<T>(work: Work<T>): Promise<T> {
-    const { current } = this.transactions;
+    const { current, transact } = this.transactions;
     if (current) return work(current);
+    if (transact) return transact((manager) => this.transactions.within(manager, work));
     // A replica may lag, and a write must see the latest.
     if (this.hasReplicas && !this.ambient && currentRequest()?.isWriting) return this.onPrimary(work);
     const { manager } = this.source;
@@ -38,16 +42,19 @@ export class Connection {
   }
 
   /** Inside another transaction it is a savepoint, so that a refused write is undone even if its error is caught. */
-  transaction<T>(work: Work<T>, given?: EntityManager): Promise<T> {
-    const { transactions } = this;
+  async transaction<T>(work: Work<T>, given?: EntityManager, simple?: SimpleWrite): Promise<T> {
+    const { transactions, source } = this;
     const within = (manager: EntityManager): Promise<T> => transactions.within(manager, work);
-    const outer = given ?? transactions.current ?? this.source.manager;
-    // At a stricter level, a read after the lock could still give the row as it was before.
-    const begin = (): Promise<T> =>
-      this.isShared || outer.queryRunner?.isTransactionActive
-        ? outer.transaction(within)
-        : outer.transaction('READ COMMITTED', within);
-    return transactions.inTurn(begin);
+    const outer = given ?? transactions.current ?? source.manager;
+    if (outer.queryRunner?.isTransactionActive) return transactions.inTurn(() => outer.transaction(within));
+    if (simple === 'insert' && !this.hasReplicas) return transactions.inTurn(() => within(outer));
+    const isLowered =
+      !simple &&
+      !source.options.isolationLevel &&
+      (await this.settings.needsReadCommitted(queryOn(source, outer)));
+    return transactions.inTurn(() =>
+      isLowered ? outer.transaction('READ COMMITTED', within) : outer.transaction(within),
+    );
   }
 
   /** `typeorm-transactional` makes the DataSource give the manager of its transaction. */
@@ -63,19 +70,5 @@ export class Connection {
     } finally {
       await runner.release();
     }
-  }
-}
-
-/** Only the manager of a transaction has a runner of its own. Any other is for reading. */
-export async function withRunner<T>(
-  source: DataSource,
-  { queryRunner }: EntityManager,
-  work: (runner: QueryRunner) => Promise<T>,
-): Promise<T> {
-  const runner = queryRunner ?? source.createQueryRunner(source.defaultReplicationModeForReads());
-  try {
-    return await work(runner);
-  } finally {
-    if (!queryRunner) await runner.release();
   }
 }

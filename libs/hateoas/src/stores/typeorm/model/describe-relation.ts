@@ -32,6 +32,7 @@ export function describeRelation(
       properties.map(({ propertyPath, referencedColumn }) => [propertyPath, referencedColumn!.propertyName]),
     ),
     isEager: relation.isEager,
+    shapesTree: relation.isTreeParent || relation.isTreeChildren,
     idFields: owner.relationIds
       .filter(
         (each) => each.relation === relation && !owner.findColumnWithPropertyPathStrict(each.propertyName),

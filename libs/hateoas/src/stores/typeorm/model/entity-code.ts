@@ -13,6 +13,7 @@ const EVENTS = {
   insert: ['beforeInsert', 'afterInsert'],
   inserted: ['afterInsert'],
   update: ['beforeUpdate', 'afterUpdate'],
+  updated: ['afterUpdate'],
   remove: ['beforeRemove', 'afterRemove', 'beforeSoftRemove', 'afterSoftRemove'],
 } as const;
 
@@ -41,8 +42,9 @@ export function announce(
   event: `${'Before' | 'After'}${'Insert' | 'Update' | 'Remove' | 'SoftRemove'}`,
   metadata: EntityMetadata,
   ...details: unknown[]
-): Promise<void> {
-  return queryRunner!.broadcaster.broadcast(event, metadata, ...(details as []));
+): Promise<void> | undefined {
+  // Only a write that nothing listens to goes without a transaction, and so without a runner.
+  return queryRunner?.broadcaster.broadcast(event, metadata, ...(details as []));
 }
 
 /** Whether the entity has a method, a getter or a `@Transform`, any of which may read its relations. */
@@ -62,6 +64,11 @@ export function hasOwnCode(metadata: EntityMetadata): boolean {
           (name) => transformationOf(type as Type, name, 'out').isTransformed,
         )),
   );
+}
+
+/** The metadata of the whole table. */
+export function rootOf(metadata: EntityMetadata): EntityMetadata {
+  return metadata.tableType === 'entity-child' ? metadata.parentEntityMetadata : metadata;
 }
 
 /** The metadata of the row's own class, where a table holds several. */

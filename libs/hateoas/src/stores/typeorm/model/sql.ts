@@ -1,8 +1,8 @@
-import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import type { DataSource, EntityManager, EntityMetadata, QueryRunner } from 'typeorm';
 import { asRead } from '../../../repository/store/as-read.js';
 import type { Row } from '../../../repository/store/store.js';
 import { anyOfTests, type Dialect } from '../../sql/dialect.js';
-import { withRunner } from './connection.js';
+import type { Query } from '../../sql/server-settings.js';
 import type { ColumnMetadata } from './describe-columns.js';
 import { dialectOf } from './dialect.js';
 import { dayBehind, spanOf, spellingsOf } from './stored-spellings.js';
@@ -155,4 +155,25 @@ export function valuesOf(columns: readonly ColumnMetadata[], row: Row): unknown[
 
 export function referencedBy(columns: readonly ColumnMetadata[]): ColumnMetadata[] {
   return columns.map(({ referencedColumn }) => referencedColumn!);
+}
+
+export function queryOn(source: DataSource, manager: EntityManager): Query {
+  return async (write) => {
+    const sql = new Sql(source);
+    return (await sql.run(manager, write(sql))).records;
+  };
+}
+
+/** Only the manager of a transaction has a runner of its own. Any other is for reading. */
+export async function withRunner<T>(
+  source: DataSource,
+  { queryRunner }: EntityManager,
+  work: (runner: QueryRunner) => Promise<T>,
+): Promise<T> {
+  const runner = queryRunner ?? source.createQueryRunner(source.defaultReplicationModeForReads());
+  try {
+    return await work(runner);
+  } finally {
+    if (!queryRunner) await runner.release();
+  }
 }

@@ -5,10 +5,10 @@ import { inBatches, keyText } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import { currentRequest } from '../../../request/request-context.js';
 import { handlingOf } from '../../../response/handling/handling.js';
-import { withRunner } from '../model/connection.js';
 import type { ColumnMetadata, RelationMetadata } from '../model/describe-columns.js';
 import { hasListeners, hasOwnCode } from '../model/entity-code.js';
 import { RowNotes } from '../model/row-notes.js';
+import { withRunner } from '../model/sql.js';
 import { SelectQuery } from './select-query.js';
 
 /** The class of a row, and for each of its columns the place among those that are read. */
@@ -23,7 +23,8 @@ interface Layout {
  */
 export class RowReader {
   private readonly foreignKeys: readonly ColumnMetadata[];
-  private readonly columns: readonly ColumnMetadata[];
+  /** Those that a bare row is made of. */
+  readonly columns: readonly ColumnMetadata[];
   private readonly layouts: readonly Layout[];
   private readonly eager: readonly RelationMetadata[];
   private readonly hasOwnCode: boolean;
@@ -61,10 +62,15 @@ export class RowReader {
   /** Bare rows, and what the driver gave for each. */
   async read(query: SelectQuery, manager: EntityManager): Promise<{ rows: Row[]; raws: Row[] }> {
     const { raws, aliases } = await query.raw(this.columns);
+    return { rows: this.hydrate(raws, aliases, manager), raws };
+  }
+
+  /** @param aliases the name that each of `columns` has in the raw rows */
+  hydrate(raws: readonly Row[], aliases: readonly string[], manager: EntityManager): Row[] {
     const { driver } = this.source;
     const references = aliases.slice(0, this.foreignKeys.length);
     const options = { fromDeserializer: true };
-    const rows = raws.map((raw) => {
+    return raws.map((raw) => {
       const { metadata, places } = this.layoutOf(raw, aliases);
       const row = metadata.create(manager.queryRunner, options) as Row;
       for (const { column, place } of places)
@@ -74,7 +80,6 @@ export class RowReader {
         references.map((alias) => raw[alias]),
       ) as unknown as Row;
     });
-    return { rows, raws };
   }
 
   async complete(given: readonly Row[], manager: EntityManager, forHooks = false): Promise<void> {

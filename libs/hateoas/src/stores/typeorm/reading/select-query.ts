@@ -117,7 +117,12 @@ export class SelectQuery {
     for (const { text, direction } of this.joins.terms(order))
       builder.addOrderBy(text, direction === 'asc' ? 'ASC' : 'DESC');
     builder.offset(offset || undefined).limit(limit);
-    if (lock && sql.dialect !== 'sqlite') builder.setLock('pessimistic_write');
+    if (!lock || sql.dialect === 'sqlite') return this;
+    for (const column of this.metadata.primaryColumns) builder.addOrderBy(sql.column(column, MAIN));
+    const isWeak = lock === 'update' && sql.dialect === 'postgres';
+    builder.setLock(
+      isWeak ? 'for_no_key_update' : lock === 'reference' ? 'pessimistic_read' : 'pessimistic_write',
+    );
     return this;
   }
 

@@ -12,7 +12,7 @@ import { clearedColumnsOf, foreignKeysOf } from '../model/foreign-keys.js';
 import { EntityEdits } from './entity-edits.js';
 import { type Collections, editedCollections, saveCollections } from './hooked-collections.js';
 import { copyRow, type RowReader } from '../reading/row-reader.js';
-import type { Cells, RowWriter } from './row-writer.js';
+import { type Cells, hasStamps, type RowWriter } from './row-writer.js';
 import { referencedBy, valuesOf } from '../model/sql.js';
 
 /** Runs `work` in the current transaction. */
@@ -21,6 +21,7 @@ type Writing = (work: (writer: RowWriter, manager: EntityManager) => Promise<voi
 /** Works out which cells a write names, and runs the entity's listeners as `save` would. */
 export class RowDraft implements Draft {
   readonly previous: Row | undefined;
+  saved: Row | undefined;
   private readonly edits: EntityEdits;
   private readonly defaults = new Set<ColumnMetadata>();
   private readonly keys: KeyEdits;
@@ -124,8 +125,9 @@ export class RowDraft implements Draft {
       if (named.length > 0)
         (members as unknown[]).push(...named.map((member) => type.getEntityIdMap(member)));
     }
-    if (collections.size > 0)
-      await this.writing((_, manager) => saveCollections(entity, metadata, collections, manager));
+    if (collections.size === 0) return;
+    this.saved = undefined;
+    await this.writing((_, manager) => saveCollections(entity, metadata, collections, manager));
   }
 
   private async insert(writer: RowWriter, manager: EntityManager): Promise<void> {
@@ -134,7 +136,7 @@ export class RowDraft implements Draft {
     const columns = metadata.columns.filter(
       (each) => !each.isVirtual && this.edits.valueOf(each) !== undefined,
     );
-    await writer.insert(
+    this.saved = await writer.insert(
       entity,
       await this.cells(columns, manager),
       this.isKeyEnough && this.collections.size === 0,
@@ -150,7 +152,7 @@ export class RowDraft implements Draft {
     };
     const changes = async (): Promise<Cells> =>
       new Map([...(await this.cells(this.edits.columns, manager))].filter(isChanged));
-    const tell = (event: 'BeforeUpdate' | 'AfterUpdate', cells: Cells): Promise<void> => {
+    const tell = (event: 'BeforeUpdate' | 'AfterUpdate', cells: Cells): Promise<void> | undefined => {
       const columns = [...cells.keys()];
       const relations = metadata.relationsWithJoinColumns.filter(({ joinColumns }) =>
         joinColumns.some((column) => cells.has(column)),
@@ -165,13 +167,15 @@ export class RowDraft implements Draft {
         relations,
       );
     };
-    const wanted = await changes();
-    if (wanted.size === 0) return touch ? writer.touch(entity) : undefined;
-    await tell('BeforeUpdate', wanted);
-    const cells = await changes();
-    if (cells.size > 0) await writer.update(entity, cells);
-    else if (touch) await writer.touch(entity);
-    await tell('AfterUpdate', cells);
+    let cells = await changes();
+    const isHeard = cells.size > 0 && writer.isHeard('update');
+    if (isHeard) {
+      await tell('BeforeUpdate', cells);
+      cells = await changes();
+    }
+    if (cells.size > 0 || (touch && hasStamps(metadata)))
+      this.saved = await writer.update(entity, cells, this.isKeyEnough);
+    if (isHeard) await tell('AfterUpdate', cells);
   }
 
   /** The row as it was. As with `save`, a relation that changes has the key of its old row. */

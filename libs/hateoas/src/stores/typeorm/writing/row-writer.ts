@@ -1,8 +1,9 @@
-import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import type { DataSource, EntityManager, EntityMetadata, UpdateResult } from 'typeorm';
 import { asRead } from '../../../repository/store/as-read.js';
 import { DEFAULT } from '../../../repository/store/column.js';
 import { jsonText } from '../../../repository/store/column-values.js';
 import { Refusal } from '../../../repository/store/refusal.js';
+import { inBatches } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import { type ColumnMetadata, type RelationMetadata, transformerOf } from '../model/describe-columns.js';
 import { announce, hasListeners } from '../model/entity-code.js';
@@ -13,6 +14,7 @@ import { copyRow } from '../reading/row-reader.js';
 import { SelectQuery } from '../reading/select-query.js';
 import { Sql } from '../model/sql.js';
 import { dayBehind } from '../model/stored-spellings.js';
+import { Returning } from './returning.js';
 import { Tree } from './tree.js';
 
 /** Values as the entity has them, by column. */
@@ -25,39 +27,53 @@ export class RowWriter {
     private readonly manager: EntityManager,
     /** Of the row's own class. */
     private readonly metadata: EntityMetadata,
+    private readonly returning?: Returning,
   ) {}
 
-  async insert(entity: Row, cells: Cells, isKeyEnough: boolean): Promise<void> {
+  isHeard(event: 'inserted' | 'update' | 'updated'): boolean {
+    return hasListeners(this.source, this.metadata, event);
+  }
+
+  /** Gives the bare row, if the statement has told all of it. */
+  async insert(entity: Row, cells: Cells, isKeyEnough: boolean): Promise<Row | undefined> {
     const { metadata, manager, source } = this;
     const tree = Tree.of(source, manager, metadata);
     const ancestors = await tree?.ancestorsFor(cells);
     const sql = new Sql(source);
-    const { identifiers } = await manager
+    const builder = manager
       .createQueryBuilder()
       .insert()
       .into(metadata.target)
-      .values(this.valueSet(cells, sql))
-      .setParameters(sql.parameters)
-      .callListeners(false)
-      .execute();
+      .values(this.valueSet(cells, sql));
+    const list = await this.returning?.listFor('insert', manager);
+    if (list) builder.returning(list).updateEntity(false);
+    const result = await builder.setParameters(sql.parameters).callListeners(false).execute();
+    const raw = list ? (result.raw as Row[])[0] : undefined;
     for (const column of metadata.primaryColumns) {
       const given = cells.get(column);
       const made = (): unknown =>
-        source.driver.prepareHydratedValue(column.getEntityValue(identifiers[0]!), column);
+        source.driver.prepareHydratedValue(
+          list ? raw?.[column.databaseName] : column.getEntityValue(result.identifiers[0]!),
+          column,
+        );
       const value = given === undefined || given === DEFAULT ? made() : given;
       // SQLite fills in a missing integer key unasked.
       if (value == null) throw new Refusal('missing', [column.propertyPath]);
       column.setEntityValue(entity, value);
     }
-    if (isKeyEnough && !tree && !hasListeners(source, metadata, 'inserted')) return;
-    await this.refresh(
-      entity,
-      (column) => isAutomatic(column) || column.getEntityValue(entity) === undefined,
-    );
+    const isFollowed = !!tree || this.isHeard('inserted');
+    if (isFollowed || !isKeyEnough)
+      await this.refresh(
+        entity,
+        (column) => isAutomatic(column) || column.getEntityValue(entity) === undefined,
+        raw,
+      );
     await tree?.insert(entity, ancestors!);
+    return raw && !isFollowed ? this.returning!.rowOf(raw, manager) : undefined;
   }
 
-  async update(entity: Row, cells: Cells): Promise<void> {
+  /** Gives what `insert` does. */
+  async update(entity: Row, cells: Cells, isKeyEnough: boolean): Promise<Row | undefined> {
     const { metadata, manager, source } = this;
     if ([...cells.keys()].some(({ isPrimary }) => isPrimary))
       throw new Refusal(
@@ -67,9 +83,14 @@ export class RowWriter {
     await checkJsonNumbers(source, manager, metadata, entity, cells);
     await Tree.of(source, manager, metadata)?.move(entity, cells);
     const sql = new Sql(source);
-    checkOne(await this.updateWhere(cells, sql, sql.hasKeyOf(metadata, [entity])));
-    const isRead = (column: ColumnMetadata): boolean => isAutomatic(column) || cells.get(column) === DEFAULT;
-    if (metadata.columns.some(isRead)) await this.refresh(entity, isRead);
+    const list = await this.returning?.listFor('update', manager);
+    const result = await this.updateWhere(cells, sql, sql.hasKeyOf(metadata, [entity]), list);
+    checkOne(result.affected);
+    const raw = list ? (result.raw as Row[])[0] : undefined;
+    const isFollowed = this.isHeard('updated');
+    if (isFollowed || !isKeyEnough)
+      await this.refresh(entity, (column) => isAutomatic(column) || cells.get(column) === DEFAULT, raw);
+    return raw && !isFollowed ? this.returning!.rowOf(raw, manager) : undefined;
   }
 
   /** Clears a relation in the rows that it points to this owner, and says whether there was one. */
@@ -77,24 +98,24 @@ export class RowWriter {
     const sql = new Sql(this.source);
     const cells = new Map(clearedColumnsOf(relation).map((column) => [column, null]));
     const where = `${sql.refersTo(relation.joinColumns, [owner])} AND NOT (${sql.hasKeyOf(this.metadata, kept)})`;
-    return (await this.updateWhere(cells, sql, where)) !== 0;
+    return (await this.updateWhere(cells, sql, where)).affected !== 0;
   }
 
-  /** Gives the number of rows. TypeORM moves their versions and update dates. */
-  private async updateWhere(cells: Cells, sql: Sql, where: string): Promise<number | undefined> {
-    const { affected } = await this.manager
+  /** TypeORM moves the rows' versions and update dates. */
+  private updateWhere(cells: Cells, sql: Sql, where: string, returned?: string): Promise<UpdateResult> {
+    const builder = this.manager
       .createQueryBuilder()
       .update(this.metadata.target)
-      .set(this.valueSet(cells, sql))
-      .where(where)
-      .setParameters(sql.parameters)
-      .callListeners(false)
-      .execute();
-    return affected;
+      .set(this.valueSet(cells, sql));
+    if (returned) builder.returning(returned);
+    return builder.where(where).setParameters(sql.parameters).callListeners(false).execute();
   }
 
-  async touch(entity: Row): Promise<void> {
-    if (this.metadata.versionColumn ?? this.metadata.updateDateColumn) await this.update(entity, new Map());
+  async touch(rows: readonly Row[]): Promise<void> {
+    for (const batch of hasStamps(this.metadata) ? inBatches(rows) : []) {
+      const sql = new Sql(this.source);
+      await this.updateWhere(new Map(), sql, sql.hasKeyOf(this.metadata, batch));
+    }
   }
 
   async remove(entity: Row): Promise<void> {
@@ -174,21 +195,33 @@ export class RowWriter {
     return () => parameter;
   }
 
-  /** Gives the entity what the database has put into these columns, for the listeners and hooks that follow. */
-  private async refresh(entity: Row, isWanted: (column: ColumnMetadata) => boolean): Promise<void> {
+  /**
+   * Gives the entity what the database has put into these columns, for the listeners and hooks that follow.
+   * @param returned the raw row, if the statement gave it
+   */
+  private async refresh(
+    entity: Row,
+    isWanted: (column: ColumnMetadata) => boolean,
+    returned?: Row,
+  ): Promise<void> {
     const { metadata, source, manager } = this;
     const columns = metadata.columns.filter(
       (each) => each.isSelect && !each.isVirtual && !each.isPrimary && isWanted(each),
     );
     if (columns.length === 0) return;
-    const query = new SelectQuery(source, manager, metadata).ofKey(asRead(entity));
-    const { raws, aliases } = await query.raw(columns);
+    const { raws, aliases } = returned
+      ? { raws: [returned], aliases: columns.map(({ databaseName }) => databaseName) }
+      : await new SelectQuery(source, manager, metadata).ofKey(asRead(entity)).raw(columns);
     checkOne(raws.length);
     if (raws.length === 0) return;
     columns.forEach((column, at) =>
       column.setEntityValue(entity, source.driver.prepareHydratedValue(raws[0]![aliases[at]!], column)),
     );
   }
+}
+
+export function hasStamps({ versionColumn, updateDateColumn }: EntityMetadata): boolean {
+  return !!(versionColumn ?? updateDateColumn);
 }
 
 function isAutomatic({ isVersion, isUpdateDate, isDeleteDate, asExpression }: ColumnMetadata): boolean {

@@ -2,7 +2,9 @@ import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { Refusal } from '../../../repository/store/refusal.js';
 import { valuesText } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
+import { lockClause } from '../../sql/locks.js';
 import type { ColumnMetadata, RelationMetadata } from '../model/describe-columns.js';
+import { rootOf } from '../model/entity-code.js';
 import { Sql, valuesOf } from '../model/sql.js';
 import { closureTable, materializedPath, nestedSet, type TreeIndex, type TreeNode } from './tree-indexes.js';
 
@@ -29,9 +31,25 @@ export class Tree {
   }
 
   static of(source: DataSource, manager: EntityManager, metadata: EntityMetadata): Tree | undefined {
-    const root = metadata.tableType === 'entity-child' ? metadata.parentEntityMetadata : metadata;
+    const root = rootOf(metadata);
     const parent = root.treeParentRelation;
     return parent && new Tree(source, manager, root, parent);
+  }
+
+  /** A change of one node may change any other, so a write locks the roots above its nodes before all else. */
+  async lockRoots(keys: readonly Row[]): Promise<void> {
+    const names = Object.keys(keys[0]!);
+    const columns = names.map((name) => this.metadata.findColumnWithPropertyPathStrict(name)!);
+    const values = keys.map((key) => names.map((name) => key[name]));
+    const locked = new Set<string>();
+    // A node may have moved to another tree meanwhile.
+    for (;;) {
+      const roots = await this.rootsAbove((sql) => sql.isOneOf(columns, values));
+      const others = roots.filter((root) => !locked.has(this.identityOf(root)));
+      if (others.length === 0) return;
+      await this.read((sql) => sql.hasKeyOf(this.metadata, others));
+      for (const root of others) locked.add(this.identityOf(root));
+    }
   }
 
   /** The parent that the cells name, then its ancestors. They are locked, so that none moves meanwhile. */
@@ -82,6 +100,19 @@ export class Tree {
     return this.parent.joinColumns.map(({ referencedColumn }) => referencedColumn!);
   }
 
+  private async rootsAbove(where: (sql: Sql) => string): Promise<Row[]> {
+    const nodes = new Map<string, TreeNode>();
+    const isRoot = ({ parentKey }: TreeNode): boolean => parentKey.includes(null);
+    for (let level = await this.read(where, false); level.length > 0;) {
+      const unseen = level.filter(({ row }) => !nodes.has(this.identityOf(row)));
+      for (const node of unseen) nodes.set(this.identityOf(node.row), node);
+      const parents = unseen.filter((node) => !isRoot(node)).map(({ parentKey }) => parentKey);
+      level =
+        parents.length > 0 ? await this.read((sql) => sql.isOneOf(this.referenced, parents), false) : [];
+    }
+    return [...nodes.values()].filter(isRoot).map(({ row }) => row);
+  }
+
   /** TypeORM's nested set has one root. */
   private async checkRoot(row: Row, parent: TreeNode | undefined): Promise<void> {
     if (parent || this.metadata.treeType !== 'nested-set') return;
@@ -94,7 +125,7 @@ export class Tree {
     return (await this.read((sql) => sql.hasKeyOf(this.metadata, [row])))[0]!;
   }
 
-  private async read(where: (sql: Sql) => string): Promise<TreeNode[]> {
+  private async read(where: (sql: Sql) => string, isLocking = true): Promise<TreeNode[]> {
     const { metadata, parent, source, referenced } = this;
     const sql = new Sql(source);
     const { primaryColumns, materializedPathColumn, nestedSetLeftColumn, nestedSetRightColumn } = metadata;
@@ -107,7 +138,8 @@ export class Tree {
       nestedSetRightColumn,
     ];
     const names = new Set(columns.flatMap((column) => (column ? sql.column(column) : [])));
-    const lock = sql.dialect === 'postgres' || sql.dialect === 'mysql' ? ' FOR UPDATE' : '';
+    const order = primaryColumns.map((column) => sql.column(column)).join(', ');
+    const lock = isLocking ? ` ORDER BY ${order}${lockClause('update', sql.dialect)}` : '';
     const text = `SELECT ${[...names].join(', ')} FROM ${sql.table(metadata)} WHERE ${where(sql)}${lock}`;
     return (await sql.run(this.manager, text)).records.map((raw) => {
       const hydrated = (column: ColumnMetadata, typed = column): unknown =>

@@ -1,0 +1,64 @@
+import { ConflictException } from '@nestjs/common';
+import type { Call } from '../reading/served-entity.js';
+import { Refusal } from '../store/refusal.js';
+import type { SimpleWrite } from '../store/store.js';
+import { inTurn } from './turns.js';
+
+const MAX_ATTEMPTS = 100;
+
+/** Runs a request's write and makes its answer. If `transaction` is overridden, each of their queries goes through it. */
+export function asWrite<T>({ repository, hooks, request }: Call, work: () => Promise<T>): Promise<T> {
+  if (!repository.overrides('transaction', hooks)) return work();
+  // The application's transaction may have begun before, and hold rows that only it sees. None of it is held for a guard.
+  return repository.store.through(
+    (step) => hooks.transaction(step),
+    async () => request.completed(await work()),
+  );
+}
+
+/**
+ * One transaction. It gives nothing, and has written nothing, if another write has come between.
+ * @param lock gives the rest of the work, unless the plan no longer holds
+ */
+export async function attemptWrite<T>(
+  { repository: { store } }: Call,
+  simple: SimpleWrite | undefined,
+  lock: (manager: unknown) => Promise<(() => Promise<T>) | undefined>,
+): Promise<T | undefined> {
+  // Hooks never run twice, and a failure may have ended a longer transaction too.
+  let isRepeatable = !store.mayBeNested;
+  try {
+    return await store.transaction(async (manager) => {
+      const write = await lock(manager);
+      if (write) isRepeatable = false;
+      return write?.();
+    }, simple);
+  } catch (error) {
+    if (isRepeatable && error instanceof Refusal && error.reason === 'contention') return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Repeats an attempt until it gives a result.
+ * @param hasLinks whether the last one had. Its rivals may be addressed to other rows, so such repeats take turns
+ */
+export async function untilWritten<T>(
+  { repository: { store } }: Call,
+  attempt: () => Promise<T | undefined>,
+  hasLinks: () => boolean = () => false,
+): Promise<T> {
+  for (let count = 0; count < MAX_ATTEMPTS; count++) {
+    const result = await (count > 0 && hasLinks() ? inTurn(store, '', attempt) : attempt());
+    if (result) return result;
+  }
+  throw new ConflictException('Other requests keep changing the same data. Try again.');
+}
+
+/** The result of work that ends before the event loop goes on. Work that waits for a query never does. */
+export function ifReady<T>(work: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const timer = setImmediate(resolve, undefined);
+    void work.then(resolve, reject).finally(() => clearImmediate(timer));
+  });
+}

@@ -1,0 +1,72 @@
+import { identityOf, inBatches, primaryKeyOf } from '../store/row-keys.js';
+import type { Row, Store } from '../store/store.js';
+
+type ByIdentity = Map<string, Row>;
+
+/** What one write wants of one store's rows. */
+interface Claims {
+  readonly changed: ByIdentity;
+  readonly referenced: ByIdentity;
+  readonly touched: ByIdentity;
+  /** As they were read under the lock. */
+  readonly known: ByIdentity;
+}
+
+/** The rows that one transaction locks. It takes all locks at once and in one order, so that no two writes deadlock. */
+export class RowLocks {
+  private readonly stores = new Map<Store, Claims>();
+
+  /** @param purpose `referenced` for rows that only a foreign key will name */
+  claim(store: Store, rows: readonly Row[], purpose: 'changed' | 'referenced' = 'changed'): void {
+    for (const row of rows) this.of(store)[purpose].set(identityOf(row, store), primaryKeyOf(row, store));
+  }
+
+  async acquire(): Promise<void> {
+    const stores = [...this.stores].sort(([a], [b]) => (a.lockOrder < b.lockOrder ? -1 : 1));
+    for (const [store, { changed, referenced, known }] of stores)
+      for (const row of await store.lock([...changed.values()], [...referenced.values()]))
+        known.set(identityOf(row, store), row);
+  }
+
+  /** Claimed rows as they are now, bare. There is none for a row that is gone. */
+  async current(store: Store, rows: readonly Row[]): Promise<(Row | undefined)[]> {
+    const { known } = this.of(store);
+    for (const batch of inBatches(rows.filter((row) => !known.has(identityOf(row, store))))) {
+      const oneOf = batch.map((row) => primaryKeyOf(row, store));
+      for (const row of await store.find({ oneOf, isBare: true })) known.set(identityOf(row, store), row);
+    }
+    return rows.map((row) => known.get(identityOf(row, store)));
+  }
+
+  /** The same, for code that changes them. Whoever asks next gets them read again. */
+  async take(store: Store, rows: readonly Row[]): Promise<(Row | undefined)[]> {
+    const found = await this.current(store, rows);
+    for (const row of rows) this.of(store).known.delete(identityOf(row, store));
+    return found;
+  }
+
+  /** Has `flush` move the row's version and update date. */
+  touch(store: Store, row: Row): void {
+    this.of(store).touched.set(identityOf(row, store), primaryKeyOf(row, store));
+  }
+
+  /** After it no row is known, since this and the hooks may have changed any. */
+  async flush(): Promise<void> {
+    for (const [store, { touched, known }] of this.stores) {
+      if (touched.size > 0) await store.touch([...touched.values()]);
+      touched.clear();
+      known.clear();
+    }
+  }
+
+  private of(store: Store): Claims {
+    if (!this.stores.has(store))
+      this.stores.set(store, {
+        changed: new Map(),
+        referenced: new Map(),
+        touched: new Map(),
+        known: new Map(),
+      });
+    return this.stores.get(store)!;
+  }
+}

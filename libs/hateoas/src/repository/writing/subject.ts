@@ -1,0 +1,68 @@
+import { checkPreconditions, namesTag } from '../../response/preconditions/entity-tags.js';
+import { Association } from '../associations/association.js';
+import { outOfScope } from '../associations/in-scope.js';
+import { isPrecondition, stateOfItem } from '../http/preconditions.js';
+import { membersOf, stateOfAssociation } from '../reading/association-state.js';
+import { checkFindOne } from '../reading/own-answer.js';
+import { findRow, keyValuesIn, notFound } from '../reading/reading.js';
+import type { Call } from '../reading/served-entity.js';
+import { valuesText } from '../store/row-keys.js';
+import type { LockMode, Row } from '../store/store.js';
+import { RowLocks } from './row-locks.js';
+import { inTurn } from './turns.js';
+
+/** What a request is addressed to. */
+export interface Subject {
+  readonly key: unknown;
+  /** None for the item itself. */
+  readonly association?: Association;
+}
+
+/** Runs a write when the earlier ones of this process to the same row have ended. */
+export function inTurnOf<T>({ key }: Subject, call: Call, work: () => Promise<T>): Promise<T> {
+  const { repository, request } = call;
+  const note = request.noteOf(inTurnOf, () => ({ hasWritten: false }));
+  // Its earlier write may have left a lock in the application's transaction, which the others wait for.
+  if (note.hasWritten) return work();
+  note.hasWritten = true;
+  return inTurn(repository.store, valuesText(keyValuesIn(key, repository.shape.key)), work);
+}
+
+/** The bare row before the transaction. An overridden `findOne` has its say before a 412 could tell of the row. */
+export async function findAdmitted(call: Call, subject: Subject, isAsked = true): Promise<Row> {
+  const { store } = call.repository;
+  const find = (lock?: LockMode): Promise<Row> => findRow(call, subject.key, { lock, isBare: true });
+  // In the application's transaction, the lock must come before the snapshot.
+  const row = await (store.keepsSnapshot && store.mayBeNested
+    ? store.transaction(() => find('update'))
+    : find());
+  if (isAsked) await checkFindOne(row, call);
+  return checkedRow(row, subject, call);
+}
+
+/** Locks the bare row, for a write that locks no other. */
+export async function findLocked(call: Call, subject: Subject, lock: LockMode): Promise<Row> {
+  return checkedRow(await findRow(call, subject.key, { lock, isBare: true }), subject, call);
+}
+
+/** The bare row, for a write that has locked it among others. */
+export async function takeLocked(call: Call, subject: Subject, seen: Row, locks: RowLocks): Promise<Row> {
+  const { store } = call.repository;
+  const [row] = await locks.take(store, [seen]);
+  if (!row || (await outOfScope(store, [{ row, scope: call.scope }])).size > 0) throw notFound(store);
+  return checkedRow(row, subject, call);
+}
+
+async function checkedRow(row: Row, { association }: Subject, call: Call): Promise<Row> {
+  const { repository, request } = call;
+  const { requireIfMatch } = repository.definition.options;
+  const { headers } = request.http;
+  // The client's preconditions are about the row in its URI.
+  if (request.isPartOfWrite || !(requireIfMatch || Object.keys(headers).some(isPrecondition))) return row;
+  const isCompared = association && (namesTag(request) || 'if-none-match' in headers);
+  const state = isCompared
+    ? stateOfAssociation(call, row, association, await membersOf(row, association, request))
+    : stateOfItem(row, repository.shape);
+  checkPreconditions(state, request, requireIfMatch);
+  return row;
+}
