@@ -2,6 +2,7 @@ import { CollectionModel, CurieProvider, EntityModel, Link } from 'nestjs-hateoa
 import { halXml, parseHalXml } from 'nestjs-hateoas/xml';
 import { expect, it } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
+import { run } from '../support/run.js';
 import { serve } from '../support/serve.js';
 
 const XML = 'application/hal+xml';
@@ -47,4 +48,40 @@ it.each([
   [`<resource>${'<a>'.repeat(1e5)}`, '64 levels'],
 ])('%#: refuses a bad document', (xml, message) => {
   expect(() => parseHalXml(xml)).toThrow(message);
+});
+
+/** Reads the resource whose body that code makes, in a process of its own. */
+function readInSmallHeap(body: string) {
+  const script = `
+    import { parseHalXml } from 'nestjs-hateoas/xml';
+    const many = (length, make) => Array.from({ length }, (_, index) => make(index.toString(36))).join('');
+    const bytes = Buffer.from('<resource>€' + ${body} + '</resource>');
+    try {
+      parseHalXml(bytes);
+      console.log('read');
+    } catch (error) {
+      console.log(error.message);
+    }`;
+  return run('.', process.execPath, '--max-old-space-size=512', '--input-type=module', '--eval', script);
+}
+
+it.each([
+  [
+    'elements between texts',
+    "many(199_999, (n) => `${'x'.repeat(12)}<a${n}>${'y'.repeat(12)}</a${n}>`)",
+    'read',
+  ],
+  ['line breaks', "'\\r'.repeat(8_380_000)", 'read'],
+  ['tiny elements', "'<a/>'.repeat(200_000)", '200000 elements and attributes'],
+  ['attributes', "`<a ${many(200_000, (n) => `a${n}='' `)}/>`", '200000 elements and attributes'],
+  ['comments', "'<!---->'.repeat(200_000)", '200000 elements and attributes'],
+  ['11 MB', "'<a/>'.repeat(2_750_000)", '8388608 bytes'],
+])('reads or refuses HAL+XML under a heap of 512 MB: %s', async (_, body, outcome) => {
+  expect(await readInSmallHeap(body)).toContain(outcome);
+});
+
+it('takes more nodes with a larger maxBytes, and no fewer with a smaller one', () => {
+  const xml = (nodes: number) => `<resource>${'<?a?>'.repeat(nodes - 1)}</resource>`;
+  expect(parseHalXml(xml(200_001), { maxBytes: 9_000_000 }).content).toEqual({});
+  expect(parseHalXml(xml(10_000), { maxBytes: 60_000 }).content).toEqual({});
 });

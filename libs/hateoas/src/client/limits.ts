@@ -1,7 +1,7 @@
 export interface ReadOptions {
   /** What relative hrefs resolve against. */
   baseUrl?: string;
-  /** 64 MB by default. */
+  /** 64 MB by default, and 8 MB for HAL+XML. */
   maxBytes?: number;
   /** How deep resources and data may nest. 64 by default. */
   maxDepth?: number;

@@ -9,17 +9,24 @@ import { ESCAPED, fromXmlName, unescapeText, XSI } from './xml-escapes.js';
 
 type Entry = readonly [string, unknown];
 
-/** Reads HAL+XML. Every value is text, and a repeated element is an array. A DOCTYPE is refused. */
+// The parser's DOM takes over a kilobyte for a node, however short it is written. These two fit a heap of 512 MB.
+const MAX_BYTES = 8 * 1024 * 1024;
+const MAX_NODES = 200_000;
+
+/**
+ * Reads HAL+XML. Every value is text, and a repeated element is an array. A DOCTYPE is refused.
+ * So is more than 8 MB, or 200,000 elements and attributes. A larger `maxBytes` raises both limits.
+ */
 export function parseHalXml(source: string | Uint8Array, options: ReadOptions = {}): HalDocument {
   if (typeof source !== 'string' && !isBytes(source))
     throw new TypeError(`parseHalXml takes text or bytes, but got ${describeValue(source)}.`);
-  const { maxBytes, maxDepth } = limitsOf(options);
+  const { maxBytes, maxDepth } = limitsOf({ ...options, maxBytes: options.maxBytes ?? MAX_BYTES });
   const text = decodeText(
     source,
     maxBytes,
     typeof source === 'string' ? undefined : declaredEncoding(source),
   );
-  checkMarkup(text, maxDepth);
+  checkMarkup(text, maxDepth, Math.floor(MAX_NODES * Math.max(1, maxBytes / MAX_BYTES)));
   const root = parseXml(text);
   if (root.localName !== 'resource') throw notHal(`the root must be <resource>, but is <${root.tagName}>`);
   return readRoot(readResource(root, true), text, options);
@@ -33,11 +40,19 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
   return declared?.toLowerCase().startsWith('utf-16') ? undefined : declared;
 }
 
-/** Refuses a DOCTYPE and runaway nesting before the parser works on them. */
-function checkMarkup(xml: string, maxDepth: number): void {
+/** Refuses a DOCTYPE, runaway nesting and too many nodes before the parser works on them. */
+function checkMarkup(xml: string, maxDepth: number, maxNodes: number): void {
   const skipTo = (end: string, from: number): number => xml.indexOf(end, from) + 1 || xml.length;
+  let nodes = 0;
+  const count = (): void => {
+    if (++nodes > maxNodes)
+      throw new RangeError(
+        `The document has more than the limit of ${maxNodes} elements and attributes. A larger maxBytes raises it.`,
+      );
+  };
   let depth = -1;
   for (let at = xml.indexOf('<'); at !== -1; at = xml.indexOf('<', at)) {
+    if (xml[at + 1] !== '/') count();
     if (xml.startsWith('<!--', at)) at = skipTo('-->', at);
     else if (xml.startsWith('<![CDATA[', at)) at = skipTo(']]>', at);
     else if (xml.startsWith('<?', at)) at = skipTo('?>', at);
@@ -45,8 +60,10 @@ function checkMarkup(xml: string, maxDepth: number): void {
       throw notHal('it has a DOCTYPE, which could declare entities. Remove it');
     else {
       const closes = xml[at + 1] === '/';
-      while (at < xml.length && xml[at] !== '>')
+      while (at < xml.length && xml[at] !== '>') {
+        if (xml[at] === '=') count();
         at = xml[at] === '"' || xml[at] === "'" ? skipTo(xml[at]!, at + 1) : at + 1;
+      }
       if (closes) depth--;
       else if (xml[at - 1] !== '/' && ++depth > maxDepth + 1) throw tooDeep(maxDepth, `character ${at}`);
     }
