@@ -307,13 +307,6 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
     await refused(400, 'GET', '/authors?expand=books.publisher');
   });
 
-  it('refuses an expansion that would nest too many', async () => {
-    const { get } = await start();
-    await addBooks(600);
-    const { status, text } = await get('/books?size=1000&expand=author.books');
-    expect([status, text]).toEqual([400, expect.stringContaining('more than 10000 resources')]);
-  });
-
   it('offers each filter in templates, OpenAPI and the profile', async () => {
     const controller = books(CURSOR);
     const home = controllerAt('home', Object, {

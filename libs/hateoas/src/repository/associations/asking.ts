@@ -6,6 +6,8 @@ export interface Presentation {
   readonly embeds: boolean;
   /** A projection's fields. */
   readonly fields?: readonly string[];
+  /** The parameter by which the client asked for more than a default page. Only such a page may be refused as too large. */
+  readonly enlargedBy?: string;
 }
 
 /** Two entities may embed each other, so a row that is embedded embeds no more. */

@@ -9,6 +9,8 @@ import type { Operator } from '../store/store.js';
 import { MAX_VALUES } from './request-query.js';
 
 const MAX_TEXT_LENGTH = 1000;
+/** Only `eq` and `ne` become an IN list. Any other value is one more test of every row. */
+const MAX_TESTS = 10;
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
 /** How the rows behind an association are named. */
@@ -28,7 +30,8 @@ export function filterValues(
   target: Named | undefined,
 ): unknown[][] {
   const values = [given].flat();
-  if (values.length > MAX_VALUES) throw badParameter(name, `takes at most ${MAX_VALUES} values`);
+  const most = operator === 'eq' || operator === 'ne' ? MAX_VALUES : MAX_TESTS;
+  if (values.length > most) throw badParameter(name, `takes at most ${most} values`);
   const column = path.columns.at(-1);
   try {
     if (!column && operator !== 'null') return values.map((each) => keyIn(each, target!, path));

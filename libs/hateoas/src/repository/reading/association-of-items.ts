@@ -3,6 +3,7 @@ import type { EntityModel } from '../../core/model/entity-model.js';
 import { addEmbedding, detailsOf } from '../../core/model/representation-model.js';
 import { isListed, setField } from '../../core/model/type.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
+import { countEmbedded, MAX_EMBEDDED, tooManyEmbedded } from '../../response/completion/embedding-limit.js';
 import { asking, type Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
@@ -10,6 +11,9 @@ import { visibleIds } from '../associations/visible-ids.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Row, Store } from '../store/store.js';
 import { ItemAssociation } from './item-association.js';
+
+/** It may give a second step, which waits until the tasks beside it have done their first. */
+type Task = () => Promise<Task | void>;
 
 /** One association, as the items of one page show it. */
 export class AssociationOfItems {
@@ -20,12 +24,13 @@ export class AssociationOfItems {
   private readonly mayBeAbsent: boolean;
   private readonly isEmbedded: boolean;
   private readonly isInline: boolean;
+  private readonly enlargedBy: string | undefined;
 
   constructor(
     private readonly association: Association,
     store: Store,
     address: ItemAddress,
-    { embeds, fields }: Presentation,
+    { embeds, fields, enlargedBy }: Presentation,
   ) {
     const { name, relation, write, embed } = association;
     const { request } = this;
@@ -36,6 +41,7 @@ export class AssociationOfItems {
       !!request && (this.mayBeAbsent || relation.idFields.length > 0) && association.isOpen(request);
     this.isEmbedded = embeds && embed;
     this.isInline = fields?.includes(name) ?? false;
+    this.enlargedBy = enlargedBy;
   }
 
   addTo(model: EntityModel<Row>, row: Row): void {
@@ -61,11 +67,18 @@ export class AssociationOfItems {
 
   private complete(model: EntityModel<Row>, item: ItemAssociation, isInDoubt: boolean): void {
     const { name } = this.association;
-    completeLater(this.request!, async () => {
+    const { enlargedBy } = this;
+    const request = this.request!;
+    completeLater(request, async () => {
       const rows = await item.rows();
       if (isInDoubt && !rows?.length) model.removeLinks(name);
-      if (this.isEmbedded) addEmbedding(model, name, item.models(rows), item.link);
-      if (this.isInline) setField(model.content, name, await item.payloads(rows));
+      if (!this.isEmbedded && !this.isInline) return undefined;
+      if (countEmbedded(request, 0, rows?.length ?? 0) > MAX_EMBEDDED && enlargedBy)
+        throw tooManyEmbedded(enlargedBy);
+      return async () => {
+        if (this.isEmbedded) addEmbedding(model, name, item.models(rows), item.link);
+        if (this.isInline) setField(model.content, name, await item.payloads(rows));
+      };
     });
   }
 }
@@ -89,17 +102,19 @@ function hideIds(
   });
 }
 
-function completeLater(request: RequestContext, task: () => Promise<void>): void {
+function completeLater(request: RequestContext, task: Task): void {
   const asked = asking.getStore();
   if (asked) return void asked.tasks.push(() => completeLater(request, task));
-  const tasks = request.noteOf(completeLater, (): (typeof task)[] => []);
+  const tasks = request.noteOf(completeLater, (): Task[] => []);
   tasks.push(task);
   if (request.completeModels) return;
   let running: Promise<void> | undefined;
   const run = async (): Promise<void> => {
     try {
       // Embedded items bring tasks of their own.
-      while (tasks.length > 0) await Promise.all(tasks.splice(0).map((each) => each()));
+      while (tasks.length > 0)
+        for (const next of await Promise.all(tasks.splice(0).map((each) => each())))
+          if (next) tasks.push(next);
     } finally {
       request.completeModels = undefined;
     }

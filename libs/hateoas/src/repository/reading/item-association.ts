@@ -2,6 +2,7 @@ import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import type { Link } from '../../core/link/link.js';
 import type { Expandable } from '../../core/model/model-state.js';
 import { currentRequest } from '../../request/request-context.js';
+import { CountedResources } from '../../response/completion/embedding-limit.js';
 import type { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import type { Row } from '../store/store.js';
@@ -39,8 +40,10 @@ export class ItemAssociation implements Expandable {
   }
 
   /** What `?expand=` adds. */
-  async load(): Promise<unknown> {
-    return this.isEmbedded ? undefined : this.models(await this.rows());
+  async load(): Promise<CountedResources | undefined> {
+    if (this.isEmbedded) return undefined;
+    const rows = await this.rows();
+    return new CountedResources(rows?.length ?? 0, () => this.models(rows));
   }
 
   models(rows: Row[] | undefined): unknown {

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { describeValue } from '../../core/link/describe-value.js';
 import type { CollectionModel } from '../../core/model/collection-model.js';
 import type { Pageable, SortOrder } from '../../core/paging/pageable.js';
+import { pagingNamesOf } from '../../core/paging/paging-names.js';
 import { PagedModel } from '../../paging/paged-model.js';
 import { type PageLimits, parsePageable } from '../../paging/parse-pageable.js';
 import { SlicedModel } from '../../paging/sliced-model.js';
@@ -73,7 +74,9 @@ export async function readPage(
   const fields = requestedFields(request, projections);
   const sort = checkedSort(pageable, limits);
   const order = (await repository?.terms.order(sort, request)) ?? totalOrder([], key);
-  const presentation = { embeds: !fields, fields };
+  const { sizeParam } = pagingNamesOf(repository?.definition.paging, request.paging);
+  const isEnlarged = size > limits.defaultSize && new URLSearchParams(request.query).has(sizeParam);
+  const presentation = { embeds: !fields, fields, enlargedBy: isEnlarged ? sizeParam : undefined };
   const show = (shown: Row[]): object[] => {
     onShown?.(shown);
     return shown.map((row) => source.model(row, presentation));

@@ -12,10 +12,9 @@ import { badParameter } from '../../paging/parse-pageable.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { accessVerdictsOf, linkVerdictsOf, type LinkVerdicts } from '../guards/link-verdicts.js';
 import { handlingOf } from '../handling/handling.js';
+import { CountedResources, countEmbedded, MAX_EMBEDDED, tooManyEmbedded } from './embedding-limit.js';
 import { PARAMETER, requestedExpansions } from './expand-parameter.js';
 import type { Processing } from './processors.js';
-
-const MAX_NESTED = 10_000;
 
 interface Offer extends Omit<Expandable, 'isOptional'> {
   readonly model: RepresentationModel;
@@ -28,7 +27,6 @@ export function expandRequested(value: unknown, request: RequestContext, process
 }
 
 class Expansion {
-  private nestedCount = 0;
   private readonly verdicts: LinkVerdicts | undefined;
   private readonly access: LinkVerdicts;
 
@@ -55,12 +53,12 @@ class Expansion {
     if (handling && wanted.length > 0) handling.isPersonal = true;
     const allowed = await this.allowed(wanted);
     const loaded = await mapBounded(allowed, async ({ load }) => {
-      const rows: unknown = await load();
-      return path.length === 0 || this.isWithinLimit((this.nestedCount += modelsIn(rows).length))
-        ? rows
-        : undefined;
+      const { count, make } = counted(await load());
+      return this.isWithinLimit(countEmbedded(request, path.length, count)) ? make : undefined;
     });
-    const shown = await mapBounded(loaded, (each) => processing.run(each));
+    // Only now, so that a refusal comes before any model is made.
+    const made = loaded.map((make) => make?.());
+    const shown = await mapBounded(made, (each) => processing.run(each));
     allowed.forEach(({ model, link }, index) => addEmbedding(model, link.rel, shown[index], link));
 
     for (const [rel, rest] of deeper) {
@@ -135,16 +133,19 @@ class Expansion {
 
   /** Each level multiplies the one before. */
   private isWithinLimit(count: number): boolean {
-    if (count <= MAX_NESTED || !this.isStrict) return count <= MAX_NESTED;
-    throw badParameter(
-      PARAMETER,
-      `would nest more than ${MAX_NESTED} resources. Ask for a smaller page, or fewer levels`,
-    );
+    if (count > MAX_EMBEDDED && this.isStrict) throw tooManyEmbedded(PARAMETER);
+    return count <= MAX_EMBEDDED;
   }
 
   private spellings({ link: { rel } }: Offer): [own: string, sent: string, short: string] {
     return [rel, this.request.application.options.curieProvider?.prefixed(rel) ?? rel, withoutPrefix(rel)];
   }
+}
+
+function counted(loaded: unknown): CountedResources {
+  if (loaded instanceof CountedResources) return loaded;
+  const members: unknown = loaded instanceof CollectionModel ? loaded.content : (loaded ?? []);
+  return new CountedResources(Math.max([members].flat().length, modelsIn(loaded).length), () => loaded);
 }
 
 function collectOffers(value: unknown): { copy: unknown; offers: Offer[]; hasEmptyCollection: boolean } {
