@@ -2,9 +2,8 @@ import { buildSync } from 'esbuild';
 import { importTypeScript } from './postgres.mjs';
 
 /** Generates a Prisma client for the tables of books.mjs, and gives its folder. */
-export async function generateBooks() {
-  const { generate } = await importTypeScript('../prisma/generate.ts');
-  const folder = await generate(
+export function generateBooks() {
+  return generateClient(
     'postgres',
     `model Author {
     id Int @id @default(autoincrement())
@@ -23,9 +22,14 @@ export async function generateBooks() {
     @@map("book")
   }`,
   );
+}
+
+export async function generateClient(database, models) {
+  const { generate } = await importTypeScript('../prisma/generate.ts');
+  const folder = await generate(database, models);
   buildSync({
     stdin: {
-      contents: `export * from './client/client.ts'; export { Book } from './hateoas/index.ts';`,
+      contents: `export * from './client/client.ts'; export * as models from './hateoas/index.ts';`,
       resolveDir: folder,
     },
     outfile: `${folder}/built.mjs`,

@@ -15,6 +15,7 @@ const PARTS = [
   'lists',
   'associations',
   'processes',
+  'start-up',
   'parsers',
 ];
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));

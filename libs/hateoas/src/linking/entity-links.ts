@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { describeValue } from '../core/link/describe-value.js';
 import type { Link } from '../core/link/link.js';
 import { uriText } from '../core/link/uri-value.js';
+import { memoize } from '../core/memoize.js';
 import { checkType, type TypeOrRel, typeText } from '../core/model/model-types.js';
 import type { Type } from '../core/model/type.js';
 import { APPLICATION, type ApplicationRef, type HateoasApplication } from '../request/hateoas-application.js';
@@ -19,7 +20,7 @@ import { readOwnUri } from './own-uri.js';
 export class EntityLinks {
   private readonly application: HateoasApplication;
   private readonly controllers: ReadonlyMap<TypeOrRel, Type>;
-  private readonly itemRoutesByController = new WeakMap<readonly Route[], Map<Type, Route[]>>();
+  private readonly itemRoutesAmong = memoize(itemRoutesOf);
 
   /** @internal */
   constructor(@Inject(APPLICATION) { application }: ApplicationRef) {
@@ -78,11 +79,7 @@ export class EntityLinks {
 
   private itemRoutes(type: Type | string): Route[] {
     const controller = this.controllerFor(type);
-    const all = this.application.routes.routes;
-    const known = this.itemRoutesByController.get(all) ?? new Map<Type, Route[]>();
-    if (!known.has(controller))
-      this.itemRoutesByController.set(all, known.set(controller, itemRoutesOf(controller, all)));
-    const routes = known.get(controller)!;
+    const routes = this.itemRoutesAmong(this.application.routes.of(controller));
     if (routes.length > 0) return routes;
     throw linkError(controller.name, `it has no route for one item. Add one such as @Get(':id').`);
   }

@@ -20,11 +20,15 @@ export function exposeByDefault(controller: Type, type: Type): void {
   Reflect.defineMetadata(SERVED_TYPE, type, controller);
 }
 
+const exposedAmong = new WeakMap<readonly Type[], ReadonlyMap<TypeOrRel, Type>>();
+
 /** @internal The controller of each exposed type. */
 export function exposedControllers({
   routes: { controllers },
   names,
-}: HateoasApplication): Map<TypeOrRel, Type> {
+}: HateoasApplication): ReadonlyMap<TypeOrRel, Type> {
+  const known = exposedAmong.get(controllers);
+  if (known) return known;
   const declared = (key: symbol, controller: Type): TypeOrRel | undefined =>
     Reflect.getMetadata(key, controller) as TypeOrRel | undefined;
   const classes = controllers
@@ -50,6 +54,7 @@ export function exposedControllers({
       exposed.set(type, controller);
     }
   }
+  exposedAmong.set(controllers, exposed);
   return exposed;
 }
 
@@ -69,16 +74,17 @@ export function controllersFor(
       .map(([each, controller]) => ({ served: typeof served === 'string' ? each : served, controller }));
   };
   const chain = typeof type === 'string' ? [type] : (prototypeChain(type) as Type[]);
-  return chain.map(exposing).find((found) => found.length > 0) ?? [];
+  for (const served of chain) {
+    const found = exposing(served);
+    if (found.length > 0) return found;
+  }
+  return [];
 }
 
-/** @internal The GET routes that end in a variable and have the fewest fixed segments, longest key first. */
-export function itemRoutesOf(controller: Type, all: readonly Route[]): Route[] {
-  const candidates = all.filter(
-    (route) =>
-      route.controller === controller &&
-      route.answers('GET') &&
-      typeof ownPathOf(route).parts.at(-1) === 'object',
+/** @internal A controller's GET routes that end in a variable and have the fewest fixed segments, longest key first. */
+export function itemRoutesOf(own: readonly Route[]): Route[] {
+  const candidates = own.filter(
+    (route) => route.answers('GET') && typeof ownPathOf(route).parts.at(-1) === 'object',
   );
   const fixedSegments = (route: Route): number =>
     ownPathOf(route)
@@ -91,10 +97,8 @@ export function itemRoutesOf(controller: Type, all: readonly Route[]): Route[] {
 }
 
 /** @internal The GET route at the controller's own path. */
-export function collectionRouteOf(controller: Type, all: readonly Route[]): Route | undefined {
-  return all.find(
-    (route) => route.controller === controller && route.answers('GET') && ownPathOf(route).source === '/',
-  );
+export function collectionRouteOf(own: readonly Route[]): Route | undefined {
+  return own.find((route) => route.answers('GET') && ownPathOf(route).source === '/');
 }
 
 /** @internal */

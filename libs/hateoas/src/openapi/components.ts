@@ -59,8 +59,14 @@ const SHARED = {
 /** Collects the named schemas that one operation refers to. Swagger takes them only as classes. */
 export class Components {
   private readonly byName = new Map<string, Type | undefined>();
+  /** The steps that wait until the classes are asked for. None from then on. */
+  private waiting: (() => void)[] | undefined = [];
 
-  get classes(): Type[] {
+  /** A schema leads to those of all linked resources, so they are made only for a document. */
+  classes(): Type[] {
+    const { waiting = [] } = this;
+    this.waiting = undefined;
+    for (const step of waiting) step();
     return [...this.byName.values()].filter((type) => type !== undefined);
   }
 
@@ -70,19 +76,23 @@ export class Components {
 
   /** `describe` is called once, so a schema may refer to itself. */
   named(name: string, describe: () => object): object {
-    if (!this.byName.has(name)) {
+    return this.refer(name, () => {
+      if (this.byName.has(name)) return;
       this.byName.set(name, undefined);
       const type = Object.defineProperty(class {}, 'name', { value: name });
       // Swagger copies a class's extensions into its schema as they are.
       Reflect.defineMetadata(SWAGGER_EXTENSION, describe(), type);
       this.byName.set(name, type);
-    }
-    return refTo(name);
+    });
   }
 
   ofClass(type: Type): object {
     const name = schemaNameOf(type);
-    this.byName.set(name, type);
+    return this.refer(name, () => void this.byName.set(name, type));
+  }
+
+  private refer(name: string, add: () => void): object {
+    if (!this.waiting?.push(add)) add();
     return refTo(name);
   }
 }

@@ -1,6 +1,9 @@
+import { memoize } from '../core/memoize.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
-import { isSameOrSubclass, type Type } from '../core/model/type.js';
+import { prototypeChain, type Type } from '../core/model/type.js';
 import type { RelationNames } from '../core/relation/relation-names.js';
+import { perApplication } from '../request/hateoas-application.js';
+import { byType } from './by-type.js';
 import type { ModelDocs, ModelKind } from './model-docs.js';
 
 /** What one decorator says that a handler answers with. */
@@ -11,35 +14,43 @@ export interface Answer {
   readonly docs: ModelDocs;
 }
 
-/** In the order in which the classes were declared. */
-const ofClasses = new Map<Function, Answer[]>();
+/** `order` is that in which the classes were declared. */
+const ofClasses = new WeakMap<object, { readonly order: number; readonly answers: Answer[] }>();
+let classCount = 0;
 
 /** The class may be a processor, which has no route to describe. */
 export function noteDeclaration(owner: Function, answer: Answer): void {
-  ofClasses.set(owner, [...declarationsOf(owner), answer]);
+  if (!ofClasses.get(owner)?.answers.push(answer))
+    ofClasses.set(owner, { order: classCount++, answers: [answer] });
 }
 
 export function declarationsOf(owner: Function): readonly Answer[] {
-  return ofClasses.get(owner) ?? [];
+  return ofClasses.get(owner)?.answers ?? [];
 }
 
-/** All that these controllers say about one entity of a type. */
-export function docsOfEntity(type: TypeOrRel, controllers: readonly Type[], names: RelationNames): ModelDocs {
-  return [...ofClasses]
-    .flatMap(([owner, answers]) =>
-      answers.filter(
-        (answer) =>
-          answer.kind === 'entity' &&
-          names.isSame(answer.type, type) &&
-          controllers.some((each) => isSameOrSubclass(each, owner)),
-      ),
-    )
-    .reduce<ModelDocs>(
+/** Gives a function for all that these controllers say about one entity of a type. */
+export function entityDocsAmong(
+  controllers: readonly Type[],
+  names: RelationNames,
+): (type: TypeOrRel) => ModelDocs {
+  const answersOf = byType(
+    [...new Set(controllers.flatMap(prototypeChain))]
+      .flatMap((owner) => ofClasses.get(owner) ?? [])
+      .sort((a, b) => a.order - b.order)
+      .flatMap(({ answers }) => answers.filter(({ kind }) => kind === 'entity')),
+    names,
+  );
+  const merged = memoize((answers: readonly Answer[]) =>
+    answers.reduce<ModelDocs>(
       (all, { docs }) => ({
         links: docs.links ? { ...docs.links, ...all.links } : all.links,
         embedded: { ...docs.embedded, ...all.embedded },
         expandable: [...new Set([...(all.expandable ?? []), ...(docs.expandable ?? [])])],
       }),
       {},
-    );
+    ),
+  );
+  return (type) => merged(answersOf(type));
 }
+
+export const entityDocsOf = perApplication(({ routes, names }) => entityDocsAmong(routes.controllers, names));

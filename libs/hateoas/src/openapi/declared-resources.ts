@@ -5,6 +5,7 @@ import { controllersFor, exposedControllers } from '../linking/exposed-resources
 import { SWAGGER_EXTENSION } from '../nest/nest-internals.js';
 import { type HateoasApplication, perApplication } from '../request/hateoas-application.js';
 import { handlerOf } from '../routes/route.js';
+import { byType } from './by-type.js';
 import { type Answer, declarationsOf } from './declarations.js';
 import { payloadNameOf } from './hal-schema.js';
 import { HandlerIds } from './handler-ids.js';
@@ -12,13 +13,16 @@ import { isDocumented } from './is-documented.js';
 import { type ModelDocs, PAGE_LINKS } from './model-docs.js';
 import { commonNote, type Hypermedia, joined, NOTE_KEY, type ResourceNote } from './resource-note.js';
 
+type OwnedAnswer = Answer & { readonly controller: Type };
+
 /** The links and forms that an application declares. OpenAPI and `checkLinks` read the same notes. */
 export class DeclaredResources {
   readonly ids: HandlerIds;
-  private readonly answers = new Map<Type, Answer[]>();
+  private readonly answers = new Map<Type, OwnedAnswer[]>();
   private readonly notes = new Map<string, ResourceNote>();
   private readonly processors: readonly Type[];
   private exposed: ReadonlyMap<TypeOrRel, Type> | undefined;
+  private byType: ((type: TypeOrRel) => readonly OwnedAnswer[]) | undefined;
 
   private constructor(private readonly application: HateoasApplication) {
     this.ids = new HandlerIds(application);
@@ -30,7 +34,7 @@ export class DeclaredResources {
   static readonly of = perApplication((application) => new DeclaredResources(application));
 
   add(controller: Type, answer: Answer): void {
-    this.answers.set(controller, [...(this.answers.get(controller) ?? []), answer]);
+    this.answers.set(controller, [...(this.answers.get(controller) ?? []), { ...answer, controller }]);
   }
 
   /** Once every answer has been added, this writes the notes where `@nestjs/swagger` reads extensions. */
@@ -99,9 +103,9 @@ export class DeclaredResources {
     const exposing = controllersFor(type, this.exposed, application.names).map(
       ({ controller }) => controller,
     );
-    const home = [...(own ? [own] : []), ...exposing, ...this.answers.keys()].find(
-      (each) => this.declaring(type, each).length > 0,
-    );
+    const home =
+      [...(own ? [own] : []), ...exposing].find((each) => this.declaring(type, each).length > 0) ??
+      this.answersOf(type).find(({ controller }) => this.declaring(type, controller).length > 0)?.controller;
     const like = home && this.declaring(type, home)[0]!;
     // An association may know its target by the rel alone.
     const known = typeof type === 'string' ? (like?.type ?? type) : type;
@@ -111,6 +115,11 @@ export class DeclaredResources {
       schema: payloadNameOf(known),
       ...(like ? { like: this.ids.assign(home, like.key) } : joined(this.added(type, true))),
     };
+  }
+
+  private answersOf(type: TypeOrRel): readonly OwnedAnswer[] {
+    this.byType ??= byType([...this.answers.values()].flat(), this.application.names);
+    return this.byType(type);
   }
 
   private declaring(type: TypeOrRel, controller: Type): Answer[] {
@@ -134,10 +143,8 @@ export class DeclaredResources {
         .map(({ docs: { links, forms } }) => this.hypermedia({ links, forms }, processor)),
     );
     if (!isEntity) return ofProcessors;
-    const names = [...this.answers].flatMap(([controller, answers]) =>
-      answers
-        .filter((each) => each.docs.memberForms && isOfType(each))
-        .flatMap(({ docs }) => Object.keys(this.ids.forms(docs.memberForms, controller))),
+    const names = this.answersOf(type).flatMap(({ docs, controller }) =>
+      Object.keys(this.ids.forms(docs.memberForms, controller)),
     );
     // Each association has a handler of its own for them.
     return [...ofProcessors, { forms: Object.fromEntries(names.map((name) => [name, {}])) }];

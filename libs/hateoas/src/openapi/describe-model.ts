@@ -17,9 +17,10 @@ import type { HateoasApplication } from '../request/hateoas-application.js';
 import { halConfigurationFor } from '../routes/use-hal-configuration.decorator.js';
 import { type ApiResponse, withContent } from './api-response.js';
 import { Components, listOf } from './components.js';
-import { docsOfEntity, noteDeclaration } from './declarations.js';
+import { entityDocsAmong, entityDocsOf, noteDeclaration } from './declarations.js';
 import { DeclaredResources } from './declared-resources.js';
 import { halSchema, type HalSettings } from './hal-schema.js';
+import { lazyList } from './lazy-list.js';
 import type { ModelDocs, ModelKind } from './model-docs.js';
 
 type Responses = Record<string, ApiResponse | undefined>;
@@ -45,7 +46,8 @@ export function describeModel(
     if (!isFallback) Reflect.defineMetadata(DESCRIBED, true, prototype, key);
     if (given === 'entity' || given === 'collection' || given === 'page')
       noteDeclaration(prototype.constructor, { key: String(key), kind: given, type, docs });
-    const [writeModels, writeParameters] = [listWriter(SWAGGER_EXTRA_MODELS), listWriter(SWAGGER_PARAMETERS)];
+    const writeParameters = listWriter(SWAGGER_PARAMETERS);
+    const writeModels = modelsWriter();
     let undo: (() => void) | undefined;
 
     describeForEachApplication(prototype.constructor as Type, (application, controller) => {
@@ -98,7 +100,7 @@ export function describeModel(
       const expandable = docs.expandable ?? (kind === 'entity' ? [] : (ofItem.expandable ?? []));
       const embedded = { ...ofItem.embedded, ...docs.embedded };
       undo = mergeResponses(handler, added);
-      writeModels(handler, settings.components.classes);
+      writeModels(handler, settings.components);
       writeParameters(
         handler,
         expandable.length > 0 ? [expandParameter(expandable, embedded, settings)] : [],
@@ -113,7 +115,6 @@ function settingsFor(
   handler: Function,
 ): HalSettings {
   const sharedHal = application?.hal ?? new HalConfiguration();
-  const controllers = application?.routes.controllers ?? [controller];
   const names = application?.names ?? new RelationNames();
   return {
     hal: halConfigurationFor(sharedHal, controller, handler),
@@ -122,7 +123,24 @@ function settingsFor(
     curies: application?.options.curieProvider,
     hasForms: application?.options.mediaTypes?.some(({ mediaType }) => mediaType === HAL_FORMS) ?? false,
     components: new Components(),
-    docsOf: (type) => docsOfEntity(type, controllers, names),
+    docsOf: application ? entityDocsOf(application) : entityDocsAmong([controller], names),
+  };
+}
+
+/** Like `listWriter`, but it leaves the lists unread. */
+function modelsWriter(): (handler: Function, components: Components) => void {
+  let last: Record<'others' | 'own' | 'written', readonly Type[]> | undefined;
+  return (handler, components) => {
+    const present = (Reflect.getMetadata(SWAGGER_EXTRA_MODELS, handler) ?? []) as readonly Type[];
+    const stale = last?.own ?? [];
+    // A later `@ApiExtraModels()` has made a copy of the list, with our classes in it.
+    const others =
+      present === last?.written
+        ? last.others
+        : lazyList(() => present.filter((each) => !stale.includes(each)));
+    const own = lazyList(() => components.classes().filter((each) => !others.includes(each)));
+    last = { others, own, written: lazyList(() => [...others, ...own]) };
+    Reflect.defineMetadata(SWAGGER_EXTRA_MODELS, last.written, handler);
   };
 }
 

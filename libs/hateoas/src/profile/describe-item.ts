@@ -1,6 +1,6 @@
 import { pluralOf } from '../core/relation/english-plurals.js';
 import { SWAGGER_OPERATION } from '../nest/nest-internals.js';
-import { docsOfEntity } from '../openapi/declarations.js';
+import { entityDocsOf } from '../openapi/declarations.js';
 import { knownPayloadOf } from '../openapi/known-payloads.js';
 import type { HateoasApplication } from '../request/hateoas-application.js';
 import { titleKeys, type Translate } from '../request/messages.js';
@@ -127,9 +127,9 @@ export function describeItem(
 function associationTargets(
   { type }: Exposed,
   all: readonly Exposed[],
-  { routes, names }: HateoasApplication,
+  application: HateoasApplication,
 ): Map<string, Exposed | undefined> {
-  const { links = {}, embedded = {} } = docsOfEntity(type, routes.controllers, names);
+  const { links = {}, embedded = {} } = entityDocsOf(application)(type);
   const targets = new Map<string, Exposed | undefined>();
   for (const name of Object.keys(links)) {
     const target = all.find(
@@ -141,7 +141,7 @@ function associationTargets(
   for (const [name, target] of Object.entries(embedded))
     targets.set(
       name,
-      all.find((each) => names.isSame(each.type, [target].flat()[0]!)),
+      all.find((each) => application.names.isSame(each.type, [target].flat()[0]!)),
     );
   return targets;
 }

@@ -32,15 +32,15 @@ export function findExposed(application: HateoasApplication): Exposed[] {
       throw new Error(
         `ProfileModule: both ${typeText(rival.type)} and ${typeText(type)} have the collection rel "${rel}". Give one another with @Relation().`,
       );
-    const own = routes.routes.filter((route) => route.controller === controller);
+    const own = routes.of(controller);
     found.set(rel, {
       type,
       name: typeof type === 'string' ? type : type.name,
       rel,
       itemRel: names.itemRel(type),
       routes: own,
-      collection: collectionRouteOf(controller, own),
-      item: itemRoutesOf(controller, own)[0],
+      collection: collectionRouteOf(own),
+      item: itemRoutesOf(own)[0],
     });
   }
   return [...found.values()];

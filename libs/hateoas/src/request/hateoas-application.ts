@@ -1,6 +1,7 @@
 import type { AbstractHttpAdapter, ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Link } from '../core/link/link.js';
 import { HalConfiguration } from '../core/media/hal/hal-configuration.js';
+import { memoize } from '../core/memoize.js';
 import { isSearchable } from '../core/model/model-search.js';
 import type { TypeOrRel } from '../core/model/model-types.js';
 import type { Type } from '../core/model/type.js';
@@ -88,13 +89,6 @@ export class HateoasApplication {
 }
 
 /** Makes one thing for each application, on first use. */
-export function perApplication<T>(
+export const perApplication: <T>(
   make: (application: HateoasApplication) => T,
-): (application: HateoasApplication) => T {
-  const made = new WeakMap<HateoasApplication, T>();
-  return (application) => {
-    let thing = made.get(application);
-    if (thing === undefined) made.set(application, (thing = make(application)));
-    return thing;
-  };
-}
+) => (application: HateoasApplication) => T = memoize;

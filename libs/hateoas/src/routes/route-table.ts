@@ -26,6 +26,8 @@ export class RouteTable {
   private mountsByController: Map<Type, Mount[]> | undefined;
   private compiled = new WeakMap<RouteKey, Route>();
   private everyRoute: Route[] | undefined;
+  private everyController: Type[] | undefined;
+  private readonly byController = new Map<Type, Route[]>();
 
   /** @param modules none where there is no application, and every controller counts as registered */
   constructor(
@@ -33,14 +35,22 @@ export class RouteTable {
     private readonly modules?: ModulesContainer,
   ) {}
 
-  get controllers(): Type[] {
-    return [...this.mounts().keys()];
+  /** The same array until `reset`, so what is derived from it can be memoized. */
+  get controllers(): readonly Type[] {
+    return (this.everyController ??= [...this.mounts().keys()]);
   }
 
   get routes(): readonly Route[] {
-    return (this.everyRoute ??= this.controllers.flatMap((controller) =>
-      handlerNamesOf(controller).map((method) => this.compile({ controller, method })),
-    ));
+    return (this.everyRoute ??= this.controllers.flatMap((controller) => this.of(controller)));
+  }
+
+  of(controller: Type): readonly Route[] {
+    let routes = this.byController.get(controller);
+    if (!routes) {
+      routes = handlerNamesOf(controller).map((method) => this.compile({ controller, method }));
+      this.byController.set(controller, routes);
+    }
+    return routes;
   }
 
   has(controller: Type): boolean {
@@ -76,6 +86,8 @@ export class RouteTable {
     this.mountsByController = undefined;
     this.compiled = new WeakMap();
     this.everyRoute = undefined;
+    this.everyController = undefined;
+    this.byController.clear();
   }
 
   private compile({ controller, method }: RouteKey): Route {

@@ -51,12 +51,12 @@ export class AssociationTarget {
     private readonly shared: Shared,
   ) {
     const { application, hiddenOf } = shared;
-    const { routes } = application.routes;
-    const [route] = controller ? itemRoutesOf(controller, routes) : [];
+    const routes = controller ? application.routes.of(controller) : [];
+    const [route] = itemRoutesOf(routes);
     this.view = repository?.shape.view ?? new EntityView(store, hiddenOf);
     this.key = repository?.shape.key ?? keyOf(store, route);
     this.address = repository?.address ?? (route && new ItemAddress(route, this.key, application));
-    this.collectionRoute = controller && collectionRouteOf(controller, routes);
+    this.collectionRoute = collectionRouteOf(routes);
     this.limits = repository?.definition.limits ?? toLimits({});
   }
 

@@ -45,7 +45,7 @@ export function targetOf(
   const controller = controllerOf(target, application, orm);
   const definition = controller && (Reflect.getMetadata(DEFINITION, controller) as Definition | undefined);
   if (definition) return { keyLength: definition.key.length, definition };
-  const [route] = controller ? itemRoutesOf(controller, application.routes.routes) : [];
+  const [route] = controller ? itemRoutesOf(application.routes.of(controller)) : [];
   const key = route ? keyNamesOf(route) : target && orm.declaredPrimaryKey(target);
   return { keyLength: key?.length || 1 };
 }

@@ -56,7 +56,6 @@ export function defineController(base: Type<object>, definition: Definition): Ty
     if (!application) return;
     checkBundle();
     settleOverrides(controller, Generated, names);
-    application.routes.reset();
     Repositories.of(application).add(controller, prototype, definition);
   });
   return Generated;

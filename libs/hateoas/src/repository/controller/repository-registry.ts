@@ -4,7 +4,7 @@ import {
   assembledBy,
   type RepresentationModelAssembler,
 } from '../../assemblers/representation-model-assembler.js';
-import { isSameOrSubclass, type Type } from '../../core/model/type.js';
+import { prototypeChain, type Type } from '../../core/model/type.js';
 import { lineageOf } from '../../core/relation/relation-names.js';
 import { hookApplicationMiddleware } from '../../nest/hooks/application-middleware.js';
 import { hookModuleMiddleware } from '../../nest/hooks/module-middleware.js';
@@ -43,8 +43,10 @@ let conflictHook: Promise<void> | undefined;
 export class Repositories implements Feature, Surroundings {
   readonly inquiry: RouteInquiry;
   private readonly byController = new Map<unknown, Repository>();
+  private readonly byType = new Map<Type, Repository[]>();
   private readonly unchecked = new Set<Repository>();
   private adapter: AbstractHttpAdapter | undefined;
+  private hidesAny = false;
   private hiddenColumns: HiddenColumns | undefined;
   private readonly targets = new Map<Store, AssociationTarget>();
 
@@ -65,11 +67,11 @@ export class Repositories implements Feature, Surroundings {
     const repository = new Repository(controller, generated, definition, this);
     this.byController.set(controller, repository);
     this.unchecked.add(repository);
-    const definitions = [...this.byController.values()].map((each) => each.definition);
-    const hides = ({ options: { hidden, associations = {} } }: Definition): boolean =>
-      !!hidden?.length || Object.values(associations).some((each) => each?.fields);
-    if (definitions.some(hides)) this.hiddenColumns = new HiddenColumns(definitions, this.application.names);
-    if (controllerOf(definition.type, this.application, definition.orm) === controller)
+    const { type, options } = definition;
+    this.byType.set(type, [...(this.byType.get(type) ?? []), repository]);
+    this.hidesAny ||=
+      !!options.hidden?.length || Object.values(options.associations ?? {}).some((each) => each?.fields);
+    if (controllerOf(type, this.application, definition.orm) === controller)
       registerAssembler(this.application.modules, repository.items);
   }
 
@@ -83,9 +85,9 @@ export class Repositories implements Feature, Surroundings {
 
   readonly hiddenOf = (type: Type): ReadonlySet<string> =>
     new Set(
-      [...this.byController.values()].flatMap(({ definition }) =>
-        isSameOrSubclass(type, definition.type) ? (definition.options.hidden ?? []) : [],
-      ),
+      prototypeChain(type)
+        .flatMap((each) => this.byType.get(each as Type) ?? [])
+        .flatMap(({ definition }) => definition.options.hidden ?? []),
     );
 
   assemblerFor(type: Type): RepresentationModelAssembler<unknown> | undefined {
@@ -136,7 +138,12 @@ export class Repositories implements Feature, Surroundings {
   }
 
   screen(result: object, declared?: DeclaredResult): object {
-    return this.hiddenColumns?.screen(result, declared) ?? result;
+    if (!this.hidesAny) return result;
+    this.hiddenColumns ??= new HiddenColumns(
+      [...this.byController.values()].map(({ definition }) => definition),
+      this.application.names,
+    );
+    return this.hiddenColumns.screen(result, declared);
   }
 
   parseAs(contentType: string, { method, path }: { method: string; path: string }): string | undefined {
@@ -167,14 +174,13 @@ export class Repositories implements Feature, Surroundings {
 
   private checkAll(repositories: readonly Repository[]): void {
     const { application, adapter } = this;
-    const all = [...this.byController.values()];
     const checks = new RouteChecks(application, adapter ? middlewareOf(adapter) : []);
     for (const repository of repositories) checkAgainstOthers(repository, application);
     refuseOpenings(
       repositories.flatMap((repository) => [
         ...groupOpenings(repository, checks),
         ...[...repository.associations.values()].flatMap((each) =>
-          associationOpenings(each, repository, all, checks),
+          associationOpenings(each, repository, this.byType, checks),
         ),
       ]),
     );

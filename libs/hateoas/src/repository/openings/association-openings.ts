@@ -1,4 +1,7 @@
 import { attempt } from '../../core/attempt.js';
+import { groupBy } from '../../core/group-by.js';
+import { memoize } from '../../core/memoize.js';
+import type { Type } from '../../core/model/type.js';
 import { exposedControllers, itemRoutesOf } from '../../linking/exposed-resources.js';
 import { HateoasApplication } from '../../request/hateoas-application.js';
 import { Route } from '../../routes/route.js';
@@ -22,7 +25,7 @@ type Unasked = readonly (RouteCheck | string)[];
 export function associationOpenings(
   association: Association,
   repository: Repository,
-  all: readonly Repository[],
+  byType: ReadonlyMap<Type, readonly Repository[]>,
   checks: RouteChecks,
 ): Opening[] {
   const { name, options, target, handlers } = association;
@@ -71,11 +74,11 @@ export function associationOpenings(
   const writers = writersOf(association, repository);
   const writes = [
     ...unaskedOnWrites(association, repository, writers, checks),
-    ...otherWriters(association, all),
+    ...otherWriters(association, byType.get(type) ?? []),
   ];
   if (writers[0]) note(writers[0], 'link and unlink', writes, moving);
   return isShaped && !target.address && !options.fields
-    ? [...openings, ...unknownController(association, repository, all)]
+    ? [...openings, ...unknownController(association, repository, byType)]
     : openings;
 }
 
@@ -111,12 +114,15 @@ function allColumns(association: Association, repository: Repository): Opening {
 function unknownController(
   association: Association,
   repository: Repository,
-  all: readonly Repository[],
+  byType: ReadonlyMap<Type, readonly Repository[]>,
 ): Opening[] {
   const { application } = repository.surroundings;
-  const { controllers, routes } = application.routes;
-  const known = [...exposedControllers(application).values(), ...all.map(({ controller }) => controller)];
-  const others = controllers.filter((each) => !known.includes(each) && itemRoutesOf(each, routes).length > 0);
+  const { routes } = application;
+  const repositories = [...byType.values()].flat().map(({ controller }) => controller);
+  const known = new Set([...exposedControllers(application).values(), ...repositories]);
+  const others = routes.controllers.filter(
+    (each) => !known.has(each) && itemRoutesOf(routes.of(each)).length > 0,
+  );
   if (others.length === 0) return [];
   const type = association.target.store.type.name;
   const examples = others
@@ -198,25 +204,27 @@ function unaskedOnWrites(
 }
 
 /** Only the controller that links lead to is asked, and an entity may have a second, as for administrators. */
-function otherWriters({ options, relation, target }: Association, all: readonly Repository[]): string[] {
+function otherWriters({ options, relation, target }: Association, ofTarget: readonly Repository[]): string[] {
   const canWrite = ({ definition }: Repository): boolean =>
     (relation.holder === 'target' && !!definition.options.update) ||
     !!definition.options.associations?.[relation.inverse?.name ?? '']?.write;
-  return all
-    .filter(
-      (each) =>
-        options.write === true &&
-        each !== target.repository &&
-        each.definition.type === target.store.type &&
-        canWrite(each),
-    )
+  return ofTarget
+    .filter((each) => options.write === true && each !== target.repository && canWrite(each))
     .map(({ controller }) => `the rules of ${controller.name}`);
 }
 
+const placeOf = ({ variants: [first], hosts }: Route): string =>
+  [first!.pattern.shape, first!.version, ...hosts].join(' ');
+
+const readsByPlace = memoize((routes: readonly Route[]) =>
+  groupBy(
+    routes.filter((route) => route.answers('GET')),
+    placeOf,
+  ),
+);
+
 /** A route that Nest binds first at the same path takes the requests. */
 function rivalOf(item: Route, { routes }: HateoasApplication): Route | undefined {
-  const placeOf = ({ variants: [first], hosts }: Route): string =>
-    [first!.pattern.shape, first!.version, ...hosts].join(' ');
-  const first = routes.routes.find((route) => route.answers('GET') && placeOf(route) === placeOf(item));
+  const first = readsByPlace(routes.routes).get(placeOf(item))?.[0];
   return first?.controller === item.controller ? undefined : first;
 }
