@@ -16,7 +16,7 @@ for (const [name, type] of Object.entries({
   signed: 'boolean',
 }))
   Column(type)(Book.prototype, name);
-ManyToOne(() => Author, { nullable: false })(Book.prototype, 'author');
+ManyToOne(() => Author)(Book.prototype, 'author');
 
 export const openBooks = (options) => new DataSource({ ...options, entities: [Author, Book] }).initialize();
 

@@ -17,8 +17,8 @@ export function generateBooks() {
     year Int
     pages Int
     signed Boolean
-    authorId Int
-    author Author @relation(fields: [authorId], references: [id])
+    authorId Int?
+    author Author? @relation(fields: [authorId], references: [id])
     @@map("book")
   }`,
   );

@@ -5,5 +5,5 @@ export async function openPrismaBooks(folder, port) {
   const { PrismaClient, models } = await import(`${folder}/built.mjs`);
   const { PrismaPg } = createRequire(`${folder}/`)('@prisma/adapter-pg');
   const adapter = new PrismaPg(`postgresql://test@127.0.0.1:${port}/postgres`);
-  return { PrismaClient, Book: models.Book, prisma: new PrismaClient({ adapter }) };
+  return { PrismaClient, ...models, prisma: new PrismaClient({ adapter }) };
 }

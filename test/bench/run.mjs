@@ -12,6 +12,7 @@ const PARTS = [
   'large-results',
   'repository',
   'prisma',
+  'writes',
   'lists',
   'associations',
   'processes',
