@@ -6,7 +6,7 @@ import { alternate, report } from './rounds.mjs';
 
 const CONNECTIONS = 10;
 // The same code runs a few percent faster in one process than in another, so no figure rests on one.
-const PROCESSES = 1;
+const PROCESSES = 3;
 // The compiler's threads count as CPU time too, and are at work for about this many requests.
 const WARM_UP = 10_000;
 const PEERS = ['halson', 'nestjs-paginate', '@dataui/crud'];
@@ -25,6 +25,7 @@ export async function compareServers({
   comparable = (body) => body,
   warmUp = WARM_UP,
   write,
+  flags,
 }) {
   if (process.env.NO_PEERS)
     variants = Object.fromEntries(Object.entries(variants).filter(([name]) => !PEERS.includes(name)));
@@ -59,7 +60,7 @@ export async function compareServers({
     const bodies = [];
     // Each gets a process, so none pays for another's garbage.
     for (const [name, args] of Object.entries(variants)) {
-      const server = { name, ...(await startChild(file, args)) };
+      const server = { name, ...(await startChild(file, args, flags)) };
       servers.push(server);
       timers[name] = cpuPerRequest(server, args.at(-1));
       bodies.push(comparable(await json(await request(server, args.at(-1), 0)), name));

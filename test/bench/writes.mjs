@@ -37,7 +37,9 @@ try {
         await compareServers({
           title,
           file: 'writes-server.mjs',
-          count: 200,
+          count: 300,
+          // The threads that compile and collect garbage make a round's time vary by half.
+          flags: ['--single-threaded', '--no-memory-reducer'],
           variants: { 'by hand': server('by hand'), 'nestjs-hateoas': server('generated') },
           against: { 'nestjs-hateoas': 'by hand' },
           comparable: ({ id, ...body }) =>

@@ -1,5 +1,4 @@
 import type { Call } from '../reading/served-entity.js';
-import { type Seen, shownByGet } from '../reading/shown-by-get.js';
 import type { Row } from '../store/store.js';
 
 /** The stored row, with what a GET of it gives. */
@@ -11,10 +10,10 @@ export interface Current {
   readonly patched?: Row;
 }
 
-export async function currentOf(row: Row, call: Call, earlier: Seen | undefined): Promise<Current> {
+export async function currentOf(row: Row, shown: Row, call: Call): Promise<Current> {
   return {
     row: (await call.repository.store.unextended([row]))[0]!,
-    shown: await shownByGet(call, call.repository.address.link(row), row, earlier),
+    shown,
     links: linksOf(row, call),
   };
 }

@@ -139,7 +139,7 @@ export function showItem({ repository, request }: Call, row: Row, model: EntityM
 
 /** A row outside the scope looks like one that does not exist. */
 export async function findRow(
-  { repository, scope }: Call,
+  { repository, scope }: Pick<Call, 'repository' | 'scope'>,
   given: unknown,
   selection?: Selection,
 ): Promise<Row> {

@@ -4,7 +4,7 @@ import type { Link } from '../../core/link/link.js';
 import { EntityModel } from '../../core/model/entity-model.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
-import { prototypeChain, type Type } from '../../core/model/type.js';
+import type { Type } from '../../core/model/type.js';
 import { RouteLinkBuilder } from '../../linking/link-builder.js';
 import { callHandler } from '../../nest/call-handler.js';
 import { instanceSourceOf } from '../../nest/provider-instances.js';
@@ -27,6 +27,8 @@ import { type ItemSource, RepositoryAssembler } from './repository-assembler.js'
 
 type NestModuleRecord = NonNullable<ReturnType<ModulesContainer['get']>>;
 type Methods = Record<string, unknown>;
+
+const HANDLERS = ['list', 'findOne', 'replace', 'patch'];
 
 export interface Surroundings extends Shared {
   targetFor(store: Store, orm: Orm): AssociationTarget;
@@ -118,12 +120,11 @@ export class Repository implements TargetRepository, ItemSource {
 
   /** A hook may also be a field of the instance, and only a request-scoped controller has none to look at. */
   overrides(name: Parameters<TargetRepository['overrides']>[0], instance?: object): boolean {
-    const wrapper = this.module.controllers.get(this.controller)!;
-    const own = instance ?? (this.isRequestScoped ? undefined : (wrapper.instance as object));
-    const isHandler = ['list', 'findOne', 'replace', 'patch'].includes(name);
-    const holder = prototypeChain(isHandler ? this.controller.prototype : own).find((each) =>
-      Object.hasOwn(each, name),
-    );
+    const isHandler = HANDLERS.includes(name);
+    const own = (): unknown =>
+      this.isRequestScoped ? undefined : this.module.controllers.get(this.controller)!.instance;
+    let holder = (isHandler ? this.controller.prototype : (instance ?? own())) as object | null | undefined;
+    while (holder && !Object.hasOwn(holder, name)) holder = Reflect.getPrototypeOf(holder);
     // A proxy around the controller would give a function of its own.
     const method: unknown = holder && Object.getOwnPropertyDescriptor(holder, name)!.value;
     const generated = (this.generated as Methods)[name];

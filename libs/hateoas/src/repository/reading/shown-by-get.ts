@@ -19,30 +19,25 @@ import type { Call } from './served-entity.js';
 
 const MAX_ENVELOPES = 3;
 
-export interface Seen {
-  readonly row: Row;
-  readonly shown: Row;
-}
-
 type Caller = Pick<Call, 'repository' | 'request'>;
 
-/**
- * The fields that a GET of an item would give this caller, as JSON. There are none where a guard refuses.
- * A write must not take the absence of a field, or its mask, for a change.
- * @param row the item's own, if it has been read. It spares the GET, unless the application has code of its own on that route
- * @param earlier the answer for the same write, before the row changed
- */
-export async function shownByGet(caller: Caller, item: Link, row?: Row, earlier?: Seen): Promise<Row> {
-  if (!row) return runGet(caller, item);
-  if (!hasOwnCode(caller)) return withoutOwnCode(caller, row);
-  if (!earlier) return runGet(caller, item);
-  // That code may itself have changed the row, as by counting views, so it does not run again.
-  const [before, now] = [await withoutOwnCode(caller, earlier.row), await withoutOwnCode(caller, row)];
-  const follow = ([name, value]: [string, unknown]): [string, unknown] => [
-    name,
-    isDeepStrictEqual(value, before[name]) ? now[name] : value,
-  ];
-  return Object.fromEntries(Object.entries(earlier.shown).map(follow));
+/** Gives `shownByGet` for one write, which may plan with several states of its row. A row spares the GET where it can. */
+export function followingGet(caller: Caller): (row: Row) => Promise<Row> {
+  if (!hasOwnCode(caller)) return (row) => withoutOwnCode(caller, row);
+  let first: Record<'plain' | 'shown', Row> | undefined;
+  return async (row) => {
+    const now = await withoutOwnCode(caller, row);
+    // That code may itself change the row, as by counting views, so it runs only once.
+    const { plain, shown } = (first ??= {
+      plain: now,
+      shown: await shownByGet(caller, caller.repository.address.link(row)),
+    });
+    const follow = ([name, value]: [string, unknown]): [string, unknown] => [
+      name,
+      isDeepStrictEqual(value, plain[name]) ? now[name] : value,
+    ];
+    return Object.fromEntries(Object.entries(shown).map(follow));
+  };
 }
 
 /** Whether the application's code stands on the item's route. */
@@ -66,8 +61,11 @@ async function withoutOwnCode({ repository, request }: Caller, row: Row): Promis
   return asJson((await RouteSerializers.of(route, request, request.http)).data(payload)) as Row;
 }
 
-/** Goes through the guards and the interceptors of the item's route. */
-async function runGet({ repository, request }: Caller, item: Link): Promise<Row> {
+/**
+ * The fields that a GET of an item would give this caller, as JSON, through the guards and interceptors of its route.
+ * There are none where a guard refuses. A write must not take the absence of a field, or its mask, for a change.
+ */
+export async function shownByGet({ repository, request }: Caller, item: Link): Promise<Row> {
   const question = { route: repository.address.route, request, step: userKeeper(request) };
   const [outcome] = await repository.surroundings.inquiry.each(question, [item]);
   const visit = valueOf(outcome!)?.value;

@@ -36,6 +36,7 @@ export function jsonText(value: unknown): string {
 }
 
 export function asJson(value: unknown): unknown {
+  if (typeof value === 'string' || typeof value === 'boolean') return value;
   return value === undefined ? undefined : JSON.parse(jsonText(value));
 }
 

@@ -28,3 +28,8 @@ export class Refusal extends Error {
     super(cause?.message ?? reason, { cause });
   }
 }
+
+/** Whether another transaction came between, so that the same write may well succeed now. */
+export function isContention(error: unknown): boolean {
+  return error instanceof Refusal && error.reason === 'contention';
+}

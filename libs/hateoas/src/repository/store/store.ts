@@ -74,7 +74,7 @@ export type Position = readonly (string | number | null)[];
 /** What is to become of a row. A `reference` only keeps it for a foreign key. */
 export type LockMode = 'reference' | 'update' | 'remove';
 
-/** A write that runs no hook and has no link. An `insert` also needs no check afterwards. */
+/** A write of one row that runs no hook. An `insert` also needs no check afterwards. */
 export type SimpleWrite = 'insert' | 'row';
 
 /** Runs `work` in a transaction, whose manager it gets. */
@@ -93,6 +93,8 @@ export interface Selection {
   readonly hasFewTies?: boolean;
   /** Keeps other writers away from the rows in `oneOf` until the transaction ends. */
   readonly lock?: LockMode;
+  /** In place of a lock: a draft of such a row is refused, as `contention`, if the row has changed since. */
+  readonly isOptimistic?: boolean;
   /** The columns alone, for rows that none of the application's code will see. */
   readonly isBare?: boolean;
 }
@@ -159,15 +161,16 @@ export interface Store {
   readonly mayBeNested: boolean;
   /** Whether all reads of a transaction may show the database as its first read found it. */
   readonly keepsSnapshot: boolean;
+  /** Whether the check of a foreign key waits for an update of the row that it names. */
+  readonly locksReferences: boolean;
   /** All that the stores of this database do inside `work` is part of it. */
   transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T>;
+  /** Whether a row that is read with `isOptimistic` can be updated by one statement, with no transaction. */
+  canUpdateOptimistically(): Promise<boolean>;
   /** During `work`, each transaction, and each query outside of one, runs in a transaction of the application's. */
   through<T>(transact: Transact, work: () => Promise<T>): Promise<T>;
-  /**
-   * Locks rows in the order of their primary keys, and gives those that it has read on the way, bare.
-   * @param referenced the rows that only a foreign key will name
-   */
-  lock(changed: readonly Row[], referenced: readonly Row[]): Promise<Row[]>;
+  /** Locks rows in the order of their primary keys, and gives those that it has read on the way, bare. */
+  lock(keys: readonly Row[], mode: LockMode): Promise<Row[]>;
   /**
    * @param row a locked one, or none for a new row
    * @param isKeyEnough whether the caller will read only the entity's key once it is saved

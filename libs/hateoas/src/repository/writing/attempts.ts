@@ -1,8 +1,8 @@
 import { ConflictException } from '@nestjs/common';
 import type { Call } from '../reading/served-entity.js';
-import { Refusal } from '../store/refusal.js';
 import type { SimpleWrite } from '../store/store.js';
 import { inTurn } from './turns.js';
+import { isContention } from '../store/refusal.js';
 
 const MAX_ATTEMPTS = 100;
 
@@ -34,7 +34,7 @@ export async function attemptWrite<T>(
       return write?.();
     }, simple);
   } catch (error) {
-    if (isRepeatable && error instanceof Refusal && error.reason === 'contention') return undefined;
+    if (isRepeatable && isContention(error)) return undefined;
     throw error;
   }
 }

@@ -17,7 +17,7 @@ import { NamedRows } from './named-rows.js';
 import { Parent } from './parent.js';
 import { type Wish, wishesOf } from './relinking.js';
 import { RowLocks } from './row-locks.js';
-import { blameItem, hasWriteHooks, type Plan, RowWrite } from './row-write.js';
+import { blameItem, hasWriteHooks, isFinal, isOneRow, type Plan, RowWrite } from './row-write.js';
 import { saveAll } from './save-all.js';
 import { savedModels } from './saved-models.js';
 
@@ -61,12 +61,10 @@ export function createItems(call: Call, bodies: readonly unknown[]): Promise<Col
 
 function insertAll(items: readonly Checked[], call: Call, parent?: Parent): Promise<Row[]> {
   const wishes = items.flatMap((item) => item.wishes);
-  const hasLinks = wishes.length > 0 || !!parent;
-  const simple = hasLinks || items.length > 1 ? undefined : simpleWriteOf(items[0]!.plan.values, call);
   const attempt = async (): Promise<Row[] | undefined> => {
     const named = await NamedRows.of(wishes, call.request);
     const plans = await mapItems(items, call, (item) => planOf(item, named, call, parent));
-    return attemptWrite(call, simple, async (manager) => {
+    return attemptWrite(call, simpleWriteOf(plans, call), async (manager) => {
       const locks = new RowLocks();
       parent?.claim(locks);
       for (const each of plans.flatMap(({ links }) => links)) claimLinks(each, locks);
@@ -76,14 +74,12 @@ function insertAll(items: readonly Checked[], call: Call, parent?: Parent): Prom
       return () => saveAll(writes, call, locks);
     });
   };
-  return untilWritten(call, attempt, () => hasLinks);
+  return untilWritten(call, attempt, () => wishes.length > 0);
 }
 
-/** For a row with no links. */
-function simpleWriteOf(values: Row, call: Call): SimpleWrite | undefined {
-  const { store, address } = call.repository;
-  if (hasWriteHooks(call)) return undefined;
-  return call.scope || store.hidesRows || address.unfitColumn(values) ? 'row' : 'insert';
+function simpleWriteOf([plan, ...others]: readonly Plan[], call: Call): SimpleWrite | undefined {
+  if (others.length > 0 || !isOneRow(plan!) || hasWriteHooks(call)) return undefined;
+  return isFinal(call, plan!.values) ? 'insert' : 'row';
 }
 
 /** One after the other. An error says which item of an array it is about. */

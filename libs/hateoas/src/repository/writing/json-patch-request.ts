@@ -4,12 +4,16 @@ import type { Link } from '../../core/link/link.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { keyNamesOf } from '../../linking/exposed-resources.js';
 import type { RequestContext } from '../../request/request-context.js';
+import { valueOf, type Visit } from '../associations/route-inquiry.js';
 import { hasOtherInterceptors } from '../associations/route-serializers.js';
 import { applyOperations, type Operation, readOperations } from '../http/json-patch.js';
+import { answerTo } from '../http/refusals.js';
 import { checkBody, readJsonBody } from '../http/request-body.js';
+import { findRow } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
-import { shownByGet } from '../reading/shown-by-get.js';
+import { followingGet, hasOwnCode, shownByGet } from '../reading/shown-by-get.js';
 import { asJson } from '../store/column-values.js';
+import { Refusal } from '../store/refusal.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { mergePatchBetween } from '../bodies/merge-patch.js';
@@ -28,6 +32,8 @@ export class JsonPatchRequest {
   /** What a GET gave, and what the operations came to. */
   private seen!: Row;
   private first!: Translation;
+  /** The row behind `seen`, if it was read so that the write can update it optimistically. */
+  row: Row | undefined;
   /** What the guards left of that. */
   private admitted!: Row;
 
@@ -42,7 +48,7 @@ export class JsonPatchRequest {
     const operations = readOperations(await readJsonBody(request, repository.definition.options));
     const patch = new JsonPatchRequest(operations, repository, request);
     request.noteOf(JsonPatchRequest, () => ({ patch }));
-    patch.seen = await shownByGet({ repository, request }, patch.linkTo('findOne'));
+    patch.seen = await patch.read();
     patch.first = patch.applyTo(patch.seen);
     patch.admitted = asJson(await patch.pastGuards(patch.first.meant)) as Row;
     Reflect.set(request.http, 'body', structuredClone(patch.admitted));
@@ -74,6 +80,29 @@ export class JsonPatchRequest {
     throw new ConflictException(`${changed} has changed meanwhile. Try again.`);
   }
 
+  /** What a GET gives. With no code of the application's on that route, its guards and its scope tell. */
+  private async read(): Promise<Row> {
+    const { repository, request } = this;
+    const [caller, item] = [{ repository, request }, this.linkTo('findOne')];
+    if (hasOwnCode(caller)) return shownByGet(caller, item);
+    const step = repository.overrides('scope') ? (visit: Visit) => repository.scopeFor(visit) : undefined;
+    const [outcome] = await repository.surroundings.inquiry.each(
+      { route: repository.address.route, request, step },
+      [item],
+    );
+    const admitted = valueOf(outcome!);
+    if (!admitted) return {};
+    const isOptimistic =
+      !step && !repository.declares('patch') && (await repository.store.canUpdateOptimistically());
+    const row = await findRow({ repository, scope: admitted.value }, this.key, { isOptimistic }).catch(
+      (error: unknown) => {
+        throw error instanceof Refusal ? answerTo(error, repository.shape, request) : error;
+      },
+    );
+    if (isOptimistic) this.row = row;
+    return followingGet(caller)(row);
+  }
+
   /** The fields on whose values the merge patch depends. One that it only sets is not among them. */
   private get namesRead(): string[] {
     const { seen, first, operations } = this;
@@ -101,12 +130,15 @@ export class JsonPatchRequest {
     throw new ForbiddenException('You may not make this change.');
   }
 
-  /** An overriding method may have other names for the variables of its path. */
   private linkTo(method: string): Link {
+    return this.repository.linkTo(method, this.key, 'self');
+  }
+
+  /** An overriding method may have other names for the variables of its path. */
+  private get key(): Row {
     const { repository, request } = this;
     const params = Reflect.get(request.http, 'params') as Row;
     const values = keyNamesOf(repository.route('patch')).map((name) => params[name]);
-    const key = repository.definition.key.map((name, index) => [name, values[index]]);
-    return repository.linkTo(method, Object.fromEntries(key) as Row, 'self');
+    return Object.fromEntries(repository.definition.key.map((name, index) => [name, values[index]]));
   }
 }

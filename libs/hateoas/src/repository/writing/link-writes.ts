@@ -1,4 +1,5 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
+import { Association } from '../associations/association.js';
 import type { Call } from '../reading/served-entity.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Condition, Draft, Row, Store } from '../store/store.js';
@@ -30,12 +31,26 @@ export interface LinkSteps {
 }
 
 export function claimLinks({ association, rows, removed, unseen, parties }: LinkPlan, locks: RowLocks): void {
-  const { relation, target } = association;
-  // Where both ends can write a link, each locks the other. So neither acts on what the other is changing.
-  const isChanged = relation.holder === 'target' || relation.shapesTree || OtherEnd.canWriteLink(association);
-  locks.claim(target.store, rows, isChanged ? 'changed' : 'referenced');
-  if (isChanged) locks.claim(target.store, [...removed, ...unseen]);
+  const { store } = association.target;
+  if (changesTarget(association)) locks.claim(store, [...rows, ...removed, ...unseen]);
+  // The foreign key would take this lock by itself, but not in its turn.
+  else if (store.locksReferences) locks.claim(store, rows, 'reference');
   for (const { end, row } of parties) locks.claim(end.store, [row]);
+}
+
+/** Whether the link is no more than a value in its owner's row, and needs no lock on another. */
+export function isPlainKey({ association }: LinkPlan): boolean {
+  return (
+    association.relation.holder === 'self' &&
+    !changesTarget(association) &&
+    !association.target.store.locksReferences
+  );
+}
+
+/** Where both ends can write a link, each locks the other. So neither acts on what the other is changing. */
+function changesTarget(association: Association): boolean {
+  const { holder, shapesTree } = association.relation;
+  return holder === 'target' || shapesTree || OtherEnd.canWriteLink(association);
 }
 
 /** Carries out the plan of one association, inside the write's transaction. */

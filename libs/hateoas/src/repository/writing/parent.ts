@@ -1,5 +1,6 @@
 import { BadRequestException, ForbiddenException } from '@nestjs/common';
 import type { RequestContext } from '../../request/request-context.js';
+import { Association } from '../associations/association.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { keyText, primaryKeyOf, without } from '../store/row-keys.js';
 import type { Condition, Draft, Row } from '../store/store.js';
@@ -10,7 +11,7 @@ import { hasWriteHooks, type Plan } from './row-write.js';
 import type { ScopeCheck } from './scope-checks.js';
 import { type Subject, takeLocked } from './subject.js';
 
-type Address = Required<Subject>;
+type Address = Subject & { readonly association: Association };
 
 /** The row under whose URI another controller is creating a member. */
 export class Parent {

@@ -1,12 +1,13 @@
 import { identityOf, inBatches, primaryKeyOf } from '../store/row-keys.js';
-import type { Row, Store } from '../store/store.js';
+import type { LockMode, Row, Store } from '../store/store.js';
 
 type ByIdentity = Map<string, Row>;
 
 /** What one write wants of one store's rows. */
 interface Claims {
-  readonly changed: ByIdentity;
-  readonly referenced: ByIdentity;
+  readonly keys: ByIdentity;
+  /** The strongest that any of them needs, since one statement locks them all. */
+  mode: LockMode;
   readonly touched: ByIdentity;
   /** As they were read under the lock. */
   readonly known: ByIdentity;
@@ -16,16 +17,18 @@ interface Claims {
 export class RowLocks {
   private readonly stores = new Map<Store, Claims>();
 
-  /** @param purpose `referenced` for rows that only a foreign key will name */
-  claim(store: Store, rows: readonly Row[], purpose: 'changed' | 'referenced' = 'changed'): void {
-    for (const row of rows) this.of(store)[purpose].set(identityOf(row, store), primaryKeyOf(row, store));
+  claim(store: Store, rows: readonly Row[], mode: 'reference' | 'update' = 'update'): void {
+    const claims = this.of(store);
+    for (const row of rows) claims.keys.set(identityOf(row, store), primaryKeyOf(row, store));
+    if (rows.length > 0 && mode === 'update') claims.mode = mode;
   }
 
   async acquire(): Promise<void> {
-    const stores = [...this.stores].sort(([a], [b]) => (a.lockOrder < b.lockOrder ? -1 : 1));
-    for (const [store, { changed, referenced, known }] of stores)
-      for (const row of await store.lock([...changed.values()], [...referenced.values()]))
-        known.set(identityOf(row, store), row);
+    const stores = [...this.stores].filter(([, { keys }]) => keys.size > 0);
+    for (const [store, { keys, mode, known }] of stores.sort(([a], [b]) =>
+      a.lockOrder < b.lockOrder ? -1 : 1,
+    ))
+      for (const row of await store.lock([...keys.values()], mode)) known.set(identityOf(row, store), row);
   }
 
   /** Claimed rows as they are now, bare. There is none for a row that is gone. */
@@ -62,8 +65,8 @@ export class RowLocks {
   private of(store: Store): Claims {
     if (!this.stores.has(store))
       this.stores.set(store, {
-        changed: new Map(),
-        referenced: new Map(),
+        keys: new Map(),
+        mode: 'reference',
         touched: new Map(),
         known: new Map(),
       });

@@ -9,11 +9,12 @@ import type { Association } from '../associations/association.js';
 import { atIndex } from '../http/indexed-error.js';
 import { answerTo } from '../http/refusals.js';
 import type { Call } from '../reading/served-entity.js';
+import { DEFAULT } from '../store/column.js';
 import { Refusal } from '../store/refusal.js';
 import { primaryKeyOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import type { LinkPlan } from './link-plan.js';
-import { type LinkSteps, LinkWrites, type UnitOfWork } from './link-writes.js';
+import { isPlainKey, type LinkSteps, LinkWrites, type UnitOfWork } from './link-writes.js';
 import type { ScopeCheck } from './scope-checks.js';
 
 /** A write, worked out and ready to run. */
@@ -155,7 +156,7 @@ export class RowWrite {
     await draft.saveCollections();
     this.key = primaryKeyOf(entity, store);
     // No answer shows the owner of an association. A trigger at another end of a link may have changed the row.
-    this.saved = association ? entity : links.length === 0 ? draft.saved : undefined;
+    this.saved = association ? entity : isOneRow(plan) ? draft.saved : undefined;
   }
 
   private blamed(checks: readonly ScopeCheck[]): ScopeCheck[] {
@@ -171,6 +172,23 @@ export class RowWrite {
 export function blameItem(error: unknown, index: number | undefined, { repository, request }: Call): unknown {
   if (index === undefined) return error;
   return atIndex(error instanceof Refusal ? answerTo(error, repository.shape, request) : error, index);
+}
+
+/** Whether it locks and writes no other row. */
+export function isOneRow({ links, parent }: Plan): boolean {
+  return !parent && links.every(isPlainKey);
+}
+
+/** Whether the write of one row with these values is followed by no hook and no check, which could undo it. */
+export function isFinal(call: Call, values: Row = {}): boolean {
+  const { store, address } = call.repository;
+  return (
+    !hasWriteHooks(call) &&
+    !call.scope &&
+    !store.hidesRows &&
+    !address.unfitColumn(values) &&
+    !Object.values(values).includes(DEFAULT)
+  );
 }
 
 export function hasWriteHooks({ repository, hooks }: Call): boolean {

@@ -16,6 +16,8 @@ export interface Subject {
   readonly key: unknown;
   /** None for the item itself. */
   readonly association?: Association;
+  /** Its row, if the request has read that already for an optimistic update. */
+  readonly row?: Row;
 }
 
 /** Runs a write when the earlier ones of this process to the same row have ended. */
@@ -28,10 +30,21 @@ export function inTurnOf<T>({ key }: Subject, call: Call, work: () => Promise<T>
   return inTurn(repository.store, valuesText(keyValuesIn(key, repository.shape.key)), work);
 }
 
-/** The bare row before the transaction. An overridden `findOne` has its say before a 412 could tell of the row. */
-export async function findAdmitted(call: Call, subject: Subject, isAsked = true): Promise<Row> {
+/**
+ * The bare row before the transaction. An overridden `findOne` has its say before a 412 could tell of the row.
+ * @param isAsked false where it has had its say in this write
+ */
+export async function findAdmitted(
+  call: Call,
+  subject: Subject,
+  isAsked = true,
+  isOptimistic = false,
+): Promise<Row> {
   const { store } = call.repository;
-  const find = (lock?: LockMode): Promise<Row> => findRow(call, subject.key, { lock, isBare: true });
+  const find = (lock?: LockMode): Promise<Row> =>
+    isOptimistic && subject.row
+      ? Promise.resolve(subject.row)
+      : findRow(call, subject.key, { lock, isOptimistic, isBare: true });
   // In the application's transaction, the lock must come before the snapshot.
   const row = await (store.keepsSnapshot && store.mayBeNested
     ? store.transaction(() => find('update'))

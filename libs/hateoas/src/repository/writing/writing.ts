@@ -9,21 +9,21 @@ import { loadRulesOf, rememberingValidate } from '../http/validate.js';
 import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
-import { hasOwnCode, type Seen } from '../reading/shown-by-get.js';
 import { EntityShape } from '../shape/entity-shape.js';
 import type { Row } from '../store/store.js';
 import { planBody } from '../bodies/body-plan.js';
 import { asWrite, attemptWrite, untilWritten } from './attempts.js';
-import { carryOut } from './carry-out.js';
 import { JsonPatchRequest } from './json-patch-request.js';
 import { type LinkPlan, planAll, planLinks } from './link-plan.js';
 import { NamedRows } from './named-rows.js';
 import { byUris } from '../bodies/references.js';
 import { type Wish, wishesOf, wishOf } from './relinking.js';
-import { hasWriteHooks, type Plan } from './row-write.js';
+import { type Prepare, RowChange } from './row-change.js';
+import { hasWriteHooks } from './row-write.js';
 import { savedModels } from './saved-models.js';
 import { currentOf } from '../bodies/current-item.js';
 import { findAdmitted, findLocked, type Subject } from './subject.js';
+import { followingGet } from '../reading/shown-by-get.js';
 
 export function updateItem(
   call: Call,
@@ -35,25 +35,29 @@ export function updateItem(
   const { shape } = repository;
   const patch = writing === 'patch' ? JsonPatchRequest.take(call) : undefined;
   const check = rememberingValidate();
-  let last: { seen: Seen; wishes: unknown } | undefined;
+  const shownFor = followingGet(call);
+  let lastWishes: unknown;
 
-  const prepare = async (row: Row, earlier?: Plan): Promise<Plan> => {
+  const prepare: Prepare = async (row, earlier) => {
     const given = checkBody(body);
-    const current = await currentOf(row, call, last?.seen);
+    const current = await currentOf(row, await shownFor(row), call);
     const { meant = given, patched } = (await patch?.confirm(given, current.shown)) ?? {};
     const plan = await planBody(writing, meant, shape, { ...current, patched }, check);
     const wanted = await wishesOf(plan, call, row);
     const wishes = wanted.map(({ association, keys }) => [association.name, keys]);
     const links =
-      earlier && isDeepStrictEqual(wishes, last!.wishes)
-        ? earlier.links
-        : await planWishes(wanted, row, call);
-    last = { seen: { row, shown: current.shown }, wishes };
+      earlier && isDeepStrictEqual(wishes, lastWishes) ? earlier.links : await planWishes(wanted, row, call);
+    lastWishes = wishes;
     return { kind: 'update', values: plan.values, input: plan.input, links, readsMembers: !!patch };
   };
   return asWrite(call, async () => {
     await loadRulesOf(shape.update!.input);
-    const saved = await carryOut(call, { key }, prepare, !hasOwnCode(call) && !namesLinks(body, shape));
+    const saved = await new RowChange(
+      call,
+      { key, row: patch?.row },
+      prepare,
+      namesLinks(body, shape),
+    ).carryOut();
     setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
     return showItem(call, saved, (await savedModels([saved], call))[0]!);
   });
@@ -137,8 +141,8 @@ export async function removeMember(call: Call, variables: Row, association: Asso
   });
 }
 
-function relink(call: Call, subject: Subject, prepare: (owner: Row) => Promise<Plan>): Promise<Row> {
-  return asWrite(call, () => carryOut(call, subject, prepare));
+function relink(call: Call, subject: Subject, prepare: Prepare): Promise<Row> {
+  return asWrite(call, () => new RowChange(call, subject, prepare).carryOut());
 }
 
 async function planWishes(wishes: readonly Wish[], owner: Row | undefined, call: Call): Promise<LinkPlan[]> {

@@ -4,6 +4,7 @@ import type { Column } from '../../repository/store/column.js';
 import type {
   Condition,
   Draft,
+  LockMode,
   Position,
   Row,
   Selection,
@@ -11,13 +12,14 @@ import type {
   Store,
   Transact,
 } from '../../repository/store/store.js';
-import { lockFor, lockOrderOf } from '../sql/locks.js';
+import { lockOrderOf } from '../sql/locks.js';
 import type { Client, Where } from './model/client.js';
 import { refusing, toRefusal } from './model/database-errors.js';
 import { describeColumns } from './model/describe-columns.js';
 import type { Link, Model } from './model/model.js';
 import { queryOn } from './model/raw-sql.js';
 import { unextended } from './model/stored-rows.js';
+import { canBeCompared } from './model/unchanged-rows.js';
 import type { PrismaRelation } from './reading/paths.js';
 import { RowDraft } from './writing/row-draft.js';
 import { RowFinder } from './reading/row-finder.js';
@@ -35,6 +37,7 @@ export class PrismaStore implements Store {
   readonly hidesRows: boolean;
   readonly readsOtherRows: boolean;
   readonly keepsSnapshot: boolean;
+  readonly locksReferences: boolean;
   private knownLockOrder: string | undefined;
   private readonly finder: RowFinder;
   private readonly writer: RowWriter;
@@ -45,7 +48,7 @@ export class PrismaStore implements Store {
     this.relations = [...model.links.values()].map(describeRelation);
     this.primaryKey = model.key;
     this.hidesRows = this.readsOtherRows = model.extensions.seeReads;
-    this.keepsSnapshot = model.dialect === 'mysql';
+    this.keepsSnapshot = this.locksReferences = model.dialect === 'mysql';
     this.finder = new RowFinder(model);
     this.writer = new RowWriter(model);
   }
@@ -119,22 +122,25 @@ export class PrismaStore implements Store {
           `An extension puts each query of ${model.name} into a transaction of its own, so a write could not be undone. Override transaction() in the controller, and begin it on a client without that extension.`,
         );
       if (outer ? !outer.$extends : isInTransaction) return connection.transaction(noted, outer);
-      if (simple === 'insert' && !outer && !extensions.takePartInWrites) return noted(connection.primary);
+      if (simple === 'insert' && !outer && !this.needsTransaction) return noted(connection.primary);
       const isLowered =
         !simple &&
-        !connection.internals._engineConfig.transactionOptions.isolationLevel &&
+        !connection.hasIsolationLevel &&
         (await connection.settings.needsReadCommitted(queryOn(model)));
       return connection.transaction(noted, outer, isLowered ? 'ReadCommitted' : undefined);
     };
     return connection.transactions.commit(begin, work, (error) => toRefusal(error, model));
   }
 
+  canUpdateOptimistically(): Promise<boolean> {
+    return Promise.resolve(!this.needsTransaction && !this.mayBeNested && canBeCompared(this.model));
+  }
+
   through<T>(transact: Transact, work: () => Promise<T>): Promise<T> {
     return this.model.connection.transactions.through(transact as Transact<Client>, work);
   }
 
-  async lock(changed: readonly Row[], referenced: readonly Row[]): Promise<Row[]> {
-    const { keys, mode } = lockFor(changed, referenced, this.model.dialect);
+  async lock(keys: readonly Row[], mode: LockMode): Promise<Row[]> {
     await refusing(this.model, () => this.finder.lock(keys, mode));
     return [];
   }
@@ -149,6 +155,11 @@ export class PrismaStore implements Store {
 
   remove(row: Row): Promise<void> {
     return refusing(this.model, () => this.writer.remove(row));
+  }
+
+  /** Even for one statement. */
+  private get needsTransaction(): boolean {
+    return this.model.extensions.takePartInWrites || this.model.connection.hasIsolationLevel;
   }
 }
 

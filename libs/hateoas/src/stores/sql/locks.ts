@@ -1,4 +1,4 @@
-import type { LockMode, Row } from '../../repository/store/store.js';
+import type { LockMode } from '../../repository/store/store.js';
 import type { Dialect } from './dialect.js';
 
 const CLAUSES: Partial<Record<Dialect, Record<LockMode, string>>> = {
@@ -9,19 +9,6 @@ const CLAUSES: Partial<Record<Dialect, Record<LockMode, string>>> = {
 
 export function lockClause(mode: LockMode, dialect: Dialect): string {
   return CLAUSES[dialect]?.[mode] ?? '';
-}
-
-/**
- * What one statement is to lock of a table. A foreign key locks its target by itself, and only on MySQL does that wait
- * for an update. There it must come in its turn.
- */
-export function lockFor(
-  changed: readonly Row[],
-  referenced: readonly Row[],
-  dialect: Dialect,
-): { keys: readonly Row[]; mode: LockMode } {
-  const keys = dialect === 'mysql' ? [...changed, ...referenced] : changed;
-  return { keys, mode: changed.length > 0 ? 'update' : 'reference' };
 }
 
 /** A table comes after those that it refers to, which is the order in which the database cascades a delete. */

@@ -8,6 +8,7 @@ export type Query = (write: (sql: Statement) => string) => Promise<Row[]>;
 export class ServerSettings {
   private isRepeatableRead: boolean | undefined;
   private readonly triggered = new Map<string, boolean>();
+  private readonly versioned = new Map<string, boolean>();
 
   constructor(private readonly dialect: Dialect) {}
 
@@ -33,5 +34,18 @@ export class ServerSettings {
       this.triggered.set(table, triggers.length > 0);
     }
     return this.triggered.get(table)!;
+  }
+
+  /** Whether it has PostgreSQL's `xmin`, which each update changes. A view lacks it, and a role may not read it. */
+  async hasRowVersions(table: string, query: Query): Promise<boolean> {
+    if (this.dialect !== 'postgres') return false;
+    if (!this.versioned.has(table)) {
+      const tables = await query(
+        (sql) =>
+          `SELECT (SELECT own.xmin FROM ${table} own LIMIT 0) FROM pg_class WHERE oid = to_regclass(${sql.parameter(table)}) AND relkind IN ('r', 'p')`,
+      ).catch(() => []);
+      this.versioned.set(table, tables.length > 0);
+    }
+    return this.versioned.get(table)!;
   }
 }

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { Refusal } from '../../repository/store/refusal.js';
 import type { Transact } from '../../repository/store/store.js';
 import type { Dialect } from './dialect.js';
+import { isContention } from '../../repository/store/refusal.js';
 
 interface Transaction<Manager> {
   readonly manager: Manager;
@@ -76,7 +76,7 @@ export class Transactions<Manager> {
       return await (this.transact?.((outer) => begin(noted, outer)) ?? begin(noted));
     } catch (error) {
       const refusal = translated(error);
-      throw isDone || (refusal instanceof Refusal && refusal.reason === 'contention') ? refusal : error;
+      throw isDone || isContention(refusal) ? refusal : error;
     }
   }
 }

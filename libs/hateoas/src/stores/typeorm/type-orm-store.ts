@@ -6,6 +6,7 @@ import { inBatches } from '../../repository/store/row-keys.js';
 import type {
   Condition,
   Draft,
+  LockMode,
   Position,
   Row,
   Selection,
@@ -13,7 +14,7 @@ import type {
   Store,
   Transact,
 } from '../../repository/store/store.js';
-import { lockFor, lockOrderOf } from '../sql/locks.js';
+import { lockOrderOf } from '../sql/locks.js';
 import { Connection } from './model/connection.js';
 import { toRefusal } from './model/database-errors.js';
 import { describeColumns, type RelationMetadata } from './model/describe-columns.js';
@@ -21,6 +22,7 @@ import { areInverse, describeRelation, type OrmRelation } from './model/describe
 import { dialectOf } from './model/dialect.js';
 import { hasListeners, metadataFor, rootOf } from './model/entity-code.js';
 import { Junctions } from './model/junctions.js';
+import { queryOn } from './model/sql.js';
 import { hasOnlyMembers } from './reading/relation-joins.js';
 import { Returning } from './writing/returning.js';
 import { RowDraft } from './writing/row-draft.js';
@@ -41,6 +43,7 @@ export class TypeOrmStore implements Store {
   readonly primaryKey: readonly string[];
   readonly hidesRows: boolean;
   readonly keepsSnapshot: boolean;
+  readonly locksReferences: boolean;
   private knownLockOrder: string | undefined;
   private readonly connection: Connection;
   private readonly reader: RowReader;
@@ -55,7 +58,7 @@ export class TypeOrmStore implements Store {
     this.primaryKey = metadata.primaryColumns.map(({ propertyName }) => propertyName);
     this.hidesRows = !!metadata.deleteDateColumn;
     this.connection = Connection.of(source);
-    this.keepsSnapshot = dialectOf(source) === 'mysql';
+    this.keepsSnapshot = this.locksReferences = dialectOf(source) === 'mysql';
     this.reader = new RowReader(source, metadata);
     this.returning = new Returning(source, metadata, this.reader);
     this.relations = metadata.relations.map((relation) => this.relationOf(relation));
@@ -142,20 +145,30 @@ export class TypeOrmStore implements Store {
   transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T> {
     const { connection } = this;
     return connection.transactions.commit(
-      (noted, outer) => connection.transaction(noted, outer, simple && this.asSimpleAs(simple)),
+      (noted, outer) =>
+        connection.transaction(
+          noted,
+          outer,
+          simple && this.isAlone ? (this.needsTransaction ? 'row' : simple) : undefined,
+        ),
       work,
       (error) => this.refusalFor(error),
     );
+  }
+
+  async canUpdateOptimistically(): Promise<boolean> {
+    const { source, connection } = this;
+    if (!this.isAlone || this.needsTransaction || this.mayBeNested) return false;
+    return connection.settings.hasRowVersions(this.returning.table, queryOn(source, source.manager));
   }
 
   through<T>(transact: Transact, work: () => Promise<T>): Promise<T> {
     return this.connection.transactions.through(transact as Transact<EntityManager>, work);
   }
 
-  lock(changed: readonly Row[], referenced: readonly Row[]): Promise<Row[]> {
-    const { keys, mode } = lockFor(changed, referenced, dialectOf(this.source));
+  lock(keys: readonly Row[], mode: LockMode): Promise<Row[]> {
     return this.run(async (manager) => {
-      if (changed.length > 0) await this.treeOn(manager)?.lockRoots(changed);
+      if (mode !== 'reference') await this.treeOn(manager)?.lockRoots(keys);
       const rows: Row[] = [];
       for (const oneOf of inBatches(keys, LOCKS_AT_ONCE))
         rows.push(...(await this.finder(manager).find({ oneOf, lock: mode, isBare: true })));
@@ -178,20 +191,23 @@ export class TypeOrmStore implements Store {
     return this.run((manager) => this.writerFor(row, manager).remove(row));
   }
 
-  /** Listeners, trees and cascades write more than the one row. */
-  private asSimpleAs(simple: SimpleWrite): SimpleWrite | undefined {
+  /** Whether a row's write changes no other, as listeners and trees do. */
+  private get isAlone(): boolean {
     const { source, metadata } = this;
-    const isAlone =
-      !hasListeners(source, metadata, 'insert') &&
-      !hasListeners(source, metadata, 'update') &&
-      !rootOf(metadata).treeParentRelation;
-    if (!isAlone) return undefined;
-    // SQLite takes a row with no key, and a subscriber may listen to transactions.
-    const needsTransaction =
+    const isHeard = hasListeners(source, metadata, 'insert') || hasListeners(source, metadata, 'update');
+    return !isHeard && !rootOf(metadata).treeParentRelation;
+  }
+
+  /** Even for one statement. SQLite takes a row with no key, and a subscriber may listen to transactions. */
+  private get needsTransaction(): boolean {
+    const { source } = this;
+    return (
       dialectOf(source) === 'sqlite' ||
       source.subscribers.length > 0 ||
-      metadata.relations.some((each) => each.isCascadeInsert);
-    return needsTransaction ? 'row' : simple;
+      !!source.options.isolationLevel ||
+      this.connection.hasReplicas ||
+      this.metadata.relations.some(({ isCascadeInsert }) => isCascadeInsert)
+    );
   }
 
   private treeOn(manager: EntityManager): Tree | undefined {

@@ -10,6 +10,7 @@ export interface Delegate {
   create(args: Row): Promise<Row>;
   update(args: Row): Promise<Row>;
   updateMany(args: Row): Promise<{ count: number }>;
+  updateManyAndReturn(args: Row): Promise<Row[]>;
   delete(args: Row): Promise<unknown>;
   deleteMany(args: Row): Promise<{ count: number }>;
 }

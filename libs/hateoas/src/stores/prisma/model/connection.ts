@@ -98,6 +98,10 @@ export class Connection {
     return this.joined.has(this.transactions.current!);
   }
 
+  get hasIsolationLevel(): boolean {
+    return !!this.internals._engineConfig.transactionOptions.isolationLevel;
+  }
+
   /** How many values one list in a query may have. Prisma allows 999 in all on SQLite, and 32,766 on the others. */
   get maxValues(): number {
     return this.dialect === 'sqlite' ? 400 : 5000;

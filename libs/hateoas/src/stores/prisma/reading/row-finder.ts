@@ -5,6 +5,7 @@ import type { LockMode, Position, Row, Selection, Store } from '../../../reposit
 import { lockClause } from '../../sql/locks.js';
 import type { Where } from '../model/client.js';
 import { copyOf } from '../model/stored-rows.js';
+import { unlockedRows } from '../model/unchanged-rows.js';
 import { filterWhere } from './filters.js';
 import { membersOf } from './members.js';
 import type { Link, Model } from '../model/model.js';
@@ -21,13 +22,14 @@ export class RowFinder {
 
   async find(selection: Selection): Promise<Row[]> {
     const { model } = this;
-    const { order, offset, limit, lock, oneOf = [] } = selection;
+    const { order, offset, limit, lock, isOptimistic, oneOf = [] } = selection;
     if (lock) await this.lock(oneOf, lock);
     const terms = order ? await Term.allOf(order, model) : [];
     const rows = (
       await this.inParts(selection, (where) => sortedRows(model, where, terms, offset, limit))
     ).flat();
-    if (lock) for (const row of rows) noteAsRead(row, copyOf(row, model));
+    if (lock ?? isOptimistic) for (const row of rows) noteAsRead(row, copyOf(row, model));
+    if (isOptimistic) for (const row of rows) unlockedRows.add(row);
     return rows;
   }
 

@@ -1,3 +1,4 @@
+import { memoize } from '../../../core/memoize.js';
 import { asRead, noteAsRead } from '../../../repository/store/as-read.js';
 import { DEFAULT } from '../../../repository/store/column.js';
 import { jsonText } from '../../../repository/store/column-values.js';
@@ -5,6 +6,7 @@ import type { Draft, Row } from '../../../repository/store/store.js';
 import { KeyEdits } from '../../sql/foreign-keys.js';
 import { refusing } from '../model/database-errors.js';
 import type { Link, Model } from '../model/model.js';
+import { queryOn, RawSql } from '../model/raw-sql.js';
 import { copyOf } from '../model/stored-rows.js';
 import type { PrismaRelation } from '../reading/paths.js';
 import { RowWriter } from './row-writer.js';
@@ -59,7 +61,7 @@ export class RowDraft implements Draft {
       for (const link of this.assigned.filter(({ holder }) => holder === 'self')) this.follow(link);
       const cells = this.cells;
       const writer = new RowWriter(model);
-      const isAsRead = await writer.givesWhatIsRead();
+      const isAsRead = await givesWhatIsRead(model);
       if (!this.previous) return this.take(cells, () => writer.insert(cells), isAsRead);
       const defaults = [...this.defaults].filter((name) => entity[name] === undefined);
       if (Object.keys(cells).length === 0 && (touch || defaults.length > 0))
@@ -146,4 +148,13 @@ function isSame(left: unknown, right: unknown): boolean {
     left === right ||
     (typeof left === 'object' && typeof right === 'object' && jsonText(left) === jsonText(right))
   );
+}
+
+const tableOf = memoize((model: Model) => new RawSql(model).table());
+
+/** Whether `find` would give the row that a write gives. */
+async function givesWhatIsRead(model: Model): Promise<boolean> {
+  const { extensions, connection } = model;
+  if (extensions.seeReads || extensions.takePartInWrites) return false;
+  return !(await connection.settings.mayChangeAfterwards(tableOf(model), queryOn(model)));
 }

@@ -3,13 +3,15 @@ import { Refusal } from '../../../repository/store/refusal.js';
 import { inBatches, pick } from '../../../repository/store/row-keys.js';
 import type { Row } from '../../../repository/store/store.js';
 import { holdsRoundedNumber, jsonAsText } from '../../sql/json-numbers.js';
-import type { Where } from '../model/client.js';
+import type { Delegate, Where } from '../model/client.js';
+import { toRefusal } from '../model/database-errors.js';
 import { MADE_DEFAULTS } from '../model/describe-columns.js';
 import { beside } from '../model/extensions.js';
 import { isFineTime, toData } from '../model/field-values.js';
 import type { Link, Model } from '../model/model.js';
+import { isUnchanged, unlockedRows } from '../model/unchanged-rows.js';
 import { allBut } from '../reading/negation.js';
-import { queryOn, RawSql } from '../model/raw-sql.js';
+import { RawSql } from '../model/raw-sql.js';
 import { relatedTo } from '../reading/related-rows.js';
 import { allOf, batchesOf, isAmong } from '../model/where.js';
 
@@ -38,6 +40,7 @@ export class RowWriter {
     if (model.key.some((name) => name in cells)) throw new Refusal('fixed', model.key);
     await this.checkJsonNumbers(row, cells);
     const data = this.dataOf({ ...(await this.restore(row, defaults)), ...cells });
+    if (unlockedRows.has(row)) return this.updateIfUnchanged(row, data);
     const where = this.uniqueWhere(row);
     // On MySQL, Prisma's `update` reads the row before and after.
     const isBlind = isKeyEnough && model.dialect === 'mysql' && !model.extensions.takePartInWrites;
@@ -61,13 +64,6 @@ export class RowWriter {
   stamps(): Row {
     const fields = this.model.declared.fields.filter(({ isUpdatedAt }) => isUpdatedAt);
     return Object.fromEntries(fields.map(({ name }) => [name, new Date()]));
-  }
-
-  /** Whether `find` would give the row that a write gives. */
-  async givesWhatIsRead(): Promise<boolean> {
-    const { model } = this;
-    if (model.extensions.seeReads || model.extensions.takePartInWrites) return false;
-    return !(await model.connection.settings.mayChangeAfterwards(new RawSql(model).table(), queryOn(model)));
   }
 
   async remove(row: Row): Promise<void> {
@@ -114,6 +110,24 @@ export class RowWriter {
     const values = kept.map((member) => sql.value(theirs[0]!, member[theirs[0]!], target));
     if (values.length > 0) tests.push(`${sql.name(junction.theirs)} NOT IN (${values.join(', ')})`);
     return (await sql.execute(`DELETE FROM ${sql.table(junction)} WHERE ${tests.join(' AND ')}`)) > 0;
+  }
+
+  /** `update` would log an error where the row has changed. */
+  private async updateIfUnchanged(row: Row, data: Row): Promise<Row> {
+    const { model } = this;
+    const update = (delegate: Delegate): Promise<Row[]> =>
+      delegate.updateManyAndReturn({ where: isUnchanged(row, model), data, ...model.whole });
+    const [saved] = await model.run(update).catch((error: Error) => {
+      // The fault may lie with a stored value that Prisma cannot send back, such as an infinite date. Under a lock it need not.
+      if (
+        error.name === 'PrismaClientValidationError' ||
+        (toRefusal(error, model) as Refusal).reason === 'value'
+      )
+        return [];
+      throw error;
+    });
+    if (saved) return saved;
+    throw new Refusal('contention', []);
   }
 
   /** None for a key with microseconds, which Prisma cannot name. */

@@ -14,7 +14,7 @@ const connections = new WeakMap<DataSource, Connection>();
 export class Connection {
   readonly transactions: Transactions<EntityManager>;
   readonly settings: ServerSettings;
-  private readonly hasReplicas: boolean;
+  readonly hasReplicas: boolean;
 
   private constructor(private readonly source: DataSource) {
     this.transactions = new Transactions(dialectOf(source));
@@ -47,7 +47,7 @@ export class Connection {
     const within = (manager: EntityManager): Promise<T> => transactions.within(manager, work);
     const outer = given ?? transactions.current ?? source.manager;
     if (outer.queryRunner?.isTransactionActive) return transactions.inTurn(() => outer.transaction(within));
-    if (simple === 'insert' && !this.hasReplicas) return transactions.inTurn(() => within(outer));
+    if (simple === 'insert') return transactions.inTurn(() => within(outer));
     const isLowered =
       !simple &&
       !source.options.isolationLevel &&

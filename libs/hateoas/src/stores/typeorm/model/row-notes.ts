@@ -20,3 +20,6 @@ export class RowNotes extends Given {
     return #references in row && asRead(row) === row;
   }
 }
+
+/** The `xmin` of each row that was read in place of being locked. */
+export const rowVersions = new WeakMap<Row, unknown>();

@@ -2,6 +2,7 @@ import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { identityOf, valuesText } from '../../../repository/store/row-keys.js';
 import type { Position, Row, Selection, Store } from '../../../repository/store/store.js';
 import type { OrmRelation } from '../model/describe-relation.js';
+import { rowVersions } from '../model/row-notes.js';
 import { junctionCount } from './junction-count.js';
 import type { RowReader } from './row-reader.js';
 import { SelectQuery } from './select-query.js';
@@ -17,7 +18,11 @@ export class RowFinder {
   ) {}
 
   async find(selection: Selection): Promise<Row[]> {
-    const { rows } = await this.reader.read(this.select().where(selection).page(selection), this.manager);
+    const { rows, raws } = await this.reader.read(
+      this.select().where(selection).page(selection),
+      this.manager,
+    );
+    if (selection.isOptimistic) rows.forEach((row, at) => rowVersions.set(row, raws[at]!.xmin));
     await this.complete(rows, selection);
     return rows;
   }

@@ -112,11 +112,12 @@ export class SelectQuery {
     return this;
   }
 
-  page({ order = [], offset, limit, lock }: Selection): this {
+  page({ order = [], offset, limit, lock, isOptimistic }: Selection): this {
     const { builder, sql } = this;
     for (const { text, direction } of this.joins.terms(order))
       builder.addOrderBy(text, direction === 'asc' ? 'ASC' : 'DESC');
     builder.offset(offset || undefined).limit(limit);
+    if (isOptimistic) builder.addSelect(`${sql.name(MAIN)}.xmin`, 'xmin');
     if (!lock || sql.dialect === 'sqlite') return this;
     for (const column of this.metadata.primaryColumns) builder.addOrderBy(sql.column(column, MAIN));
     const isWeak = lock === 'update' && sql.dialect === 'postgres';

@@ -8,7 +8,7 @@ import { RowReader } from '../reading/row-reader.js';
 export class Returning {
   private readonly names: readonly string[];
   private readonly list: string | undefined;
-  private readonly table: string;
+  readonly table: string;
 
   constructor(
     private readonly source: DataSource,

@@ -1,0 +1,159 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { rowTagOf } from '../http/preconditions.js';
+import type { Call, Repository } from '../reading/served-entity.js';
+import { hasOwnCode } from '../reading/shown-by-get.js';
+import { jsonText } from '../store/column-values.js';
+import { isContention } from '../store/refusal.js';
+import type { Row } from '../store/store.js';
+import { attemptWrite, ifReady, untilWritten } from './attempts.js';
+import { claimLinks } from './link-writes.js';
+import { RowLocks } from './row-locks.js';
+import { hasWriteHooks, isFinal, isOneRow, type Plan, RowWrite } from './row-write.js';
+import { saveAll } from './save-all.js';
+import { findAdmitted, findLocked, inTurnOf, type Subject, takeLocked } from './subject.js';
+
+/** A plan, and the row that it was made for. */
+interface Prepared {
+  readonly row: Row;
+  readonly plan: Plan;
+}
+
+/** @param earlier the last plan, where only the row itself has changed since */
+export type Prepare = (row: Row, earlier?: Plan) => Promise<Plan>;
+
+/** Those whose last plan that could have been made under the lock had to wait, as for a validator's query. */
+const slowToPlan = new WeakSet<Repository>();
+
+/**
+ * Changes one row, or one of its associations. `prepare` runs guards and validators, which may need connections of
+ * their own, so no transaction waits for it. If the locked row needs a plan that is not ready at once, the transaction
+ * ends, and the next one tries that plan.
+ */
+export class RowChange {
+  private readonly outsideTransaction = AsyncLocalStorage.snapshot();
+  private readonly mayPlanUnderLock: boolean;
+  private next: Promise<Prepared> | undefined;
+  private isAdmitted = false;
+  private locksOthers = false;
+
+  /** @param mayHaveLinks whether the request names any */
+  constructor(
+    private readonly call: Call,
+    private readonly subject: Subject,
+    private readonly prepare: Prepare,
+    mayHaveLinks = true,
+  ) {
+    this.mayPlanUnderLock = !mayHaveLinks && !hasOwnCode(call);
+  }
+
+  /** Gives the row for the answer. */
+  carryOut(): Promise<Row> {
+    const { call } = this;
+    return inTurnOf(
+      this.subject,
+      call,
+      async () =>
+        (await this.optimistically()) ??
+        untilWritten(
+          call,
+          () => this.underLock(),
+          () => this.locksOthers,
+        ),
+    );
+  }
+
+  /** Where one statement can both see that the row is unchanged and write it, there is no need for a transaction. */
+  private async optimistically(): Promise<Row | undefined> {
+    const { call } = this;
+    const { store } = call.repository;
+    if (this.subject.association || !isFinal(call) || !(await store.canUpdateOptimistically()))
+      return undefined;
+    await this.readAndPlan(true);
+    const { row, plan } = await this.next!;
+    if (!isOneRow(plan) || !isFinal(call, plan.values)) return undefined;
+    this.next = undefined;
+    const locks = new RowLocks();
+    try {
+      return (await saveAll([new RowWrite(plan, { call, manager: undefined, locks }, row)], call, locks))[0];
+    } catch (error) {
+      if (isContention(error)) return undefined;
+      throw error;
+    }
+  }
+
+  private async underLock(): Promise<Row | undefined> {
+    const { call, subject } = this;
+    if (!this.next && (!this.mayPlanUnderLock || slowToPlan.has(call.repository)))
+      await this.readAndPlan(false);
+    const before = await this.next;
+    this.next = undefined;
+    this.locksOthers = !!before && !isOneRow(before.plan);
+    return attemptWrite(
+      call,
+      this.locksOthers || hasWriteHooks(call) ? undefined : 'row',
+      async (manager) => {
+        const locks = new RowLocks();
+        const row = await (this.locksOthers
+          ? this.lockAll(before!, locks)
+          : findLocked(call, subject, 'update'));
+        const plan = subject.association ? before!.plan : await this.planFor(row, before);
+        const write = plan && new RowWrite(plan, { call, manager, locks }, row, subject.association);
+        return write && (await write.isCurrent())
+          ? async () => (await saveAll([write], call, locks))[0]
+          : undefined;
+      },
+    );
+  }
+
+  private async readAndPlan(isOptimistic: boolean): Promise<void> {
+    const { call, subject } = this;
+    const row = await findAdmitted(call, subject, !this.isAdmitted, isOptimistic);
+    this.isAdmitted = true;
+    await this.startPlan(subject.association ? row : await completed(row, call));
+  }
+
+  private async lockAll({ row, plan }: Prepared, locks: RowLocks): Promise<Row> {
+    locks.claim(this.call.repository.store, [row]);
+    for (const each of plan.links) claimLinks(each, locks);
+    await locks.acquire();
+    return takeLocked(this.call, this.subject, row, locks);
+  }
+
+  /** The plan for a locked item. None where the next attempt must take it up. */
+  private async planFor(row: Row, before: Prepared | undefined): Promise<Plan | undefined> {
+    if (await isSameRow(await completed(row, this.call, true), before, this.call)) return before!.plan;
+    const plan = await this.startPlan(row, before?.plan);
+    // Other links need other locks.
+    if (!plan || (!isOneRow(plan) && plan.links !== before?.plan.links)) return undefined;
+    this.next = undefined;
+    return plan;
+  }
+
+  /** Gives the plan if it is ready at once. */
+  private async startPlan(row: Row, earlier?: Plan): Promise<Plan | undefined> {
+    this.next = this.outsideTransaction(async () => ({ row, plan: await this.prepare(row, earlier) }));
+    const ready = await ifReady(this.next);
+    if (this.mayPlanUnderLock) slowToPlan[ready ? 'delete' : 'add'](this.call.repository);
+    return ready?.plan;
+  }
+}
+
+/** Reads all that a plan needs of the row, so that the plan itself need not wait. */
+async function completed(row: Row, call: Call, isLocked = false): Promise<Row> {
+  const { store } = call.repository;
+  await store.complete([row], isLocked && hasWriteHooks(call) ? 'hooks' : undefined);
+  await store.unextended([row]);
+  return row;
+}
+
+async function isSameRow(row: Row, before: Prepared | undefined, { repository }: Call): Promise<boolean> {
+  if (!before) return false;
+  const { store, shape } = repository;
+  const names = store.relations.flatMap(({ holder, idFields }) =>
+    holder !== 'self' && before.plan.readsMembers ? idFields : [],
+  );
+  const stateOf = (each: Row): string =>
+    rowTagOf(each, shape) + jsonText(names.map((name) => [each[name] ?? null].flat().map(jsonText).sort()));
+  const [then, now] = await store.unextended([before.row, row]);
+  return stateOf(then!) === stateOf(now!);
+}
