@@ -1,4 +1,3 @@
-import { buildSync } from 'esbuild';
 import { importTypeScript } from './postgres.mjs';
 
 /** Generates a Prisma client for the tables of books.mjs, and gives its folder. */
@@ -25,18 +24,5 @@ export function generateBooks() {
 }
 
 export async function generateClient(database, models) {
-  const { generate } = await importTypeScript('../prisma/generate.ts');
-  const folder = await generate(database, models);
-  buildSync({
-    stdin: {
-      contents: `export * from './client/client.ts'; export * as models from './hateoas/index.ts';`,
-      resolveDir: folder,
-    },
-    outfile: `${folder}/built.mjs`,
-    bundle: true,
-    packages: 'external',
-    platform: 'node',
-    format: 'esm',
-  });
-  return folder;
+  return (await importTypeScript('../prisma/generate.ts')).generateBundle(database, models);
 }

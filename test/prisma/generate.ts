@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -46,5 +47,17 @@ export async function generate(type: string, models: string, client = 'provider 
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
+  return folder;
+}
+
+/** The same, with the client and the classes in `built.mjs`, which plain Node can load. */
+export async function generateBundle(type: string, models: string) {
+  const folder = await generate(type, models);
+  const contents = `export * from './client/client.ts'; export * as models from './hateoas/index.ts';`;
+  const options = ['--bundle', '--packages=external', '--platform=node', '--format=esm', '--log-level=error'];
+  execFileSync(resolve('node_modules/.bin/esbuild'), [...options, '--outfile=built.mjs'], {
+    cwd: folder,
+    input: contents,
+  });
   return folder;
 }

@@ -39,7 +39,10 @@ describe.each(SETTINGS)('creating rows on %s with %s', (type, adapter) => {
       const { status, body, headers } = await send('POST', '/books', bodies);
       expect([status, headers.location]).toEqual([201, undefined]);
       expect(itemsOf(body).map(({ title }) => title)).toEqual(bodies.map(({ title }) => title));
-      expect(database.queries.filter((sql) => /FROM (?:\S+\.)?.author. /.test(sql))).toHaveLength(1);
+      const lookUps = database.queries.filter((sql) =>
+        /FROM (?:\S+\.)?.author. (?!.* LOCK IN SHARE MODE)/.test(sql),
+      );
+      expect(lookUps).toHaveLength(1);
       expect(database.queries.length).toBeLessThan(3010);
       expect(await ids('/authors/2/books?size=2')).toEqual([4, 6]);
     });

@@ -176,7 +176,7 @@ export interface Store {
    * @param isKeyEnough whether the caller will read only the entity's key once it is saved
    */
   draft(row?: Row, isKeyEnough?: boolean): Draft;
-  /** Moves the versions and update dates of locked rows. */
+  /** Moves the version column of locked rows, and their update date with it. */
   touch(rows: readonly Row[]): Promise<void>;
   remove(row: Row): Promise<void>;
 }

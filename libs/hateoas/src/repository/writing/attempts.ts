@@ -16,22 +16,28 @@ export function asWrite<T>({ repository, hooks, request }: Call, work: () => Pro
   );
 }
 
+/** The rest of a write whose locks are taken. */
+export interface LockedWrite<T> {
+  readonly hasHooks: boolean;
+  run(): Promise<T>;
+}
+
 /**
  * One transaction. It gives nothing, and has written nothing, if another write has come between.
- * @param lock gives the rest of the work, unless the plan no longer holds
+ * @param lock gives nothing if the plan no longer holds
  */
 export async function attemptWrite<T>(
   { repository: { store } }: Call,
   simple: SimpleWrite | undefined,
-  lock: (manager: unknown) => Promise<(() => Promise<T>) | undefined>,
+  lock: (manager: unknown) => Promise<LockedWrite<T> | undefined>,
 ): Promise<T | undefined> {
   // Hooks never run twice, and a failure may have ended a longer transaction too.
   let isRepeatable = !store.mayBeNested;
   try {
     return await store.transaction(async (manager) => {
       const write = await lock(manager);
-      if (write) isRepeatable = false;
-      return write?.();
+      if (write?.hasHooks) isRepeatable = false;
+      return write?.run();
     }, simple);
   } catch (error) {
     if (isRepeatable && isContention(error)) return undefined;

@@ -18,8 +18,8 @@ import { Parent } from './parent.js';
 import { type Wish, wishesOf } from './relinking.js';
 import { RowLocks } from './row-locks.js';
 import { blameItem, hasWriteHooks, isFinal, isOneRow, type Plan, RowWrite } from './row-write.js';
-import { saveAll } from './save-all.js';
 import { savedModels } from './saved-models.js';
+import { saving } from './save-all.js';
 
 export const MAX_ITEMS = 1000;
 
@@ -69,9 +69,11 @@ function insertAll(items: readonly Checked[], call: Call, parent?: Parent): Prom
       parent?.claim(locks);
       for (const each of plans.flatMap(({ links }) => links)) claimLinks(each, locks);
       await locks.acquire();
-      const writes = plans.map((plan) => new RowWrite(plan, { call, manager, locks }));
-      for (const write of writes) if (!(await write.isCurrent())) return undefined;
-      return () => saveAll(writes, call, locks);
+      const work = { call, manager, locks };
+      return saving(
+        plans.map((plan) => new RowWrite(plan, work)),
+        work,
+      );
     });
   };
   return untilWritten(call, attempt, () => wishes.length > 0);

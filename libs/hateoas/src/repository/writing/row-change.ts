@@ -9,7 +9,7 @@ import { attemptWrite, ifReady, untilWritten } from './attempts.js';
 import { claimLinks } from './link-writes.js';
 import { RowLocks } from './row-locks.js';
 import { hasWriteHooks, isFinal, isOneRow, type Plan, RowWrite } from './row-write.js';
-import { saveAll } from './save-all.js';
+import { saveAll, saving } from './save-all.js';
 import { findAdmitted, findLocked, inTurnOf, type Subject, takeLocked } from './subject.js';
 
 /** A plan, and the row that it was made for. */
@@ -47,23 +47,20 @@ export class RowChange {
   }
 
   /** Gives the row for the answer. */
-  carryOut(): Promise<Row> {
+  async carryOut(): Promise<Row> {
     const { call } = this;
-    return inTurnOf(
-      this.subject,
-      call,
-      async () =>
-        (await this.optimistically()) ??
-        untilWritten(
-          call,
-          () => this.underLock(),
-          () => this.locksOthers,
-        ),
-    );
+    const write = async (): Promise<Row[]> =>
+      (await this.optimistically()) ??
+      untilWritten(
+        call,
+        () => this.underLock(),
+        () => this.locksOthers,
+      );
+    return (await inTurnOf(this.subject, call, write))[0]!;
   }
 
   /** Where one statement can both see that the row is unchanged and write it, there is no need for a transaction. */
-  private async optimistically(): Promise<Row | undefined> {
+  private async optimistically(): Promise<Row[] | undefined> {
     const { call } = this;
     const { store } = call.repository;
     if (this.subject.association || !isFinal(call) || !(await store.canUpdateOptimistically()))
@@ -72,16 +69,16 @@ export class RowChange {
     const { row, plan } = await this.next!;
     if (!isOneRow(plan) || !isFinal(call, plan.values)) return undefined;
     this.next = undefined;
-    const locks = new RowLocks();
+    const work = { call, manager: undefined, locks: new RowLocks() };
     try {
-      return (await saveAll([new RowWrite(plan, { call, manager: undefined, locks }, row)], call, locks))[0];
+      return await saveAll([new RowWrite(plan, work, row)], work);
     } catch (error) {
       if (isContention(error)) return undefined;
       throw error;
     }
   }
 
-  private async underLock(): Promise<Row | undefined> {
+  private async underLock(): Promise<Row[] | undefined> {
     const { call, subject } = this;
     if (!this.next && (!this.mayPlanUnderLock || slowToPlan.has(call.repository)))
       await this.readAndPlan(false);
@@ -97,10 +94,8 @@ export class RowChange {
           ? this.lockAll(before!, locks)
           : findLocked(call, subject, 'update'));
         const plan = subject.association ? before!.plan : await this.planFor(row, before);
-        const write = plan && new RowWrite(plan, { call, manager, locks }, row, subject.association);
-        return write && (await write.isCurrent())
-          ? async () => (await saveAll([write], call, locks))[0]
-          : undefined;
+        const work = { call, manager, locks };
+        return plan && saving([new RowWrite(plan, work, row, subject.association)], work);
       },
     );
   }

@@ -155,8 +155,10 @@ export class RowWrite {
     if (row) await draft.save(hasOtherMembers);
     await draft.saveCollections();
     this.key = primaryKeyOf(entity, store);
-    // No answer shows the owner of an association. A trigger at another end of a link may have changed the row.
-    this.saved = association ? entity : isOneRow(plan) ? draft.saved : undefined;
+    // No answer shows the owner of an association, and a row that hooks follow is read when they have run.
+    const isUnshown = association ?? (this.isFollowed && !store.hidesRows);
+    // A trigger at the other end of a link may have changed the row.
+    this.saved = isUnshown ? entity : isOneRow(plan) ? draft.saved : undefined;
   }
 
   private blamed(checks: readonly ScopeCheck[]): ScopeCheck[] {

@@ -1,12 +1,21 @@
-import type { Call } from '../reading/served-entity.js';
 import { identityOf, keyText } from '../store/row-keys.js';
 import type { Condition, Row, Store } from '../store/store.js';
-import { RowLocks } from './row-locks.js';
+import type { LockedWrite } from './attempts.js';
+import type { UnitOfWork } from './link-writes.js';
 import { RowWrite } from './row-write.js';
 import { checkScopes } from './scope-checks.js';
 
-/** Saves rows in their order, and gives them for the answer. Their locks are taken, and their plans held then. */
-export async function saveAll(writes: readonly RowWrite[], call: Call, locks: RowLocks): Promise<Row[]> {
+/** For writes whose locks are taken. There is nothing to run if a plan no longer holds. */
+export async function saving(
+  writes: readonly RowWrite[],
+  work: UnitOfWork,
+): Promise<LockedWrite<Row[]> | undefined> {
+  for (const write of writes) if (!(await write.isCurrent())) return undefined;
+  return { hasHooks: writes.some(({ hasHooks }) => hasHooks), run: () => saveAll(writes, work) };
+}
+
+/** Saves rows in their order, and gives them for the answer. */
+export async function saveAll(writes: readonly RowWrite[], { call, locks }: UnitOfWork): Promise<Row[]> {
   const { store } = call.repository;
   // A hook may count on all that the hooks of the rows before it have done.
   const groups = writes.some(({ hasHooks }) => hasHooks) ? writes.map((write) => [write]) : [writes];

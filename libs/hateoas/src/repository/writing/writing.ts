@@ -97,7 +97,7 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
   const attempt = (): Promise<Row | undefined> =>
     attemptWrite(call, undefined, async (manager) => {
       const entity = await findLocked(call, subject, 'remove');
-      return () => remove(entity, manager);
+      return { hasHooks: hasWriteHooks(call), run: () => remove(entity, manager) };
     });
   return asWrite(call, async () => {
     // The plan that makes an orphan has asked already.

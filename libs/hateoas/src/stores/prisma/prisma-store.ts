@@ -149,8 +149,9 @@ export class PrismaStore implements Store {
     return new RowDraft(this.model, row, isKeyEnough);
   }
 
-  touch(rows: readonly Row[]): Promise<void> {
-    return refusing(this.model, () => this.writer.touch(rows));
+  /** Prisma has no version column. */
+  touch(): Promise<void> {
+    return Promise.resolve();
   }
 
   remove(row: Row): Promise<void> {
@@ -185,7 +186,7 @@ function describeRelation(link: Link): PrismaRelation {
     relink: (row, added, removed) =>
       refusing(owner, async () => {
         await new RowWriter(owner).nest(row, link, 'disconnect', removed);
-        await new RowWriter(owner).nest(row, link, 'connect', added);
+        await new RowWriter(owner).connect(row, link, added);
       }),
     unlinkAllBut: (row, kept) => refusing(owner, () => new RowWriter(owner).unlinkAllBut(row, link, kept)),
     // Relations form rings, so these are asked late.

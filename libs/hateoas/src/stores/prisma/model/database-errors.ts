@@ -2,17 +2,17 @@ import { Refusal } from '../../../repository/store/refusal.js';
 import { columnsIn, constraintIn, reasonFor } from '../../sql/failures.js';
 import type { Model } from './model.js';
 
+interface AdapterError {
+  readonly cause?: {
+    readonly originalCode?: string;
+    readonly originalMessage?: string;
+    readonly constraint?: { readonly index?: string };
+  };
+}
+
 interface PrismaError extends Error {
   readonly code?: string;
-  readonly meta?: {
-    readonly driverAdapterError?: {
-      readonly cause?: {
-        readonly originalCode?: string;
-        readonly originalMessage?: string;
-        readonly constraint?: { readonly index?: string };
-      };
-    };
-  };
+  readonly meta?: { readonly driverAdapterError?: AdapterError };
 }
 
 /** What Prisma refuses without asking the database. */
@@ -64,7 +64,7 @@ function refusalFor(error: PrismaError, model: Model, written: readonly string[]
     originalCode: code,
     originalMessage: message = '',
     constraint,
-  } = error.meta?.driverAdapterError?.cause ?? {};
+  } = adapterErrorIn(error)?.cause ?? {};
   const failure = { code, message, constraint: constraint?.index };
   const reason = reasonFor(failure, model.dialect) ?? REASONS[error.code ?? ''];
   if (!reason) return undefined;
@@ -89,4 +89,9 @@ function withRelations(fields: readonly string[], { links }: Model): string[] {
     ({ holder, own }) => holder === 'self' && own.every((name) => fields.includes(name)),
   );
   return [...fields, ...relations.map(({ name }) => name)];
+}
+
+/** Prisma does not wrap the one that a commit gives. */
+function adapterErrorIn(error: PrismaError): AdapterError | undefined {
+  return error.name === 'DriverAdapterError' ? (error as AdapterError) : error.meta?.driverAdapterError;
 }

@@ -13,7 +13,7 @@ import { isUnchanged, unlockedRows } from '../model/unchanged-rows.js';
 import { allBut } from '../reading/negation.js';
 import { RawSql } from '../model/raw-sql.js';
 import { relatedTo } from '../reading/related-rows.js';
-import { allOf, batchesOf, isAmong } from '../model/where.js';
+import { allOf, isAmong } from '../model/where.js';
 
 const LINKS_AT_ONCE = 200;
 
@@ -43,21 +43,11 @@ export class RowWriter {
     if (unlockedRows.has(row)) return this.updateIfUnchanged(row, data);
     const where = this.uniqueWhere(row);
     // On MySQL, Prisma's `update` reads the row before and after.
-    const isBlind = isKeyEnough && model.dialect === 'mysql' && !model.extensions.takePartInWrites;
+    const isBlind = model.dialect === 'mysql' && !model.extensions.takePartInWrites;
     if (where && !isBlind) return model.run((delegate) => delegate.update({ where, data, ...model.whole }));
     const loose = await this.looseWhere(row);
     checkOne(await model.run((delegate) => delegate.updateMany({ where: loose, data })));
     return isKeyEnough ? undefined : (await model.rows({ where: isAmong(model, [asRead(row)]) }))[0];
-  }
-
-  async touch(rows: readonly Row[]): Promise<void> {
-    const { model } = this;
-    const data = this.stamps();
-    if (Object.keys(data).length === 0) return;
-    if (model.extensions.takePartInWrites) for (const row of rows) await this.update(row, data, [], true);
-    else
-      for (const batch of batchesOf(model, rows))
-        await model.run((delegate) => delegate.updateMany({ where: isAmong(model, batch), data }));
   }
 
   /** Prisma moves the update dates by itself only beside another value. */
@@ -72,6 +62,22 @@ export class RowWriter {
     const loose = where ?? (await this.looseWhere(row));
     if (where) await model.run((delegate) => delegate.delete({ where }));
     else checkOne(await model.run((delegate) => delegate.deleteMany({ where: loose })));
+  }
+
+  /** Prisma's `connect` takes four statements. It is needed only where an extension is to hear of it. */
+  async connect(row: Row, link: Link, members: readonly Row[]): Promise<void> {
+    const { model } = this;
+    const { junction, own, theirs, target } = link;
+    if (model.extensions.takePartInWrites) return this.nest(row, link, 'connect', members);
+    for (const batch of inBatches(members, LINKS_AT_ONCE)) {
+      const sql = new RawSql(model);
+      const pairs = batch.map(
+        (member) =>
+          `(${sql.value(own[0]!, asRead(row)[own[0]!])}, ${sql.value(theirs[0]!, member[theirs[0]!], target)})`,
+      );
+      const names = `${sql.name(junction!.own)}, ${sql.name(junction!.theirs)}`;
+      await sql.execute(`INSERT INTO ${sql.table(junction)} (${names}) VALUES ${pairs.join(', ')}`);
+    }
   }
 
   /** Runs one of Prisma's nested writes on a relation. */
