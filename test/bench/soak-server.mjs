@@ -5,6 +5,7 @@ import {
   CollectionModel,
   CurieProvider,
   EntityModel,
+  ExposesResourceFor,
   halForms,
   HateoasModule,
   linkTo,
@@ -17,7 +18,8 @@ import { RepositoryController as PrismaController } from 'nestjs-hateoas/prisma'
 import { RepositoryController } from 'nestjs-hateoas/typeorm';
 import { map } from 'rxjs';
 import { DataSource } from 'typeorm';
-import { Book, onPostgres, openBooks } from './books.mjs';
+import { z } from 'zod';
+import { Author, Book, onPostgres, openBooks } from './books.mjs';
 import { controller, createApp, serveParent } from './nest-app.mjs';
 import { openPrismaBooks } from './prisma-books.mjs';
 
@@ -86,7 +88,7 @@ const Plain = controller('plain', {
 const copyRows = {
   intercept: (_context, next) => next.handle().pipe(map((rows) => rows.map((row) => ({ ...row })))),
 };
-const { PrismaClient, Book: PrismaBook, prisma } = await openPrismaBooks(folder, port);
+const { PrismaClient, Author: PrismaAuthor, Book: PrismaBook, prisma } = await openPrismaBooks(folder, port);
 const listed = {
   associations: { author: { fields: ['id'] } },
   sortable: ['title'],
@@ -102,6 +104,31 @@ class PrismaBooks extends PrismaController(PrismaBook, { ...listed, client: Pris
 Controller('typeorm')(Books);
 Controller('prisma')(PrismaBooks);
 UseInterceptors(copyRows)(PrismaBooks);
+ExposesResourceFor(Book)(Books);
+ExposesResourceFor(PrismaBook)(PrismaBooks);
+
+const book = z.object({
+  title: z.string(),
+  genre: z.string(),
+  year: z.int(),
+  pages: z.int(),
+  signed: z.boolean(),
+  author: z.string().optional(),
+});
+function writable(path, Repository, types, client) {
+  const associations = { author: {} };
+  class Written extends Repository(types.Book, {
+    ...client,
+    create: book,
+    update: book,
+    bulk: true,
+    associations,
+  }) {}
+  class Authors extends Repository(types.Author, { ...client }) {}
+  Controller(path)(Written);
+  Controller(`${path}-authors`)(Authors);
+  return [Written, Authors];
+}
 
 const options = {
   curieProvider: new CurieProvider({ x: '/rels/{rel}' }),
@@ -112,7 +139,19 @@ const options = {
 };
 const app = await createApp(adapter, {
   imports: [HateoasModule.forRoot(options)],
-  controllers: [Things, Plain, Books, PrismaBooks],
+  controllers: [
+    Things,
+    Plain,
+    Books,
+    PrismaBooks,
+    ...writable('typeorm-writes', RepositoryController, { Author, Book }),
+    ...writable(
+      'prisma-writes',
+      PrismaController,
+      { Author: PrismaAuthor, Book: PrismaBook },
+      { client: PrismaClient },
+    ),
+  ],
   providers: [
     EditLinks,
     ThingAssembler,
@@ -125,9 +164,9 @@ const app = await createApp(adapter, {
 let failures = 0;
 app.useGlobalFilters({
   catch(error, host) {
-    failures++;
-    console.error(error);
-    host.getArgByIndex(1).status(500).send();
+    const status = error.status ?? error.statusCode ?? 500;
+    if (status >= 500 && failures++ < 10) console.error(error.message);
+    host.getArgByIndex(1).status(status).send();
   },
 });
 await serveParent(app, async () => {

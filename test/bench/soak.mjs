@@ -2,14 +2,21 @@
 import assert from 'node:assert/strict';
 import { Agent, get } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { fillBooks } from './books.mjs';
+import { setTimeout } from 'node:timers/promises';
+import { fillBooks, onPostgres, openBooks } from './books.mjs';
 import { startChild } from './child.mjs';
 import { generateBooks } from './generate-books.mjs';
 import { startPostgres } from './postgres.mjs';
+import { prepareWrites, Writes } from './soak-writes.mjs';
 
 const [WARM_UP, REQUESTS, CONNECTIONS, ABORT_EVERY] = [20_000, 200_000, 100, 50];
 
+// Every thirteenth request is a write.
+const WRITE_EVERY = 13;
+let isDatabaseDown = false;
+
 function exchange(port, agent, number) {
+  const wasDown = isDatabaseDown;
   const id = `ü/${number}`;
   const host = `h${number}.example`;
   const [wantsForms, wantsGerman, isOwner] = [2, 3, 5].map((divisor) => number % divisor === 0);
@@ -72,6 +79,8 @@ function exchange(port, agent, number) {
   const send = (path, checkBody, isAborted) =>
     new Promise((resolve, reject) => {
       const check = async (response) => {
+        if (response.statusCode === 500 && store && (wasDown || isDatabaseDown))
+          return void response.resume();
         assert.equal(response.statusCode, 200);
         await checkBody(response);
       };
@@ -101,31 +110,51 @@ function exchange(port, agent, number) {
 }
 
 async function soak(adapter, databasePort, folder) {
+  const source = await openBooks(onPostgres(databasePort));
+  await prepareWrites(source);
   const server = await startChild('soak-server.mjs', [adapter, `${databasePort}`, folder]);
   const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS });
+  const writes = new Writes(server.first, agent, () => isDatabaseDown);
   let sent = 0;
   const runUntil = async (total) => {
     const connection = async () => {
-      while (sent < total) await exchange(server.first, agent, sent++);
+      for (let number; sent < total;) {
+        number = sent++;
+        if (number % WRITE_EVERY > 0) await exchange(server.first, agent, number);
+        else await writes.exchange(number / WRITE_EVERY, (number / WRITE_EVERY) % 7 === 0);
+      }
     };
     await Promise.all(Array.from({ length: CONNECTIONS }, connection));
     return server.ask();
   };
   const warm = await runUntil(WARM_UP);
-  const end = await runUntil(WARM_UP + REQUESTS);
+  const crash = async () => {
+    while (sent < WARM_UP + REQUESTS / 2) await setTimeout(50);
+    const { failures: before } = await server.ask();
+    isDatabaseDown = true;
+    // PostgreSQL then ends at once, and recovers from its log.
+    await restart('SIGQUIT');
+    await setTimeout(2000);
+    const { failures: after } = await server.ask();
+    isDatabaseDown = false;
+    return after - before;
+  };
+  const [end, ofRestart] = await Promise.all([runUntil(WARM_UP + REQUESTS), crash()]);
+  const tables = await writes.checkTables(source);
+  await source.destroy();
   server.stop();
   agent.destroy();
 
   const [before, after] = [warm, end].map(({ heap }) => (heap / 2 ** 20).toFixed(1));
   console.log(
-    `${adapter}: ${REQUESTS} requests, ${REQUESTS / ABORT_EVERY} aborted, ${end.failures} failures, heap ${before} MB → ${after} MB`,
+    `${adapter}: ${REQUESTS} requests, ${end.failures - ofRestart} failures besides ${ofRestart} during the restart, heap ${before} MB → ${after} MB\n  ${tables}`,
   );
-  assert.equal(end.failures, 0);
+  assert.equal(end.failures, ofRestart);
   assert.ok(end.heap <= warm.heap * 1.1, 'The heap grew by more than 10%.');
 }
 
 const folder = await generateBooks();
-const { port, stop } = await startPostgres();
+const { port, stop, restart } = await startPostgres();
 try {
   await fillBooks(port);
   for (const adapter of ['express', 'fastify']) await soak(adapter, port, folder);

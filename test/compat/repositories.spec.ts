@@ -21,7 +21,8 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { z } from 'zod';
 import { startApp } from '../support/app.js';
 import { startPostgres } from '../support/database-servers.js';
-import { Author, Book, ENTITIES } from '../repository/entities.js';
+import { controllerAt, guardedBy } from '../repository/controller-at.js';
+import { Audit, Author, Book, ENTITIES } from '../repository/entities.js';
 import { itemsOf, provideDatabase, seedLibrary } from '../repository/library.js';
 
 const options = { create: z.object({ title: z.string() }), associations: { author: { write: true } } };
@@ -107,6 +108,50 @@ describe('repositories beside other libraries', () => {
     const adapter = new TransactionalAdapterTypeOrm({ dataSourceToken: DataSource });
     const cls = ClsModule.forRoot({ global: true, plugins: [new ClsPluginTransactional({ adapter })] });
     await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source), cls] });
+  });
+
+  describe("with the manual's transaction for @nestjs-cls/transactional", () => {
+    const start = async () => {
+      const source = await open();
+      const host = () => TransactionHost.getInstance<TransactionalAdapterTypeOrm>();
+      const transaction = (work: any) => host().withTransaction(() => work(host().tx));
+      const isFree = async (title: string) => !(await source.manager.existsBy(Book, { title }));
+      const create = z.object({ title: z.string().refine(isFree) });
+      const books = controllerAt('books', RepositoryController(Book, { ...options, create }), {
+        transaction,
+        afterWrite: ({ entity }: any) => entity.title === 'fail' && Promise.reject(new ConflictException()),
+      });
+      const authors = controllerAt(
+        'authors',
+        RepositoryController(Author, { associations: { books: { write: true } } }),
+        { transaction, beforeWrite: () => host().tx.insert(Audit, { text: 'linked' }) },
+        guardedBy(() => source.manager.exists(Author)),
+      );
+      const adapter = new TransactionalAdapterTypeOrm({ dataSourceToken: DataSource });
+      const cls = ClsModule.forRoot({
+        global: true,
+        middleware: { mount: true },
+        plugins: [new ClsPluginTransactional({ adapter })],
+      });
+      const { send } = await startApp('express', {
+        controllers: [books, authors],
+        imports: [provideDatabase(source), cls],
+      });
+      const post = async (title: string) =>
+        (await send('POST', '/books', { title, author: '/authors/1' })).status;
+      return { post, audits: () => source.manager.count(Audit) };
+    };
+
+    it('answers 50 POSTs at once whose validator and guards query', async () => {
+      const { post, audits } = await start();
+      const statuses = await Promise.all(Array.from({ length: 50 }, (_, index) => post(`Book ${index}`)));
+      expect([new Set(statuses), await audits()]).toEqual([new Set([201]), 50]);
+    });
+
+    it("undoes what the other end's hook has written through it", async () => {
+      const { post, audits } = await start();
+      expect([await post('fail'), await audits()]).toEqual([409, 0]);
+    });
   });
 
   it("gives a target's scope what an interceptor has put into the store of a ClsGuard", async () => {

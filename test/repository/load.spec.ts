@@ -165,7 +165,10 @@ describe.skipIf(DATABASES.includes('sqljs') || inject('schema' as never)).each(D
         const answers = await Promise.all(
           range(40, (index) => send(setUp, index, 'PATCH', path!, { pages: index + 1 }, headers)),
         );
-        expect(answers.map(({ status }) => status).sort()).toEqual([200, ...range(39, () => 412)]);
+        expect(answers.map(({ status }) => status).sort((a, b) => a - b)).toEqual([
+          200,
+          ...range(39, () => 412),
+        ]);
         expect(await sql('SELECT pages FROM novel')).toEqual([
           { pages: answers.findIndex(({ status }) => status === 200) + 1 },
         ]);
@@ -176,7 +179,7 @@ describe.skipIf(DATABASES.includes('sqljs') || inject('schema' as never)).each(D
       const answers = await Promise.all(
         range(5, () => send('serializable', 0, 'POST', '/bookings', { name: 'b' })),
       );
-      expect(answers.map(({ status }) => status).sort()).toEqual([201, 409, 409, 409, 409]);
+      expect(answers.map(({ status }) => status).sort((a, b) => a - b)).toEqual([201, 409, 409, 409, 409]);
       expect(await sql('SELECT id FROM booking')).toHaveLength(1);
     });
 

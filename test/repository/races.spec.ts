@@ -3,6 +3,7 @@ import { Column, DataSource, Entity, PrimaryGeneratedColumn, VersionColumn } fro
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
+import { controllerAt } from './controller-at.js';
 import { DATABASES, useDatabase } from './databases.js';
 import { Audit } from './entities.js';
 import { provideDatabase } from './library.js';
@@ -63,6 +64,63 @@ describe.skipIf(DATABASES.includes('sqljs')).each(DATABASES)('races and faults o
     },
     300_000,
   );
+
+  const counters = (options: object, methods?: object) =>
+    startCopy(
+      'fastify',
+      controllerAt(
+        'counters',
+        RepositoryController(Counter, { create: update, update, ...options }),
+        methods,
+      ),
+    );
+
+  it('asks a validator once, although another writer changes the row each time', async () => {
+    const { id } = await database.source.manager.save(Counter, {});
+    let asked = 0;
+    const interfere = () =>
+      database.sql(`UPDATE "counter" SET "value" = ${100 + ++asked} WHERE "id" = ${id}`);
+    const { send } = await counters({
+      update: z.object({ value: z.number().refine(async () => !!(await interfere())) }),
+    });
+    expect((await send('PATCH', `/counters/${id}`, { value: 7 })).body.value).toBe(7);
+    // Zod runs an asynchronous rule twice, to find out that it is one.
+    expect(asked).toBeLessThanOrEqual(2);
+  });
+
+  it.runIf(server === 'postgres')("keeps the database's own isolation level", async () => {
+    const alter = (how: string) =>
+      database.source.query(`ALTER DATABASE ${database.source.options.database as string} ${how}`);
+    await alter('SET default_transaction_isolation = serializable');
+    onTestFinished(() => alter('RESET ALL'));
+    let levels: unknown;
+    const afterWrite = async ({ manager }: any) =>
+      (levels = await orm.query(manager, "SELECT current_setting('transaction_isolation') AS level"));
+    await (await counters({}, { afterWrite })).send('POST', '/counters', { value: 1 });
+    expect(levels).toEqual([{ level: 'serializable' }]);
+  });
+
+  it.runIf(server === 'postgres')('lets a foreign key name a row that is being updated', async () => {
+    const { id } = await database.source.manager.save(Counter, {});
+    const beforeWrite = () => database.sql(`SELECT 1 FROM "counter" WHERE "id" = ${id} FOR KEY SHARE NOWAIT`);
+    const { send } = await counters({ remove: true }, { beforeWrite });
+    expect((await send('PATCH', `/counters/${id}`, { value: 7 })).status).toBe(200);
+    expect((await send('DELETE', `/counters/${id}`)).status).toBe(500);
+  });
+
+  it.runIf(server === 'postgres')('answers with what an AFTER trigger has made of the row', async () => {
+    await database.sql(`CREATE FUNCTION even() RETURNS trigger AS $$ BEGIN
+        EXECUTE format('UPDATE %s SET value = value + 1 WHERE value %% 2 = 1 AND id = %s', TG_RELID::regclass, NEW.id); RETURN NULL;
+      END $$ LANGUAGE plpgsql`);
+    await database.sql(
+      `CREATE TRIGGER even AFTER INSERT OR UPDATE ON "counter" FOR EACH ROW EXECUTE FUNCTION even()`,
+    );
+    onTestFinished(() => database.sql('DROP FUNCTION even CASCADE') as Promise<any>);
+    const { send } = await counters({});
+    const { body, headers } = await send('POST', '/counters', { value: 1 });
+    const patched = await send('PATCH', `/counters/${body.id}`, { value: 5 }, { 'if-match': headers.etag! });
+    expect([body.value, patched.body.value]).toEqual([2, 6]);
+  });
 
   it.runIf(server === 'postgres').each(ADAPTERS)(
     'saves nothing when the connection is cut in a write, on %s',

@@ -23,20 +23,28 @@ export async function startServer(
 ) {
   const folder = mkdtempSync(join(tmpdir(), 'nestjs-hateoas-'));
   const port = await freePort();
-  const child = spawn(command, argsFor(folder, port), { ...owner, cwd: folder });
-  const exited = once(child, 'exit');
-  let output = '';
-  await new Promise<void>((resolve, reject) => {
-    for (const stream of [child.stdout, child.stderr])
-      stream.on('data', (chunk) => ready.test((output = (output + chunk).slice(-10_000))) && resolve());
-    exited.then(() => reject(new Error(`${command} ended early: ${output}`)), reject);
-  });
+  const args = argsFor(folder, port);
+  const run = async () => {
+    const child = spawn(command, args, { ...owner, cwd: folder });
+    const exited = once(child, 'exit');
+    let output = '';
+    await new Promise<void>((resolve, reject) => {
+      for (const stream of [child.stdout, child.stderr])
+        stream.on('data', (chunk) => ready.test((output = (output + chunk).slice(-10_000))) && resolve());
+      exited.then(() => reject(new Error(`${command} ended early: ${output}`)), reject);
+    });
+    return (signal?: NodeJS.Signals) => (child.kill(signal), exited);
+  };
+  let end = await run();
   const stop = async () => {
-    child.kill();
-    await exited;
+    await end();
     rmSync(folder, { recursive: true });
   };
-  return { port, stop };
+  const restart = async (signal: NodeJS.Signals) => {
+    await end(signal);
+    end = await run();
+  };
+  return { port, stop, restart };
 }
 
 export function startRedis() {

@@ -75,13 +75,13 @@ export function useProcesses(type: string) {
     sql,
     send,
     /** Creates rows with these names, and gives their paths. */
-    async create(table: string, ...rows: (string | object)[]): Promise<string[]> {
+    create: async (table: string, ...rows: (string | object)[]): Promise<string[]> => {
       const items = rows.map((row) => (typeof row === 'string' ? { name: row } : row));
       const { body } = await send('plain', 0, 'POST', `/${table}s`, items);
       return Object.values<any[]>(body._embedded)[0]!.map(({ id }) => `/${table}s/${id}`);
     },
     /** What the library sends during `work`. The application's own queries do not count. */
-    async statementsOf(work: () => Promise<unknown>) {
+    statementsOf: async (work: () => Promise<unknown>) => {
       log.statements.length = 0;
       await work();
       return log.statements.filter((text) => !text.includes('own query'));
