@@ -49,7 +49,12 @@ export function hasOwnCode({ repository, request }: Caller): boolean {
   );
 }
 
-async function withoutOwnCode({ repository, request }: Caller, row: Row): Promise<Row> {
+/** @param http the request as the guards of the item's route have left it, if they were asked */
+export async function withoutOwnCode(
+  { repository, request }: Caller,
+  row: Row,
+  http = request.http,
+): Promise<Row> {
   const { route } = repository.address;
   const payload = await processedPayload(() => repository.items.model(row, UNEMBEDDED), request);
   for (const association of repository.associations.values()) {
@@ -58,7 +63,7 @@ async function withoutOwnCode({ repository, request }: Caller, row: Row): Promis
     const ids = await visibleIds(row, association, new RelatedRows(repository.store, request), request)();
     for (const name of names) payload[name] = ids[name];
   }
-  return asJson((await RouteSerializers.of(route, request, request.http)).data(payload)) as Row;
+  return asJson((await RouteSerializers.of(route, request, http)).data(payload)) as Row;
 }
 
 /**

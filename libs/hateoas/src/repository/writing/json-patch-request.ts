@@ -4,14 +4,14 @@ import type { Link } from '../../core/link/link.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { keyNamesOf } from '../../linking/exposed-resources.js';
 import type { RequestContext } from '../../request/request-context.js';
-import { valueOf, type Visit } from '../associations/route-inquiry.js';
+import type { Visit } from '../associations/route-inquiry.js';
 import { hasOtherInterceptors } from '../associations/route-serializers.js';
 import { applyOperations, type Operation, readOperations } from '../http/json-patch.js';
 import { answerTo } from '../http/refusals.js';
 import { checkBody, readJsonBody } from '../http/request-body.js';
 import { findRow } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
-import { followingGet, hasOwnCode, shownByGet } from '../reading/shown-by-get.js';
+import { hasOwnCode, shownByGet, withoutOwnCode } from '../reading/shown-by-get.js';
 import { asJson } from '../store/column-values.js';
 import { Refusal } from '../store/refusal.js';
 import { fieldOf } from '../store/row-keys.js';
@@ -85,22 +85,21 @@ export class JsonPatchRequest {
     const { repository, request } = this;
     const [caller, item] = [{ repository, request }, this.linkTo('findOne')];
     if (hasOwnCode(caller)) return shownByGet(caller, item);
-    const step = repository.overrides('scope') ? (visit: Visit) => repository.scopeFor(visit) : undefined;
-    const [outcome] = await repository.surroundings.inquiry.each(
-      { route: repository.address.route, request, step },
-      [item],
-    );
-    const admitted = valueOf(outcome!);
-    if (!admitted) return {};
-    const isOptimistic =
-      !step && !repository.declares('patch') && (await repository.store.canUpdateOptimistically());
-    const row = await findRow({ repository, scope: admitted.value }, this.key, { isOptimistic }).catch(
-      (error: unknown) => {
-        throw error instanceof Refusal ? answerTo(error, repository.shape, request) : error;
-      },
-    );
-    if (isOptimistic) this.row = row;
-    return followingGet(caller)(row);
+    const step = async (visit: Visit): Promise<Row> => {
+      const scope = await repository.scopeFor(visit);
+      const isOptimistic =
+        !scope && !repository.declares('patch') && (await repository.store.canUpdateOptimistically());
+      const row = await findRow({ repository, scope }, this.key, { isOptimistic });
+      if (isOptimistic) this.row = row;
+      return withoutOwnCode(caller, row, visit.http);
+    };
+    const question = { route: repository.address.route, request, step };
+    const outcome = (await repository.surroundings.inquiry.each(question, [item]))[0]!;
+    if ('value' in outcome) return outcome.value;
+    if (outcome.error === undefined) return {};
+    throw outcome.error instanceof Refusal
+      ? answerTo(outcome.error, repository.shape, request)
+      : outcome.error;
   }
 
   /** The fields on whose values the merge patch depends. One that it only sets is not among them. */

@@ -1,3 +1,4 @@
+import { isContention, Refusal } from '../store/refusal.js';
 import { identityOf, keyText } from '../store/row-keys.js';
 import type { Condition, Row, Store } from '../store/store.js';
 import type { LockedWrite } from './attempts.js';
@@ -24,7 +25,7 @@ export async function saveAll(writes: readonly RowWrite[], { call, locks }: Unit
     await checkScopes(group.flatMap((write) => write.checksBefore()));
     for (const write of group) await write.save(write !== writes[0]);
     await locks.flush();
-    const rows = await readBack(group, store, call.scope);
+    const rows = await readBack(group, store, call.scope).catch(unrepeatable);
     await checkScopes(group.flatMap((write, at) => write.checksAfter(rows[at])));
     for (const [at, write] of group.entries()) await write.conclude(rows[at]!);
     saved.push(...(rows as Row[]));
@@ -34,8 +35,13 @@ export async function saveAll(writes: readonly RowWrite[], { call, locks }: Unit
   const isStale = writes.length > 1 ? groups.length > 1 : writes[0]!.isFollowed;
   const latest = isStale ? await readKeys(writes, store, undefined) : [];
   const rows = saved.map((row, at) => latest[at] ?? row);
-  await store.complete(rows);
+  await store.complete(rows).catch(unrepeatable);
   return rows;
+}
+
+/** With no transaction, the row is stored by now. */
+function unrepeatable(error: unknown): never {
+  throw isContention(error) ? new Refusal('busy', [], error as Refusal) : error;
 }
 
 /** The saved rows, bare. Reading them shows whether they are still in the scope. */
