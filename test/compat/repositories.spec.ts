@@ -14,6 +14,8 @@ import {
   addTransactionalDataSource,
   deleteDataSourceByName,
   initializeTransactionalContext,
+  IsolationLevel,
+  runInTransaction,
   StorageDriver,
   Transactional,
 } from 'typeorm-transactional';
@@ -76,6 +78,21 @@ describe('repositories beside other libraries', () => {
     await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source)] });
   });
 
+  it("takes the manual's transaction for typeorm-transactional", async () => {
+    initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
+    const source = addTransactionalDataSource(await open());
+    onTestFinished(() => void deleteDataSourceByName('default'));
+    const books = controllerAt('books', RepositoryController(Book, options), {
+      transaction: (work: any) =>
+        runInTransaction(() => work(source.manager), { isolationLevel: IsolationLevel.READ_COMMITTED }),
+      async afterWrite({ entity }: any) {
+        await source.manager.save(Author, { name: 'New' });
+        if (entity.title === 'fail') throw new ConflictException();
+      },
+    });
+    await expectAllOrNone(source, { controllers: [books, Authors], imports: [provideDatabase(source)] });
+  });
+
   it('joins a transaction of typeorm-transactional', async () => {
     initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
     const source = addTransactionalDataSource(await open());
@@ -111,14 +128,14 @@ describe('repositories beside other libraries', () => {
   });
 
   describe("with the manual's transaction for @nestjs-cls/transactional", () => {
-    const start = async () => {
+    const start = async (isOnBothEnds = true) => {
       const source = await open();
       const host = () => TransactionHost.getInstance<TransactionalAdapterTypeOrm>();
       const transaction = (work: any) => host().withTransaction(() => work(host().tx));
       const isFree = async (title: string) => !(await source.manager.existsBy(Book, { title }));
       const create = z.object({ title: z.string().refine(isFree) });
       const books = controllerAt('books', RepositoryController(Book, { ...options, create }), {
-        transaction,
+        ...(isOnBothEnds && { transaction }),
         afterWrite: ({ entity }: any) => entity.title === 'fail' && Promise.reject(new ConflictException()),
       });
       const authors = controllerAt(
@@ -148,10 +165,13 @@ describe('repositories beside other libraries', () => {
       expect([new Set(statuses), await audits()]).toEqual([new Set([201]), 50]);
     });
 
-    it("undoes what the other end's hook has written through it", async () => {
-      const { post, audits } = await start();
-      expect([await post('fail'), await audits()]).toEqual([409, 0]);
-    });
+    it.each([true, false])(
+      "undoes what the other end's hook has written through it. On both ends: %s",
+      async (isOnBothEnds) => {
+        const { post, audits } = await start(isOnBothEnds);
+        expect([await post('fail'), await audits()]).toEqual([409, 0]);
+      },
+    );
   });
 
   it("gives a target's scope what an interceptor has put into the store of a ClsGuard", async () => {

@@ -175,6 +175,56 @@ describe.skipIf(DATABASES.includes('sqljs') || inject('schema' as never)).each(D
       },
     );
 
+    describe('in a transaction that a decorator has begun', () => {
+      it('lets people follow each other at once', async () => {
+        const people = await create('writer', ...range(20, String));
+        expect(
+          await atOnce(
+            'enclosed',
+            people.map((person, at) => ['POST', `${person}/following`, [people[at ^ 1]]]),
+          ),
+        ).toEqual([204]);
+      });
+
+      it.each([
+        ['enclosed', [204]],
+        ['snapshot', [204, 409]],
+      ])("lets the other end's hook count right: %s", async (setUp, statuses) => {
+        const [star, ...fans] = await create('writer', ...range(21, String));
+        const answers = await Promise.all(
+          fans.map((fan, at) => send(setUp, at, 'POST', `${fan}/following`, [star])),
+        );
+        expect(answers.filter(({ status }) => !statuses.includes(status))).toEqual([]);
+        const { length } = answers.filter(({ status }) => status === 204);
+        expect(length).toBeGreaterThan(0);
+        expect((await send(setUp, 0, 'GET', star!)).body.name).toBe(`${length}`);
+      });
+    });
+
+    it.each(['plain', 'logged'])(
+      "lets one process's JSON Patches of one row wait their turn: %s",
+      async (setUp) => {
+        const [path] = await create('novel', { name: 'n', pages: 1, price: 2 });
+        const swap = [
+          ['pages', 'kept'],
+          ['price', 'pages'],
+          ['kept', 'price'],
+        ].map(([from, to]) => ({ op: 'move', from: `/${from}`, path: `/${to}` }));
+        const headers = { 'content-type': 'application/json-patch+json' };
+        const answers = await Promise.all(range(41, () => send(setUp, 0, 'PATCH', path!, swap, headers)));
+        expect(answers.filter(({ status }) => status !== 200)).toEqual([]);
+        expect(await sql('SELECT pages, price FROM novel')).toEqual([{ pages: 2, price: 1 }]);
+      },
+    );
+
+    it("gives a new member's own ETag", async () => {
+      const [writer] = await create('writer', 'a');
+      const { body, etag } = await send('plain', 0, 'POST', `${writer}/novels`, { name: 'n' });
+      expect(
+        (await send('plain', 0, 'PATCH', `/novels/${body.id}`, { pages: 1 }, { 'if-match': etag })).status,
+      ).toBe(200);
+    });
+
     it('keeps the isolation level that the ORM is given, and answers its failures with 409', async () => {
       const answers = await Promise.all(
         range(5, () => send('serializable', 0, 'POST', '/bookings', { name: 'b' })),

@@ -24,7 +24,7 @@ async function openTypeOrm(isSerializable) {
     types: entities,
     provider: { provide: DataSource, useValue: source },
     query: (text, manager = source) => manager.query(text),
-    transaction: (work) => source.transaction('READ COMMITTED', work),
+    transaction: (work, level = 'Read Committed') => source.transaction(level.toUpperCase(), work),
   };
 }
 
@@ -48,7 +48,7 @@ async function openPrisma(isSerializable) {
           }),
     transactionOptions: { isolationLevel: isSerializable ? 'Serializable' : undefined },
   });
-  const limits = { isolationLevel: 'ReadCommitted', maxWait: 30_000, timeout: 30_000 };
+  const limits = { maxWait: 30_000, timeout: 30_000 };
   return {
     ...(await import('nestjs-hateoas/prisma')),
     types: models,
@@ -59,14 +59,35 @@ async function openPrisma(isSerializable) {
       text === OWN_QUERY && database.type === 'mariadb'
         ? manager.$queryRawUnsafe('SELECT ?', text)
         : manager.$queryRawUnsafe(text),
-    transaction: (work) => client.$transaction(work, limits),
+    transaction: (work, level = 'Read Committed') =>
+      client.$transaction(work, { ...limits, isolationLevel: level.replace(' ', '') }),
   };
 }
 
-async function serve(orm, { queries, hooks, logs, ownTransaction }) {
+async function serve(orm, { queries, hooks, logs, ownTransaction, outerLevel }) {
   const current = new AsyncLocalStorage();
   // On the pool, as an injected repository would.
   const ask = async () => (await orm.query(OWN_QUERY)).length === 1;
+  const transaction = (work) =>
+    current.getStore()
+      ? work(current.getStore())
+      : orm.transaction((manager) => current.run(manager, work, manager), outerLevel);
+  // As `@Transactional()` does.
+  const transactional = (_prototype, _name, { value, ...descriptor }) => ({
+    ...descriptor,
+    value(...args) {
+      return transaction(() => value.apply(this, args));
+    },
+  });
+  const countFollowers = async ({ association, entity, manager }) => {
+    if (association !== 'followers') return;
+    const [table, column] =
+      database.type === 'postgres'
+        ? ['"_follows"', prismaFolder ? '"A"' : '"B"']
+        : ['_follows', prismaFolder ? 'A' : 'B'];
+    const { length } = await orm.query(`SELECT 1 FROM ${table} WHERE ${column} = ${entity.id}`, manager);
+    await orm.query(`UPDATE writer SET name = '${length}' WHERE id = ${entity.id}`, manager);
+  };
   const dto = (fields) => {
     const optional = Object.entries(fields).map(([name, rule]) => [name, rule.nullish()]);
     const name = queries ? z.string().refine(ask) : z.string();
@@ -80,16 +101,14 @@ async function serve(orm, { queries, hooks, logs, ownTransaction }) {
       remove: true,
       bulk: true,
       jsonPatch: true,
+      decorators: { write: outerLevel ? [transactional] : [] },
       associations: Object.fromEntries(
         associations.map((each) => [each, { write: true, create: each === 'novels' }]),
       ),
     }) {}
     if (hooks) methods.afterWrite = ({ manager }) => orm.query(OWN_QUERY, manager);
-    if (ownTransaction)
-      methods.transaction = (work) =>
-        current.getStore()
-          ? work(current.getStore())
-          : orm.transaction((manager) => current.run(manager, work, manager));
+    if (outerLevel) methods.afterWrite = countFollowers;
+    if (ownTransaction || outerLevel) methods.transaction = transaction;
     Object.assign(Routes.prototype, methods);
     if (queries) UseGuards({ canActivate: ask })(Routes);
     if (logs) UseInterceptors(LoggingInterceptor)(Routes);
@@ -134,5 +153,7 @@ process.send({
   querying: await serve(usual, { queries: true }),
   hooked: await serve(usual, { queries: true, hooks: true }),
   joined: await serve(usual, { queries: true, ownTransaction: true }),
+  enclosed: await serve(usual, { outerLevel: 'Read Committed' }),
+  snapshot: await serve(usual, { outerLevel: 'Repeatable Read' }),
   serializable: await serve(await open(true), {}),
 });

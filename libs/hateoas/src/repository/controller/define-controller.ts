@@ -8,7 +8,7 @@ import { APPLICATION, type HateoasApplication } from '../../request/hateoas-appl
 import { DEFINITION, targetOf } from './declared-target.js';
 import { describeRoute } from './describe-route.js';
 import { routeSpecsOf } from './generated-routes.js';
-import { memberVariable, UPDATE_GUARDS, WRAPPED } from '../shape/handler-names.js';
+import { memberVariable, UPDATE_GUARDS, WRAPPED, wrappersOf } from '../shape/handler-names.js';
 import { inheritMetadata, keepEnhancersVisible, settleOverrides } from './overrides.js';
 import { Repositories } from './repository-registry.js';
 import type { Definition } from '../shape/repository-options.js';
@@ -106,7 +106,7 @@ function decorate(
     // A decorator that wraps the function would leave the route, and the guards so far, behind.
     if (descriptor.value === before) continue;
     inheritMetadata(descriptor.value as Function, before);
-    Reflect.defineMetadata(WRAPPED, true, descriptor.value as Function);
+    Reflect.defineMetadata(WRAPPED, [...wrappersOf(before), decorator], descriptor.value as Function);
   }
   Object.defineProperty(prototype, name, descriptor);
 }

@@ -10,10 +10,10 @@ import { Association } from '../associations/association.js';
 import { hasOtherInterceptors } from '../associations/route-serializers.js';
 import { Repository } from '../reading/served-entity.js';
 import { type BodyShape, namesLink } from '../shape/body-shape.js';
-import { isWrapped } from '../shape/handler-names.js';
 import { OtherEnd } from '../writing/other-end.js';
 import { listed, type Opening, requestLine } from './opening.js';
 import { describeCheck, type RouteCheck, RouteChecks } from './route-checks.js';
+import { wrappersOf } from '../shape/handler-names.js';
 
 /** The kinds of check that only their own route can run. */
 const UNASKED = ['middleware', 'interceptor'] as const;
@@ -190,14 +190,17 @@ function unaskedOnWrites(
   const target = association.target.repository as Repository | undefined;
   const end = OtherEnd.ofTarget(association, repository);
   const theirs = [end?.routeFor(true), end?.routeFor(false)].filter((route) => !!route);
-  const overridden = (['patch', 'replace'] as const).filter((method) => end && target?.overrides(method));
+  const overridden = (['patch', 'replace'] as const).filter((method) => end && target?.declares(method));
+  const patch = end && target?.definition.options.update ? [target.route('patch')] : [];
+  const isUnshared = (wrapper: unknown): boolean =>
+    !writers.every(({ handler }) => wrappersOf(handler!).includes(wrapper));
   const removal =
     relation.deletesOrphans && target?.definition.options.remove ? [target.route('remove')] : [];
   return [
     ...(target ? [] : theirs.map(({ name }) => `the handler ${name}`)),
     ...overridden.map((method) => `the handler ${target!.controller.name}.${method}`),
-    ...theirs
-      .filter(({ handler }) => end!.association && isWrapped(handler!))
+    ...[...new Set([...patch, ...(end?.association ? theirs : [])])]
+      .filter(({ handler }) => wrappersOf(handler!).some(isUnshared))
       .map(({ name }) => `the decorator around ${name}`),
     ...[...theirs, ...removal].flatMap((route) => checks.lacked(route, writers, UNASKED)),
   ];

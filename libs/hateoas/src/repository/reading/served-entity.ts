@@ -17,7 +17,7 @@ import type { AssociationTarget } from '../associations/association-target.js';
 import type { Visit } from '../associations/route-inquiry.js';
 import type { Answer, Hooks, Shared, TargetRepository } from '../associations/target-repository.js';
 import { EntityShape } from '../shape/entity-shape.js';
-import { isWrapped, UPDATE_GUARDS } from '../shape/handler-names.js';
+import { UPDATE_GUARDS, wrappersOf } from '../shape/handler-names.js';
 import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
@@ -128,7 +128,7 @@ export class Repository implements TargetRepository, ItemSource {
     // A proxy around the controller would give a function of its own.
     const method: unknown = holder && Object.getOwnPropertyDescriptor(holder, name)!.value;
     const generated = (this.generated as Methods)[name];
-    return method !== generated || (isHandler && isWrapped(generated as Function));
+    return method !== generated || (isHandler && wrappersOf(generated as Function).length > 0);
   }
 
   /** Whether the controller's class has a handler of its own by this name. */

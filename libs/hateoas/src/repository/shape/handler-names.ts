@@ -8,8 +8,8 @@ export const UPDATE_GUARDS = 'update_guards';
 /** On a generated handler that one of the `decorators` has put its own code around. */
 export const WRAPPED = Symbol('wrapped');
 
-export function isWrapped(handler: Function): boolean {
-  return Reflect.hasOwnMetadata(WRAPPED, handler);
+export function wrappersOf(handler: Function): readonly unknown[] {
+  return (Reflect.getOwnMetadata(WRAPPED, handler) ?? []) as unknown[];
 }
 
 export function searchHandler(search: string): string {

@@ -74,6 +74,13 @@ export type Position = readonly (string | number | null)[];
 /** What is to become of a row. A `reference` only keeps it for a foreign key. */
 export type LockMode = 'reference' | 'update' | 'remove';
 
+export interface Locked {
+  /** Those that were read on the way, bare. */
+  readonly rows: readonly Row[];
+  /** Whether the transaction's other reads still show one of them as it was earlier. Asking may begin a snapshot. */
+  isStale(): Promise<boolean>;
+}
+
 /** A write of one row that runs no hook. An `insert` also needs no check afterwards. */
 export type SimpleWrite = 'insert' | 'row';
 
@@ -169,8 +176,8 @@ export interface Store {
   canUpdateOptimistically(): Promise<boolean>;
   /** During `work`, each transaction, and each query outside of one, runs in a transaction of the application's. */
   through<T>(transact: Transact, work: () => Promise<T>): Promise<T>;
-  /** Locks rows in the order of their primary keys, and gives those that it has read on the way, bare. */
-  lock(keys: readonly Row[], mode: LockMode): Promise<Row[]>;
+  /** Locks rows in the order of their primary keys. */
+  lock(keys: readonly Row[], mode: LockMode): Promise<Locked>;
   /**
    * @param row a locked one, or none for a new row
    * @param isKeyEnough whether the caller will read only the entity's key once it is saved

@@ -1,6 +1,9 @@
 import { ConflictException } from '@nestjs/common';
 import type { Call } from '../reading/served-entity.js';
 import type { SimpleWrite } from '../store/store.js';
+import type { LinkPlan } from './link-plan.js';
+import type { UnitOfWork } from './link-writes.js';
+import { RowLocks } from './row-locks.js';
 import { inTurn } from './turns.js';
 import { isContention } from '../store/refusal.js';
 
@@ -26,23 +29,32 @@ export interface LockedWrite<T> {
  * One transaction. It gives nothing, and has written nothing, if another write has come between.
  * @param lock gives nothing if the plan no longer holds
  */
-export async function attemptWrite<T>(
-  { repository: { store } }: Call,
+export function attemptWrite<T>(
+  call: Call,
+  links: readonly LinkPlan[],
   simple: SimpleWrite | undefined,
-  lock: (manager: unknown) => Promise<LockedWrite<T> | undefined>,
+  lock: (work: UnitOfWork) => Promise<LockedWrite<T> | undefined>,
 ): Promise<T | undefined> {
-  // Hooks never run twice, and a failure may have ended a longer transaction too.
-  let isRepeatable = !store.mayBeNested;
-  try {
-    return await store.transaction(async (manager) => {
-      const write = await lock(manager);
-      if (write?.hasHooks) isRepeatable = false;
-      return write?.run();
-    }, simple);
-  } catch (error) {
-    if (isRepeatable && isContention(error)) return undefined;
-    throw error;
-  }
+  const { store } = call.repository;
+  const attempt = async (): Promise<T | undefined> => {
+    const { mayBeNested } = store;
+    // Hooks never run twice, and a failure may have ended a longer transaction too.
+    let isRepeatable = !mayBeNested;
+    try {
+      return await store.transaction(async (manager) => {
+        const write = await lock({ call, manager, locks: new RowLocks(mayBeNested && store.keepsSnapshot) });
+        if (write?.hasHooks) isRepeatable = false;
+        return write?.run();
+      }, simple);
+    } catch (error) {
+      if (isRepeatable && isContention(error)) return undefined;
+      throw error;
+    }
+  };
+  // The hooks at another end count on their own controller's kind of transaction.
+  const { hooks } =
+    links.flatMap(({ parties }) => parties).find((party) => party.end.beginsTransactions(party)) ?? {};
+  return hooks ? store.through((step) => hooks.transaction(step), attempt) : attempt();
 }
 
 /**

@@ -4,7 +4,9 @@ import { CollectionModel } from '../../core/model/collection-model.js';
 import type { EntityModel } from '../../core/model/entity-model.js';
 import { setResponseHeader } from '../../nest/response-headers.js';
 import { handlingOf } from '../../response/handling/handling.js';
+import { sendEntityTag } from '../../response/preconditions/entity-tags.js';
 import { atIndex } from '../http/indexed-error.js';
+import { stateOfItem } from '../http/preconditions.js';
 import { checkBody } from '../http/request-body.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
@@ -16,7 +18,6 @@ import { claimLinks } from './link-writes.js';
 import { NamedRows } from './named-rows.js';
 import { Parent } from './parent.js';
 import { type Wish, wishesOf } from './relinking.js';
-import { RowLocks } from './row-locks.js';
 import { blameItem, hasWriteHooks, isFinal, isOneRow, type Plan, RowWrite } from './row-write.js';
 import { savedModels } from './saved-models.js';
 import { saving } from './save-all.js';
@@ -37,6 +38,7 @@ export function createItem(call: Call, body: unknown): Promise<EntityModel<Row>>
   return asWrite(call, async () => {
     const rows = await insertAll([await check(body, call)], call, parent);
     setResponseHeader(request.response, 'Location', repository.address.link(rows[0]!).href);
+    if (parent?.showsWholeMember) sendEntityTag(stateOfItem(rows[0]!, repository.shape), request);
     return showItem(call, rows[0]!, (await savedModels(rows, call))[0]!);
   });
 }
@@ -64,12 +66,11 @@ function insertAll(items: readonly Checked[], call: Call, parent?: Parent): Prom
   const attempt = async (): Promise<Row[] | undefined> => {
     const named = await NamedRows.of(wishes, call.request);
     const plans = await mapItems(items, call, (item) => planOf(item, named, call, parent));
-    return attemptWrite(call, simpleWriteOf(plans, call), async (manager) => {
-      const locks = new RowLocks();
-      parent?.claim(locks);
-      for (const each of plans.flatMap(({ links }) => links)) claimLinks(each, locks);
-      await locks.acquire();
-      const work = { call, manager, locks };
+    const links = plans.flatMap((plan) => plan.links);
+    return attemptWrite(call, links, simpleWriteOf(plans, call), async (work) => {
+      parent?.claim(work.locks);
+      for (const each of links) claimLinks(each, work.locks);
+      await work.locks.acquire();
       return saving(
         plans.map((plan) => new RowWrite(plan, work)),
         work,

@@ -1,3 +1,5 @@
+import type { ServerResponse } from 'node:http';
+import { finished } from 'node:stream/promises';
 import { ConflictException, ForbiddenException } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import type { Link } from '../../core/link/link.js';
@@ -17,6 +19,7 @@ import { Refusal } from '../store/refusal.js';
 import { fieldOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
 import { mergePatchBetween } from '../bodies/merge-patch.js';
+import { inTurnOf } from './subject.js';
 
 /** A JSON Patch, as the merge patch that does the same to one row. */
 interface Translation {
@@ -48,6 +51,7 @@ export class JsonPatchRequest {
     const operations = readOperations(await readJsonBody(request, repository.definition.options));
     const patch = new JsonPatchRequest(operations, repository, request);
     request.noteOf(JsonPatchRequest, () => ({ patch }));
+    await patch.waitForTurn();
     patch.seen = await patch.read();
     patch.first = patch.applyTo(patch.seen);
     patch.admitted = asJson(await patch.pastGuards(patch.first.meant)) as Row;
@@ -78,6 +82,19 @@ export class JsonPatchRequest {
     if (again && Object.keys(again.meant).every((name) => Object.hasOwn(first.meant, name)))
       return { ...again, meant: await this.pastGuards(again.meant) };
     throw new ConflictException(`${changed} has changed meanwhile. Try again.`);
+  }
+
+  /** Its result holds only while the row stays, so its turn lasts from the reading to the answer. */
+  private waitForTurn(): Promise<void> {
+    const { repository, request } = this;
+    const { raw = request.response } = request.response as { raw?: unknown };
+    return new Promise((begin) => {
+      void inTurnOf(
+        { key: this.key },
+        { repository, request },
+        () => (begin(), finished(raw as ServerResponse).catch(() => undefined)),
+      );
+    });
   }
 
   /** What a GET gives. With no code of the application's on that route, its guards and its scope tell. */

@@ -91,6 +91,10 @@ export class OtherEnd {
     return !!this.association && this.repository!.shape.hasVersion;
   }
 
+  beginsTransactions({ hooks }: Consent): boolean {
+    return !!hooks && this.repository!.overrides('transaction', hooks);
+  }
+
   /** Whether it lets the caller unlink any row, and needs to hear of none. */
   async isIndifferent(request: RequestContext): Promise<boolean> {
     const route = this.routeFor(false);

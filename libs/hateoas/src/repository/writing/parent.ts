@@ -36,6 +36,11 @@ export class Parent {
     return parent;
   }
 
+  /** An ETag would tell of the columns that `fields` leaves out. */
+  get showsWholeMember(): boolean {
+    return !this.subject.association.options.fields;
+  }
+
   /** The links of a body, less that to this row. */
   othersAmong(relinkings: readonly Relinking[]): Relinking[] {
     const { inverse } = this.subject.association.relation;

@@ -85,19 +85,14 @@ export class RowChange {
     const before = await this.next;
     this.next = undefined;
     this.locksOthers = !!before && !isOneRow(before.plan);
-    return attemptWrite(
-      call,
-      this.locksOthers || hasWriteHooks(call) ? undefined : 'row',
-      async (manager) => {
-        const locks = new RowLocks();
-        const row = await (this.locksOthers
-          ? this.lockAll(before!, locks)
-          : findLocked(call, subject, 'update'));
-        const plan = subject.association ? before!.plan : await this.planFor(row, before);
-        const work = { call, manager, locks };
-        return plan && saving([new RowWrite(plan, work, row, subject.association)], work);
-      },
-    );
+    const simple = this.locksOthers || hasWriteHooks(call) ? undefined : 'row';
+    return attemptWrite(call, before?.plan.links ?? [], simple, async (work) => {
+      const row = await (this.locksOthers
+        ? this.lockAll(before!, work.locks)
+        : findLocked(call, subject, 'update'));
+      const plan = subject.association ? before!.plan : await this.planFor(row, before);
+      return plan && saving([new RowWrite(plan, work, row, subject.association)], work);
+    });
   }
 
   private async readAndPlan(isOptimistic: boolean): Promise<void> {

@@ -1,5 +1,6 @@
+import { Refusal } from '../store/refusal.js';
 import { identityOf, inBatches, primaryKeyOf } from '../store/row-keys.js';
-import type { LockMode, Row, Store } from '../store/store.js';
+import type { Locked, LockMode, Row, Store } from '../store/store.js';
 
 type ByIdentity = Map<string, Row>;
 
@@ -17,6 +18,9 @@ interface Claims {
 export class RowLocks {
   private readonly stores = new Map<Store, Claims>();
 
+  /** @param mayHaveSnapshot whether the transaction may still show the database as it was before the locks */
+  constructor(private readonly mayHaveSnapshot = false) {}
+
   claim(store: Store, rows: readonly Row[], mode: 'reference' | 'update' = 'update'): void {
     const claims = this.of(store);
     for (const row of rows) claims.keys.set(identityOf(row, store), primaryKeyOf(row, store));
@@ -25,10 +29,17 @@ export class RowLocks {
 
   async acquire(): Promise<void> {
     const stores = [...this.stores].filter(([, { keys }]) => keys.size > 0);
+    const toChange: Locked[] = [];
     for (const [store, { keys, mode, known }] of stores.sort(([a], [b]) =>
       a.lockOrder < b.lockOrder ? -1 : 1,
-    ))
-      for (const row of await store.lock([...keys.values()], mode)) known.set(identityOf(row, store), row);
+    )) {
+      const locked = await store.lock([...keys.values()], mode);
+      for (const row of locked.rows) known.set(identityOf(row, store), row);
+      if (mode === 'update') toChange.push(locked);
+    }
+    // Hooks would act on what is no longer so. PostgreSQL calls that a serialization failure by itself.
+    for (const locked of this.mayHaveSnapshot ? toChange : [])
+      if (await locked.isStale()) throw new Refusal('contention', []);
   }
 
   /** Claimed rows as they are now, bare. There is none for a row that is gone. */

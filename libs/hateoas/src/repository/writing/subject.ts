@@ -16,15 +16,21 @@ export interface Subject {
   readonly key: unknown;
   /** None for the item itself. */
   readonly association?: Association;
+  /** Whether the write may replace all members of an association. */
+  readonly replacesMembers?: boolean;
   /** Its row, if the request has read that already for an optimistic update. */
   readonly row?: Row;
 }
 
 /** Runs a write when the earlier ones of this process to the same row have ended. */
-export function inTurnOf<T>({ key }: Subject, call: Call, work: () => Promise<T>): Promise<T> {
+export function inTurnOf<T>(
+  { key }: Subject,
+  call: Pick<Call, 'repository' | 'request'>,
+  work: () => Promise<T>,
+): Promise<T> {
   const { repository, request } = call;
   const note = request.noteOf(inTurnOf, () => ({ hasWritten: false }));
-  // Its earlier write may have left a lock in the application's transaction, which the others wait for.
+  // It may have its turn still. Or its earlier write has left a lock in the application's transaction, which the others wait for.
   if (note.hasWritten) return work();
   note.hasWritten = true;
   return inTurn(repository.store, valuesText(keyValuesIn(key, repository.shape.key)), work);
@@ -45,8 +51,10 @@ export async function findAdmitted(
     isOptimistic && subject.row
       ? Promise.resolve(subject.row)
       : findRow(call, subject.key, { lock, isOptimistic, isBare: true });
-  // In the application's transaction, the lock must come before the snapshot.
-  const row = await (store.keepsSnapshot && store.mayBeNested
+  // The application's transaction would go on showing the members as they were before the lock. This one is out of turn.
+  const readsMembers =
+    subject.replacesMembers || (subject.association?.relation.isMany && namesTag(call.request));
+  const row = await (readsMembers && store.keepsSnapshot && store.mayBeNested
     ? store.transaction(() => find('update'))
     : find());
   if (isAsked) await checkFindOne(row, call);

@@ -10,7 +10,7 @@ import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
 import { EntityShape } from '../shape/entity-shape.js';
-import type { Row } from '../store/store.js';
+import type { Relation, Row } from '../store/store.js';
 import { planBody } from '../bodies/body-plan.js';
 import { asWrite, attemptWrite, untilWritten } from './attempts.js';
 import { JsonPatchRequest } from './json-patch-request.js';
@@ -52,23 +52,20 @@ export function updateItem(
   };
   return asWrite(call, async () => {
     await loadRulesOf(shape.update!.input);
-    const saved = await new RowChange(
-      call,
-      { key, row: patch?.row },
-      prepare,
-      namesLinks(body, shape),
-    ).carryOut();
+    const named = relationsNamedBy(body, shape);
+    const subject = { key, row: patch?.row, replacesMembers: named.some(({ holder }) => holder !== 'self') };
+    const saved = await new RowChange(call, subject, prepare, named.length > 0).carryOut();
     setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
     return showItem(call, saved, (await savedModels([saved], call))[0]!);
   });
 }
 
-function namesLinks(body: unknown, { update, store }: EntityShape): boolean {
-  return Object.keys(body ?? {}).some((name) => {
+function relationsNamedBy(body: unknown, { update, store }: EntityShape): Relation[] {
+  return Object.keys(body ?? {}).flatMap((name) => {
     const { relation, column } = update!.fields.get(name) ?? {};
     return (
       relation ??
-      store.relations.some((each) => each.name === name || (column && column.name in each.keyColumns))
+      store.relations.filter((each) => each.name === name || (column && column.name in each.keyColumns))
     );
   });
 }
@@ -95,7 +92,7 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
     return entity;
   };
   const attempt = (): Promise<Row | undefined> =>
-    attemptWrite(call, undefined, async (manager) => {
+    attemptWrite(call, [], undefined, async ({ manager }) => {
       const entity = await findLocked(call, subject, 'remove');
       return { hasHooks: hasWriteHooks(call), run: () => remove(entity, manager) };
     });
@@ -115,7 +112,8 @@ export async function writeAssociation(
   uris?: string[],
 ): Promise<void> {
   const { name, relation } = association;
-  await relink(call, { key, association }, async (owner) => {
+  const replacesMembers = mode === 'replace' && relation.holder !== 'self';
+  await relink(call, { key, association, replacesMembers }, async (owner) => {
     if (uris?.length === 0 && !relation.isMany)
       throw new BadRequestException(`"${name}" takes one URI, but got none. To clear it, use DELETE.`);
     const wish = wishOf(association, byUris(uris ?? []), mode, call.request);

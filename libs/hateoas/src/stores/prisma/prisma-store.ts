@@ -4,6 +4,7 @@ import type { Column } from '../../repository/store/column.js';
 import type {
   Condition,
   Draft,
+  Locked,
   LockMode,
   Position,
   Row,
@@ -140,9 +141,8 @@ export class PrismaStore implements Store {
     return this.model.connection.transactions.through(transact as Transact<Client>, work);
   }
 
-  async lock(keys: readonly Row[], mode: LockMode): Promise<Row[]> {
-    await refusing(this.model, () => this.finder.lock(keys, mode));
-    return [];
+  lock(keys: readonly Row[], mode: LockMode): Promise<Locked> {
+    return refusing(this.model, () => this.finder.lock(keys, mode));
   }
 
   draft(row?: Row, isKeyEnough = false): Draft {

@@ -2,10 +2,10 @@ import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Type } from '../../core/model/type.js';
 import type { Column } from '../../repository/store/column.js';
 import { Refusal } from '../../repository/store/refusal.js';
-import { inBatches } from '../../repository/store/row-keys.js';
 import type {
   Condition,
   Draft,
+  Locked,
   LockMode,
   Position,
   Row,
@@ -32,8 +32,6 @@ import { RowWriter } from './writing/row-writer.js';
 import { type CheckedWhere, checkWhere, valuesFixedBy } from './reading/where-checks.js';
 import { Tree } from './writing/tree.js';
 
-/** Only the rows of one statement are sure to be locked in order. */
-const LOCKS_AT_ONCE = 5000;
 const stores = new WeakMap<EntityMetadata, TypeOrmStore>();
 
 export class TypeOrmStore implements Store {
@@ -166,13 +164,10 @@ export class TypeOrmStore implements Store {
     return this.connection.transactions.through(transact as Transact<EntityManager>, work);
   }
 
-  lock(keys: readonly Row[], mode: LockMode): Promise<Row[]> {
+  lock(keys: readonly Row[], mode: LockMode): Promise<Locked> {
     return this.run(async (manager) => {
       if (mode !== 'reference') await this.treeOn(manager)?.lockRoots(keys);
-      const rows: Row[] = [];
-      for (const oneOf of inBatches(keys, LOCKS_AT_ONCE))
-        rows.push(...(await this.finder(manager).find({ oneOf, lock: mode, isBare: true })));
-      return rows;
+      return this.finder(manager).lock(keys, mode);
     });
   }
 

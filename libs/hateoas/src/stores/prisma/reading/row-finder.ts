@@ -1,7 +1,7 @@
 import { noteAsRead } from '../../../repository/store/as-read.js';
 import { Refusal } from '../../../repository/store/refusal.js';
 import { jsonText } from '../../../repository/store/column-values.js';
-import type { LockMode, Position, Row, Selection, Store } from '../../../repository/store/store.js';
+import type { Locked, LockMode, Position, Row, Selection, Store } from '../../../repository/store/store.js';
 import { lockClause } from '../../sql/locks.js';
 import type { Where } from '../model/client.js';
 import { copyOf } from '../model/stored-rows.js';
@@ -23,7 +23,7 @@ export class RowFinder {
   async find(selection: Selection): Promise<Row[]> {
     const { model } = this;
     const { order, offset, limit, lock, isOptimistic, oneOf = [] } = selection;
-    if (lock) await this.lock(oneOf, lock);
+    if (lock && (await (await this.lock(oneOf, lock)).isStale())) throw new Refusal('contention', []);
     const terms = order ? await Term.allOf(order, model) : [];
     const rows = (
       await this.inParts(selection, (where) => sortedRows(model, where, terms, offset, limit))
@@ -80,22 +80,25 @@ export class RowFinder {
   }
 
   /** Prisma has no lock. This comes before any read, which could fix what the transaction sees. */
-  async lock(keys: readonly Row[], mode: LockMode): Promise<void> {
+  async lock(keys: readonly Row[], mode: LockMode): Promise<Locked> {
     const { model } = this;
-    if (model.dialect === 'sqlite') return;
     // In the application's transaction, MySQL may go on showing a row as it was when that first read anything.
     const mayBeStale = model.dialect === 'mysql' && model.connection.isJoined;
     const names = Object.keys(keys[0] ?? {});
-    for (const batch of batchesOf(model, keys, names)) {
-      const read = (clause: string): Promise<Row[]> => {
+    const read = async (clause: string): Promise<string> => {
+      const raws: Row[][] = [];
+      for (const batch of batchesOf(model, keys, names)) {
         const sql = new RawSql(model);
         const list = (fields: readonly string[]): string => fields.map((name) => sql.column(name)).join(', ');
-        return sql.query(
-          `SELECT ${mayBeStale ? list([...model.fields.keys()]) : '1'} FROM ${sql.table()} WHERE ${sql.isAmong(batch, names)} ORDER BY ${list(model.key)}${clause}`,
+        raws.push(
+          await sql.query(
+            `SELECT ${mayBeStale ? list([...model.fields.keys()]) : '1'} FROM ${sql.table()} WHERE ${sql.isAmong(batch, names)} ORDER BY ${list(model.key)}${clause}`,
+          ),
         );
-      };
-      const latest = await read(lockClause(mode, model.dialect));
-      if (mayBeStale && jsonText(latest) !== jsonText(await read(''))) throw new Refusal('contention', []);
-    }
+      }
+      return jsonText(raws);
+    };
+    const latest = model.dialect !== 'sqlite' && (await read(lockClause(mode, model.dialect)));
+    return { rows: [], isStale: async () => mayBeStale && latest !== (await read('')) };
   }
 }

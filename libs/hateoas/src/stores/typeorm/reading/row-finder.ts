@@ -1,12 +1,16 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
-import { identityOf, valuesText } from '../../../repository/store/row-keys.js';
-import type { Position, Row, Selection, Store } from '../../../repository/store/store.js';
+import { jsonText } from '../../../repository/store/column-values.js';
+import { identityOf, inBatches, valuesText } from '../../../repository/store/row-keys.js';
+import type { Locked, LockMode, Position, Row, Selection, Store } from '../../../repository/store/store.js';
 import type { OrmRelation } from '../model/describe-relation.js';
 import { rowVersions } from '../model/row-notes.js';
 import { junctionCount } from './junction-count.js';
 import type { RowReader } from './row-reader.js';
 import { SelectQuery } from './select-query.js';
 import { Sql, valuesOf } from '../model/sql.js';
+
+/** Only the rows of one statement are sure to be locked in order. */
+const LOCKS_AT_ONCE = 5000;
 
 /** Runs the queries that read one entity's rows. */
 export class RowFinder {
@@ -25,6 +29,25 @@ export class RowFinder {
     if (selection.isOptimistic) rows.forEach((row, at) => rowVersions.set(row, raws[at]!.xmin));
     await this.complete(rows, selection);
     return rows;
+  }
+
+  async lock(keys: readonly Row[], mode: LockMode): Promise<Locked> {
+    const read = async (lock?: LockMode): Promise<Record<'rows' | 'raws', Row[]>[]> => {
+      const parts = [];
+      for (const oneOf of inBatches(keys, LOCKS_AT_ONCE))
+        parts.push(await this.reader.read(this.select().where({ oneOf }).page({ lock }), this.manager));
+      return parts;
+    };
+    const latest = await read(mode);
+    const textOf = (parts: typeof latest): string =>
+      parts
+        .flatMap(({ raws }) => raws.map(jsonText))
+        .sort()
+        .join();
+    return {
+      rows: latest.flatMap(({ rows }) => rows),
+      isStale: async () => textOf(await read()) !== textOf(latest),
+    };
   }
 
   async findAfter(position: Position | undefined, selection: Selection): ReturnType<Store['findAfter']> {
