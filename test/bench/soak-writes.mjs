@@ -10,7 +10,7 @@ export async function prepareWrites(source) {
   await source.query('DELETE FROM author WHERE id > 1');
   await source.query('INSERT INTO author (id) VALUES (2), (3)');
   await source.query(`INSERT INTO book (id, title, genre, year, pages, signed)
-    SELECT n, 'Counter', 'counter', 0, 0, false FROM unnest(ARRAY[${COUNTERS}]) n`);
+    SELECT n, 'Counter', 'counter', 0, 0, false FROM unnest(ARRAY[${COUNTERS.join()}]) n`);
   await source.query("SELECT setval('book_id_seq', 2000)");
 }
 

@@ -83,6 +83,21 @@ describe.skipIf(DATABASES.includes('sqljs') || inject('schema' as never)).each(D
         if (!isPrisma) expect(await sql(`SELECT version FROM ${table}`)).toEqual([{ version: 201 }]);
       });
 
+      it('stay few for a PATCH whose validator queries, while plain SQL keeps changing another of its fields', async () => {
+        const [path] = await create('novel', 'n');
+        const patching = new AbortController();
+        const change = async () => {
+          while (!patching.signal.aborted) await sql('UPDATE novel SET price = price + 1');
+        };
+        const changing = Promise.all(range(3, change));
+        const statements = await statementsOf(async () => {
+          for (let pages = 1; pages <= 5; pages++)
+            expect(await atOnce('querying', [['PATCH', path!, { pages }]])).toEqual([200]);
+        }).finally(() => patching.abort());
+        await changing;
+        expect(statements.length).toBeLessThanOrEqual(5 * 40);
+      });
+
       it('grow in proportion where 200 owners take the same member', async () => {
         const [[novel], writers] = [
           await create('novel', 'n'),

@@ -73,10 +73,11 @@ export async function untilWritten<T>(
   throw new ConflictException('Other requests keep changing the same data. Try again.');
 }
 
-/** The result of work that ends before the event loop goes on. Work that waits for a query never does. */
-export function ifReady<T>(work: Promise<T>): Promise<T | undefined> {
+/** The result of work that ends in time. By default that is before the event loop goes on, which no query does. */
+export function ifReady<T>(work: Promise<T>, milliseconds = 0): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
-    const timer = setImmediate(resolve, undefined);
-    void work.then(resolve, reject).finally(() => clearImmediate(timer));
+    if (milliseconds > 0) setTimeout(resolve, milliseconds, undefined).unref();
+    else setImmediate(resolve, undefined);
+    work.then(resolve, reject);
   });
 }

@@ -21,6 +21,11 @@ interface Prepared {
 /** @param earlier the last plan, where only the row itself has changed since */
 export type Prepare = (row: Row, earlier?: Plan) => Promise<Plan>;
 
+/** After this many plans that came too late, a write keeps its lock while it plans, or a busy row could starve it. */
+const MAX_LATE_PLANS = 3;
+/** It gives up the lock then, because the plan may be waiting for its very connection. */
+const MAX_WAIT_MS = 500;
+
 /** Those whose last plan that could have been made under the lock had to wait, as for a validator's query. */
 const slowToPlan = new WeakSet<Repository>();
 
@@ -35,6 +40,7 @@ export class RowChange {
   private next: Promise<Prepared> | undefined;
   private isAdmitted = false;
   private locksOthers = false;
+  private latePlans = 0;
 
   /** @param mayHaveLinks whether the request names any */
   constructor(
@@ -112,18 +118,19 @@ export class RowChange {
   /** The plan for a locked item. None where the next attempt must take it up. */
   private async planFor(row: Row, before: Prepared | undefined): Promise<Plan | undefined> {
     if (await isSameRow(await completed(row, this.call, true), before, this.call)) return before!.plan;
-    const plan = await this.startPlan(row, before?.plan);
+    const plan = await this.startPlan(row, before?.plan, this.latePlans++ < MAX_LATE_PLANS ? 0 : MAX_WAIT_MS);
     // Other links need other locks.
     if (!plan || (!isOneRow(plan) && plan.links !== before?.plan.links)) return undefined;
     this.next = undefined;
     return plan;
   }
 
-  /** Gives the plan if it is ready at once. */
-  private async startPlan(row: Row, earlier?: Plan): Promise<Plan | undefined> {
+  /** Gives the plan if it is ready in time. */
+  private async startPlan(row: Row, earlier?: Plan, milliseconds = 0): Promise<Plan | undefined> {
     this.next = this.outsideTransaction(async () => ({ row, plan: await this.prepare(row, earlier) }));
-    const ready = await ifReady(this.next);
-    if (this.mayPlanUnderLock) slowToPlan[ready ? 'delete' : 'add'](this.call.repository);
+    const ready = await ifReady(this.next, milliseconds);
+    if (this.mayPlanUnderLock && milliseconds === 0)
+      slowToPlan[ready ? 'delete' : 'add'](this.call.repository);
     return ready?.plan;
   }
 }

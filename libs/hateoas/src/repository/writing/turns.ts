@@ -1,6 +1,6 @@
 import type { Store } from '../store/store.js';
 
-/** How long one write may hold up the next. That one's own transaction may have a lock which the first waits for. */
+/** How long one write may hold up the next. */
 const PATIENCE_MS = 2000;
 
 const queuesByStore = new WeakMap<Store, Map<string, (() => void)[]>>();
@@ -20,11 +20,17 @@ export async function inTurn<T>(store: Store, key: string, work: () => Promise<T
     if (queues.get(key) === queue) queues.delete(key);
     for (const waiting of queue.splice(0)) waiting();
   };
-  const timer = setTimeout(close, PATIENCE_MS);
+  let hasPassed = false;
+  const pass = (): void => {
+    if (!hasPassed) (queue.shift() ?? close)();
+    hasPassed = true;
+  };
+  // In transactions of the application's, any of the others may have the lock that this one waits for.
+  const timer = setTimeout(store.mayBeNested ? close : pass, PATIENCE_MS);
   try {
     return await work();
   } finally {
     clearTimeout(timer);
-    (queue.shift() ?? close)();
+    pass();
   }
 }
