@@ -35,10 +35,10 @@ export class JsonPatchRequest {
   /** What a GET gave, and what the operations came to. */
   private seen!: Row;
   private first!: Translation;
-  /** The row behind `seen`, if it was read so that the write can update it optimistically. */
-  row: Row | undefined;
   /** What the guards left of that. */
   private admitted!: Row;
+  /** The row behind `seen`, if it was read so that the write can update it optimistically. */
+  row: Row | undefined;
 
   private constructor(
     private readonly operations: readonly Operation[],

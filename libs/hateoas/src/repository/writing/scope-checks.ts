@@ -1,3 +1,4 @@
+import { groupBy } from '../../core/group-by.js';
 import { outOfScope } from '../associations/in-scope.js';
 import type { Condition, Row, Store } from '../store/store.js';
 
@@ -11,16 +12,10 @@ export interface ScopeCheck {
 
 /** Throws the error of the first that fails. Those that share a scope take one query. */
 export async function checkScopes(checks: readonly ScopeCheck[]): Promise<void> {
-  const groups = new Map<Store, Map<Condition, ScopeCheck[]>>();
-  for (const check of checks) {
-    const { store, scope } = check;
-    if (!scope) continue;
-    if (!groups.has(store)) groups.set(store, new Map());
-    if (!groups.get(store)!.get(scope)?.push(check)) groups.get(store)!.set(scope, [check]);
-  }
+  const scoped = checks.filter(({ scope }) => scope);
   const outside = new Map<Store, Set<Row>>();
-  for (const [store, byScope] of groups)
-    outside.set(store, await outOfScope(store, [...byScope.values()].flat()));
-  const failed = checks.find(({ store, row, scope }) => scope && outside.get(store)!.has(row));
+  for (const [store, own] of groupBy(scoped, (check) => check.store))
+    outside.set(store, await outOfScope(store, [...groupBy(own, ({ scope }) => scope).values()].flat()));
+  const failed = scoped.find(({ store, row }) => outside.get(store)!.has(row));
   if (failed) throw failed.error();
 }
