@@ -1,6 +1,6 @@
 import type { Link } from '../core/link/link.js';
-import { Connection, embeddedIn, type Place, type TraversonOptions } from './connection.js';
-import { type HalDocument, ReadDocument } from './hal-document.js';
+import { Connection, embeddedIn, type Place, type TraversonOptions } from './http/connection.js';
+import { type HalDocument, ReadDocument } from './documents/hal-document.js';
 import type {
   AfterHops,
   AnswerTo,
@@ -19,7 +19,7 @@ import type {
   LinkRel,
   NotGiven,
 } from './resource-types.js';
-import { Submission } from './submit.js';
+import { Submission } from './submitting/submit.js';
 import { walk, walkItems } from './walk.js';
 
 /** A document that a `Traverson` gave, or one that is embedded in it. `Resource` is its generated type, if there is one. */

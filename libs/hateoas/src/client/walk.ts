@@ -1,11 +1,11 @@
 import { attempt } from '../core/attempt.js';
 import type { Link } from '../core/link/link.js';
-import { type Connection, embeddedIn, type Place, urlOf } from './connection.js';
-import { isBelow, isSameResource } from './entity-tags.js';
-import type { ReadDocument } from './hal-document.js';
-import { variablesOf } from './loose-template.js';
-import { onOffer } from './on-offer.js';
-import { embedsMembers, holdsOnlyItems, type Target, targetsOf } from './rel-targets.js';
+import { type Connection, embeddedIn, type Place, urlOf } from './http/connection.js';
+import { isBelow, isSameResource } from './http/entity-tags.js';
+import type { ReadDocument } from './documents/hal-document.js';
+import { variablesOf } from './documents/loose-template.js';
+import { onOffer } from './documents/on-offer.js';
+import { embedsMembers, holdsOnlyItems, type Target, targetsOf } from './documents/rel-targets.js';
 import type { Hop } from './resource-types.js';
 
 export async function walk(start: Place, hops: readonly Hop[], connection: Connection): Promise<Place> {

@@ -1,5 +1,5 @@
-import { readRoot } from '../client/parse-hal.js';
-import { ACCEPT } from '../client/transport.js';
+import { readRoot } from '../client/documents/parse-hal.js';
+import { ACCEPT } from '../client/http/transport.js';
 import { expandTemplate, templateVariables } from '../core/link/uri-template.js';
 import { hostMatches } from '../linking/host-expansion.js';
 import type { DeclaredResources } from '../openapi/declared-resources.js';

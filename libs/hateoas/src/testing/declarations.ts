@@ -1,4 +1,4 @@
-import type { ReadDocument } from '../client/hal-document.js';
+import type { ReadDocument } from '../client/documents/hal-document.js';
 import { templateVariables } from '../core/link/uri-template.js';
 import { withoutPrefix } from '../core/relation/curie-syntax.js';
 import type { DeclaredResources } from '../openapi/declared-resources.js';

@@ -1,7 +1,7 @@
-import type { ReadDocument } from '../client/hal-document.js';
-import { readRoot } from '../client/parse-hal.js';
-import { Curies } from '../client/rel-matching.js';
-import { resolveHref } from '../client/resolve-href.js';
+import type { ReadDocument } from '../client/documents/hal-document.js';
+import { readRoot } from '../client/documents/parse-hal.js';
+import { Curies } from '../client/documents/rel-matching.js';
+import { resolveHref } from '../client/documents/resolve-href.js';
 import { parseLinkHeader } from '../core/link/parse-link-header.js';
 import { isPlainObject } from '../core/model/type.js';
 import { prefixOf } from '../core/relation/curie-syntax.js';

@@ -2,9 +2,9 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { parseArgs } from 'node:util';
-import { Connection } from '../client/connection.js';
-import { decodeText } from '../client/decode-text.js';
-import { DEFAULT_MAX_BYTES } from '../client/limits.js';
+import { Connection } from '../client/http/connection.js';
+import { decodeText } from '../client/documents/decode-text.js';
+import { DEFAULT_MAX_BYTES } from '../client/documents/limits.js';
 import { isPlainObject } from '../core/model/type.js';
 import type { ApiDocument } from './operations.js';
 import { writeTypes } from './write-types.js';

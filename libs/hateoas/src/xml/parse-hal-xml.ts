@@ -1,8 +1,8 @@
 import { DOMParser, type Element, Node } from '@xmldom/xmldom';
-import { decodeText, isBytes } from '../client/decode-text.js';
-import type { HalDocument } from '../client/hal-document.js';
-import { limitsOf, type ReadOptions, tooDeep } from '../client/limits.js';
-import { readRoot } from '../client/parse-hal.js';
+import { decodeText, isBytes } from '../client/documents/decode-text.js';
+import type { HalDocument } from '../client/documents/hal-document.js';
+import { limitsOf, type ReadOptions, tooDeep } from '../client/documents/limits.js';
+import { readRoot } from '../client/documents/parse-hal.js';
 import { describeValue } from '../core/link/describe-value.js';
 import { withoutReservedKeys } from '../core/media/resource.js';
 import { ESCAPED, fromXmlName, unescapeText, XSI } from './xml-escapes.js';

@@ -1,6 +1,6 @@
-import type { ReadDocument } from '../../client/hal-document.js';
-import { readResponse } from '../../client/read-response.js';
-import type { Exchange } from '../../client/transport.js';
+import type { ReadDocument } from '../../client/documents/hal-document.js';
+import { readResponse } from '../../client/http/read-response.js';
+import type { Exchange } from '../../client/http/transport.js';
 import { attempt } from '../../core/attempt.js';
 import { isPlainObject } from '../../core/model/type.js';
 import { isOwn, webUrl } from './addresses.js';

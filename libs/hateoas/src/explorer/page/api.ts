@@ -1,6 +1,6 @@
-import type { OutgoingRequest } from '../../client/form-request.js';
-import type { ReadDocument } from '../../client/hal-document.js';
-import { type Exchange, Transport } from '../../client/transport.js';
+import type { OutgoingRequest } from '../../client/http/form-request.js';
+import type { ReadDocument } from '../../client/documents/hal-document.js';
+import { type Exchange, Transport } from '../../client/http/transport.js';
 import { isOwn, webUrl } from './addresses.js';
 import { documentOf, resourceOf } from './answers.js';
 import type { Offer } from './offers.js';

@@ -1,15 +1,15 @@
-import type { OutgoingRequest } from '../../client/form-request.js';
-import { showAddress } from './address-bar.js';
+import type { OutgoingRequest } from '../../client/http/form-request.js';
+import { showAddress } from './views/address-bar.js';
 import { hashFor, hrefInHash, isSameResource, shortened } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Actions, type Answer, ask, type Refusal, type Values } from './api.js';
 import { changesSince } from './changes.js';
-import { openForm } from './form-view.js';
-import { openItem } from './items-table.js';
+import { openForm } from './views/form-view.js';
+import { openItem } from './views/items-table.js';
 import { pageAfterDeleting, pageOffering } from './next-page.js';
 import { editsOwner, findOffer, isEdit, type Offer } from './offers.js';
 import { etagOf, sendGuarded } from './preconditions.js';
-import { failureView, receiptView, responseView } from './response-view.js';
+import { failureView, receiptView, responseView } from './views/response-view.js';
 import { replaceResult, unlessOvertaken } from './screen.js';
 
 /** Marks the history entry of a write that has not succeeded. Back returns from it, and a reload sends only a GET. */

@@ -1,4 +1,4 @@
-import type { ReadDocument } from '../../client/hal-document.js';
+import type { ReadDocument } from '../../client/documents/hal-document.js';
 import type { FormProperty } from '../../core/media/form.js';
 import { toText } from './dom.js';
 import { findOffer, type Offer } from './offers.js';

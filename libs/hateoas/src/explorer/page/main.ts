@@ -1,4 +1,4 @@
-import { addressBar, bodyPanel } from './address-bar.js';
+import { addressBar, bodyPanel } from './views/address-bar.js';
 import { hashFor, START } from './addresses.js';
 import { load, sendTyped } from './browsing.js';
 import { button, h } from './dom.js';

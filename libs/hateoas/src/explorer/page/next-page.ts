@@ -1,4 +1,4 @@
-import { expandLoosely } from '../../client/loose-template.js';
+import { expandLoosely } from '../../client/documents/loose-template.js';
 import { isSameResource, parentOf, START } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask } from './api.js';

@@ -1,4 +1,4 @@
-import type { ReadDocument } from '../../client/hal-document.js';
+import type { ReadDocument } from '../../client/documents/hal-document.js';
 import type { Form } from '../../core/media/form.js';
 import { isSameResource } from './addresses.js';
 

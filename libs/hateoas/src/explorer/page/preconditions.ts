@@ -1,9 +1,9 @@
-import { changedRel } from '../../client/changed-rel.js';
-import { isBelow, isExact, isOwnTag, tagOf, UNREADABLE } from '../../client/entity-tags.js';
-import type { OutgoingRequest } from '../../client/form-request.js';
-import { checkPart, isRightBelow, type Read } from '../../client/part-tags.js';
-import { headOf } from '../../client/prefill.js';
-import { holdsOnlyItems } from '../../client/rel-targets.js';
+import { changedRel } from '../../client/submitting/changed-rel.js';
+import { isBelow, isExact, isOwnTag, tagOf, UNREADABLE } from '../../client/http/entity-tags.js';
+import type { OutgoingRequest } from '../../client/http/form-request.js';
+import { checkPart, isRightBelow, type Read } from '../../client/submitting/part-tags.js';
+import { headOf } from '../../client/http/prefill.js';
+import { holdsOnlyItems } from '../../client/documents/rel-targets.js';
 import { isSameResource, parentOf } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask, type Values } from './api.js';

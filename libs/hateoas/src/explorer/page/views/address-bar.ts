@@ -1,0 +1,34 @@
+import type { OutgoingRequest } from '../../../client/http/form-request.js';
+import { shortened, webUrl } from '../addresses.js';
+import { field, form, h } from '../dom.js';
+
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
+
+const method = h(
+  'select',
+  { ariaLabel: 'Method' },
+  METHODS.map((name) => h('option', {}, name)),
+);
+const address = h('input', { ariaLabel: 'URI', className: 'uri', spellcheck: false, required: true });
+const body = h('textarea', { rows: 4, spellcheck: false, placeholder: '{ }' });
+export const bodyPanel = h('div', { className: 'panel', hidden: true }, field('JSON body', body));
+method.onchange = () => (bodyPanel.hidden = method.value === 'GET' || method.value === 'HEAD');
+
+export function addressBar(send: (request: OutgoingRequest) => void): HTMLElement {
+  const sendTyped = (): void => {
+    const typed = address.value.trim();
+    const text = bodyPanel.hidden ? '' : body.value.trim();
+    send({
+      method: method.value,
+      url: webUrl(typed)?.href ?? typed,
+      ...(text && { contentType: 'application/json', body: text }),
+    });
+  };
+  return form(sendTyped, method, address, h('button', { className: 'primary' }, 'Send'));
+}
+
+export function showAddress(href: string): void {
+  address.value = shortened(href);
+  method.value = 'GET';
+  bodyPanel.hidden = true;
+}
