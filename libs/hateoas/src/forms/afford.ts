@@ -32,6 +32,16 @@ interface FormDetails {
   fields?: Record<string, FieldDetails>;
 }
 
+/** @internal A list from which a field's value is picked. */
+export interface Choice {
+  readonly link: Link;
+  readonly valueField: string | undefined;
+  readonly promptField: string | undefined;
+}
+
+/** @internal By field. */
+export type Choices = ReadonlyMap<string, Choice>;
+
 /** @internal */
 export interface RouteAffordance extends Affordance {
   /** None for a URI. */
@@ -42,6 +52,8 @@ export interface RouteAffordance extends Affordance {
   readonly input?: object;
   /** The same, for a form that the library makes. */
   readonly schema?: JsonSchema;
+  /** For the fields that have no choices of their own. */
+  readonly choices?: Choices;
   /** Another route whose guards the target asks. */
   readonly alsoNeeds?: Link;
   readonly contentType?: string;

@@ -7,7 +7,7 @@ import type { RepresentationModel } from '../core/model/representation-model.js'
 import { titleKeys, type Translate } from '../request/messages.js';
 import type { FieldDetails } from '../schema/form-field.decorator.js';
 import { isSecret } from '../schema/secret-fields.js';
-import type { RouteAffordance } from './afford.js';
+import type { Choice, RouteAffordance } from './afford.js';
 import { defaultOf, fillProperty } from './fill-property.js';
 import { type Field, fieldsOf, isOpaque } from './form-properties.js';
 import { type Replacing, valueReader } from './form-values.js';
@@ -21,7 +21,7 @@ export class FormBuilder {
   constructor(
     private readonly fields: RouteFields,
     private readonly translate: Translate | undefined,
-    private readonly rebase: (link: Link) => Link,
+    private readonly links: { rebase(link: Link): Link; hides(link: Link): boolean },
     private readonly replace: Replacing | undefined,
   ) {}
 
@@ -41,8 +41,8 @@ export class FormBuilder {
   }
 
   private form(affordance: RouteAffordance, model: RepresentationModel): Form {
-    const { name, method, route, target, details, input, schema } = affordance;
-    const { href } = this.rebase(target);
+    const { name, method, route, target, details, input, schema, choices } = affordance;
+    const { href } = this.links.rebase(target);
     const declared = schema
       ? this.fields.ofInput(schema, method, () => schema)
       : route && !input
@@ -67,9 +67,10 @@ export class FormBuilder {
       if (isOpaque(field.schema) && !isJsonType(contentType)) continue;
       if (field.schema.replacesMembers && prefilled(field, valueOf) === undefined) continue;
       const key = field.property.name;
-      const own = details.fields?.[key]
+      const given = details.fields?.[key]
         ? { ...field.schema.details, ...details.fields[key] }
         : field.schema.details;
+      const own = this.withChoice(given, field.property.options ? undefined : choices?.get(key));
       const value = (own?.type ? isSecret(key, own.type) : field.isSecret)
         ? undefined
         : (prefilled(field, valueOf) ??
@@ -97,6 +98,12 @@ export class FormBuilder {
     };
   }
 
+  private withChoice(own: FieldDetails | undefined, choice: Choice | undefined): FieldDetails | undefined {
+    if (!choice || own?.options || own?.type === 'hidden' || this.links.hides(choice.link)) return own;
+    const { link, ...names } = choice;
+    return { ...names, ...own, options: () => link };
+  }
+
   private choices(source: FieldDetails['options'] | Link, field: string): FormOptions | undefined {
     if (source === undefined) return undefined;
     const choices = typeof source === 'function' ? source() : source;
@@ -105,7 +112,7 @@ export class FormBuilder {
       throw new TypeError(
         `The options of the field "${field}" must be a list or a Link, but are ${describeValue(choices)}.`,
       );
-    const { href, templated, type } = this.rebase(choices);
+    const { href, templated, type } = this.links.rebase(choices);
     return { link: { href, templated: templated || undefined, type } };
   }
 }

@@ -6,7 +6,15 @@ import type { RouteOrigin } from './route-origin.js';
 // Text that needs no encoding and is no dot segment.
 const PLAIN_SEGMENT = /^[\w~-][\w.~-]*$/;
 
-/** The fast way to link to the commonest kind of route: one path, no query, each variable a named argument. */
+/** A variable and the text that follows it. */
+interface Step {
+  readonly argument: number;
+  /** Set where the argument is an object with all the variables. */
+  readonly field: string | undefined;
+  text: string;
+}
+
+/** The fast way to link to the commonest kind of route: one path, no query, each variable in an argument. */
 export class SimpleRoute {
   /** Shared by the links of one base, and replaced when the base changes. */
   private origin: RouteOrigin | undefined;
@@ -15,7 +23,7 @@ export class SimpleRoute {
   private constructor(
     private readonly route: Route,
     private readonly firstText: string,
-    private readonly steps: readonly { argument: number; text: string }[],
+    private readonly steps: readonly Step[],
   ) {}
 
   static of(route: Route): SimpleRoute | null {
@@ -27,18 +35,18 @@ export class SimpleRoute {
     if (route.variants.length > 1 || route.hosts.length > 0 || route.queryParameters.length > 0)
       return undefined;
     const [firstText, ...parts] = route.variants[0]?.pattern.parts ?? [];
-    const steps: { argument: number; text: string }[] = [];
+    const steps: Step[] = [];
+    const whole = route.parameters.find(({ source, name }) => source === 'path' && name === undefined);
     for (const part of parts) {
       if (typeof part === 'string') {
         steps.at(-1)!.text += part;
         continue;
       }
-      const argument =
-        part.kind === 'variable' && !part.wildcard && !part.separators
-          ? route.pathArguments.get(part.name)
-          : undefined;
+      if (part.kind !== 'variable' || part.wildcard || part.separators) return undefined;
+      const named = route.pathArguments.get(part.name);
+      const argument = named ?? whole?.index;
       if (argument === undefined) return undefined;
-      steps.push({ argument, text: '' });
+      steps.push({ argument, field: named === undefined ? part.name : undefined, text: '' });
     }
     return typeof firstText === 'string' ? new SimpleRoute(route, firstText, steps) : undefined;
   }
@@ -54,8 +62,11 @@ export class SimpleRoute {
     }
     let href = this.start;
     for (let index = 0; index < this.steps.length; index++) {
-      const { argument, text } = this.steps[index]!;
-      const value = args[argument];
+      const { argument, field, text } = this.steps[index]!;
+      const value =
+        field === undefined
+          ? args[argument]
+          : (args[argument] as Record<string, unknown> | undefined)?.[field];
       if (!(typeof value === 'string' ? PLAIN_SEGMENT.test(value) : Number.isSafeInteger(value)))
         return undefined;
       href += `${value as string | number}`;

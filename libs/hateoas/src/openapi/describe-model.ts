@@ -74,11 +74,14 @@ export function describeModel(
       if (application && status < 300 && (kinds.length === 1 || kind === 'either'))
         DeclaredResources.of(application).add(controller, { key: String(key), kind: kinds[0]!, type, docs });
       const ofItem = settings.docsOf(type);
+      const own = docs.isOpenEnded
+        ? { ...docs, links: { ...docs.links, ...ofItem.links, ...docs.links } }
+        : docs;
       const schemas = kinds.map((each) =>
         halSchema(
           each,
           type,
-          isFallback && each === 'entity' ? ofItem : kind === 'either' && each !== 'entity' ? {} : docs,
+          isFallback && each === 'entity' ? ofItem : kind === 'either' && each !== 'entity' ? {} : own,
           settings,
         ),
       );

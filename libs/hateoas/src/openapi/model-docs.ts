@@ -38,6 +38,8 @@ export interface ModelDocs {
   status?: number;
   /** @internal Set where the route shows the rows of an association, which have these forms beside their own. */
   memberForms?: ModelDocs['forms'];
+  /** @internal Whether it also has the links that other routes declare for its type, as actions do. */
+  isOpenEnded?: boolean;
   /** @internal Whether the answer may be a 204. It is known once the database is open. */
   mayBeEmpty?: () => boolean;
 }

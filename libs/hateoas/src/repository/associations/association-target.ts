@@ -42,7 +42,7 @@ export class AssociationTarget {
   readonly address: ItemAddress | undefined;
   readonly key: readonly Column[];
   readonly limits: PageLimits;
-  private readonly collectionRoute: Route | undefined;
+  readonly collectionRoute: Route | undefined;
 
   constructor(
     readonly store: Store,

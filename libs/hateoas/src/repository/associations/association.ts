@@ -14,6 +14,8 @@ export class Association {
   readonly name: string;
   readonly write: boolean;
   readonly embed: boolean;
+  /** Whether a new member is the business of its own controller alone. Such an association has no other write. */
+  readonly createsAsTarget: boolean;
   readonly handlers: ReturnType<typeof associationHandlers>;
 
   constructor(
@@ -24,6 +26,7 @@ export class Association {
     this.name = relation.name;
     this.write = !!options.write;
     this.embed = !!options.embed;
+    this.createsAsTarget = options.create === 'asTarget';
     this.handlers = associationHandlers(relation.name);
   }
 

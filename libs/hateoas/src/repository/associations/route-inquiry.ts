@@ -5,10 +5,9 @@ import { copyInstance } from '../../core/model/type.js';
 import type { RouteOrigin } from '../../linking/route-origin.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import type { ContextSource } from '../../nest/provider-instances.js';
-import type { HateoasApplication } from '../../request/hateoas-application.js';
 import type { RequestContext } from '../../request/request-context.js';
 import { GuardInquiry } from '../../response/guards/ask-guards.js';
-import { allGuardsOf, isRateLimit, type RouteGuards } from '../../response/guards/route-guards.js';
+import { isRateLimit, type RouteGuards } from '../../response/guards/route-guards.js';
 import type { GuardedTarget } from '../../response/guards/target-request.js';
 import type { Route } from '../../routes/route.js';
 import { reservedParameters } from '../http/request-query.js';
@@ -38,13 +37,9 @@ interface Question<T> {
 
 type Place = Pick<GuardedTarget, 'variant' | 'base' | 'path'> & Required<Pick<GuardedTarget, 'written'>>;
 
-/** Asks all the guards of another controller's routes, for rows that are reached through an association. */
+/** Asks the guards of a route that did not get the request, as for rows that are reached through an association. */
 export class RouteInquiry {
-  private readonly guards: RouteGuards;
-
-  constructor(application: HateoasApplication) {
-    this.guards = allGuardsOf(application);
-  }
+  constructor(private readonly guards: RouteGuards) {}
 
   hasGuards(route: Route, request: RequestContext): boolean {
     return this.guards.of(route, request).length > 0;

@@ -1,6 +1,6 @@
 import { BadRequestException } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import { RESERVED_KEYS } from '../../core/media/resource.js';
+import { RESERVED_KEYS, withoutReservedKeys } from '../../core/media/resource.js';
 import { isSearchable } from '../../core/model/model-search.js';
 import { copyInstance, isPlainObject } from '../../core/model/type.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
@@ -72,6 +72,22 @@ export async function planBody(
   return { values, links: references, echoes, input: given };
 }
 
+/** An action's body goes by its DTO alone, since none of it is stored as it is. */
+export async function readActionBody(
+  body: Row,
+  input: object | undefined,
+  schema: JsonSchema,
+): Promise<object | undefined> {
+  const data = withoutReservedKeys(body) as Row;
+  const unknown = Object.keys(data).filter((name) => !memberOf(schema, name));
+  if (unknown.length > 0) throw new BadRequestException(unknown.map(noSuchField));
+  return input && validate(input, schema, data);
+}
+
+function noSuchField(name: string): string {
+  return `${name} is not a field that can be written`;
+}
+
 function columnEdits(
   body: Row,
   fields: BodyShape['fields'],
@@ -115,8 +131,7 @@ function checkOtherFields(
     if (fields.has(name) || value === undefined || (RESERVED_KEYS as readonly string[]).includes(name))
       continue;
     if (current && shape.associations.has(name)) echoes.set(name, value === null ? [] : toUris(value, name));
-    else if (!current || !Object.hasOwn(current.shown, name))
-      problems.push(`${name} is not a field that can be written`);
+    else if (!current || !Object.hasOwn(current.shown, name)) problems.push(noSuchField(name));
     else if (!isDeepStrictEqual(value, current.shown[name])) problems.push(`${name} cannot be changed`);
   }
   if (problems.length > 0) throw new BadRequestException(problems);

@@ -73,7 +73,7 @@ export function associationSpecs(
     method: 'POST',
     path,
     summary: write ? `Adds to ${whose}, or creates one of them` : `Creates one of ${whose}`,
-    group: 'update',
+    group: create === 'asTarget' ? 'read' : 'update',
     body: write ? 'uris' : undefined,
     creates: name,
     answer: { ...one, docs: { memberForms: {} } },

@@ -15,6 +15,7 @@ import type { Definition } from '../shape/repository-options.js';
 import { OWN_APPLICATION, repositoryOf, serve } from './route-handlers.js';
 import type { Group, RouteSpec } from './route-spec.js';
 import { watchForBundledCopies } from '../../schema/bundled-transformers.js';
+import { checkActions } from './start-checks.js';
 
 const DATABASE = Symbol('database');
 const MAPPINGS = { GET: Get, POST: Post, PUT: Put, PATCH: Patch, DELETE: Delete };
@@ -56,13 +57,14 @@ export function defineController(base: Type<object>, definition: Definition): Ty
     if (!application) return;
     checkBundle();
     settleOverrides(controller, Generated, names);
+    checkActions(controller);
     Repositories.of(application).add(controller, prototype, definition);
   });
   return Generated;
 }
 
-function addRoute(spec: RouteSpec, prototype: object, definition: Definition): void {
-  const { name, method, group, parameters, run, answer } = spec;
+export function addRoute(spec: RouteSpec, prototype: object, definition: Definition): void {
+  const { name, method, group, parameters, run, answer, status = answer ? undefined : 204 } = spec;
   const inherited = (prototype as Methods)[name];
   // Nest keeps a route's metadata on its function, so each controller needs functions of its own.
   const { [name]: value } = {
@@ -80,15 +82,11 @@ function addRoute(spec: RouteSpec, prototype: object, definition: Definition): v
   );
   parameters.forEach((decorator, index) => decorator(prototype, name, index));
   MAPPINGS[method](pathOf(spec))(prototype, name, descriptor);
-  if (!answer) HttpCode(204)(prototype, name, descriptor);
+  if (status) HttpCode(status)(prototype, name, descriptor);
   describeRoute(spec, definition, prototype, descriptor);
-  decorate(
-    prototype,
-    name,
-    descriptor,
-    [method === 'GET' ? 'read' : 'write', ...(group ? [group] : [])],
-    definition,
-  );
+  const groups: Group[] =
+    method === 'GET' || group === 'read' ? ['read'] : ['write', ...(group ? [group] : [])];
+  decorate(prototype, name, descriptor, groups, definition);
 }
 
 function decorate(

@@ -65,13 +65,13 @@ export function describeRoute(
       ),
       ...queryParameters(spec.query),
       ...(pageOf ? pageParameters(targetOf(definition, pageOf, application), application) : []),
-      ...(method !== 'GET' && name !== 'create' ? [ifMatchHeader(definition)] : []),
+      ...(method !== 'GET' && name !== 'create' && spec.group !== 'read' ? [ifMatchHeader(definition)] : []),
     ]);
   });
 }
 
 function bodyContent(
-  { body, creates }: RouteSpec,
+  { body, creates, input }: RouteSpec,
   definition: Definition,
   application: HateoasApplication,
 ): object | undefined {
@@ -79,6 +79,7 @@ function bodyContent(
   const uris = body === 'uris' && {
     [URI_LIST]: media(() => ({ type: 'string', description: 'One URI on each line' })),
   };
+  if (input) return { 'application/json': media(input) };
   if (creates) {
     const { definition: target } = targetOf(definition, creates, application);
     const inverse = (): Relation | undefined => knownShapeOf(definition)?.associations.get(creates)!.inverse;
@@ -123,8 +124,7 @@ function keySchema(definition: Definition, variable: string): JsonSchema {
 }
 
 function ifMatchHeader({ options }: Definition): object {
-  const description =
-    'The ETag that a GET of this URI gave. If the resource has changed since, the answer is 412';
+  const description = 'The ETag that a GET of the resource gave. If it has changed since, the answer is 412';
   return {
     name: 'If-Match',
     in: 'header',

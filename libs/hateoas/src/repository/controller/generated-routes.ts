@@ -21,7 +21,7 @@ import { generated, listKindOf, type RouteSpec, withProjection } from './route-s
 export function routeSpecsOf(definition: Definition): RouteSpec[] {
   const { type, options, key, limits, paging } = definition;
   const { searches, create, update, remove, associations = {} } = options;
-  const path = key.map((name) => `:${name}`).join('/');
+  const path = itemPathOf(definition);
   const keyParameter = key.length === 1 ? Param(key[0]!) : Param();
   const page = pageParameter(
     { ...paging, ...(limits.sortable.length === 0 && { sortParam: false }) },
@@ -153,7 +153,11 @@ export function routeSpecsOf(definition: Definition): RouteSpec[] {
   return specs.filter((spec) => !!spec);
 }
 
-function itemDocsOf({ type, options, orm }: Definition): ModelDocs {
+export function itemPathOf({ key }: Definition): string {
+  return key.map((name) => `:${name}`).join('/');
+}
+
+export function itemDocsOf({ type, options, orm }: Definition): ModelDocs {
   const names = Object.keys(options.associations ?? {});
   const embedded = names.flatMap((name): [string, Type | [Type]][] => {
     const relation = orm.declaredRelation(type, name)!;
@@ -173,5 +177,6 @@ function itemDocsOf({ type, options, orm }: Definition): ModelDocs {
     },
     embedded: Object.fromEntries(embedded),
     expandable: names,
+    isOpenEnded: true,
   };
 }

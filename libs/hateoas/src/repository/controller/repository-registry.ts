@@ -19,6 +19,7 @@ import {
   type HateoasApplication,
 } from '../../request/hateoas-application.js';
 import { currentRequest } from '../../request/request-context.js';
+import { allGuardsOf } from '../../response/guards/route-guards.js';
 import { AssociationTarget } from '../associations/association-target.js';
 import { RouteInquiry } from '../associations/route-inquiry.js';
 import { JSON_PATCH, MERGE_PATCH, URI_LIST } from '../http/request-body.js';
@@ -51,7 +52,7 @@ export class Repositories implements Feature, Surroundings {
   private readonly targets = new Map<Store, AssociationTarget>();
 
   private constructor(readonly application: HateoasApplication) {
-    this.inquiry = new RouteInquiry(application);
+    this.inquiry = new RouteInquiry(allGuardsOf(application));
     application.patches.push(
       ...(middlewarePatches ??= [hookModuleMiddleware(), hookApplicationMiddleware()]),
     );

@@ -12,6 +12,7 @@ import { answerTo } from '../http/refusals.js';
 import { listItems, readItem } from '../reading/reading.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { Refusal } from '../store/refusal.js';
+import { runCommittedWork } from '../writing/change.js';
 import { createItem, createItems } from '../writing/creating.js';
 import { scopesAskedFor } from '../writing/orphans.js';
 import { removeItem, updateItem } from '../writing/writing.js';
@@ -28,12 +29,16 @@ export interface ChangeOf<T, Manager> {
   previous?: Readonly<T>;
   /** The association of a `link` or an `unlink`. */
   association?: string;
+  /** The name of the action that makes this change. */
+  action?: string;
   /** The validated body, where the write has one. It also holds the fields that are `inputOnly`. */
   input?: object;
   /** Use it for writes that belong to the same transaction. */
   manager: Manager;
   // oxlint-disable-next-line typescript/no-explicit-any -- the request type of the application's adapter
   request: any;
+  /** Runs `work` once when the write is committed, and never if it is undone. An error in it is only logged. */
+  afterCommit(work: () => unknown): void;
 }
 
 /** The handlers of a repository's controller. They can be linked to and overridden. */
@@ -85,7 +90,10 @@ export class RoutesOf<T, Where, Manager> {
 
   /** Override it to use the application's own transactions. A write runs in it, and so does each read that prepares one. */
   protected transaction<R>(work: (manager: Manager) => Promise<R>): Promise<R> {
-    return repositoryOf(this).store.transaction(work as (manager: unknown) => Promise<R>);
+    const request = currentRequest();
+    return repositoryOf(this)
+      .store.transaction((manager) => work(manager as Manager))
+      .finally(() => request && runCommittedWork(request));
   }
 }
 

@@ -23,17 +23,21 @@ export interface RouteSpec {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   readonly path: string;
   readonly summary: string;
-  /** Whose `decorators` apply, beside those of `read` or `write`. */
+  /** Whose `decorators` apply, beside those of `read` or `write`. With `read`, a POST has only those. */
   readonly group?: Group;
   readonly parameters: readonly ParameterDecorator[];
   /** None where `RoutesOf` has a method of this name. */
   readonly run?: (call: Call, ...args: never[]) => unknown;
   /** None for a 204. */
   readonly answer?: Answer;
+  /** By default Nest's own for the method. */
+  readonly status?: number;
   /** Whether it gives 204 where there is no row. */
   readonly mayBeEmpty?: boolean;
   readonly query?: () => JsonSchema;
   readonly body?: Writing | 'uris';
+  /** The body of an action. */
+  readonly input?: () => JsonSchema;
   /** The association of which it creates a member. */
   readonly creates?: string;
   /** The association whose target decides the paging, or the rest of the path. */

@@ -1,7 +1,11 @@
+import { RequestMethod, type Type } from '@nestjs/common';
 import { pagingNamesOf } from '../../core/paging/paging-names.js';
+import { METHOD_METADATA, PATH_METADATA } from '../../nest/nest-internals.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { handlerNamesOf, handlerOf } from '../../routes/route.js';
 import { reservedParameters } from '../http/request-query.js';
 import type { Repository } from '../reading/served-entity.js';
+import { actionsOf } from '../shape/actions.js';
 import { declaresKeys } from '../shape/body-shape.js';
 
 /** Checks what needs the other controllers and the application's options. */
@@ -17,6 +21,38 @@ export function checkAgainstOthers(repository: Repository, { paging }: HateoasAp
   ]) {
     const taken = reserved.find((name) => Object.hasOwn(properties, name));
     if (taken) throw definition.checks.error(option, `names "${taken}", which is a query parameter already`);
+  }
+}
+
+/** Checks what other decorators, and subclasses, have made of each `@Action()`. */
+export function checkActions(controller: Type): void {
+  const placeOf = (name: string): string =>
+    [METHOD_METADATA, PATH_METADATA]
+      .map((key) =>
+        String(Reflect.getMetadata(key, handlerOf(controller, name) ?? {})).replace(/^\/|(?<=:)\w+/g, ''),
+      )
+      .join(' ');
+  // Reading the schema checks the input.
+  for (const { name, path, schema: _ } of actionsOf(controller)) {
+    const refuse = (problem: string): never => {
+      throw new Error(`@Action() on ${controller.name}.${name}: ${problem}`);
+    };
+    const handler = handlerOf(controller, name);
+    if (!handler)
+      refuse(
+        'an override or a decorator has replaced the method. Put @Action() on the override, and above a decorator that wraps the method.',
+      );
+    if (
+      Reflect.getMetadata(PATH_METADATA, handler!) !== path ||
+      Reflect.getMetadata(METHOD_METADATA, handler!) !== RequestMethod.POST
+    )
+      refuse(
+        'it makes the route itself. Take @Post() or the like off the method, and use the option "path".',
+      );
+    const rival = handlerNamesOf(controller).find(
+      (other) => other !== name && placeOf(other) === placeOf(name),
+    );
+    if (rival) refuse(`${rival} has the route POST ${path} too. Give the action another "path".`);
   }
 }
 

@@ -43,6 +43,16 @@ export async function readJsonBody(
   throw unsupported(type, types.join(' or '));
 }
 
+/** A request with no body stands for an empty object. */
+export async function readOptionalBody(request: RequestContext): Promise<Row> {
+  const { headers, body } = request.http;
+  const hasBody =
+    'transfer-encoding' in headers ||
+    Number(headers['content-length']) > 0 ||
+    Object.keys(body ?? {}).length > 0;
+  return hasBody ? checkBody(await readJsonBody(request)) : {};
+}
+
 async function readJson(http: HttpRequest): Promise<unknown> {
   return http.body ?? parseJson(await readText(http));
 }

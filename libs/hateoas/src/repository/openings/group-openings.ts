@@ -13,8 +13,12 @@ export function groupOpenings(repository: Repository, checks: RouteChecks): Open
   const { controller, definition, associations } = repository;
   const { searches = {}, update } = definition.options;
   const [list, findOne] = [repository.route('list'), repository.route('findOne')];
-  const routesOf = (...names: (keyof Association['handlers'])[]): Route[] =>
-    [...associations.values()]
+  const all = [...associations.values()];
+  const [asTarget, updating] = [true, false].map((is) =>
+    all.filter(({ createsAsTarget }) => createsAsTarget === is),
+  );
+  const routesOf = (among: Association[], ...names: (keyof Association['handlers'])[]): Route[] =>
+    among
       .flatMap(({ handlers }) => names.map((name) => handlers[name]))
       .filter((method) => method in controller.prototype)
       .map((method) => repository.route(method));
@@ -42,11 +46,16 @@ export function groupOpenings(repository: Repository, checks: RouteChecks): Open
   const reads = [
     ...compare('read', list, searchRoutes, ALL_KINDS),
     ...compare('read', findOne, isListPlain ? [list, ...searchRoutes] : [], ALL_KINDS),
-    ...compare('read', findOne, routesOf('get', 'getMember'), ['middleware']),
+    ...compare(
+      'read',
+      findOne,
+      [...routesOf(all, 'get', 'getMember'), ...routesOf(asTarget!, 'add')],
+      ['middleware'],
+    ),
   ];
   if (!update) return reads;
   const items = [repository.route('patch'), repository.route('replace')];
-  const writers = [...items, ...routesOf('set', 'add', 'clear', 'removeMember')];
+  const writers = [...items, ...routesOf(updating!, 'set', 'add', 'clear', 'removeMember')];
   const writes = items.flatMap((route) => compare('update', route, writers, ALL_KINDS));
   return [...reads, ...writes, ...overrideOpenings(repository)];
 }

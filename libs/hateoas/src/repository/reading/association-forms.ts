@@ -7,7 +7,12 @@ import type { Association } from '../associations/association.js';
 import { urisSchema } from '../http/request-body.js';
 import { shownIn } from '../store/column.js';
 import type { Row } from '../store/store.js';
+import { choiceOf, choicesFor } from './choices.js';
+import { Offer } from './offers.js';
+import { Rule, ruleOfTarget, ruleViewOf } from './rules.js';
 import type { Call, Repository } from './served-entity.js';
+
+type Write = Pick<RouteAffordance, 'route' | 'target'>;
 
 /** Forms keep their fields by the schema's identity. */
 const schemas = new WeakMap<Association, { add: JsonSchema; create: JsonSchema | undefined }>();
@@ -27,18 +32,27 @@ export class AssociationForms {
     private readonly association: Association,
   ) {}
 
-  /** To add a member, and to create one. */
-  get ofPage(): RouteAffordance[] {
-    const { write, options, handlers, target } = this.association;
-    const forms = write ? [{ ...this.form('add', 'POST', handlers.add), schema: this.schemas.add }] : [];
+  /** To create a member, and to add one. */
+  async ofPage(): Promise<RouteAffordance[]> {
+    const { association } = this;
+    const { name, write, options, handlers, createsAsTarget } = association;
+    if (!write && !options.create) return [];
+    const add = this.form('add', 'POST', handlers.add);
+    if (!createsAsTarget && !(await this.isOffered(this.call.repository.rules.update, this.owner, add)))
+      return [];
+    const choice = choiceOf(association);
+    const forms = write
+      ? [{ ...add, schema: this.schemas.add, choices: choice && new Map([[name, choice]]) }]
+      : [];
     if (!options.create) return forms;
-    const alsoNeeds = (target.repository as Repository).collectionLink('create', this.call.request, 'form');
-    const create = { ...this.form('create', 'POST', handlers.add), schema: this.schemas.create, alsoNeeds };
-    return [create, ...forms];
+    const target = association.target.repository as Repository;
+    const alsoNeeds = target.collectionLink('create', this.call.request, 'form');
+    const choices = choicesFor(target.shape.create!, target);
+    return [{ ...add, name: 'create', schema: this.schemas.create, alsoNeeds, choices }, ...forms];
   }
 
   /** A copy of a member's model, with the form that unlinks it. Its own `remove` deletes it. */
-  withUnlink(model: object, row: Row): object {
+  async withUnlink(model: object, row: Row): Promise<object> {
     const { write, relation, handlers, target } = this.association;
     const canLeave = relation.holder === 'junction' || relation.isNullable || relation.deletesOrphans;
     if (!write || !canLeave || target.address!.unfitColumn(row)) return model;
@@ -49,7 +63,25 @@ export class AssociationForms {
       relation.isMany ? handlers.removeMember : handlers.clear,
       further,
     );
-    return offerForms(asModelCopy(model), [form]);
+    const isOffered =
+      (await this.isOffered(this.call.repository.rules.update, this.owner, form)) &&
+      (await this.mayLeave(row, form));
+    return isOffered ? offerForms(asModelCopy(model), [form]) : model;
+  }
+
+  /** Whether the member's own rule lets it go. That rule gets the request as its own controller's guards leave it, if they are asked. */
+  private mayLeave(row: Row, unlink: Write): Promise<boolean> {
+    const { association } = this;
+    const { holder, deletesOrphans, inverse } = association.relation;
+    const target = association.target.repository as Repository | undefined;
+    const rule = deletesOrphans ? target?.rules.remove : ruleOfTarget(association);
+    const isAsked = rule && (holder === 'target' || target!.associations.get(inverse!.name)!.write);
+    const route = isAsked && (deletesOrphans ? target!.route('remove') : target!.updateRoute);
+    return this.isOffered(rule, row, route ? { route, target: target!.address.link(row, 'form') } : unlink);
+  }
+
+  private async isOffered(rule: Rule | undefined, row: Row, { route, target }: Write): Promise<boolean> {
+    return !rule || new Offer(rule, route!, this.call.request).ask(ruleViewOf(row, rule.store), () => target);
   }
 
   private form(name: string, method: string, handler: string, further?: unknown[]): RouteAffordance {

@@ -4,16 +4,14 @@ import { addEmbedding, detailsOf } from '../../core/model/representation-model.j
 import { isListed, setField } from '../../core/model/type.js';
 import { currentRequest, type RequestContext } from '../../request/request-context.js';
 import { countEmbedded, MAX_EMBEDDED, tooManyEmbedded } from '../../response/completion/embedding-limit.js';
-import { asking, type Presentation } from '../associations/asking.js';
+import type { Presentation } from '../associations/asking.js';
 import type { Association } from '../associations/association.js';
 import { RelatedRows } from '../associations/related-rows.js';
 import { visibleIds } from '../associations/visible-ids.js';
 import type { ItemAddress } from '../shape/item-address.js';
 import type { Row, Store } from '../store/store.js';
+import { completeLater } from './complete-later.js';
 import { ItemAssociation } from './item-association.js';
-
-/** It may give a second step, which waits until the tasks beside it have done their first. */
-type Task = () => Promise<Task | void>;
 
 /** One association, as the items of one page show it. */
 export class AssociationOfItems {
@@ -100,25 +98,4 @@ function hideIds(
     // An override or a serializer may have taken the field away.
     for (const name of shown) if (Object.hasOwn(model.content, name)) model.content[name] ??= ids[name];
   });
-}
-
-function completeLater(request: RequestContext, task: Task): void {
-  const asked = asking.getStore();
-  if (asked) return void asked.tasks.push(() => completeLater(request, task));
-  const tasks = request.noteOf(completeLater, (): Task[] => []);
-  tasks.push(task);
-  if (request.completeModels) return;
-  let running: Promise<void> | undefined;
-  const run = async (): Promise<void> => {
-    try {
-      // Embedded items bring tasks of their own.
-      while (tasks.length > 0)
-        for (const next of await Promise.all(tasks.splice(0).map((each) => each())))
-          if (next) tasks.push(next);
-    } finally {
-      request.completeModels = undefined;
-    }
-  };
-
-  request.completeModels = () => (running ??= request.run(run));
 }

@@ -82,9 +82,9 @@ export async function readAssociation(
   setField(
     page,
     'content',
-    page.content.map((model, index) => forms.withUnlink(model, rows[index]!)),
+    await Promise.all(page.content.map((model, index) => forms.withUnlink(model, rows[index]!))),
   );
-  return offerForms(page, forms.ofPage);
+  return offerForms(page, await forms.ofPage());
 }
 
 export async function readMember(call: Call, variables: Row, association: Association): Promise<object> {
@@ -123,7 +123,7 @@ export async function findMember(
 
 /** A caller whom an overridden `findOne` refuses the item gets none of its associations either. */
 async function findOwner(call: Call, key: unknown): Promise<Row> {
-  const owner = await findRow(call, key, { isBare: true });
+  const owner = await findRow(call, key, { isBare: !call.repository.rules.update });
   await checkFindOne(owner, call);
   if (call.repository.overrides('findOne')) handlingOf(call.request)!.isPersonal = true;
   return owner;

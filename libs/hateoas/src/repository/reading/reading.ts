@@ -23,6 +23,7 @@ import { Refusal } from '../store/refusal.js';
 import { keyText } from '../store/row-keys.js';
 import type { Row, Selection, Store } from '../store/store.js';
 import { offerForms } from './association-forms.js';
+import { choicesFor } from './choices.js';
 import { preselection } from './preselection.js';
 import { readPage, sourceOf } from './read-page.js';
 import type { Call } from './served-entity.js';
@@ -53,6 +54,7 @@ export async function listItems(
       route: repository.route('create'),
       target: repository.collectionLink('create', request, 'form'),
       details: { values: await preselection(call, filter) },
+      choices: choicesFor(repository.shape.create!, repository),
     };
     offerForms(model, [form]);
   }

@@ -22,8 +22,10 @@ import { ItemAddress } from '../shape/item-address.js';
 import { noteShape } from '../shape/known-shapes.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Condition, Orm, Relation, Row, Store } from '../store/store.js';
+import type { ItemSource } from './item-writes.js';
 import { ListTerms } from './list-terms.js';
-import { type ItemSource, RepositoryAssembler } from './repository-assembler.js';
+import { RepositoryAssembler } from './repository-assembler.js';
+import { type Rules, rulesOf } from './rules.js';
 
 type NestModuleRecord = NonNullable<ReturnType<ModulesContainer['get']>>;
 type Methods = Record<string, unknown>;
@@ -44,6 +46,11 @@ export interface Call {
   readonly hooks: Hooks;
   readonly request: RequestContext;
   readonly scope: Condition | undefined;
+  /** Set for the write of an `@Action()`. */
+  readonly action?: {
+    readonly name: string;
+    run(entity: Row, input: object | undefined, change: object): unknown;
+  };
 }
 
 /** One repository controller in one application. Its parts are made on first use, when the database is open. */
@@ -51,6 +58,7 @@ export class Repository implements TargetRepository, ItemSource {
   readonly items: RepositoryAssembler;
   readonly terms = new ListTerms(this);
   private knownShape: EntityShape | undefined;
+  private knownRules: Rules | undefined;
   private knownAssociations: Map<string, Association> | undefined;
   private knownModule: NestModuleRecord | undefined;
   private knownUpdateRoute: Route | undefined;
@@ -75,6 +83,10 @@ export class Repository implements TargetRepository, ItemSource {
 
   get store(): Store {
     return this.shape.store;
+  }
+
+  get rules(): Rules {
+    return (this.knownRules ??= rulesOf(this.controller, this.definition, this.store));
   }
 
   get address(): ItemAddress {
@@ -141,12 +153,14 @@ export class Repository implements TargetRepository, ItemSource {
     if (this.knownShape) return true;
     const { orm, type } = this.definition;
     const store = orm.open(database, type);
-    if (store)
-      noteShape(
-        this.definition,
-        (this.knownShape = new EntityShape(this.definition, store, this.surroundings.hiddenOf)),
-      );
-    return !!store;
+    if (!store) return false;
+    noteShape(
+      this.definition,
+      (this.knownShape = new EntityShape(this.definition, store, this.surroundings.hiddenOf)),
+    );
+    const { update, remove, actions } = this.rules;
+    if (update ?? remove ?? [...actions.values()].some(Boolean)) store.loadEagerRelations();
+    return true;
   }
 
   route(method: string): Route {

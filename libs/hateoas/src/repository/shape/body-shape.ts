@@ -1,5 +1,6 @@
 import { singularize } from 'inflection';
 import { plainName } from '../../core/model/plain-data.js';
+import { OptionChecks } from '../../core/options/option-checks.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { readInput } from '../../schema/validated-class.js';
 import type { Column } from '../store/column.js';
@@ -34,12 +35,7 @@ export function readBodyShape(
   associations: ReadonlyMap<string, Relation>,
 ): BodyShape {
   const input = options[option]!;
-  const schema = readInput(input);
-  if (Object.keys(schema.properties ?? {}).length === 0)
-    throw checks.error(
-      option,
-      'names no field. Give its properties class-validator rules, or use a schema that can describe itself as JSON Schema',
-    );
+  const schema = schemaOfInput(input, option, checks);
   const fields = new Map<string, BodyField>();
   for (const [name, member] of Object.entries(schema.properties!)) {
     const field = { name, schema: member };
@@ -71,6 +67,15 @@ export function readBodyShape(
     if (options.associations![name]!.write && !named.includes(relation) && !fields.has(name))
       fields.set(name, { name, schema: undefined, relation });
   return { input, schema, fields };
+}
+
+export function schemaOfInput(input: object, option: string, checks: OptionChecks): JsonSchema {
+  const schema = readInput(input);
+  if (Object.keys(schema.properties ?? {}).length > 0) return schema;
+  throw checks.error(
+    option,
+    'names no field. Give its properties class-validator rules, or use a schema that can describe itself as JSON Schema',
+  );
 }
 
 /** Why no body that has this field could be written. */

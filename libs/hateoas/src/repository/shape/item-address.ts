@@ -52,10 +52,18 @@ export class ItemAddress {
   /** The same for many rows of one request. */
   linker(rel: string): (row: Row) => Link {
     const scope = scopeOf(this.application);
-    const simple = this.takesArgument ? SimpleRoute.of(this.route) : undefined;
-    const [column, args] = [this.key[0]!, [] as unknown[]];
+    const { key, variables, takesArgument, route } = this;
+    const takesAll =
+      route.pathArguments.size === 0 &&
+      variables.length === key.length &&
+      route.parameters[0]?.source === 'path' &&
+      route.parameters[0].index === 0;
+    const simple = takesArgument || takesAll ? SimpleRoute.of(route) : undefined;
+    const named: Row = {};
+    const args: unknown[] = [named];
     return (row) => {
-      args[0] = shownIn(row, column);
+      if (takesArgument) args[0] = shownIn(row, key[0]!);
+      else for (let at = 0; at < key.length; at++) named[variables[at]!] = shownIn(row, key[at]!);
       return simple?.link(scope, args, rel) ?? this.link(row, rel);
     };
   }

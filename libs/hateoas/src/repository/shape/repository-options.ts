@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { InjectionToken, Type } from '@nestjs/common';
 import { describeValue } from '../../core/link/describe-value.js';
 import { isPlainObject } from '../../core/model/type.js';
@@ -11,7 +12,14 @@ import { type Operator, OPERATORS, type Orm, type Row } from '../store/store.js'
 import type { Field, Path } from './path-types.js';
 
 /** A class with class-validator rules, or a Standard Schema. */
-type Input = Type | object;
+export type Input = Type | object;
+
+/**
+ * Whether a write to this row is on offer. With `false` the form is hidden, and the write gets 409.
+ * It may throw an `HttpException`, which then is the write's answer.
+ */
+// oxlint-disable-next-line typescript/no-explicit-any -- lets the function declare the request type of its adapter
+export type RuleOf<T> = (row: Readonly<T>, request: any) => boolean;
 
 export interface AssociationOptions<Where, Target> {
   /** The target's columns that are shown this way. A target with no repository and no assembler needs it. */
@@ -20,8 +28,8 @@ export interface AssociationOptions<Where, Target> {
   write?: boolean | 'oneSided';
   /** Always embeds its rows. */
   embed?: boolean;
-  /** POST also creates a member, through the target's own controller. */
-  create?: boolean;
+  /** POST also creates a member, through the target's own controller. With `asTarget`, that is no update of this item. */
+  create?: boolean | 'asTarget';
   /** The targets that this caller may reach this way, on top of the target's own rules. */
   // oxlint-disable-next-line typescript/no-explicit-any -- lets the function declare the request type of its adapter
   scope?(request: any): Where | undefined | Promise<Where | undefined>;
@@ -39,6 +47,8 @@ export interface OptionsOf<T, Where, Associations> {
   jsonPatch?: boolean;
   /** Turns on DELETE. */
   remove?: boolean;
+  /** The states in which an item may be changed, with its associations, and deleted. In others, their forms are hidden. */
+  when?: { update?: RuleOf<T>; remove?: RuleOf<T> };
   /** Answers 428 to a change of an item that has no `If-Match`. */
   requireIfMatch?: boolean;
   /** Columns that are never shown: by any repository, in any model, or in either answer of `@Represent`. */
@@ -99,10 +109,8 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
       checks.must('an object', isPlainObject)(value, name);
       checks.checkFields(value as object, fields, name);
     };
-  const write = checks.must(
-    `true, false or 'oneSided'`,
-    (value) => typeof value === 'boolean' || value === 'oneSided',
-  );
+  const flagOr = (word: string): Check =>
+    checks.must(`true, false or '${word}'`, (value) => typeof value === 'boolean' || value === word);
   const operators = checks.listOf(
     checks.must(`one of ${OPERATORS.join(', ')}`, (value) => OPERATORS.includes(value as Operator)),
   );
@@ -114,6 +122,7 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     update: input,
     jsonPatch: flag,
     remove: flag,
+    when: group({ update: ruleCheck(checks), remove: ruleCheck(checks) }),
     requireIfMatch: flag,
     hidden: names,
     inputOnly: names,
@@ -128,7 +137,13 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
       cursor: flag,
     }),
     associations: checks.recordOf(
-      group({ fields: names, write, embed: flag, create: flag, scope: isFunction }),
+      group({
+        fields: names,
+        write: flagOr('oneSided'),
+        embed: flag,
+        create: flagOr('asTarget'),
+        scope: isFunction,
+      }),
     ),
     searches: checks.recordOf(group({ query: input, where: anything })),
     projections: checks.recordOf(names),
@@ -157,9 +172,15 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     if (!relation) throw checks.error(`associations.${name}`, `is no relation that ${type.name} declares`);
     if (association?.create && !relation.isMany)
       throw checks.error(`associations.${name}.create`, 'needs an association that has many members');
+    if (association?.create === 'asTarget' && association.write)
+      throw checks.error(
+        `associations.${name}.create`,
+        `cannot be 'asTarget' beside "write", whose POST is an update of the ${type.name}. Take "write" out, or set create: true`,
+      );
   }
   if (options.bulk && !options.create) throw checks.error('bulk', 'needs the option "create"');
   if (options.jsonPatch && !options.update) throw checks.error('jsonPatch', 'needs the option "update"');
+  if (options.when?.remove && !options.remove) throw checks.error('when.remove', 'needs the option "remove"');
   const { cursor, count } = options.paging ?? {};
   if (cursor && count)
     throw checks.error('paging.count', 'cannot be true beside a cursor, which has no total');
@@ -174,6 +195,14 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     token,
     checks,
   };
+}
+
+/** @internal */
+export function ruleCheck(checks: OptionChecks): Check {
+  return checks.must(
+    'a function that is not async',
+    (value) => typeof value === 'function' && !types.isAsyncFunction(value),
+  );
 }
 
 function filtersOf({ filterable = [] }: Definition['options']): Definition['filters'] {

@@ -87,6 +87,9 @@ export type SimpleWrite = 'insert' | 'row';
 /** Runs `work` in a transaction, whose manager it gets. */
 export type Transact<Manager = unknown> = <T>(work: (manager: Manager) => Promise<T>) => Promise<T>;
 
+/** Has `work` called when the transaction has been committed. It throws where the store will not hear of that. */
+export type AfterCommit = (work: () => void) => void;
+
 export interface Selection {
   readonly conditions?: readonly (Condition | undefined)[];
   /** Rows that equal one of these in the fields that it has. */
@@ -157,6 +160,8 @@ export interface Store {
    * @param reader besides the entity's own code: a controller's hooks, or only the listeners of that write, if it has any
    */
   complete(rows: readonly Row[], reader?: 'hooks' | 'update' | 'remove'): Promise<void>;
+  /** From now on each complete row has its eager relations, since more of the application's code may read them. */
+  loadEagerRelations(): void;
   count(selection: Selection): Promise<number>;
   /** What `identityOf` would give for each row. */
   findIdentities(selection: Selection): Promise<string[]>;
@@ -171,7 +176,10 @@ export interface Store {
   /** Whether the check of a foreign key waits for an update of the row that it names. */
   readonly locksReferences: boolean;
   /** All that the stores of this database do inside `work` is part of it. */
-  transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T>;
+  transaction<T>(
+    work: (manager: unknown, afterCommit: AfterCommit) => Promise<T>,
+    simple?: SimpleWrite,
+  ): Promise<T>;
   /** Whether a row that is read with `isOptimistic` can be updated by one statement, with no transaction. */
   canUpdateOptimistically(): Promise<boolean>;
   /** During `work`, each transaction, and each query outside of one, runs in a transaction of the application's. */

@@ -1,8 +1,8 @@
 import { ConflictException } from '@nestjs/common';
 import type { Call } from '../reading/served-entity.js';
 import type { SimpleWrite } from '../store/store.js';
+import { runCommittedWork, type UnitOfWork } from './change.js';
 import type { LinkPlan } from './link-plan.js';
-import type { UnitOfWork } from './link-writes.js';
 import { RowLocks } from './row-locks.js';
 import { inTurn } from './turns.js';
 import { isContention } from '../store/refusal.js';
@@ -10,13 +10,17 @@ import { isContention } from '../store/refusal.js';
 const MAX_ATTEMPTS = 100;
 
 /** Runs a request's write and makes its answer. If `transaction` is overridden, each of their queries goes through it. */
-export function asWrite<T>({ repository, hooks, request }: Call, work: () => Promise<T>): Promise<T> {
-  if (!repository.overrides('transaction', hooks)) return work();
-  // The application's transaction may have begun before, and hold rows that only it sees. None of it is held for a guard.
-  return repository.store.through(
-    (step) => hooks.transaction(step),
-    async () => request.completed(await work()),
-  );
+export async function asWrite<T>({ repository, hooks, request }: Call, work: () => Promise<T>): Promise<T> {
+  try {
+    if (!repository.overrides('transaction', hooks)) return await work();
+    // The application's transaction may have begun before, and hold rows that only it sees. None of it is held for a guard.
+    return await repository.store.through(
+      (step) => hooks.transaction(step),
+      async () => request.completed(await work()),
+    );
+  } finally {
+    await runCommittedWork(request);
+  }
 }
 
 /** The rest of a write whose locks are taken. */
@@ -41,8 +45,9 @@ export function attemptWrite<T>(
     // Hooks never run twice, and a failure may have ended a longer transaction too.
     let isRepeatable = !mayBeNested;
     try {
-      return await store.transaction(async (manager) => {
-        const write = await lock({ call, manager, locks: new RowLocks(mayBeNested && store.keepsSnapshot) });
+      return await store.transaction(async (manager, afterCommit) => {
+        const locks = new RowLocks(mayBeNested && store.keepsSnapshot);
+        const write = await lock({ call, manager, locks, afterCommit });
         if (write?.hasHooks) isRepeatable = false;
         return write?.run();
       }, simple);

@@ -22,7 +22,11 @@ export function createMember(call: Call, key: unknown, association: Association,
   const target = association.target.repository as Repository;
   const route = target.route('create');
   return asWrite(call, async () => {
-    const subject = { key, association };
+    const subject = {
+      key,
+      association,
+      rule: association.createsAsTarget ? undefined : repository.rules.update,
+    };
     const owner = await findAdmitted(call, subject);
     const question = {
       route,

@@ -1,6 +1,7 @@
 import { BadRequestException, ConflictException } from '@nestjs/common';
 import type { Association } from '../associations/association.js';
 import { MAX_URIS } from '../http/request-body.js';
+import { Rule, ruleOfTarget } from '../reading/rules.js';
 import type { Call } from '../reading/served-entity.js';
 import { identityOf, inBatches, primaryKeyOf, valuesText, without } from '../store/row-keys.js';
 import type { Condition, Row } from '../store/store.js';
@@ -13,6 +14,12 @@ import { RowLocks } from './row-locks.js';
 export interface Party extends Consent, Pair {
   readonly end: OtherEnd;
   readonly isAdded: boolean;
+}
+
+/** A row at another end, whose `when.update` must hold. */
+interface Ruled extends Pick<Consent, 'http' | 'resume'> {
+  readonly rule: Rule;
+  readonly row: Row;
 }
 
 /** What a relinking comes to, as the database is now. */
@@ -39,6 +46,7 @@ export interface LinkPlan extends Relinking {
   /** Each deletes one of the others. */
   readonly removals: readonly (() => Promise<unknown>)[];
   readonly parties: readonly Party[];
+  readonly ruled: readonly Ruled[];
   /** Whether the database is still as the plan found it. */
   isCurrent(owner: Row | undefined, locks: RowLocks): Promise<boolean>;
 }
@@ -69,8 +77,10 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
   const { repository, request } = call;
   const { verdict, conditions } = await association.reach(request);
   const end = OtherEnd.ofTarget(association, repository);
+  const rule = ruleOfTarget(association);
   const removesUnseen =
     !!owner &&
+    !rule &&
     mode === 'replace' &&
     relation.isMany &&
     verdict === 'all' &&
@@ -79,7 +89,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     (await (end?.isIndifferent(request) ?? true));
   const find = (row: Row | undefined, rows: readonly Row[]): Promise<Difference> =>
     relation.holder === 'self'
-      ? differenceOfKey({ ...relinking, rows }, row, !!end)
+      ? differenceOfKey({ ...relinking, rows }, row, !!(end ?? rule))
       : differenceOfMembers({ ...relinking, rows }, row, conditions, removesUnseen);
   const found = await find(owner, relinking.rows);
   const { added, losers } = found;
@@ -113,6 +123,16 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     )),
     ...(await partiesOf(end, withOwner(added), true)),
   ];
+  const consents = new Map(parties.map((party) => [party.row, party]));
+  const ruledBy = (each: Rule | undefined, rows: readonly Row[]): Ruled[] =>
+    each ? rows.map((row) => ({ http: request.http, ...consents.get(row), rule: each, row })) : [];
+  const ruled = [
+    ...ruledBy(rule, [...added, ...unlinked]),
+    ...ruledBy(
+      repository.rules.update,
+      losers.flatMap(({ row }) => (consents.has(row) ? [row] : [])),
+    ),
+  ];
   const unseen =
     removesUnseen && relation.holder === 'target'
       ? await target.store.find({ relatedTo: { relation, owner }, limit: MAX_URIS, isBare: true })
@@ -135,6 +155,7 @@ export async function planLinks(relinking: Relinking, owner: Row | undefined, ca
     removesUnseen,
     unseen,
     parties,
+    ruled,
     isCurrent,
   };
 }

@@ -1,24 +1,18 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
+import { groupBy } from '../../core/group-by.js';
 import { Association } from '../associations/association.js';
-import type { Call } from '../reading/served-entity.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Condition, Draft, Row, Store } from '../store/store.js';
+import { changeOf, type UnitOfWork } from './change.js';
 import type { LinkPlan, Party } from './link-plan.js';
 import { OtherEnd } from './other-end.js';
 import { RowLocks } from './row-locks.js';
 import type { ScopeCheck } from './scope-checks.js';
 
-/** What the rows of one transaction share. */
-export interface UnitOfWork {
-  readonly call: Call;
-  readonly manager: unknown;
-  readonly locks: RowLocks;
-}
-
 /** What a change of a link does at each step of a row's write. `owner` and `created` are none where there is no such row. */
 export interface LinkSteps {
   readonly hasHooks: boolean;
-  /** Says whether the plan still holds. Writes nothing. */
+  /** Says whether the plan still holds, and throws where a `when` refuses it. Writes nothing. */
   isCurrent(owner: Row | undefined): Promise<boolean>;
   checksBefore?(owner: Row | undefined): ScopeCheck[];
   show(owner: Draft): void;
@@ -30,17 +24,22 @@ export interface LinkSteps {
   conclude(saved: Row): Promise<void>;
 }
 
-export function claimLinks({ association, rows, removed, unseen, parties }: LinkPlan, locks: RowLocks): void {
+export function claimLinks(
+  { association, rows, removed, unseen, parties, ruled }: LinkPlan,
+  locks: RowLocks,
+): void {
   const { store } = association.target;
   if (changesTarget(association)) locks.claim(store, [...rows, ...removed, ...unseen]);
   // The foreign key would take this lock by itself, but not in its turn.
   else if (store.locksReferences) locks.claim(store, rows, 'reference');
   for (const { end, row } of parties) locks.claim(end.store, [row]);
+  for (const { rule, row } of ruled) locks.claim(rule.store, [row]);
 }
 
 /** Whether the link is no more than a value in its owner's row, and needs no lock on another. */
-export function isPlainKey({ association }: LinkPlan): boolean {
+export function isPlainKey({ association, ruled }: LinkPlan): boolean {
   return (
+    ruled.length === 0 &&
     association.relation.holder === 'self' &&
     !changesTarget(association) &&
     !association.target.store.locksReferences
@@ -79,7 +78,17 @@ export class LinkWrites implements LinkSteps {
     const { plan, work } = this;
     for (const [store, rows] of this.drafted)
       if ((await work.locks.current(store, rows)).includes(undefined)) return false;
-    return plan.isCurrent(owner, work.locks);
+    if (!(await plan.isCurrent(owner, work.locks))) return false;
+    for (const [rule, ruled] of groupBy(plan.ruled, (each) => each.rule)) {
+      const rows = await work.locks.current(
+        rule.store,
+        ruled.map(({ row }) => row),
+      );
+      if (!rows.every((row) => !!row)) return false;
+      await rule.store.complete(rows);
+      ruled.forEach(({ http, resume = (check) => check() }, at) => resume(() => rule.check(rows[at]!, http)));
+    }
+    return true;
   }
 
   checksBefore(owner: Row | undefined): ScopeCheck[] {
@@ -211,7 +220,7 @@ export class LinkWrites implements LinkSteps {
     const association = party.end.association?.name;
     const kind = association ? (party.isAdded ? 'link' : 'unlink') : 'update';
     const { entity, previous } = draft;
-    const change = { kind, association, entity, previous, manager: this.work.manager, request: party.http };
+    const change = changeOf({ kind, association, entity, previous, request: party.http }, this.work);
     this.announced.push({ party, change });
     await party.resume?.(() => party.hooks?.beforeWrite(change));
   }

@@ -4,7 +4,8 @@ import { Association } from '../associations/association.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { keyText, primaryKeyOf, without } from '../store/row-keys.js';
 import type { Condition, Draft, Row } from '../store/store.js';
-import type { LinkSteps, UnitOfWork } from './link-writes.js';
+import { changeOf, type UnitOfWork } from './change.js';
+import type { LinkSteps } from './link-writes.js';
 import type { Relinking } from './relinking.js';
 import { RowLocks } from './row-locks.js';
 import { hasWriteHooks, type Plan } from './row-write.js';
@@ -59,7 +60,11 @@ export class Parent {
   }
 
   claim(locks: RowLocks): void {
-    locks.claim(this.call.repository.store, [this.row]);
+    locks.claim(
+      this.call.repository.store,
+      [this.row],
+      this.subject.association.createsAsTarget ? 'reference' : 'update',
+    );
   }
 
   /** Asks for the scopes, which may query, before the transaction. @param member the request to the member's controller */
@@ -76,11 +81,12 @@ export class Parent {
   }
 }
 
-/** What the parent's own controller does in the write of a new member: all that it does when one is added. */
+/** The parent's part in the write of a new member: all that it does when one is added, or with `asTarget` only the link. */
 class ParentWrites implements LinkSteps {
   readonly hasHooks: boolean;
   private draft!: Draft;
-  private change!: object;
+  /** None where the parent is left alone. */
+  private change: object | undefined;
 
   constructor(
     private readonly call: Call,
@@ -89,7 +95,7 @@ class ParentWrites implements LinkSteps {
     private readonly scopes: Record<'ofOwner' | 'ofMember', Condition | undefined>,
     private readonly work: UnitOfWork,
   ) {
-    this.hasHooks = hasWriteHooks(call);
+    this.hasHooks = !subject.association.createsAsTarget && hasWriteHooks(call);
   }
 
   async isCurrent(): Promise<boolean> {
@@ -110,18 +116,22 @@ class ParentWrites implements LinkSteps {
 
   async announce(member: Row): Promise<void> {
     const { call, draft } = this;
-    const { manager } = this.work;
-    const { name, relation } = this.subject.association;
+    const { name, relation, createsAsTarget } = this.subject.association;
+    if (createsAsTarget) return;
     const { entity, previous } = draft;
     draft.foresee(relation, [member], []);
-    this.change = { kind: 'link', association: name, entity, previous, manager, request: call.request.http };
-    await call.request.run(() => call.hooks.beforeWrite(this.change));
+    const change = changeOf(
+      { kind: 'link', association: name, entity, previous, request: call.request.http },
+      this.work,
+    );
+    await call.request.run(() => call.hooks.beforeWrite((this.change = change)));
   }
 
   async save(member: Row): Promise<boolean> {
     const { draft } = this;
     const { relation } = this.subject.association;
     if (relation.holder === 'junction') await relation.relink(draft.entity, [member], []);
+    if (!this.change) return false;
     await draft.save(true);
     await draft.saveCollections();
     return false;
@@ -142,7 +152,7 @@ class ParentWrites implements LinkSteps {
       conditions: [this.scopes.ofMember],
     });
     if (!isMember) throw this.refusal();
-    await request.run(() => hooks.afterWrite(this.change));
+    if (this.change) await request.run(() => hooks.afterWrite(this.change!));
   }
 
   private refusal(): ForbiddenException {

@@ -6,6 +6,7 @@ import { jsonText } from '../store/column-values.js';
 import { isContention } from '../store/refusal.js';
 import type { Row } from '../store/store.js';
 import { attemptWrite, ifReady, untilWritten } from './attempts.js';
+import type { UnitOfWork } from './change.js';
 import { claimLinks } from './link-writes.js';
 import { RowLocks } from './row-locks.js';
 import { hasWriteHooks, isFinal, isOneRow, type Plan, RowWrite } from './row-write.js';
@@ -75,7 +76,12 @@ export class RowChange {
     const { row, plan } = await this.next!;
     if (!isOneRow(plan) || !isFinal(call, plan.values)) return undefined;
     this.next = undefined;
-    const work = { call, manager: undefined, locks: new RowLocks() };
+    const work: UnitOfWork = {
+      call,
+      manager: undefined,
+      locks: new RowLocks(),
+      afterCommit: (task) => task(),
+    };
     try {
       return await saveAll([new RowWrite(plan, work, row)], work);
     } catch (error) {

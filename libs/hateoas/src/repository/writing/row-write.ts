@@ -13,8 +13,9 @@ import { DEFAULT } from '../store/column.js';
 import { Refusal } from '../store/refusal.js';
 import { primaryKeyOf } from '../store/row-keys.js';
 import type { Row } from '../store/store.js';
+import { changeOf, type UnitOfWork } from './change.js';
 import type { LinkPlan } from './link-plan.js';
-import { isPlainKey, type LinkSteps, LinkWrites, type UnitOfWork } from './link-writes.js';
+import { isPlainKey, type LinkSteps, LinkWrites } from './link-writes.js';
 import type { ScopeCheck } from './scope-checks.js';
 
 /** A write, worked out and ready to run. */
@@ -91,12 +92,12 @@ export class RowWrite {
   /** @param saved the row as it was read back */
   checksAfter(saved: Row | undefined): ScopeCheck[] {
     const { plan, call, links, row } = this;
-    if (!saved)
-      throw this.blame(
-        new ForbiddenException(
-          `With these values of ${fieldsIn(plan).join(', ') || 'its fields'}, the item would be beyond your reach.`,
-        ),
-      );
+    if (!saved) {
+      const cause = call.action
+        ? `After "${call.action.name}"`
+        : `With these values of ${fieldsIn(plan).join(', ') || 'its fields'}`;
+      throw this.blame(new ForbiddenException(`${cause}, the item would be beyond your reach.`));
+    }
     const { name } = call.repository.address.unfitColumn(saved) ?? {};
     if (name)
       throw this.blame(
@@ -118,7 +119,7 @@ export class RowWrite {
 
   private async saveRow(): Promise<void> {
     const { plan, call, links, row, association } = this;
-    const { repository, hooks, request, scope } = call;
+    const { repository, hooks, request, scope, action } = call;
     const { store, shape } = repository;
     if (row && association && (association.relation.holder === 'self' || hasWriteHooks(call)))
       await store.complete([row], hasWriteHooks(call) ? 'hooks' : 'update');
@@ -132,17 +133,20 @@ export class RowWrite {
     for (const each of links) each.show(draft);
 
     const { kind, input } = plan;
-    const { manager } = this.work;
-    const change = {
-      kind,
-      association: association?.name,
-      entity,
-      previous,
-      input,
-      manager,
-      request: request.http,
-    };
-    await hooks.beforeWrite((this.change = change));
+    this.change = changeOf(
+      {
+        kind,
+        association: association?.name,
+        action: action?.name,
+        entity,
+        previous,
+        input,
+        request: request.http,
+      },
+      this.work,
+    );
+    await action?.run(entity, input, this.change);
+    await hooks.beforeWrite(this.change);
     for (const each of links) await each.announce(entity);
 
     if (!row) await draft.save();
@@ -193,8 +197,9 @@ export function isFinal(call: Call, values: Row = {}): boolean {
   );
 }
 
-export function hasWriteHooks({ repository, hooks }: Call): boolean {
-  return repository.overrides('beforeWrite', hooks) || repository.overrides('afterWrite', hooks);
+/** An action's method counts as one. */
+export function hasWriteHooks({ repository, hooks, action }: Call): boolean {
+  return !!action || repository.overrides('beforeWrite', hooks) || repository.overrides('afterWrite', hooks);
 }
 
 function fieldsIn({ values, links }: Plan): string[] {

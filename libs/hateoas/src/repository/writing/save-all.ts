@@ -2,7 +2,7 @@ import { isContention, Refusal } from '../store/refusal.js';
 import { identityOf, keyText } from '../store/row-keys.js';
 import type { Condition, Row, Store } from '../store/store.js';
 import type { LockedWrite } from './attempts.js';
-import type { UnitOfWork } from './link-writes.js';
+import type { UnitOfWork } from './change.js';
 import { RowWrite } from './row-write.js';
 import { checkScopes } from './scope-checks.js';
 

@@ -5,6 +5,7 @@ import { isPrecondition, stateOfItem } from '../http/preconditions.js';
 import { membersOf, stateOfAssociation } from '../reading/association-state.js';
 import { checkFindOne } from '../reading/own-answer.js';
 import { findRow, keyValuesIn, notFound } from '../reading/reading.js';
+import { Rule } from '../reading/rules.js';
 import type { Call } from '../reading/served-entity.js';
 import { valuesText } from '../store/row-keys.js';
 import type { LockMode, Row } from '../store/store.js';
@@ -16,6 +17,8 @@ export interface Subject {
   readonly key: unknown;
   /** None for the item itself. */
   readonly association?: Association;
+  /** The `when` that must hold for its row. */
+  readonly rule: Rule | undefined;
   /** Whether the write may replace all members of an association. */
   readonly replacesMembers?: boolean;
   /** Its row, if the request has read that already for an optimistic update. */
@@ -24,7 +27,7 @@ export interface Subject {
 
 /** Runs a write when the earlier ones of this process to the same row have ended. */
 export function inTurnOf<T>(
-  { key }: Subject,
+  { key }: Pick<Subject, 'key'>,
   call: Pick<Call, 'repository' | 'request'>,
   work: () => Promise<T>,
 ): Promise<T> {
@@ -74,16 +77,23 @@ export async function takeLocked(call: Call, subject: Subject, seen: Row, locks:
   return checkedRow(row, subject, call);
 }
 
-async function checkedRow(row: Row, { association }: Subject, call: Call): Promise<Row> {
+async function checkedRow(row: Row, { association, rule }: Subject, call: Call): Promise<Row> {
+  // The client's preconditions are about the row in its URI, where that changes.
+  if (!call.request.isPartOfWrite && !association?.createsAsTarget)
+    await checkHeaders(row, association, call);
+  if (rule) await rule.store.complete([row]);
+  rule?.check(row, call.request.http);
+  return row;
+}
+
+async function checkHeaders(row: Row, association: Association | undefined, call: Call): Promise<void> {
   const { repository, request } = call;
   const { requireIfMatch } = repository.definition.options;
   const { headers } = request.http;
-  // The client's preconditions are about the row in its URI.
-  if (request.isPartOfWrite || !(requireIfMatch || Object.keys(headers).some(isPrecondition))) return row;
+  if (!requireIfMatch && !Object.keys(headers).some(isPrecondition)) return;
   const isCompared = association && (namesTag(request) || 'if-none-match' in headers);
   const state = isCompared
     ? stateOfAssociation(call, row, association, await membersOf(row, association, request))
     : stateOfItem(row, repository.shape);
   checkPreconditions(state, request, requireIfMatch);
-  return row;
 }

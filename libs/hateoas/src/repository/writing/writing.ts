@@ -9,17 +9,19 @@ import { loadRulesOf, rememberingValidate } from '../http/validate.js';
 import { findMember } from '../reading/read-association.js';
 import { showItem } from '../reading/reading.js';
 import type { Call } from '../reading/served-entity.js';
+import type { ActionDefinition } from '../shape/actions.js';
 import { EntityShape } from '../shape/entity-shape.js';
 import type { Relation, Row } from '../store/store.js';
-import { planBody } from '../bodies/body-plan.js';
+import { planBody, readActionBody } from '../bodies/body-plan.js';
 import { asWrite, attemptWrite, untilWritten } from './attempts.js';
+import { changeOf, type UnitOfWork } from './change.js';
 import { JsonPatchRequest } from './json-patch-request.js';
 import { type LinkPlan, planAll, planLinks } from './link-plan.js';
 import { NamedRows } from './named-rows.js';
 import { byUris } from '../bodies/references.js';
 import { type Wish, wishesOf, wishOf } from './relinking.js';
 import { type Prepare, RowChange } from './row-change.js';
-import { hasWriteHooks } from './row-write.js';
+import { hasWriteHooks, type Plan } from './row-write.js';
 import { savedModels } from './saved-models.js';
 import { currentOf } from '../bodies/current-item.js';
 import { findAdmitted, findLocked, type Subject } from './subject.js';
@@ -31,8 +33,8 @@ export function updateItem(
   body: unknown,
   writing: 'replace' | 'patch',
 ): Promise<EntityModel<Row>> {
-  const { repository, request } = call;
-  const { shape } = repository;
+  const { repository } = call;
+  const { shape, rules } = repository;
   const patch = writing === 'patch' ? JsonPatchRequest.take(call) : undefined;
   const check = rememberingValidate();
   const shownFor = followingGet(call);
@@ -53,11 +55,46 @@ export function updateItem(
   return asWrite(call, async () => {
     await loadRulesOf(shape.update!.input);
     const named = relationsNamedBy(body, shape);
-    const subject = { key, row: patch?.row, replacesMembers: named.some(({ holder }) => holder !== 'self') };
-    const saved = await new RowChange(call, subject, prepare, named.length > 0).carryOut();
-    setResponseHeader(request.response, 'Content-Location', repository.address.link(saved).href);
-    return showItem(call, saved, (await savedModels([saved], call))[0]!);
+    const replacesMembers = named.some(({ holder }) => holder !== 'self');
+    return changeItem(
+      call,
+      { key, rule: rules.update, row: patch?.row, replacesMembers },
+      prepare,
+      named.length > 0,
+    );
   });
+}
+
+/** @param method the controller's own */
+export function runAction(
+  call: Call,
+  key: unknown,
+  body: Row,
+  { name, input: dto, schema }: ActionDefinition,
+  method: Function,
+): Promise<EntityModel<Row>> {
+  const run = (...args: unknown[]): unknown => method.apply(call.hooks, args);
+  const rule = call.repository.rules.actions.get(name);
+  return asWrite(call, async () => {
+    const plan: Plan = {
+      kind: 'update',
+      values: {},
+      input: await readActionBody(body, dto, schema),
+      links: [],
+    };
+    return changeItem({ ...call, action: { name, run } }, { key, rule }, () => Promise.resolve(plan), false);
+  });
+}
+
+async function changeItem(
+  call: Call,
+  subject: Subject,
+  prepare: Prepare,
+  mayHaveLinks: boolean,
+): Promise<EntityModel<Row>> {
+  const saved = await new RowChange(call, subject, prepare, mayHaveLinks).carryOut();
+  setResponseHeader(call.request.response, 'Content-Location', call.repository.address.link(saved).href);
+  return showItem(call, saved, (await savedModels([saved], call))[0]!);
 }
 
 function relationsNamedBy(body: unknown, { update, store }: EntityShape): Relation[] {
@@ -73,17 +110,14 @@ function relationsNamedBy(body: unknown, { update, store }: EntityShape): Relati
 export function removeItem(call: Call, key: unknown): Promise<void> {
   const { repository, hooks, request } = call;
   const { store } = repository;
-  const subject = { key };
-  const remove = async (entity: Row, manager: unknown): Promise<Row> => {
+  const subject = { key, rule: repository.rules.remove };
+  const remove = async (entity: Row, work: UnitOfWork): Promise<Row> => {
     await store.complete([entity], hasWriteHooks(call) ? 'hooks' : 'remove');
     const draft = store.hidesRows && hasWriteHooks(call) ? store.draft(entity) : undefined;
-    const removal = {
-      kind: 'remove',
-      entity,
-      previous: copyInstance(entity),
-      manager,
-      request: request.http,
-    };
+    const removal = changeOf(
+      { kind: 'remove', entity, previous: copyInstance(entity), request: request.http },
+      work,
+    );
     await hooks.beforeWrite(removal);
     // The row stays, and with it what the hook has set, such as who deleted it.
     await draft?.save();
@@ -92,9 +126,9 @@ export function removeItem(call: Call, key: unknown): Promise<void> {
     return entity;
   };
   const attempt = (): Promise<Row | undefined> =>
-    attemptWrite(call, [], undefined, async ({ manager }) => {
+    attemptWrite(call, [], undefined, async (work) => {
       const entity = await findLocked(call, subject, 'remove');
-      return { hasHooks: hasWriteHooks(call), run: () => remove(entity, manager) };
+      return { hasHooks: hasWriteHooks(call), run: () => remove(entity, work) };
     });
   return asWrite(call, async () => {
     // The plan that makes an orphan has asked already.
@@ -139,7 +173,8 @@ export async function removeMember(call: Call, variables: Row, association: Asso
   });
 }
 
-function relink(call: Call, subject: Subject, prepare: Prepare): Promise<Row> {
+function relink(call: Call, address: Omit<Subject, 'rule'>, prepare: Prepare): Promise<Row> {
+  const subject = { ...address, rule: call.repository.rules.update };
   return asWrite(call, () => new RowChange(call, subject, prepare).carryOut());
 }
 

@@ -71,7 +71,7 @@ export function checkPreconditions(state: State, request: RequestContext, isRequ
   if (isRequired)
     throw new HttpException(
       HttpException.createBody(
-        'Send the ETag that a GET of this URI gives, in If-Match.',
+        'Send the ETag that a GET of the resource gives, in If-Match.',
         'Precondition Required',
         PRECONDITION_REQUIRED,
       ),

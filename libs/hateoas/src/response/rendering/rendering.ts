@@ -78,7 +78,7 @@ class Rendering {
       verdicts,
     );
     const forms = withForms
-      ? new FormBuilder(this.fields, translate, links.rebase, request && replacingOf(request.http))
+      ? new FormBuilder(this.fields, translate, links, request && replacingOf(request.http))
       : undefined;
     return new ResourceBuilder(names, links, forms, this.warnOfReservedKey);
   }
@@ -98,8 +98,10 @@ function linksIn(value: unknown, withForms: boolean): Link[] {
     for (const link of model[LINKS]) {
       links.push(link);
       if (withForms)
-        for (const { target, alsoNeeds } of link.affordances as RouteAffordance[])
+        for (const { target, alsoNeeds, choices } of link.affordances as RouteAffordance[]) {
           links.push(target, ...(alsoNeeds ? [alsoNeeds] : []));
+          for (const choice of choices?.values() ?? []) links.push(choice.link);
+        }
     }
   });
   return links;

@@ -2,6 +2,7 @@ import type { Type } from '../../core/model/type.js';
 import { asRead } from '../../repository/store/as-read.js';
 import type { Column } from '../../repository/store/column.js';
 import type {
+  AfterCommit,
   Condition,
   Draft,
   Locked,
@@ -102,6 +103,9 @@ export class PrismaStore implements Store {
     return Promise.resolve();
   }
 
+  /** Prisma has none. */
+  loadEagerRelations(): void {}
+
   count(selection: Selection): Promise<number> {
     return refusing(this.model, () => this.finder.count(selection));
   }
@@ -114,7 +118,10 @@ export class PrismaStore implements Store {
     return unextended(rows, this.model);
   }
 
-  transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T> {
+  transaction<T>(
+    work: (manager: unknown, afterCommit: AfterCommit) => Promise<T>,
+    simple?: SimpleWrite,
+  ): Promise<T> {
     const { model, isInTransaction } = this;
     const { connection, extensions } = model;
     const begin = async (noted: (client: Client) => Promise<T>, outer?: Client): Promise<T> => {

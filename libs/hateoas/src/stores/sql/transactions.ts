@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Transact } from '../../repository/store/store.js';
+import type { AfterCommit, Transact } from '../../repository/store/store.js';
 import type { Dialect } from './dialect.js';
 import { isContention } from '../../repository/store/refusal.js';
 
@@ -7,7 +7,12 @@ interface Transaction<Manager> {
   readonly manager: Manager;
   /** Work that a hook started and did not await may outlive it. */
   isOpen: boolean;
+  /** What waits for its commit. None where it is a part of a transaction that the application will end. */
+  waiting?: (() => void)[];
 }
+
+const UNSEEN_COMMIT =
+  'change.afterCommit cannot wait for the commit, because this write is a part of a transaction that the application began, as with @Transactional(). Use the commit hook of that transaction, or let the write begin its own.';
 
 /** Knows in which transaction of one database the current code runs. */
 export class Transactions<Manager> {
@@ -15,7 +20,11 @@ export class Transactions<Manager> {
   private readonly joined = new AsyncLocalStorage<{ transact?: Transact<Manager> } | undefined>();
   private readonly queue = newQueue();
 
-  constructor(private readonly dialect: Dialect) {}
+  /** @param depthOf counts a manager's open transaction and its savepoints */
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly depthOf: (manager: Manager) => number,
+  ) {}
 
   get current(): Manager | undefined {
     const transaction = this.storage.getStore();
@@ -63,21 +72,41 @@ export class Transactions<Manager> {
    */
   async commit<T>(
     begin: (work: (manager: Manager) => Promise<T>, outer?: Manager) => Promise<T>,
-    work: (manager: Manager) => Promise<T>,
+    work: (manager: Manager, afterCommit: AfterCommit) => Promise<T>,
     translated: (error: unknown) => unknown,
   ): Promise<T> {
-    let isDone = false;
+    const parent = this.current && this.storage.getStore();
+    let joined: Manager | undefined;
+    let due: (() => void)[] | undefined;
     const noted = async (manager: Manager): Promise<T> => {
-      const result = await work(manager);
-      isDone = true;
+      const own = this.storage.getStore();
+      const isSeen = parent ? !!parent.waiting : this.depthOf(manager) <= (joined ? 2 : 1);
+      const waiting: (() => void)[] = [];
+      if (own?.isOpen && isSeen) own.waiting = waiting;
+      const result = await work(manager, (task) => {
+        if (!own?.isOpen)
+          throw new Error(
+            'change.afterCommit was called after its write had ended. Await the code that calls it.',
+          );
+        if (!isSeen) throw new Error(UNSEEN_COMMIT);
+        waiting.push(task);
+      });
+      due = waiting;
       return result;
     };
+    let result: T;
     try {
-      return await (this.transact?.((outer) => begin(noted, outer)) ?? begin(noted));
+      result = await (this.transact?.((outer) => begin(noted, (joined = outer))) ?? begin(noted));
     } catch (error) {
       const refusal = translated(error);
-      throw isDone || isContention(refusal) ? refusal : error;
+      throw due || isContention(refusal) ? refusal : error;
     }
+    if (!due?.length) return result;
+    // Only now does it show whether an overridden `transaction` began one, or joined one that goes on.
+    if (joined && this.depthOf(joined) > 0) throw new Error(UNSEEN_COMMIT);
+    if (parent) parent.waiting!.push(...due);
+    else for (const task of due) task();
+    return result;
   }
 }
 

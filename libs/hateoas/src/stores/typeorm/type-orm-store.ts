@@ -3,6 +3,7 @@ import type { Type } from '../../core/model/type.js';
 import type { Column } from '../../repository/store/column.js';
 import { Refusal } from '../../repository/store/refusal.js';
 import type {
+  AfterCommit,
   Condition,
   Draft,
   Locked,
@@ -127,6 +128,10 @@ export class TypeOrmStore implements Store {
       await this.run((manager) => this.reader.complete(rows, manager, reader === 'hooks'));
   }
 
+  loadEagerRelations(): void {
+    this.reader.hasOwnCode = true;
+  }
+
   count(selection: Selection): Promise<number> {
     return this.run((manager) => this.finder(manager).count(selection));
   }
@@ -140,7 +145,10 @@ export class TypeOrmStore implements Store {
     return Promise.resolve(rows);
   }
 
-  transaction<T>(work: (manager: unknown) => Promise<T>, simple?: SimpleWrite): Promise<T> {
+  transaction<T>(
+    work: (manager: unknown, afterCommit: AfterCommit) => Promise<T>,
+    simple?: SimpleWrite,
+  ): Promise<T> {
     const { connection } = this;
     return connection.transactions.commit(
       (noted, outer) =>

@@ -69,6 +69,16 @@ export function internalsIn(client: unknown): ((client: Client) => Internals) | 
   return isInternals(client) ? (each) => each as Internals : undefined;
 }
 
+const SCOPE = Symbol.for('prisma.client.transaction.scope_context');
+
+/** Counts a client's open transaction and its savepoints. */
+export function depthOf(client: Client): number {
+  return (
+    (Reflect.get(client, SCOPE) as { scopeState: { stack: unknown[] } } | undefined)?.scopeState.stack
+      .length ?? 0
+  );
+}
+
 export function delegateName(model: string): string {
   return model[0]!.toLowerCase() + model.slice(1);
 }

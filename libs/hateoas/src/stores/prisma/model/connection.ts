@@ -3,7 +3,7 @@ import { currentRequest } from '../../../request/request-context.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { ServerSettings } from '../../sql/server-settings.js';
 import { Transactions } from '../../sql/transactions.js';
-import { type Client, type Internals, internalsIn } from './client.js';
+import { type Client, depthOf, type Internals, internalsIn } from './client.js';
 import { ClientTraits } from './client-traits.js';
 import { digestOf, type GeneratedSchema, REGENERATE } from './generated-schema.js';
 
@@ -39,7 +39,7 @@ export class Connection {
     this.needsZoneCheck = Object.values(schema.models).some(({ fields }) =>
       fields.some(({ native }) => native?.[0] === 'Timestamptz'),
     );
-    this.transactions = new Transactions(this.dialect);
+    this.transactions = new Transactions(this.dialect, depthOf);
     this.settings = new ServerSettings(this.dialect);
     this.traits = new ClientTraits(schema, this.internals);
   }

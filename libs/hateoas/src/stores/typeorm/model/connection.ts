@@ -17,7 +17,7 @@ export class Connection {
   readonly hasReplicas: boolean;
 
   private constructor(private readonly source: DataSource) {
-    this.transactions = new Transactions(dialectOf(source));
+    this.transactions = new Transactions(dialectOf(source), depthOf);
     this.settings = new ServerSettings(dialectOf(source));
     this.hasReplicas = !!(source.options as { replication?: object }).replication;
   }
@@ -71,4 +71,8 @@ export class Connection {
       await runner.release();
     }
   }
+}
+
+function depthOf({ queryRunner }: EntityManager): number {
+  return queryRunner?.isTransactionActive ? (Reflect.get(queryRunner, 'transactionDepth') as number) : 0;
 }

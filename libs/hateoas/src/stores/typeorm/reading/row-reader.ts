@@ -25,9 +25,10 @@ export class RowReader {
   private readonly foreignKeys: readonly ColumnMetadata[];
   /** Those that a bare row is made of. */
   readonly columns: readonly ColumnMetadata[];
+  /** Whether the application has code that gets each row. */
+  hasOwnCode: boolean;
   private readonly layouts: readonly Layout[];
   private readonly eager: readonly RelationMetadata[];
-  private readonly hasOwnCode: boolean;
 
   constructor(
     private readonly source: DataSource,
