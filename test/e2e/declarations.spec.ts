@@ -298,10 +298,14 @@ ${wrong.join('\n')}`,
     const { folder, generate, url } = await setUp();
     writeFileSync(join(folder, 'bare.json'), '{"openapi":"3.0.0","paths":{}}');
     writeFileSync(join(folder, 'broken.json'), '{"openapi":"3.0.0",}');
+    writeFileSync(join(folder, 'old.json'), '{"swagger":"2.0","paths":{}}');
+    writeFileSync(join(folder, 'new.json'), '{"openapi":"4.0.0","paths":{}}');
     const failures: [string[], string][] = [
       [[], 'Name one document'],
       [['missing.json'], 'missing.json'],
       [['broken.json'], 'is not valid JSON: Expected'],
+      [['old.json'], 'old.json is Swagger 2.0, but the command reads OpenAPI 3'],
+      [['new.json'], 'new.json is OpenAPI 4.0.0'],
       [['bare.json'], 'describes no HAL response'],
       [[`${url}/docs`], '/docs-json'],
       [[`${url}/nothing`], 'answered 404'],

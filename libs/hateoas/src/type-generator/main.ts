@@ -25,8 +25,13 @@ async function readDocument(source: string): Promise<ApiDocument> {
   } catch (cause) {
     throw new Error(`${source} is not valid JSON: ${(cause as Error).message}`, { cause });
   }
-  if (isPlainObject(document) && 'openapi' in document && isPlainObject(document.paths))
-    return document as unknown as ApiDocument;
+  const { openapi, swagger, paths } = isPlainObject(document) ? document : {};
+  const version = openapi ?? swagger;
+  if ((typeof version === 'string' || typeof version === 'number') && !/^3\b/.test(`${version}`))
+    throw new Error(
+      `${source} is ${openapi ? 'OpenAPI' : 'Swagger'} ${version}, but the command reads OpenAPI 3. Give it the document that @nestjs/swagger writes, such as /docs-json.`,
+    );
+  if (openapi && isPlainObject(paths)) return document as ApiDocument;
   throw new Error(`${source} is not an OpenAPI document in JSON. For /docs, Nest serves that at /docs-json.`);
 }
 
