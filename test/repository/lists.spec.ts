@@ -326,7 +326,7 @@ describe.each(DATABASES)('the lists of a repository on %s', (type) => {
         ',',
       );
     expect((await json('/home'))._links.books.href).toContain(
-      `{?${names.join('*,')}*,projection,cursor,size,sort*}`,
+      `{?${names.join('*,')}*,projection,cursor,size,sort*,expand*}`,
     );
     expect((await json('/books/search'))._links.since.href).toContain('{?year,year.gte*,');
     const parametersOf = (path: string) =>

@@ -97,7 +97,8 @@ export class RouteLinkBuilder implements LinkBuilder {
 
     let path = expandPath(variant.pattern.parts, variant, expansion);
     if (segments !== undefined) path = withoutTrailingSlashes(path) + segments;
-    if (query || route.queryParameters.length > 0) path += expandQuery(expansion, query ?? []);
+    if (query || route.queryParameters.length > 0 || (expansion.templated && route.offersExpand))
+      path += expandQuery(expansion, query ?? []);
     if (mode === 'self' && expansion.templated && scope.request) scope.request.hasOpenSelf = true;
 
     const origin: RouteOrigin = {

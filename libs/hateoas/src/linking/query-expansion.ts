@@ -11,6 +11,7 @@ import { queryVariablesOf, toWire } from '../schema/query-variables.js';
 import type { Expansion } from './expansion.js';
 
 const MAX_NESTING = 16;
+const EXPAND = 'expand';
 
 export type QueryEntry = readonly [name: string, value: unknown];
 
@@ -52,6 +53,10 @@ export function expandQuery(expansion: Expansion, added: readonly QueryEntry[]):
   const query = pairs && `?${pairs}`;
   const open =
     expansion.mode === 'template' ? [...offered].filter(([name]) => !isGiven(name, pairsByName)) : [];
+  // It makes no template of a complete link, which a client may be using as a plain URL.
+  const isTemplate = expansion.mode === 'template' && (expansion.templated || open.length > 0);
+  if (isTemplate && route.offersExpand && !offered.has(EXPAND) && !pairsByName.has(EXPAND))
+    open.push([EXPAND, true]);
   if (open.length === 0) return query;
   expansion.templated = true;
   return `${query}{${query ? '&' : '?'}${open.map(([name, isList]) => variableSpelling(name) + (isList ? '*' : '')).join(',')}}`;

@@ -14,6 +14,9 @@ import { BARE_WILDCARD, RoutePattern } from './route-pattern.js';
 type Version = string | typeof VERSION_NEUTRAL;
 type OneOrMany<T> = T | T[];
 
+/** On a handler that reads `?expand=` with no parameter for it. */
+export const OFFERS_EXPAND = Symbol('offersExpand');
+
 /** A place where a controller is registered. */
 export interface Mount {
   /** From `RouterModule`. */
@@ -42,6 +45,8 @@ export class Route {
   readonly httpMethod: string;
   readonly parameters: readonly RouteParameter[];
   readonly queryParameters: readonly RouteParameter[];
+  /** Whether a template for it has the variable `expand`. */
+  readonly offersExpand: boolean;
   /** Which argument fills each path variable. */
   readonly pathArguments = new Map<string, number>();
   readonly hosts: readonly (string | RegExp)[];
@@ -61,6 +66,7 @@ export class Route {
     this.httpMethod = RequestMethod[method];
     this.parameters = methodName === undefined ? [] : parametersOf(controller, methodName);
     this.queryParameters = this.parameters.filter(({ source }) => source === 'query' || source === 'page');
+    this.offersExpand = metadata<boolean>(OFFERS_EXPAND, this.handler) ?? false;
     for (const { source, name, index } of this.parameters) {
       if (source === 'path' && name !== undefined)
         this.pathArguments.set(name === '*' ? BARE_WILDCARD : name, index);
@@ -90,7 +96,7 @@ export function handlerOf(controller: Type, methodName: string): Function | unde
   return typeof method === 'function' && Reflect.hasMetadata(PATH_METADATA, method) ? method : undefined;
 }
 
-function metadata<T>(key: string, target: object | undefined): T | undefined {
+function metadata<T>(key: string | symbol, target: object | undefined): T | undefined {
   return target && (Reflect.getMetadata(key, target) as T | undefined);
 }
 

@@ -11,6 +11,7 @@ import type { ModelKind } from '../../openapi/model-docs.js';
 import { openApiParameters, toLimits } from '../../paging/page-param.decorator.js';
 import { describeForEachApplication, listWriter } from '../../request/api-descriptions.js';
 import type { HateoasApplication } from '../../request/hateoas-application.js';
+import { OFFERS_EXPAND } from '../../routes/route.js';
 import { type JsonSchema, memberOf } from '../../schema/json-schema.js';
 import { publishSchema } from '../../schema/publish-schema.js';
 import { JSON_PATCH_SCHEMA } from '../http/json-patch.js';
@@ -38,6 +39,8 @@ export function describeRoute(
     Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'There is none' } }, handler);
   if (!answer || (spec.creates && spec.body))
     Reflect.defineMetadata(SWAGGER_RESPONSES, { 204: { description: 'Done' } }, handler);
+  if (method === 'GET' && answer?.docs.expandable?.length)
+    Reflect.defineMetadata(OFFERS_EXPAND, true, handler);
   const { pageOf } = spec;
   // An association's page is of the kind that its target's list is.
   const kindIn = (application: HateoasApplication | undefined): ModelKind =>

@@ -125,6 +125,17 @@ function schemaOf({ path: { columns, relations }, operator }: OfferedFilter): Js
       ? { type: 'boolean' }
       : column
         ? columnSchema(column)
-        : { type: 'string', description: `The URI or the key of one ${relations.at(-1)!.target.type.name}` };
+        : referenceSchema(relations.at(-1)!);
   return { type: 'array', items: { ...items, nullable: false } };
+}
+
+/** Any unique column may be the key of the target's controller. */
+function referenceSchema({ target }: Relation): JsonSchema {
+  const hasNumericKey = target.columns.some(
+    ({ name, kind }) => (kind === 'integer' || kind === 'bigint') && target.isUnique([name]),
+  );
+  return {
+    ...(hasNumericKey ? { anyOf: [{ type: 'string' }, { type: 'integer' }] } : { type: 'string' }),
+    description: `The URI or the key of one ${target.type.name}`,
+  };
 }
