@@ -9,10 +9,14 @@ import {
 } from '@nestjs/common';
 import { SWAGGER_EXCLUDE_CONTROLLER } from './nest-internals.js';
 
-/** A controller that this library adds to an application: it has no version, and is not in OpenAPI. */
-export function OwnController(path: string | undefined, guards: Type<CanActivate>[]): ClassDecorator {
+/** A controller that this library adds to an application: it has no version, and by default is not in OpenAPI. */
+export function OwnController(
+  path: string | undefined,
+  guards: Type<CanActivate>[],
+  { inOpenApi = false } = {},
+): ClassDecorator {
   return applyDecorators(
-    SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [true]),
+    SetMetadata(SWAGGER_EXCLUDE_CONTROLLER, [!inOpenApi]),
     UseGuards(...guards),
     Controller({ path, version: VERSION_NEUTRAL }),
   );

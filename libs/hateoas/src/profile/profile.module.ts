@@ -29,6 +29,7 @@ import { toAlps } from './alps-profile.js';
 import { describeItem } from './describe-item.js';
 import { toJsonSchema } from './json-schema-profile.js';
 import { Profiles } from './profiles.js';
+import { DescribeRoot } from './root-links.js';
 
 interface ProfileOptions {
   /** `profile` by default. */
@@ -86,7 +87,7 @@ async function sendModel(
 }
 
 function indexController({ guards = [] }: ProfileOptions): Type {
-  @OwnController(undefined, guards)
+  @OwnController(undefined, guards, { inOpenApi: true })
   class IndexController {
     constructor(
       @Inject(Profiles) private readonly profiles: Profiles,
@@ -94,6 +95,7 @@ function indexController({ guards = [] }: ProfileOptions): Type {
     ) {}
 
     @Get()
+    @DescribeRoot
     index(@Res() response: unknown): Promise<void> {
       return sendModel(this.profiles.index(), response, this.adapterHost);
     }

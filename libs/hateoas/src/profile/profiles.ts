@@ -7,6 +7,7 @@ import { currentRequest } from '../request/request-context.js';
 import type { Route } from '../routes/route.js';
 import type { RouteKey } from '../routes/route-table.js';
 import { type Exposed, findExposed } from './exposed.js';
+import { rootTargets } from './root-links.js';
 
 /** One application's exposed collections, and the links to their profiles. */
 export class Profiles implements Feature {
@@ -59,12 +60,12 @@ export class Profiles implements Feature {
   }
 
   index(): RepresentationModel {
-    const collections = this.all().flatMap(({ collection, rel }) =>
-      collection ? [new RouteLinkBuilder(currentRequest()!, collection, []).withRel(rel)] : [],
+    const links = [...rootTargets(this.all())].map(([rel, route]) =>
+      new RouteLinkBuilder(currentRequest()!, route, []).withRel(rel),
     );
     return new RepresentationModel([
       this.link({ controller: this.indexController!, method: 'index' }, 'self'),
-      ...collections,
+      ...links,
       this.link(this.keys.list, 'profile'),
     ]);
   }

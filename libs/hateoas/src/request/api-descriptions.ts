@@ -4,6 +4,7 @@ import type { HateoasApplication } from './hateoas-application.js';
 type Describe = (application: HateoasApplication | undefined, controller: Type) => void;
 
 const describers = new WeakMap<object, Describe[]>();
+const last = new WeakSet<Type>();
 
 /**
  * For OpenAPI metadata that depends on the options, which a decorator cannot know. `describe` writes it now,
@@ -14,8 +15,14 @@ export function describeForEachApplication(controller: Type, describe: Describe)
   describe(undefined, controller);
 }
 
+/** For a controller whose description reads the routes of others, which their own descriptions complete. */
+export function describeLast(controller: Type): void {
+  last.add(controller);
+}
+
 export function describeControllers(application: HateoasApplication): void {
-  for (const controller of application.routes.controllers) {
+  const { controllers } = application.routes;
+  for (const controller of controllers.toSorted((a, b) => Number(last.has(a)) - Number(last.has(b)))) {
     for (const each of prototypeChain(controller)) {
       for (const describe of describers.get(each) ?? []) describe(application, controller);
     }

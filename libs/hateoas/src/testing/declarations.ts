@@ -37,6 +37,13 @@ export class DeclarationCheck {
     const { links, forms, embedded } = wholeNote(note, (name) => this.declared.answerOf(name));
     const undeclared = (section: string): string =>
       `${note.like === undefined ? owner : this.declared.ids.nameOf(note.like)} does not declare it in "${section}"`;
+    // A declaration would name, in OpenAPI, a route that is kept out of it.
+    const unlessLeftOut = (sent: Reference, section: string): string | undefined =>
+      this.routesAt({ method: 'GET', ...sent }).some(
+        ({ controller, handler }) => !isDocumented(controller, handler),
+      )
+        ? undefined
+        : undeclared(section);
     const ofLinks = document
       .getLinks()
       .filter(({ rel }) => !ALWAYS_ALLOWED.has(rel))
@@ -45,16 +52,15 @@ export class DeclarationCheck {
         const sent = { rel, href, templated };
         return {
           ...sent,
-          fault: link ? (this.elsewhere(sent, link.to) ?? otherVariables(sent, link)) : undeclared('links'),
+          fault: link
+            ? (this.elsewhere(sent, link.to) ?? otherVariables(sent, link))
+            : unlessLeftOut(sent, 'links'),
         };
       });
     const ofForms = document.forms.map(({ name, method, target }): Reference => {
       const sent = { rel: `_templates.${name}`, href: target, method };
       if (Object.hasOwn(forms, name)) return { ...sent, fault: this.elsewhere(sent, forms[name]!.to) };
-      const isLeftOut = this.routesAt(sent).some(
-        ({ controller, handler }) => !isDocumented(controller, handler),
-      );
-      return { ...sent, fault: isLeftOut ? undefined : undeclared('forms') };
+      return { ...sent, fault: unlessLeftOut(sent, 'forms') };
     });
     const ofEmbedded = [...document.parts.embedded].flatMap(([rel, members]): Reference[] => {
       const member = declaredAs(embedded, rel);
