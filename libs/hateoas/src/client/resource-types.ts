@@ -6,7 +6,9 @@ type At<T, Key> = Key extends keyof T ? T[Key] : never;
 type Names<T> = `${keyof T & string}`;
 type Links<R> = Member<R, 'links'>;
 type Forms<R> = Member<R, 'forms'>;
-type Embedded<R> = Member<R, 'embedded'>;
+/** For a resource that is one entity or a list of them, what the list embeds. */
+type AsList<R> = Or<Member<Required<R>, 'asList'>, object>;
+type Embedded<R> = Member<R, 'embedded'> & AsList<R>;
 type Known<R, Typed, Loose> = unknown extends R ? Loose : Typed;
 type Or<T, Otherwise> = [T] extends [never] ? Otherwise : T;
 
@@ -45,7 +47,11 @@ type IsList<R> = Known<R, 'first' | 'next' extends LinkRel<R> ? true : false, fa
 type MembersOf<R> = IsList<R> extends true ? ItemOf<R> : R;
 
 export type ItemAt<R, Rel> = Known<R, Or<At<Embedded<R>, Rel>, MembersOf<Linked<R, Rel>>>, unknown>;
-export type ItemOf<R> = Known<R, Or<At<Embedded<R>, EmbeddedRel<R>>, Linked<R, 'item'>>, unknown>;
+export type ItemOf<R> = Known<
+  R,
+  Or<At<Embedded<R>, Or<Names<AsList<R>>, EmbeddedRel<R>>>, Linked<R, 'item'>>,
+  unknown
+>;
 
 type RelOf<H> = H extends { readonly rel: infer Rel } ? Rel : H;
 

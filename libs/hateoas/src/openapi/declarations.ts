@@ -12,6 +12,8 @@ export interface Answer {
   readonly kind: ModelKind;
   readonly type: TypeOrRel;
   readonly docs: ModelDocs;
+  /** Whether nothing says if the handler gives one entity or an array of them. */
+  readonly mayBeList?: boolean;
 }
 
 /** `order` is that in which the classes were declared. */

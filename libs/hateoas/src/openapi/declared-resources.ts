@@ -9,6 +9,7 @@ import { byType } from './by-type.js';
 import { type Answer, declarationsOf } from './declarations.js';
 import { payloadNameOf } from './hal-schema.js';
 import { HandlerIds } from './handler-ids.js';
+import { undocumentedInput } from './input-rules.js';
 import { isDocumented } from './is-documented.js';
 import { type ModelDocs, PAGE_LINKS } from './model-docs.js';
 import { commonNote, type Hypermedia, joined, NOTE_KEY, type ResourceNote } from './resource-note.js';
@@ -50,11 +51,19 @@ export class DeclaredResources {
     for (const [id, key] of this.ids.handlers) {
       const handler = handlerOf(key.controller, key.method)!;
       const others = Reflect.getMetadata(SWAGGER_EXTENSION, handler) as object | undefined;
+      const inputIn = (source: 'body' | 'query'): object | undefined =>
+        this.ids.takingInput.has(id) ? undocumentedInput(routes.get(key), source) : undefined;
       const note = {
         id,
         answer: this.notes.get(id),
         get takesBody() {
           return routes.get(key).parameters.some(({ source }) => source === 'body') || undefined;
+        },
+        get body() {
+          return inputIn('body');
+        },
+        get query() {
+          return inputIn('query');
         },
       };
       Reflect.defineMetadata(SWAGGER_EXTENSION, { ...others, [NOTE_KEY]: note }, handler);
@@ -67,7 +76,7 @@ export class DeclaredResources {
 
   private noteOf(controller: Type, key: string): ResourceNote {
     const own = this.answers.get(controller)!.filter((each) => each.key === key);
-    const { kind, type, docs } = own[0]!;
+    const { kind, type, docs, mayBeList } = own[0]!;
     const entity = this.entity(type, docs.memberForms ? undefined : controller);
     const declared = (answers: readonly Answer[]): Hypermedia[] =>
       answers.map((each) => this.hypermedia(each.docs, controller));
@@ -82,6 +91,11 @@ export class DeclaredResources {
         title: entity.title,
         ...joined([...declared(own), implied, ...this.added(type, false)]),
       };
+    }
+    if (mayBeList) {
+      const itemsRel = this.application.names.collectionRel(type);
+      const list = { embedded: { [itemsRel]: { ...entity, isList: true } } };
+      return { ...entity, itemsRel, ...joined([entity, list, ...this.added(type, false)]) };
     }
     if (docs.memberForms)
       return {

@@ -70,9 +70,16 @@ export function describeModel(
         kind === 'represented' || kind === 'built' || kind === 'either'
           ? kindsFor(kind === 'represented' ? declared : undefined)
           : [kind];
-      // A form creates one item, also where a list of them may be sent.
-      if (application && status < 300 && (kinds.length === 1 || kind === 'either'))
-        DeclaredResources.of(application).add(controller, { key: String(key), kind: kinds[0]!, type, docs });
+      // Not for `either`: a form creates one item, also where a list of them may be sent.
+      const mayBeList = kind === 'represented' && kinds.length > 1;
+      if (application && status < 300 && kind !== 'built')
+        DeclaredResources.of(application).add(controller, {
+          key: String(key),
+          kind: kinds[0]!,
+          type,
+          docs,
+          mayBeList,
+        });
       const ofItem = settings.docsOf(type);
       const own = docs.isOpenEnded
         ? { ...docs, links: { ...docs.links, ...ofItem.links, ...docs.links } }

@@ -12,6 +12,8 @@ import type { FormNote, LinkNote } from './resource-note.js';
 /** Gives each handler that a declaration names the id by which notes refer to it. */
 export class HandlerIds {
   readonly handlers = new Map<string, { controller: Type; method: string }>();
+  /** The ids of the handlers to which a client gives values, by a form or a template. */
+  readonly takingInput = new Set<string>();
   private readonly ids = new Map<Function, string>();
 
   constructor(private readonly application: HateoasApplication) {}
@@ -46,6 +48,7 @@ export class HandlerIds {
         const { to, templated } = linkDocsOf(given);
         const id = to && this.target(to, own);
         if (!to || !id || !templated) return [rel, { to: id }];
+        this.takingInput.add(id);
         const note = {
           to: id,
           // Routes are not final yet.
@@ -63,6 +66,7 @@ export class HandlerIds {
       Object.entries(all).flatMap(([name, given]) => {
         const { to, ...rest } = formDocsOf(given);
         const id = this.target(to, own);
+        if (id !== undefined) this.takingInput.add(id);
         const isKeptOut = id === undefined && this.application.routes.has(to(own).controller);
         return isKeptOut ? [] : [[name, { to: id, ...rest }]];
       }),

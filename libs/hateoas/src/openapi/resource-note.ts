@@ -8,6 +8,9 @@ export interface OperationNote {
   readonly id: string;
   /** Whether the handler reads a body, which OpenAPI may not describe. */
   readonly takesBody?: boolean;
+  /** For the target of a form or a template: the schemas, by their validation rules, of DTOs that OpenAPI does not describe. */
+  readonly body?: object;
+  readonly query?: object;
   readonly answer?: ResourceNote;
 }
 
@@ -23,6 +26,8 @@ export interface ResourceNote {
   readonly forms?: Readonly<Record<string, FormNote>>;
   readonly embedded?: Readonly<Record<string, ResourceNote>>;
   readonly mayBeEmpty?: boolean;
+  /** Where it may be one entity or a list of them, and has the members of both: the rel of the list's items. */
+  readonly itemsRel?: string;
   /** Where it is embedded, whether several of them are. */
   readonly isList?: boolean;
 }

@@ -2,48 +2,14 @@ import type { Type } from '@nestjs/common';
 import { attempt } from '../core/attempt.js';
 import { declaredFieldsOf } from '../core/model/declared-fields.js';
 import { isSearchable } from '../core/model/model-search.js';
-import { isSameOrSubclass, prototypeChain, setField } from '../core/model/type.js';
-import {
-  SWAGGER_EXTRA_MODELS,
-  SWAGGER_HIDDEN,
-  SWAGGER_PROPERTIES,
-  SWAGGER_PROPERTY,
-} from '../nest/nest-internals.js';
+import { isSameOrSubclass, setField } from '../core/model/type.js';
+import { SWAGGER_EXTRA_MODELS, SWAGGER_HIDDEN } from '../nest/nest-internals.js';
+import { type ApiProperty, apiPropertiesOf } from '../openapi/api-properties.js';
 import { schemaNameOf, swaggerTypeOf } from '../openapi/components.js';
 import { COMBINATORS, intersection, type JsonSchema } from '../schema/json-schema.js';
 import { isSecret } from '../schema/secret-fields.js';
 import { transformationOf } from '../schema/transformer-metadata.js';
 import { builtInSchema, readInput } from '../schema/validated-class.js';
-
-type Combinator = (typeof COMBINATORS)[number];
-
-/** What `@ApiProperty()` and Swagger's CLI plugin note. */
-interface ApiProperty
-  extends
-    Omit<
-      JsonSchema,
-      | 'type'
-      | 'enum'
-      | 'items'
-      | 'properties'
-      | 'required'
-      | Combinator
-      | 'exclusiveMinimum'
-      | 'exclusiveMaximum'
-    >,
-    Partial<Record<Combinator, ApiProperty[]>> {
-  required?: boolean | string[];
-  /** OpenAPI 3.0 has flags where JSON Schema has numbers. */
-  exclusiveMinimum?: boolean | number;
-  exclusiveMaximum?: boolean | number;
-  type?: unknown;
-  name?: string;
-  isArray?: boolean;
-  writeOnly?: boolean;
-  enum?: unknown;
-  items?: ApiProperty;
-  properties?: Record<string, ApiProperty>;
-}
 
 interface OrmColumn {
   target: Function;
@@ -124,22 +90,6 @@ function mongoosePropsOf(type: Type): Omit<OrmColumn, 'target'>[] {
   return (storage?.properties ?? [])
     .filter(({ target }) => isSameOrSubclass(type, target))
     .map(({ propertyKey, options = {} }) => ({ propertyName: propertyKey, options }));
-}
-
-function apiPropertiesOf(type: Type): Map<string, ApiProperty> {
-  const properties = new Map<string, ApiProperty>();
-  for (const each of prototypeChain(type).toReversed() as {
-    _OPENAPI_METADATA_FACTORY?(): Record<string, ApiProperty>;
-  }[])
-    for (const [name, docs] of Object.entries(each._OPENAPI_METADATA_FACTORY?.() ?? {}))
-      properties.set(name, docs);
-  const prototype = type.prototype as object;
-  for (const key of (Reflect.getMetadata(SWAGGER_PROPERTIES, prototype) ?? []) as string[]) {
-    const name = key.slice(1);
-    const docs = Reflect.getMetadata(SWAGGER_PROPERTY, prototype, name) as ApiProperty | undefined;
-    if (docs) properties.set(name, { ...properties.get(name), ...docs });
-  }
-  return properties;
 }
 
 function fromApiProperty(docs: ApiProperty, enclosing: readonly Type[]): JsonSchema {

@@ -25,7 +25,7 @@ interface Payload {
 
 interface OperationObject {
   operationId?: string;
-  readonly parameters?: readonly { name?: string; in?: string }[];
+  parameters?: readonly { name?: string; in?: string }[];
   readonly requestBody?: Payload;
   readonly responses?: Record<string, Payload | undefined>;
   readonly [NOTE_KEY]?: OperationNote;
@@ -63,6 +63,20 @@ export function dropRepeatedIds(document: ApiDocument): void {
   }
 }
 
+/** Where Swagger has found no fields in a DTO, those of its validation rules take their place. */
+export function fillInputs(document: ApiDocument): void {
+  for (const { object } of everyOperation(document)) {
+    const { body, query = {} }: { body?: SchemaObject; query?: SchemaObject } = object[NOTE_KEY] ?? {};
+    for (const media of Object.values(object.requestBody?.content ?? {}))
+      if (body && media && isUndescribed(resolved(media.schema, document))) media.schema = body;
+    const { parameters = [] } = object;
+    const lacking = Object.entries(query.properties ?? {})
+      .filter(([name]) => !parameters.some((each) => each.in === 'query' && each.name === name))
+      .map(([name, schema]) => ({ name, in: 'query', required: query.required?.includes(name), schema }));
+    if (lacking.length > 0) object.parameters = [...parameters, ...lacking];
+  }
+}
+
 /** The GET of the given path, or else the one whose path starts all the others. */
 export function startOf(document: ApiDocument, given: string | undefined): Operation | undefined {
   const bare = (path: string): string => path.replace(/^\/?/, '/').replace(/\/?$/, '/');
@@ -90,4 +104,10 @@ export function resolved(schema: SchemaObject = {}, { components }: ApiDocument)
 /** Swagger also writes this for a union and for `any`. */
 export function isFreeForm({ type, properties = {} }: SchemaObject): boolean {
   return type === 'object' && Object.keys(properties).length === 0;
+}
+
+export function isUndescribed(schema: SchemaObject): boolean {
+  return (
+    isFreeForm(schema) && !['additionalProperties', 'allOf', 'anyOf', 'oneOf'].some((key) => key in schema)
+  );
 }

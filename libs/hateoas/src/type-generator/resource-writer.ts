@@ -33,7 +33,8 @@ export class ResourceWriter {
     this.taken = new Set(reserved);
     // The plain names go to the resources as their own controllers show them.
     const all = [...operations.values()];
-    for (const operation of all) if (!operation.answer?.like) this.answerType(operation);
+    for (const operation of all)
+      if (!(operation.answer?.like ?? operation.answer?.itemsRel)) this.answerType(operation);
     for (const operation of all) this.answerType(operation);
   }
 
@@ -84,11 +85,15 @@ export class ResourceWriter {
       const copy = embedded && !embedded.isList ? this.nameOf(embedded, `${name} ${rel}`) : undefined;
       return this.linkType(link, isOwn && link.to === undefined ? name : copy);
     };
+    const { itemsRel = '' } = note;
+    const { [itemsRel]: item, ...embedded } = note.embedded;
     const members = [
       `content: ${this.contentType(note)}`,
       `links: ${section(note.links, linkType)}`,
       `forms: ${section(note.forms, (form, key) => this.formType(form, `${name} ${key}`))}`,
-      `embedded: ${section(note.embedded, (each, rel) => this.nameOf(each, `${name} ${note.kind === 'entity' ? rel : 'item'}`))}`,
+      `embedded: ${section(embedded, (each, rel) => this.nameOf(each, `${name} ${note.kind === 'entity' ? rel : 'item'}`))}`,
+      // Optional, so that its document passes for that of the entity.
+      ...(item ? [`asList?: { ${memberName(itemsRel)}: ${this.nameOf(item, name)} }`] : []),
     ];
     return `export interface ${name} ${block(members)}\n`;
   }

@@ -1,7 +1,8 @@
 import {
   type ApiDocument,
   dropRepeatedIds,
-  isFreeForm,
+  fillInputs,
+  isUndescribed,
   operationsOf,
   type SchemaObject,
   startOf,
@@ -42,6 +43,7 @@ export async function writeTypes(
     );
   }
 
+  fillInputs(document);
   const alias = name ?? 'Api';
   const writer = new ResourceWriter(document, operations, [...RESERVED, alias]);
   const resources = writer.write();
@@ -57,15 +59,11 @@ export async function writeTypes(
   };
 }
 
-function isUndescribed(schema: SchemaObject): boolean {
-  return (
-    isFreeForm(schema) && !['additionalProperties', 'allOf', 'anyOf', 'oneOf'].some((key) => key in schema)
-  );
-}
-
 /** Swagger finds no fields in a class with no `@ApiProperty()`, and its type would then allow none. */
-function openEmptySchemas({ components: { schemas = {} } = {} }: ApiDocument): string[] {
-  const empty = Object.keys(schemas).filter((name) => isUndescribed(schemas[name]!));
+function openEmptySchemas(document: ApiDocument): string[] {
+  const { schemas = {} } = document.components ?? {};
+  const used = new Set(JSON.stringify(document).match(/(?<="#\/components\/schemas\/)[^"]+/g));
+  const empty = Object.keys(schemas).filter((name) => used.has(name) && isUndescribed(schemas[name]!));
   for (const name of empty) schemas[name] = { ...schemas[name], additionalProperties: true };
   return empty;
 }
