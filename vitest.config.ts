@@ -12,6 +12,8 @@ const alias = Object.entries(exports).flatMap(([subpath, { import: file }]) =>
 /** These test what only TypeORM's entities have. */
 const FOR_ENTITIES =
   'test/repository/{real-writes,unusual-relations,foreign-keys,member-keys,cursor-values,preselection,binary-columns,subscribers,orphans}.spec.ts';
+/** These test nothing that depends on the database or the ORM. */
+const FOR_SQL_JS = 'test/repository/{typed-front-end,beside-modules}.spec.ts';
 
 export default defineConfig({
   // Tests run the built package, and Node loads it untransformed, as it does for a user.
@@ -42,6 +44,7 @@ export default defineConfig({
         test: {
           name: 'databases',
           include: ['test/repository/*.spec.ts'],
+          exclude: [FOR_SQL_JS],
           globalSetup: 'test/support/database-servers.ts',
         },
       },
@@ -50,6 +53,7 @@ export default defineConfig({
         test: {
           name: 'databases-schema',
           include: ['test/repository/*.spec.ts'],
+          exclude: [FOR_SQL_JS],
           provide: { schema: 'library' },
           globalSetup: 'test/support/database-servers.ts',
         },
@@ -60,7 +64,7 @@ export default defineConfig({
           test: {
             name: `prisma-${name}`,
             include: ['test/{repository,prisma}/*.spec.ts'],
-            exclude: [FOR_ENTITIES],
+            exclude: [FOR_ENTITIES, FOR_SQL_JS],
             provide: { database },
             globalSetup: 'test/support/database-servers.ts',
           },
