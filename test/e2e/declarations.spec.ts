@@ -28,6 +28,8 @@ import {
   linkTo,
   methodOn,
   ModelProcessor,
+  Represent,
+  RepresentationModelAssembler,
 } from 'nestjs-hateoas';
 import { ApiCollectionModel, ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
@@ -292,6 +294,41 @@ for await (const note of site.items('notes')) note.content.text.trim();
 ${wrong.join('\n')}`,
     });
     expect(errors.map(({ line }) => line)).toEqual(wrong);
+  });
+
+  it('finds the start beside routes with @Represent, and leaves untyped one whose links nothing declares', async () => {
+    class Memo {}
+    const assemblerOf = (type: new () => object) =>
+      class extends RepresentationModelAssembler<object> {
+        constructor() {
+          super(type);
+        }
+        toModel = (row: object) => EntityModel.of(row);
+      };
+    @Controller()
+    class Mixed {
+      @Get('hal') @ApiEntityModel(Note, { links: { memo: () => methodOn(Mixed).memo() } }) show() {}
+      @Get('old/note') @Represent(Note) note() {}
+      @Get('old/memo') @Represent(Memo) memo() {}
+    }
+    const { app } = await startApp('express', {
+      controllers: [Mixed],
+      providers: [Note, Memo].map(assemblerOf),
+    });
+    const { folder, generate, compile } = frontEnd();
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    writeFileSync(
+      join(folder, 'api.json'),
+      JSON.stringify(SwaggerModule.createDocument(app, new DocumentBuilder().build())),
+    );
+    await generate('api.json', '-o', 'src/api.ts');
+    const { errors } = compile({
+      main: `import { Traverson } from 'nestjs-hateoas/client';
+import type { Api } from './api.js';
+new Traverson<Api>('/').follow('memo', 'anything');
+new Traverson<Api>('/').follow('anything');`,
+    });
+    expect(errors.map(({ line }) => line)).toEqual(["new Traverson<Api>('/').follow('anything');"]);
   });
 
   it('names the cause of each failure', async () => {

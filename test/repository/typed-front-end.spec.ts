@@ -110,7 +110,7 @@ interface FrontEnd {
   mistakes: Record<string, string>;
 }
 
-async function compileAndRun(url: string, { path, program, mistakes }: FrontEnd) {
+async function expectFrontEnd(url: string, { path, program, mistakes }: FrontEnd) {
   const { folder, generate, compile } = frontEnd();
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const { stderr } = await generate(
@@ -136,7 +136,7 @@ const see = (value: string | number | boolean) => console.log(value);`;
 }
 
 it("drives repositories from ProfileModule's root, with no declaration written by hand", async () => {
-  await compileAndRun((await start('express')).url, {
+  await expectFrontEnd((await start('express')).url, {
     program: `
 const ownerOf = (ticket: DocumentOf<TicketResource>) => ticket.getEmbedded('owner')[0]!.content.name;
 const ofBob = api.follow({ rel: 'tickets', variables: { owner: 2, expand: 'owner' } });
@@ -231,7 +231,7 @@ class DeskController {
 }
 
 it("types @Represent of a repository's entity, and DTOs that have only validation rules", async () => {
-  await compileAndRun((await start('express', [DeskController])).url, {
+  await expectFrontEnd((await start('express', [DeskController])).url, {
     path: '/api/desk',
     program: `
 const nameOf = (user: DocumentOf<UserResource>) => user.content.name;

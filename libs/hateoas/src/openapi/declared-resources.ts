@@ -42,9 +42,10 @@ export class DeclaredResources {
   publish(): void {
     for (const [controller, answers] of this.answers)
       for (const key of new Set(answers.map((each) => each.key))) {
-        if (!handlerOf(controller, key)) continue;
+        const note = handlerOf(controller, key) && this.noteOf(controller, key);
+        if (!note) continue;
         const id = this.ids.assign(controller, key);
-        const [earlier, note] = [this.notes.get(id), this.noteOf(controller, key)];
+        const earlier = this.notes.get(id);
         this.notes.set(id, earlier ? commonNote(earlier, note) : note);
       }
     const { routes } = this.application;
@@ -74,7 +75,7 @@ export class DeclaredResources {
     return id === undefined ? undefined : this.notes.get(id);
   }
 
-  private noteOf(controller: Type, key: string): ResourceNote {
+  private noteOf(controller: Type, key: string): ResourceNote | undefined {
     const own = this.answers.get(controller)!.filter((each) => each.key === key);
     const { kind, type, docs, mayBeList } = own[0]!;
     const entity = this.entity(type, docs.memberForms ? undefined : controller);
@@ -93,6 +94,8 @@ export class DeclaredResources {
       };
     }
     if (mayBeList) {
+      // With no declaration of its links, a type would refuse all those that its assembler adds.
+      if (entity.like === undefined) return undefined;
       const itemsRel = this.application.names.collectionRel(type);
       const list = { embedded: { [itemsRel]: { ...entity, isList: true } } };
       return { ...entity, itemsRel, ...joined([entity, list, ...this.added(type, false)]) };

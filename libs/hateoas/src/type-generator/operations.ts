@@ -83,11 +83,12 @@ export function startOf(document: ApiDocument, given: string | undefined): Opera
   const reads = everyOperation(document).filter(
     ({ method, object }) => method === 'get' && object[NOTE_KEY]?.answer,
   );
-  const start = reads.find(({ path }) =>
+  // A route that only has `@Represent` may belong to an older API beside this one.
+  const declared = reads.filter(({ object }) => !object[NOTE_KEY]!.answer!.itemsRel);
+  const start =
     given === undefined
-      ? reads.every((each) => bare(each.path).startsWith(bare(path)))
-      : bare(path) === bare(given),
-  );
+      ? declared.find(({ path }) => declared.every((each) => bare(each.path).startsWith(bare(path))))
+      : reads.find(({ path }) => bare(path) === bare(given));
   return start && { ...start, ...start.object[NOTE_KEY]! };
 }
 
