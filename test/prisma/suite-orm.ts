@@ -1,4 +1,4 @@
-import { RepositoryController } from 'nestjs-hateoas/prisma';
+import { Action, RepositoryController } from 'nestjs-hateoas/prisma';
 import type { DataSource } from 'typeorm';
 import { inject } from 'vitest';
 import { ENTITIES } from '../repository/entities.js';
@@ -65,6 +65,7 @@ async function addJunctionViews(source: DataSource) {
 export const PRISMA: Orm = {
   RepositoryController: (entity: any, options: any) =>
     RepositoryController(served(entity), { client: CLIENT, ...options }),
+  Action,
   served,
   afterSynchronizing: addJunctionViews,
   open(source, queries) {

@@ -271,7 +271,10 @@ const FEATURES: Record<string, Feature> = {
   relativeLinks: {
     options: { relativeLinks: true },
     undo: inText((text) =>
-      text.replace(/(?<="(?:href|target|location|content-location|value)":")\//g, `${ORIGIN}/`),
+      text.replace(
+        /(?<="(?:href|target|location|content-location|value|selectedValues)":\[?")\//g,
+        `${ORIGIN}/`,
+      ),
     ),
   },
   trustForwardedHeaders: {

@@ -1,4 +1,5 @@
 import { Controller, UseGuards } from '@nestjs/common';
+import { Action } from 'nestjs-hateoas/typeorm';
 
 /** A controller at a path, with these methods. */
 export function controllerAt(
@@ -14,6 +15,20 @@ export function controllerAt(
   Object.defineProperties(type!.prototype, Object.getOwnPropertyDescriptors(methods));
   for (const decorator of [Controller(path), ...decorators]) decorator(type!);
   return type;
+}
+
+/** Makes actions of these methods, each with its options and further decorators. */
+export function withActions(controller: any, actions: Record<string, any>) {
+  for (const [name, { decorators = [], ...options }] of Object.entries(actions)) {
+    const descriptor = Object.getOwnPropertyDescriptor(controller.prototype, name);
+    const all = [Action(options), ...decorators];
+    Object.defineProperty(
+      controller.prototype,
+      name,
+      Reflect.decorate(all, controller.prototype, name, descriptor),
+    );
+  }
+  return controller;
 }
 
 /** A guard that lets a request through where the function says so. */

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DataSource, DefaultNamingStrategy } from 'typeorm';
-import { afterAll, beforeAll, inject } from 'vitest';
+import { afterAll, beforeAll, inject, onTestFinished } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
 import { isPrisma, orm } from './orm.js';
 
@@ -107,6 +107,18 @@ export function useDatabase(type: string, entities: Function[]) {
         for (const table of tables) await manager.query(`TRUNCATE ${table}`);
         await manager.query('SET FOREIGN_KEY_CHECKS = 1');
       });
+    },
+    /** The same database with a pool of its own, as another process would have it. */
+    async openAgain(): Promise<any> {
+      const source = await new DataSource({
+        ...database.source.options,
+        synchronize: false,
+        logger: undefined,
+      }).initialize();
+      const opened = orm.open(source);
+      onTestFinished(() => source.destroy());
+      onTestFinished(opened.close);
+      return { ...database, source, opened };
     },
     /** Runs SQL whose names stand in double quotes. */
     sql: (text: string): Promise<any[]> =>

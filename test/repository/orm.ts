@@ -1,4 +1,4 @@
-import { RepositoryController as TypeOrmController } from 'nestjs-hateoas/typeorm';
+import { Action as TypeOrmAction, RepositoryController as TypeOrmController } from 'nestjs-hateoas/typeorm';
 import { Between, DataSource, Equal, LessThanOrEqual, Like, MoreThan, MoreThanOrEqual } from 'typeorm';
 import { inject } from 'vitest';
 import { Audit } from './entities.js';
@@ -6,6 +6,7 @@ import { Audit } from './entities.js';
 /** The ORM under test. TypeORM makes, fills and inspects the tables for either, so the tests name its entities. */
 export interface Orm {
   RepositoryController: typeof TypeOrmController;
+  Action: typeof TypeOrmAction;
   /** The class that this ORM has for an entity. */
   served: (entity: any) => any;
   afterSynchronizing(source: DataSource): unknown;
@@ -23,6 +24,7 @@ export interface Orm {
 
 const TYPE_ORM: Orm = {
   RepositoryController: TypeOrmController,
+  Action: TypeOrmAction,
   served: (entity) => entity,
   afterSynchronizing() {},
   open: (source) => ({ provider: { provide: DataSource, useValue: source }, close() {} }),
@@ -46,4 +48,4 @@ export const isPrisma = !!inject('database' as never);
 // `npm test` runs where Prisma is not installed, so no tool may follow this import.
 const PRISMA_FILE = '../prisma/suite-orm.js';
 export const orm: Orm = isPrisma ? (await import(PRISMA_FILE)).PRISMA : TYPE_ORM;
-export const { RepositoryController, served, where } = orm;
+export const { Action, RepositoryController, served, where } = orm;

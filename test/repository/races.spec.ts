@@ -26,14 +26,7 @@ const update = z.object({ value: z.number() });
 describe.skipIf(DATABASES.includes('sqljs')).each(DATABASES)('races and faults on %s', (server) => {
   const database = useDatabase(server, [Counter, VersionedCounter, Audit]);
   const startCopy = async (adapter: string, controller: any) => {
-    const source = await new DataSource({
-      ...database.source.options,
-      synchronize: false,
-      logger: undefined,
-    }).initialize();
-    const opened = orm.open(source);
-    onTestFinished(() => source.destroy());
-    onTestFinished(opened.close);
+    const { source, opened } = await database.openAgain();
     return startApp(adapter, { controllers: [controller], imports: [provideDatabase(source, opened)] });
   };
 

@@ -17,7 +17,7 @@ import { afford, EntityModel, halForms, linkTo, methodOn, Pageable, Represent } 
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { checkLinks } from 'nestjs-hateoas/testing';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Action, RepositoryController } from 'nestjs-hateoas/typeorm';
 import { Column, DataSource, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { ADAPTERS } from '../support/app.js';
@@ -52,6 +52,12 @@ class TicketDto {
   @IsOptional() @IsInt() ownerId?: number;
 }
 
+class ClosingDto {
+  @IsIn(['solved', 'duplicate']) outcome!: string;
+}
+
+const isOpen = ({ status }: Ticket) => status === 'open';
+
 @Controller('tickets')
 class TicketsController extends RepositoryController(Ticket, {
   create: TicketDto,
@@ -60,7 +66,18 @@ class TicketsController extends RepositoryController(Ticket, {
   filterable: ['owner', 'priority'],
   associations: { owner: { write: true } },
   searches: { urgent: { where: () => ({ priority: 'high' }) } },
-}) {}
+  when: { update: isOpen },
+}) {
+  @Action({ input: ClosingDto, when: isOpen })
+  close(ticket: Ticket, { outcome }: ClosingDto) {
+    ticket.status = outcome;
+  }
+
+  @Action<Ticket>({ when: (ticket) => !isOpen(ticket) })
+  reopen(ticket: Ticket) {
+    ticket.status = 'open';
+  }
+}
 
 @Controller('users')
 class UsersController extends RepositoryController(User, { associations: { tickets: {} } }) {
@@ -155,7 +172,10 @@ for await (const user of api.follow({ rel: 'users', variables: { size: 1, expand
 
 const changed = await ticket.submit('patch', { priority: 'low', ownerId: 2 });
 see(changed!.content.priority + (await changed!.follow('owner').get()).content.name); // lowBob
-await changed!.submit('remove');
+const closed = await changed!.submit('close', { outcome: 'solved' });
+see([closed!.content.status, closed!.can('close'), closed!.can('patch'), closed!.can('reopen')].join()); // solved,false,false,true
+for await (const each of ofBob.items()) if (each.can('reopen')) see((await each.submit('reopen'))!.content.status); // open
+await (await closed!.follow('self').get()).submit('remove');
 see((await api.follow('tickets').get()).content.page.totalElements); // 2`,
     mistakes: {
       "api.follow('tikets');": 'tikets',
@@ -166,6 +186,11 @@ see((await api.follow('tickets').get()).content.page.totalElements); // 2`,
       "api.follow({ rel: 'tickets', variables: { owner: true } });": 'true',
       "ticket.getEmbedded('owner')[0]!.content.title;": 'title',
       "ticket.submit('pach', {});": 'pach',
+      "ticket.submit('clse', { outcome: 'solved' });": 'clse',
+      "ticket.submit('close', { outcom: 'solved' });": 'outcom',
+      "ticket.submit('close', { outcome: 'lost' });": 'lost',
+      "ticket.submit('close', {});": 'outcome',
+      "ticket.submit('reopen', { outcome: 'solved' });": 'not assignable',
       "ticket.submit('patch', { titel: 'a' });": 'titel',
       "ticket.submit('patch', { priority: 'urgent' });": 'urgent',
       "api.follow('tickets').submit('create', { priority: 'low' });": 'title',

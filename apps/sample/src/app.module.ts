@@ -25,6 +25,7 @@ import { OrdersController } from './orders/orders.controller.js';
 import { OrdersModule } from './orders/orders.module.js';
 import { ProductsController } from './products/products.controller.js';
 import { ProductsModule } from './products/products.module.js';
+import { ReturnsModule } from './returns/returns.module.js';
 import { OwnReviewGuard } from './reviews/own-review.guard.js';
 import { ReviewsModule } from './reviews/reviews.module.js';
 import { SuppliersModule } from './suppliers/suppliers.module.js';
@@ -50,6 +51,7 @@ import { SuppliersModule } from './suppliers/suppliers.module.js';
     CustomersModule,
     OrdersModule,
     ReviewsModule,
+    ReturnsModule,
     SuppliersModule,
   ],
   providers: [

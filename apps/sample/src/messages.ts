@@ -13,6 +13,7 @@ export const MESSAGES = {
     '_templates.pay.title': 'Pay',
     '_templates.cancel.title': 'Cancel',
     '_templates.refund.title': 'Refund',
+    'ReturnsController._templates.create.title': 'Return a product',
     'customer._prompt': 'Customer',
     'products._prompt': 'Products',
     'note._prompt': 'Note for the courier',

@@ -4,6 +4,7 @@ import { OrderStatus } from '../orders/order-status.js';
 import { PaymentMethod } from '../orders/order.dto.js';
 import { Order } from '../orders/order.entity.js';
 import { Category, Product } from '../products/product.entity.js';
+import { Return } from '../returns/return.entity.js';
 import { Review } from '../reviews/review.entity.js';
 import { Delivery } from '../suppliers/delivery.entity.js';
 import { Supplier } from '../suppliers/supplier.entity.js';
@@ -81,6 +82,15 @@ export async function seed(database: EntityManager): Promise<void> {
       product,
       supplier: { id: suppliers[index % 3]!.id },
       quantity: 10 + index,
+    })),
+  );
+  await database.save(
+    Return,
+    (['requested', 'approved', 'requested'] as const).map((status, index) => ({
+      status,
+      reason: 'It arrived with a dent.',
+      customerId: customers[index >> 1]!.id,
+      product: products[index * 7],
     })),
   );
   await database.save(

@@ -5,6 +5,7 @@ import { ApiEntityModel } from 'nestjs-hateoas/swagger';
 import { CustomersController } from '../customers/customers.controller.js';
 import { OrdersController } from '../orders/orders.controller.js';
 import { ProductsController } from '../products/products.controller.js';
+import { ReturnsController } from '../returns/returns.controller.js';
 import { ReviewsController } from '../reviews/reviews.controller.js';
 import { SuppliersController } from '../suppliers/suppliers.controller.js';
 import { RELS } from './rels.js';
@@ -28,6 +29,7 @@ export class HomeController {
       customers: { description: RELS.customers, to: () => methodOn(CustomersController).list() },
       orders: { description: RELS.orders, to: () => methodOn(OrdersController).list() },
       reviews: { description: RELS.reviews, to: () => methodOn(ReviewsController).list(), templated: true },
+      returns: { description: RELS.returns, to: () => methodOn(ReturnsController).list(), templated: true },
       suppliers: {
         description: RELS.suppliers,
         to: () => methodOn(SuppliersController).list(),
@@ -45,6 +47,7 @@ export class HomeController {
       linkTo(CustomersController).withRel('customers'),
       linkTo(OrdersController).withRel('orders'),
       linkTo(methodOn(ReviewsController).list()).withRel('reviews'),
+      linkTo(methodOn(ReturnsController).list()).withRel('returns'),
       linkTo(methodOn(SuppliersController).list()).withRel('suppliers'),
       linkTo(HomeController).slash('profile').withRel('profile'),
     );

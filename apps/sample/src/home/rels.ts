@@ -12,7 +12,12 @@ export const RELS = {
   refund: 'POST here to refund a paid order. Only an administrator sees it.',
   receipt: 'The receipt of a paid order.',
   reviews: 'Reviews of products. A customer may post one for each product, and change only their own.',
-  product: 'The product that a review is about, or that was delivered.',
+  product: 'The product that a review is about, or that was delivered or returned.',
+  returns:
+    'Requests to return a product. A customer may post one, and change it until the shop has answered.',
+  approve: 'POST here to approve a requested return. Only an administrator sees it.',
+  reject: 'POST an answer here to reject a requested return. Only an administrator sees it.',
+  receive: 'POST here when the parcel of an approved return has arrived. Only an administrator sees it.',
   suppliers: 'Who supplies the products. Only an administrator may change them.',
   supplier: 'Who made a delivery.',
   deliveries: 'What a supplier has delivered, newest first. An administrator may POST one here.',

@@ -10,7 +10,13 @@ import { readOptionalBody } from '../http/request-body.js';
 import type { Call } from '../reading/served-entity.js';
 import { type ActionDefinition, noteAction } from '../shape/actions.js';
 import { schemaOfInput } from '../shape/body-shape.js';
-import { type Definition, type Input, ruleCheck, type RuleOf } from '../shape/repository-options.js';
+import {
+  type Definition,
+  type Input,
+  refuseUndefined,
+  ruleCheck,
+  type RuleOf,
+} from '../shape/repository-options.js';
 import type { Row } from '../store/store.js';
 import { runAction } from '../writing/writing.js';
 import { DEFINITION } from './declared-target.js';
@@ -82,10 +88,7 @@ function defineAction(
 ): ActionDefinition {
   const place = `@Action() on ${controller.name}.${name}`;
   const checks = new OptionChecks(place);
-  // With two files that import each other, a rule or a DTO may not exist yet. Nothing would then be checked.
-  const missing = Object.entries(options).find(([option, value]) => option !== 'path' && value === undefined);
-  if (missing)
-    throw checks.error(missing[0], 'is undefined. Declare it before the controller, or leave the option out');
+  refuseUndefined(options, checks);
   checks.checkFields(options, { input: inputCheck(checks), when: ruleCheck(checks), path: checks.text() });
   const { input, when, path = name } = options;
   if (!/^[\w-]+$/.test(path))

@@ -9,7 +9,8 @@ import { shownIn } from '../store/column.js';
 import type { Row } from '../store/store.js';
 import { choiceOf, choicesFor } from './choices.js';
 import { Offer } from './offers.js';
-import { Rule, ruleOfTarget, ruleViewOf } from './rules.js';
+import { RuleViews } from './rule-views.js';
+import { Rule, ruleOfTarget } from './rules.js';
 import type { Call, Repository } from './served-entity.js';
 
 type Write = Pick<RouteAffordance, 'route' | 'target'>;
@@ -81,7 +82,15 @@ export class AssociationForms {
   }
 
   private async isOffered(rule: Rule | undefined, row: Row, { route, target }: Write): Promise<boolean> {
-    return !rule || new Offer(rule, route!, this.call.request).ask(ruleViewOf(row, rule.store), () => target);
+    if (!rule) return true;
+    const { request } = this.call;
+    const offer = new Offer(
+      rule,
+      route!,
+      request.noteOf(rule, () => new RuleViews(rule.store)),
+      request,
+    );
+    return offer.ask(offer.views.of(row), () => target);
   }
 
   private form(name: string, method: string, handler: string, further?: unknown[]): RouteAffordance {

@@ -13,7 +13,8 @@ import type { Relation, Row, Store } from '../store/store.js';
 import { choicesFor } from './choices.js';
 import { completeLater } from './complete-later.js';
 import { Offer } from './offers.js';
-import { Rule, type Rules, ruleViewOf } from './rules.js';
+import { RuleViews } from './rule-views.js';
+import { Rule, type Rules } from './rules.js';
 
 /** What an item is made from. */
 export interface ItemSource {
@@ -73,7 +74,8 @@ class ItemForm implements RouteAffordance {
 export class ItemWrites {
   private readonly request = currentRequest();
   private readonly writes: readonly Write[];
-  private readonly hasRules: boolean;
+  /** None where no write has a rule. */
+  private views: RuleViews | undefined;
 
   constructor(
     private readonly repository: ItemSource,
@@ -84,7 +86,9 @@ export class ItemWrites {
     const write = (name: string, method: string, rule: Rule | undefined): Write => ({
       name,
       method,
-      offer: rule && new Offer(rule, repository.route(name), this.request),
+      offer:
+        rule &&
+        new Offer(rule, repository.route(name), (this.views ??= new RuleViews(rule.store)), this.request),
       linkOf: method === 'POST' ? repository.addressOf(name).linker(name) : undefined,
     });
     this.writes = [
@@ -94,23 +98,23 @@ export class ItemWrites {
       ...(remove ? [write('remove', 'DELETE', rules.remove)] : []),
       ...[...rules.actions].map(([name, rule]) => write(name, 'POST', rule)),
     ];
-    this.hasRules = this.writes.some(({ offer }) => offer);
   }
 
   /** @param model one whose first link is `self` */
   addTo(model: EntityModel<Row>, row: Row): void {
     const { repository } = this;
-    const view = this.hasRules ? ruleViewOf(row, repository.store) : row;
+    const view = this.views?.of(row) ?? row;
     const links = model[LINKS] as Link[];
     const forms: ItemForm[] = [];
     for (const { name, method, offer, linkOf } of this.writes) {
-      if (offer && !offer.needsGuards && !offer.holds(view)) continue;
+      const holds = !offer || offer.holds(view);
+      if (holds === false) continue;
       const form = new ItemForm(name, method, repository, row, model.content);
       if (linkOf) links.push(linkOf(row).withAffordances([form]));
       else forms.push(form);
-      if (offer?.needsGuards)
+      if (!holds)
         completeLater(this.request!, async () => {
-          if (!(await offer.ask(view, () => form.target))) withdraw(form, model);
+          if (!(await offer!.ask(view, () => form.target))) withdraw(form, model);
         });
     }
     if (forms.length > 0) links[0] = links[0]!.withAffordances(forms);

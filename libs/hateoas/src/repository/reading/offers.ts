@@ -9,14 +9,15 @@ import { Route } from '../../routes/route.js';
 import { asking } from '../associations/asking.js';
 import { RouteInquiry, userKeeper, valueOf } from '../associations/route-inquiry.js';
 import type { Row } from '../store/store.js';
+import { RuleViews } from './rule-views.js';
 import { Rule } from './rules.js';
 
 const inquiryOf = perApplication((application) => new RouteInquiry(listedGuardsOf(application)));
 
 /** Says for the rows of one response whether a write is on offer. */
 export class Offer {
-  /** Whether `ask` must wait for guards. A read often lacks the guard that tells the rule who the caller is. */
-  readonly needsGuards: boolean;
+  /** A read often lacks the guard that tells the rule who the caller is. */
+  private readonly needsGuards: boolean;
   private readonly http: HttpRequest | undefined;
   private hasFailed = false;
 
@@ -24,6 +25,7 @@ export class Offer {
   constructor(
     private readonly rule: Rule,
     private readonly route: Route,
+    readonly views: RuleViews,
     private readonly request: RequestContext | undefined,
   ) {
     const handling = handlingOf(request);
@@ -33,32 +35,41 @@ export class Offer {
     this.http = asking.getStore()?.http ?? request?.http;
   }
 
-  /** The answer where it needs no guards. @param view from `ruleViewOf` */
-  holds(view: Row, http = this.http): boolean {
-    const { rule } = this;
+  /** `undefined` where only `ask` can tell. */
+  holds(view: Row): boolean | undefined {
+    const { rule, http } = this;
     try {
-      return (!!http || !rule.readsRequest) && rule.ask(view, http);
+      if (!http) return !rule.readsRequest && !!rule.ask(view, http);
+      return this.needsGuards ? undefined : rule.ask(view, http);
     } catch (error) {
-      // As with a link's guard, one row must not fail its whole page.
-      if (error instanceof HttpException || this.hasFailed) return false;
-      this.hasFailed = true;
-      const cure = rule.readsRequest
-        ? '\nIt also runs for each GET that shows the row. If it needs what a guard of the write puts into the request, list that guard in linkGuards.'
-        : '';
-      new Logger('RepositoryController').error(
-        `${rule.name} failed, so its form is hidden: ${String(error)}${cure}`,
-      );
-      return false;
+      return this.hide(error);
     }
   }
 
   /** @param target gives the URI of this row's write */
   async ask(view: Row, target: () => Link): Promise<boolean> {
-    if (!this.needsGuards) return this.holds(view);
-    const [request, inquiry] = [this.request!, inquiryOf(this.request!.application)];
+    const holds = (http = this.http): Promise<boolean> =>
+      this.rule.askLoading(view, this.views, http).catch((error: unknown) => this.hide(error));
+    if (!this.needsGuards) return holds();
+    const request = this.request!;
+    const inquiry = inquiryOf(request.application);
     const question = { route: this.route, request, step: userKeeper(request) };
     const forAll = await request.noteOf(this.route, () => inquiry.once(question));
     const visit = valueOf(forAll ?? (await inquiry.each(question, [target()]))[0]!)?.value;
-    return !!visit?.resume(() => this.holds(view, visit.http));
+    return !!visit && visit.resume(() => holds(visit.http));
+  }
+
+  /** As with a link's guard, one row must not fail its whole page. */
+  private hide(error: unknown): false {
+    if (error instanceof HttpException || this.hasFailed) return false;
+    this.hasFailed = true;
+    const { name, readsRequest } = this.rule;
+    const cure = readsRequest
+      ? '\nIt also runs for each GET that shows the row. If it needs what a guard of the write puts into the request, list that guard in linkGuards.'
+      : '';
+    new Logger('RepositoryController').error(
+      `${name} failed, so its form is hidden: ${String(error)}${cure}`,
+    );
+    return false;
   }
 }

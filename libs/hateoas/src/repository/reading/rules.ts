@@ -1,11 +1,11 @@
 import { ConflictException, type Type } from '@nestjs/common';
-import { memoize } from '../../core/memoize.js';
 import { isPromiseLike } from '../../core/model/type.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import { Association } from '../associations/association.js';
 import { actionsOf } from '../shape/actions.js';
 import type { Definition, RuleOf } from '../shape/repository-options.js';
 import type { Row, Store } from '../store/store.js';
+import { NOT_LOADED, RuleViews } from './rule-views.js';
 
 /** The `when`s of one controller. */
 export interface Rules {
@@ -47,45 +47,30 @@ export class Rule {
     return this.test.length !== 1;
   }
 
-  /** @param row a complete one */
-  check(row: Row, http: HttpRequest): void {
-    if (!this.ask(ruleViewOf(row, this.store), http)) throw new ConflictException(this.refusal);
+  /** Throws unless it holds for a complete row. */
+  async check(row: Row, http: HttpRequest, views = new RuleViews(this.store)): Promise<void> {
+    if (!(await this.askLoading(views.of(row), views, http))) throw new ConflictException(this.refusal);
   }
 
-  /** @param view from `ruleViewOf` */
-  ask(view: Row, http: HttpRequest | undefined): boolean {
+  /** `undefined` where it reads an eager relation that has yet to be loaded. */
+  ask(view: Row, http: HttpRequest | undefined): boolean | undefined {
     const { test } = this;
-    const verdict: unknown = test(view, http);
-    if (!isPromiseLike(verdict)) return !!verdict;
-    // Its failure would end the process.
-    verdict.then(undefined, () => undefined);
-    throw new TypeError(`${this.name} must give true or false, but gave a promise.`);
+    try {
+      const verdict: unknown = test(view, http);
+      if (!isPromiseLike(verdict)) return !!verdict;
+      // Its failure would end the process.
+      verdict.then(undefined, () => undefined);
+      throw new TypeError(`${this.name} must give true or false, but gave a promise.`);
+    } catch (error) {
+      if (error === NOT_LOADED) return undefined;
+      throw error;
+    }
+  }
+
+  async askLoading(view: Row, views: RuleViews, http: HttpRequest | undefined): Promise<boolean> {
+    return this.ask(view, http) ?? (await views.load(), !!this.ask(view, http));
   }
 }
-
-/** The row as every read gives it. What only some reads load must not decide, or the offer and the write would disagree. */
-export function ruleViewOf(row: Row, store: Store): Row {
-  return Object.assign(Object.create(prototypesOf(store)(Reflect.getPrototypeOf(row)!)) as Row, row);
-}
-
-const prototypesOf = memoize(({ type, columns, relations }: Store) => {
-  const isLoaded = (name: string): boolean => columns.some((each) => each.name === name && each.isSelected);
-  const unloaded = [...columns, ...relations.filter(({ isEager }) => !isEager)].filter(
-    ({ name }) => !isLoaded(name),
-  );
-  const descriptors = unloaded.map(({ name }): [string, PropertyDescriptor] => [
-    name,
-    {
-      set() {},
-      get() {
-        throw new Error(
-          `A "when" cannot read ${type.name}.${name}, which is not loaded with each row. Keep what it needs in a column that is selected, such as a relation's foreign key.`,
-        );
-      },
-    },
-  ]);
-  return memoize((prototype: object) => Object.create(prototype, Object.fromEntries(descriptors)) as object);
-});
 
 /** What `ruleOfTarget` needs of a repository. */
 interface Ruling {

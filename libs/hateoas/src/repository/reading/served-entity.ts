@@ -153,14 +153,12 @@ export class Repository implements TargetRepository, ItemSource {
     if (this.knownShape) return true;
     const { orm, type } = this.definition;
     const store = orm.open(database, type);
-    if (!store) return false;
-    noteShape(
-      this.definition,
-      (this.knownShape = new EntityShape(this.definition, store, this.surroundings.hiddenOf)),
-    );
-    const { update, remove, actions } = this.rules;
-    if (update ?? remove ?? [...actions.values()].some(Boolean)) store.loadEagerRelations();
-    return true;
+    if (store)
+      noteShape(
+        this.definition,
+        (this.knownShape = new EntityShape(this.definition, store, this.surroundings.hiddenOf)),
+      );
+    return !!store;
   }
 
   route(method: string): Route {

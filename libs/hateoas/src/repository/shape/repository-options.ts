@@ -122,7 +122,10 @@ export function define(type: Type, options: Definition['options'], orm: Orm): De
     update: input,
     jsonPatch: flag,
     remove: flag,
-    when: group({ update: ruleCheck(checks), remove: ruleCheck(checks) }),
+    when: (value, name) => {
+      group({ update: ruleCheck(checks), remove: ruleCheck(checks) })(value, name);
+      refuseUndefined(value as object, checks, 'when.');
+    },
     requireIfMatch: flag,
     hidden: names,
     inputOnly: names,
@@ -203,6 +206,16 @@ export function ruleCheck(checks: OptionChecks): Check {
     'a function that is not async',
     (value) => typeof value === 'function' && !types.isAsyncFunction(value),
   );
+}
+
+/** @internal Where two files import each other, a rule or a DTO may not exist yet. Nothing would then be checked. */
+export function refuseUndefined(options: object, checks: OptionChecks, prefix = ''): void {
+  const [name] = Object.entries(options).find(([, value]) => value === undefined) ?? [];
+  if (name)
+    throw checks.error(
+      prefix + name,
+      'is undefined. Declare it before the controller, or leave the option out',
+    );
 }
 
 function filtersOf({ filterable = [] }: Definition['options']): Definition['filters'] {

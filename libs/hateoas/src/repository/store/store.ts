@@ -160,8 +160,8 @@ export interface Store {
    * @param reader besides the entity's own code: a controller's hooks, or only the listeners of that write, if it has any
    */
   complete(rows: readonly Row[], reader?: 'hooks' | 'update' | 'remove'): Promise<void>;
-  /** From now on each complete row has its eager relations, since more of the application's code may read them. */
-  loadEagerRelations(): void;
+  /** For complete rows that lack them, because none of the entity's own code could have read them. */
+  loadEagerRelations(rows: readonly Row[]): Promise<void>;
   count(selection: Selection): Promise<number>;
   /** What `identityOf` would give for each row. */
   findIdentities(selection: Selection): Promise<string[]>;

@@ -1,6 +1,7 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
 import { groupBy } from '../../core/group-by.js';
 import { Association } from '../associations/association.js';
+import { RuleViews } from '../reading/rule-views.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Condition, Draft, Row, Store } from '../store/store.js';
 import { changeOf, type UnitOfWork } from './change.js';
@@ -85,8 +86,13 @@ export class LinkWrites implements LinkSteps {
         ruled.map(({ row }) => row),
       );
       if (!rows.every((row) => !!row)) return false;
-      await rule.store.complete(rows);
-      ruled.forEach(({ http, resume = (check) => check() }, at) => resume(() => rule.check(rows[at]!, http)));
+      await rule.store.complete(rows, this.hasHooks ? 'hooks' : undefined);
+      const views = new RuleViews(rule.store);
+      await Promise.all(
+        ruled.map(({ http, resume = (check) => check() }, at) =>
+          resume(() => rule.check(rows[at]!, http, views)),
+        ),
+      );
     }
     return true;
   }

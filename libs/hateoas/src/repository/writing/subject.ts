@@ -10,6 +10,7 @@ import type { Call } from '../reading/served-entity.js';
 import { valuesText } from '../store/row-keys.js';
 import type { LockMode, Row } from '../store/store.js';
 import { RowLocks } from './row-locks.js';
+import { hasWriteHooks } from './row-write.js';
 import { inTurn } from './turns.js';
 
 /** What a request is addressed to. */
@@ -81,8 +82,9 @@ async function checkedRow(row: Row, { association, rule }: Subject, call: Call):
   // The client's preconditions are about the row in its URI, where that changes.
   if (!call.request.isPartOfWrite && !association?.createsAsTarget)
     await checkHeaders(row, association, call);
-  if (rule) await rule.store.complete([row]);
-  rule?.check(row, call.request.http);
+  if (!rule) return row;
+  await rule.store.complete([row], hasWriteHooks(call) ? 'hooks' : undefined);
+  await rule.check(row, call.request.http);
   return row;
 }
 

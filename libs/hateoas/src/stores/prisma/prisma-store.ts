@@ -104,7 +104,9 @@ export class PrismaStore implements Store {
   }
 
   /** Prisma has none. */
-  loadEagerRelations(): void {}
+  loadEagerRelations(): Promise<void> {
+    return Promise.resolve();
+  }
 
   count(selection: Selection): Promise<number> {
     return refusing(this.model, () => this.finder.count(selection));

@@ -2,6 +2,7 @@ import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { Type } from '../../core/model/type.js';
 import type { Column } from '../../repository/store/column.js';
 import { Refusal } from '../../repository/store/refusal.js';
+import { inBatches } from '../../repository/store/row-keys.js';
 import type {
   AfterCommit,
   Condition,
@@ -128,8 +129,10 @@ export class TypeOrmStore implements Store {
       await this.run((manager) => this.reader.complete(rows, manager, reader === 'hooks'));
   }
 
-  loadEagerRelations(): void {
-    this.reader.hasOwnCode = true;
+  loadEagerRelations(rows: readonly Row[]): Promise<void> {
+    return this.run(async (manager) => {
+      for (const batch of inBatches(rows)) await this.reader.addRelations(batch, manager, true);
+    });
   }
 
   count(selection: Selection): Promise<number> {

@@ -25,10 +25,10 @@ export class RowReader {
   private readonly foreignKeys: readonly ColumnMetadata[];
   /** Those that a bare row is made of. */
   readonly columns: readonly ColumnMetadata[];
-  /** Whether the application has code that gets each row. */
-  hasOwnCode: boolean;
+
   private readonly layouts: readonly Layout[];
   private readonly eager: readonly RelationMetadata[];
+  private readonly hasOwnCode: boolean;
 
   constructor(
     private readonly source: DataSource,
@@ -139,11 +139,7 @@ export class RowReader {
     return layouts.findLast(({ metadata }) => metadata.discriminatorValue === discriminator) ?? layouts[0]!;
   }
 
-  private async addRelations(
-    rows: readonly Row[],
-    manager: EntityManager,
-    needsEager: boolean,
-  ): Promise<void> {
+  async addRelations(rows: readonly Row[], manager: EntityManager, needsEager: boolean): Promise<void> {
     const { source, metadata } = this;
     const names = metadata.primaryColumns.map(({ propertyName }) => propertyName);
     const loaded = await new SelectQuery(source, manager, metadata).entities(rows, needsEager);
