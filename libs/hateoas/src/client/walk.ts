@@ -1,7 +1,7 @@
 import { attempt } from '../core/attempt.js';
 import type { Link } from '../core/link/link.js';
 import { type Connection, embeddedIn, type Place, urlOf } from './http/connection.js';
-import { isBelow, isSameResource } from './http/entity-tags.js';
+import { isBelow, isSameResource } from './documents/uri-hierarchy.js';
 import type { ReadDocument } from './documents/hal-document.js';
 import { variablesOf } from './documents/loose-template.js';
 import { onOffer } from './documents/on-offer.js';

@@ -1,10 +1,9 @@
 import type { Link } from '../../core/link/link.js';
-import type { OutgoingRequest } from './form-request.js';
 import type { ReadDocument } from '../documents/hal-document.js';
 import { HttpError } from './http-error.js';
 import { expandChecked } from '../documents/loose-template.js';
 import { readResponse } from './read-response.js';
-import { type Exchange, Transport, type TransportOptions } from './transport.js';
+import { type Exchange, type OutgoingRequest, Transport, type TransportOptions } from './transport.js';
 
 export interface TraversonOptions extends TransportOptions {
   /** Makes it an error to give a value or a variable that the form or the template does not offer. */

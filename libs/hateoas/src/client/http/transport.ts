@@ -1,4 +1,3 @@
-import type { OutgoingRequest } from './form-request.js';
 import { DEFAULT_MAX_BYTES, tooLarge } from '../documents/limits.js';
 
 export const ACCEPT = 'application/prs.hal-forms+json, application/hal+json;q=0.9, application/json;q=0.8';
@@ -10,6 +9,14 @@ export interface TransportOptions {
   headers?: Record<string, string>;
   /** For each request, with its redirects and its body. 30 seconds by default. */
   timeoutMs?: number;
+}
+
+export interface OutgoingRequest {
+  readonly method: string;
+  readonly url: string;
+  readonly contentType?: string;
+  readonly body?: string | FormData;
+  readonly ifMatch?: string;
 }
 
 export interface Exchange {

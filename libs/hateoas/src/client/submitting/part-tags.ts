@@ -1,7 +1,8 @@
 import type { Form } from '../../core/media/form.js';
-import { isBelow, isExact, isSameState } from '../http/entity-tags.js';
+import { isBelow } from '../documents/uri-hierarchy.js';
+import { isExact, isSameState } from './entity-tags.js';
 import type { ReadDocument } from '../documents/hal-document.js';
-import { overlaps, prefilledValue, valueAt } from '../http/prefill.js';
+import { overlaps, prefilledValue, valueAt } from './prefill.js';
 
 // A form's target may be below its resource: an action such as `/orders/7/payment`, or a resource with ETags of its own.
 

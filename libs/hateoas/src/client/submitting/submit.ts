@@ -2,24 +2,16 @@ import { attempt } from '../../core/attempt.js';
 import type { Form } from '../../core/media/form.js';
 import { changedRel } from './changed-rel.js';
 import { type Connection, type Place, placeOf, urlOf } from '../http/connection.js';
-import {
-  isBelow,
-  isExact,
-  isOwnTag,
-  isSameResource,
-  isSameState,
-  taggedUrlOf,
-  tagOf,
-  UNREADABLE,
-} from '../http/entity-tags.js';
-import { formRequest, type OutgoingRequest } from '../http/form-request.js';
+import { isBelow, isSameResource } from '../documents/uri-hierarchy.js';
+import { isExact, isOwnTag, isSameState, taggedUrlOf, tagOf, UNREADABLE } from './entity-tags.js';
+import { formRequest } from './form-request.js';
 import { HttpError } from '../http/http-error.js';
 import { onOffer } from '../documents/on-offer.js';
 import { checkPart, isRightBelow, type Read } from './part-tags.js';
-import { headOf, prefilledValue } from '../http/prefill.js';
+import { headOf, prefilledValue } from './prefill.js';
 import { responseText } from '../http/read-response.js';
 import { holdsOnlyItems } from '../documents/rel-targets.js';
-import type { Exchange } from '../http/transport.js';
+import type { Exchange, OutgoingRequest } from '../http/transport.js';
 
 /** A POST adds or acts, and overwrites nothing. */
 const OVERWRITING = new Set(['PUT', 'PATCH', 'DELETE']);

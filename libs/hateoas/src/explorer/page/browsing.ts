@@ -1,16 +1,16 @@
-import type { OutgoingRequest } from '../../client/http/form-request.js';
+import type { OutgoingRequest } from '../../client/http/transport.js';
 import { showAddress } from './views/address-bar.js';
-import { hashFor, hrefInHash, isSameResource, shortened } from './addresses.js';
-import { statusOf } from './answers.js';
-import { type Actions, type Answer, ask, type Refusal, type Values } from './api.js';
+import { hashFor, hrefInHash, isSameResource, shortened } from './model/addresses.js';
+import { statusOf } from './model/answers.js';
+import { type Actions, type Answer, ask, type Refusal, type Values } from './model/api.js';
 import { changesSince } from './changes.js';
 import { openForm } from './views/form-view.js';
 import { openItem } from './views/items-table.js';
-import { pageAfterDeleting, pageOffering } from './next-page.js';
-import { editsOwner, findOffer, isEdit, type Offer } from './offers.js';
+import { pageAfterDeleting, pageOffering } from './model/next-page.js';
+import { editsOwner, findOffer, isEdit, type Offer } from './model/offers.js';
 import { etagOf, sendGuarded } from './preconditions.js';
 import { failureView, receiptView, responseView } from './views/response-view.js';
-import { replaceResult, unlessOvertaken } from './screen.js';
+import { replaceResult, unlessOvertaken } from './views/screen.js';
 
 /** Marks the history entry of a write that has not succeeded. Back returns from it, and a reload sends only a GET. */
 const REFUSED = 'refused';

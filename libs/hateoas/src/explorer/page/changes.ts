@@ -1,7 +1,7 @@
 import type { ReadDocument } from '../../client/documents/hal-document.js';
 import type { FormProperty } from '../../core/media/form.js';
-import { toText } from './dom.js';
-import { findOffer, type Offer } from './offers.js';
+import { toText } from './views/dom.js';
+import { findOffer, type Offer } from './model/offers.js';
 
 export interface Change {
   readonly name: string;

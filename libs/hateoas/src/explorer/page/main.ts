@@ -1,9 +1,9 @@
 import { addressBar, bodyPanel } from './views/address-bar.js';
-import { hashFor, START } from './addresses.js';
+import { hashFor, START } from './model/addresses.js';
 import { load, sendTyped } from './browsing.js';
-import { button, h } from './dom.js';
-import { announcer, NAME, result } from './screen.js';
-import { headersPanel, mediaTypeControl, themeControl, tokenBadge } from './settings.js';
+import { button, h } from './views/dom.js';
+import { announcer, NAME, result } from './views/screen.js';
+import { headersPanel, mediaTypeControl, themeControl, tokenBadge } from './views/settings-view.js';
 
 const headers = h('div', { className: 'panel', hidden: true }, headersPanel(load));
 const toggleHeaders = button('Headers', () => {

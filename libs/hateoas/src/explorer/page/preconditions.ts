@@ -1,14 +1,15 @@
 import { changedRel } from '../../client/submitting/changed-rel.js';
-import { isBelow, isExact, isOwnTag, tagOf, UNREADABLE } from '../../client/http/entity-tags.js';
-import type { OutgoingRequest } from '../../client/http/form-request.js';
+import { isBelow } from '../../client/documents/uri-hierarchy.js';
+import { isExact, isOwnTag, tagOf, UNREADABLE } from '../../client/submitting/entity-tags.js';
+import type { OutgoingRequest } from '../../client/http/transport.js';
 import { checkPart, isRightBelow, type Read } from '../../client/submitting/part-tags.js';
-import { headOf } from '../../client/http/prefill.js';
+import { headOf } from '../../client/submitting/prefill.js';
 import { holdsOnlyItems } from '../../client/documents/rel-targets.js';
-import { isSameResource, parentOf } from './addresses.js';
-import { statusOf } from './answers.js';
-import { type Answer, ask, type Values } from './api.js';
+import { isSameResource, parentOf } from './model/addresses.js';
+import { statusOf } from './model/answers.js';
+import { type Answer, ask, type Values } from './model/api.js';
 import { changesSince } from './changes.js';
-import { editsOwner, isEdit, type Offer } from './offers.js';
+import { editsOwner, isEdit, type Offer } from './model/offers.js';
 
 /** `outdated` where what the user has seen has changed already. */
 type Precondition = { ifMatch?: string } | 'outdated';

@@ -1,6 +1,6 @@
-import type { OutgoingRequest } from '../../../client/http/form-request.js';
-import { shortened, webUrl } from '../addresses.js';
-import { field, form, h } from '../dom.js';
+import type { OutgoingRequest } from '../../../client/http/transport.js';
+import { shortened, webUrl } from '../model/addresses.js';
+import { field, form, h } from './dom.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 

@@ -1,11 +1,11 @@
-import { takesMany, typedValue } from '../../../client/http/prefill.js';
+import { takesMany, typedValue } from '../../../client/submitting/prefill.js';
 import { expandLoosely } from '../../../client/documents/loose-template.js';
 import { readResponse } from '../../../client/http/read-response.js';
 import type { FormOptions, FormProperty } from '../../../core/media/form.js';
 import { isPlainObject } from '../../../core/model/type.js';
-import { read } from '../api.js';
+import { read } from '../model/api.js';
 import type { Control } from './control.js';
-import { h, toText } from '../dom.js';
+import { h, toText } from './dom.js';
 
 const MAX_UNSEARCHED = 12;
 

@@ -1,4 +1,4 @@
-import type { Child } from '../dom.js';
+import type { Child } from './dom.js';
 
 export interface Control {
   readonly element: HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;

@@ -1,6 +1,6 @@
 import { readResponse, responseText } from '../../../client/http/read-response.js';
-import { read } from '../api.js';
-import { batched, type Child, disclosure, h, loading, toText } from '../dom.js';
+import { read } from '../model/api.js';
+import { batched, type Child, disclosure, h, loading, toText } from './dom.js';
 
 const MAX_TEXT = 5000;
 

@@ -1,8 +1,8 @@
-import { typedValue } from '../../../client/http/prefill.js';
+import { typedValue } from '../../../client/submitting/prefill.js';
 import type { FormProperty } from '../../../core/media/form.js';
 import { choiceControl } from './choice-control.js';
 import type { Control } from './control.js';
-import { h, toText } from '../dom.js';
+import { h, toText } from './dom.js';
 
 const INPUT_TYPES = new Set(
   'hidden text search tel url email password date month week time datetime-local number range color'.split(

@@ -1,14 +1,14 @@
-import { formRequest } from '../../../client/http/form-request.js';
-import { prefilledValue } from '../../../client/http/prefill.js';
+import { formRequest } from '../../../client/submitting/form-request.js';
+import { prefilledValue } from '../../../client/submitting/prefill.js';
 import type { Form } from '../../../core/media/form.js';
-import { shortened } from '../addresses.js';
-import { fieldErrorsOf, fieldNamedIn } from '../answers.js';
-import type { Actions, Values } from '../api.js';
+import { shortened } from '../model/addresses.js';
+import { fieldErrorsOf, fieldNamedIn } from '../model/answers.js';
+import type { Actions, Values } from '../model/api.js';
 import type { Change } from '../changes.js';
 import type { Control } from './control.js';
-import { checkedForm, type Child, disclosure, field, h, newId, toText } from '../dom.js';
+import { checkedForm, type Child, disclosure, field, h, newId, toText } from './dom.js';
 import { controlFor } from './form-controls.js';
-import { editsOwner, type Offer } from '../offers.js';
+import { editsOwner, type Offer } from '../model/offers.js';
 import { changesView, refusalView } from './refusal-view.js';
 
 /** What a form takes over from its copy before a reload. */

@@ -1,10 +1,10 @@
-import { formRequest } from '../../../client/http/form-request.js';
+import { formRequest } from '../../../client/submitting/form-request.js';
 import type { ReadDocument } from '../../../client/documents/hal-document.js';
 import { isPlainObject } from '../../../core/model/type.js';
-import type { Actions } from '../api.js';
-import { button, type Child, fillInBatches, h, report, toggle, toText } from '../dom.js';
+import type { Actions } from '../model/api.js';
+import { button, type Child, fillInBatches, h, report, toggle, toText } from './dom.js';
 import { anchor } from './links-view.js';
-import type { Offer } from '../offers.js';
+import type { Offer } from '../model/offers.js';
 import { refusalView } from './refusal-view.js';
 
 const MAX_COLUMNS = 8;

@@ -2,10 +2,10 @@ import type { ReadDocument } from '../../../client/documents/hal-document.js';
 import { expandLoosely, variablesOf } from '../../../client/documents/loose-template.js';
 import type { Link } from '../../../core/link/link.js';
 import type { Form } from '../../../core/media/form.js';
-import { hashFor, isOwn, isSameResource, shortened, webUrl } from '../addresses.js';
-import type { Actions } from '../api.js';
+import { hashFor, isOwn, isSameResource, shortened, webUrl } from '../model/addresses.js';
+import type { Actions } from '../model/api.js';
 import { documentationView } from './documentation-view.js';
-import { batched, checkedForm, type Child, disclosure, field, h, toggle } from '../dom.js';
+import { batched, checkedForm, type Child, disclosure, field, h, toggle } from './dom.js';
 import { methodBadge, openForm } from './form-view.js';
 
 const PAGING = { first: '« First', prev: '‹ Previous', next: 'Next ›', last: 'Last »' };

@@ -1,7 +1,7 @@
-import { adviceFor, complaintsOf, statusOf } from '../answers.js';
-import type { Refusal } from '../api.js';
+import { adviceFor, complaintsOf, statusOf } from '../model/answers.js';
+import type { Refusal } from '../model/api.js';
 import type { Change } from '../changes.js';
-import { bullets, button, type Child, h, toText } from '../dom.js';
+import { bullets, button, type Child, h, toText } from './dom.js';
 
 /** Why a form was not accepted. */
 export function refusalView(refusal: Refusal, reload: () => Promise<void>): Child {

@@ -1,8 +1,8 @@
 import type { ReadDocument } from '../../../client/documents/hal-document.js';
 import { isPlainObject } from '../../../core/model/type.js';
-import type { Actions } from '../api.js';
+import type { Actions } from '../model/api.js';
 import { profileView } from './documentation-view.js';
-import { batched, bullets, type Child, disclosure, h, section, toText } from '../dom.js';
+import { batched, bullets, type Child, disclosure, h, section, toText } from './dom.js';
 import { formView } from './form-view.js';
 import { itemsTable } from './items-table.js';
 import { anchor, linksView, pagerView, relLabel } from './links-view.js';

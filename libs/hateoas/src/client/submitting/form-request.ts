@@ -4,15 +4,8 @@ import { isJsonType } from '../../core/media/json-type.js';
 import { isPlainObject, setField } from '../../core/model/type.js';
 import { expandChecked, variablesOf } from '../documents/loose-template.js';
 import { onOffer } from '../documents/on-offer.js';
+import type { OutgoingRequest } from '../http/transport.js';
 import { overlaps, valuesForGaps } from './prefill.js';
-
-export interface OutgoingRequest {
-  readonly method: string;
-  readonly url: string;
-  readonly contentType?: string;
-  readonly body?: string | FormData;
-  readonly ifMatch?: string;
-}
 
 /**
  * The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps.

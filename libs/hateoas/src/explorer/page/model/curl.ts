@@ -1,4 +1,4 @@
-import type { OutgoingRequest } from '../../client/http/form-request.js';
+import type { OutgoingRequest } from '../../../client/http/transport.js';
 
 /** Inside single quotes a POSIX shell expands nothing. */
 function quoted(text: string): string {

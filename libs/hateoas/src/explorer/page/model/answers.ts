@@ -1,10 +1,10 @@
-import type { ReadDocument } from '../../client/documents/hal-document.js';
-import { readResponse } from '../../client/http/read-response.js';
-import type { Exchange } from '../../client/http/transport.js';
-import { attempt } from '../../core/attempt.js';
-import { isPlainObject } from '../../core/model/type.js';
+import type { ReadDocument } from '../../../client/documents/hal-document.js';
+import { readResponse } from '../../../client/http/read-response.js';
+import type { Exchange } from '../../../client/http/transport.js';
+import { attempt } from '../../../core/attempt.js';
+import { isPlainObject } from '../../../core/model/type.js';
 import { isOwn, webUrl } from './addresses.js';
-import { toText } from './dom.js';
+import { toText } from '../views/dom.js';
 
 const ADVICE: Record<number, string | undefined> = {
   401: 'The API wants to know who you are. Set a token under Headers.',

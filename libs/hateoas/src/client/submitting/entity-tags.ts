@@ -1,4 +1,4 @@
-import type { Place } from './connection.js';
+import type { Place } from '../http/connection.js';
 
 /** A tag of this library stands for one state exactly, even after a compressing proxy has marked it as weak. */
 const OWN_TAG = /^(?:W\/)?"[\w-]{22}\.[\w-]{22}"$/;
@@ -35,24 +35,4 @@ export function taggedUrlOf(place: Place): string | undefined {
   if (!isExact(tag)) return undefined;
   return new URL(response.headers.get(response.status === 201 ? 'location' : 'content-location') ?? '', url)
     .href;
-}
-
-/** Whether a target is the resource at a URI. That URI may also choose a page, or what to embed. */
-export function isSameResource(target: string, uri: string | undefined): boolean {
-  if (uri === undefined) return false;
-  const [{ searchParams: wanted }, { searchParams: given }] = [new URL(target), new URL(uri)];
-  return (
-    pathOf(target) === pathOf(uri) && [...wanted].every(([name, value]) => given.getAll(name).includes(value))
-  );
-}
-
-/** Whether a target is a part of the resource at a URI, or an action on it. */
-export function isBelow(target: string, uri: string | undefined): boolean {
-  if (uri === undefined || !URL.canParse(uri) || !URL.canParse(target)) return false;
-  return pathOf(target) !== pathOf(uri) && pathOf(target).startsWith(pathOf(uri));
-}
-
-function pathOf(uri: string): string {
-  const { origin, pathname } = new URL(uri);
-  return `${origin}${pathname.replace(/\/?$/, '/')}`;
 }

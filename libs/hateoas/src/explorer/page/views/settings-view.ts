@@ -1,4 +1,4 @@
-import { ACCEPT } from '../../client/http/transport.js';
+import { ACCEPT } from '../../../client/http/transport.js';
 import { button, type Child, field, h } from './dom.js';
 
 const MEDIA_TYPES: Record<string, string> = {

@@ -1,8 +1,8 @@
-import { expandLoosely } from '../../client/documents/loose-template.js';
+import { expandLoosely } from '../../../client/documents/loose-template.js';
 import { isSameResource, parentOf, START } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask } from './api.js';
-import { changesSince } from './changes.js';
+import { changesSince } from '../changes.js';
 import { editsOwner, findOffer, type FoundOffer, type Offer } from './offers.js';
 
 const get = (url: string): Promise<Answer> => ask({ method: 'GET', url });

@@ -1,10 +1,10 @@
-import type { OutgoingRequest } from '../../client/http/form-request.js';
-import type { ReadDocument } from '../../client/documents/hal-document.js';
-import { type Exchange, Transport } from '../../client/http/transport.js';
+import type { OutgoingRequest } from '../../../client/http/transport.js';
+import type { ReadDocument } from '../../../client/documents/hal-document.js';
+import { type Exchange, Transport } from '../../../client/http/transport.js';
 import { isOwn, webUrl } from './addresses.js';
 import { documentOf, resourceOf } from './answers.js';
 import type { Offer } from './offers.js';
-import { requestHeaders } from './settings.js';
+import { requestHeaders } from '../views/settings-view.js';
 
 export interface Answer extends Exchange {
   readonly request: OutgoingRequest;

@@ -1,5 +1,5 @@
-import type { ReadDocument } from '../../client/documents/hal-document.js';
-import type { Form } from '../../core/media/form.js';
+import type { ReadDocument } from '../../../client/documents/hal-document.js';
+import type { Form } from '../../../core/media/form.js';
 import { isSameResource } from './addresses.js';
 
 /** A form, with the resource that offers it. */

@@ -1,4 +1,4 @@
-import { shortened } from './addresses.js';
+import { shortened } from '../model/addresses.js';
 import { type Child, h, nodesOf } from './dom.js';
 
 export const NAME = document.title;
