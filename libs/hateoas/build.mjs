@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import { build } from 'rolldown';
@@ -34,6 +35,16 @@ await Promise.all(
   }),
 );
 writeFileSync(here('../../dist/cjs/package.json'), '{ "type": "commonjs" }\n');
+
+// @exodus/bytes has only ES modules, which Jest cannot load. So the CommonJS copy holds the part that it uses.
+const library = createRequire(import.meta.url).resolve('@exodus/bytes/encoding-lite.js');
+buildSync({
+  entryPoints: [here('src/core/media/decode-unicode.ts')],
+  outfile: here('../../dist/cjs/core/media/decode-unicode.js'),
+  bundle: true,
+  platform: 'node',
+  banner: { js: `/*! @exodus/bytes\n${readFileSync(join(library, '../LICENSE'), 'utf8')}*/` },
+});
 
 // Node takes far longer to load many small ES modules than a few large ones. Shared code stays in shared chunks.
 const { exports } = JSON.parse(readFileSync(here('../../package.json'), 'utf8'));

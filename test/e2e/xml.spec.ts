@@ -27,15 +27,25 @@ it.each(ADAPTERS)('writes HAL+XML on %s, with text as text and forbidden names e
   expect(read.getEmbedded('items')[0]!.content).toEqual({ ...payload, list: ['1', '2'] });
 });
 
-it('reads the encoding that a document declares or marks', () => {
+it('reads UTF-8 and UTF-16, and refuses bytes that it would garble', () => {
   const xml = (encoding: string) =>
     `<?xml version="1.0" encoding="${encoding}"?>\r\n<!-- <!DOCTYPE --><resource><a><![CDATA[é]]></a></resource>`;
   for (const bytes of [
-    Buffer.from(xml('ISO-8859-1'), 'latin1'),
+    xml('ISO-8859-1'),
+    Buffer.from(xml('UTF-8')),
+    Buffer.from(`\uFEFF${xml('UTF-16')}`, 'utf16le').swap16(),
     Buffer.from(`\uFEFF${xml('UTF-16')}`, 'utf16le'),
   ]) {
     expect(parseHalXml(bytes).content).toEqual({ a: 'é' });
   }
+  expect(() => parseHalXml(Buffer.from(xml('ISO-8859-1'), 'latin1'))).toThrow('pass the text');
+});
+
+it('reads UTF-16 where only CommonJS loads, as under Jest', () => {
+  const script = `const { parseHalXml } = require('./dist/cjs/xml/parse-hal-xml.js');
+    console.log(parseHalXml(Buffer.from('\\uFEFF<resource><a>é</a></resource>', 'utf16le')).content.a)`;
+  const flags = ['--no-experimental-require-module', '--input-type=commonjs', '-e', script];
+  expect(execFileSync(process.execPath, flags, { encoding: 'utf8' })).toBe('é\n');
 });
 
 it.each([

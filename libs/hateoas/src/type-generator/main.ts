@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { Connection } from '../client/http/connection.js';
 import { decodeText } from '../client/documents/decode-text.js';
 import { DEFAULT_MAX_BYTES } from '../client/documents/limits.js';
+import { decodeUnicode } from '../core/media/decode-unicode.js';
 import { isPlainObject } from '../core/model/type.js';
 import type { ApiDocument } from './operations.js';
 import { writeTypes } from './write-types.js';
@@ -18,7 +19,7 @@ async function readDocument(source: string): Promise<ApiDocument> {
   const bytes = /^https?:/i.test(source)
     ? (await new Connection(new URL(source).origin, {}).send({ method: 'GET', url: source })).bytes
     : await readFile(source);
-  const text = decodeText(bytes, DEFAULT_MAX_BYTES);
+  const text = decodeText(bytes, DEFAULT_MAX_BYTES, decodeUnicode);
   let document: unknown;
   try {
     document = text.trimStart().startsWith('{') && JSON.parse(text);

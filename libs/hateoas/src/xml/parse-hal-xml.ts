@@ -4,6 +4,7 @@ import type { HalDocument } from '../client/documents/hal-document.js';
 import { limitsOf, type ReadOptions, tooDeep } from '../client/documents/limits.js';
 import { readRoot } from '../client/documents/parse-hal.js';
 import { describeValue } from '../core/link/describe-value.js';
+import { decodeUnicode } from '../core/media/decode-unicode.js';
 import { withoutReservedKeys } from '../core/media/resource.js';
 import { ESCAPED, fromXmlName, unescapeText, XSI } from './xml-escapes.js';
 
@@ -12,6 +13,8 @@ type Entry = readonly [string, unknown];
 // The parser's DOM takes over a kilobyte for a node, however short it is written. These two fit a heap of 512 MB.
 const MAX_BYTES = 8 * 1024 * 1024;
 const MAX_NODES = 200_000;
+/** All but the ASCII of such a document would come out garbled. */
+const OTHER_ENCODING = /^<\?xml[^>]*encoding\s*=\s*["'](?!utf-)/i;
 
 /**
  * Reads HAL+XML. Every value is text, and a repeated element is an array. A DOCTYPE is refused.
@@ -21,23 +24,13 @@ export function parseHalXml(source: string | Uint8Array, options: ReadOptions = 
   if (typeof source !== 'string' && !isBytes(source))
     throw new TypeError(`parseHalXml takes text or bytes, but got ${describeValue(source)}.`);
   const { maxBytes, maxDepth } = limitsOf({ ...options, maxBytes: options.maxBytes ?? MAX_BYTES });
-  const text = decodeText(
-    source,
-    maxBytes,
-    typeof source === 'string' ? undefined : declaredEncoding(source),
-  );
+  const text = decodeText(source, maxBytes, decodeUnicode);
+  if (typeof source !== 'string' && OTHER_ENCODING.test(text) && /[^\t-~]/.test(text))
+    throw notHal('its bytes are neither UTF-8 nor UTF-16. Decode them, and pass the text');
   checkMarkup(text, maxDepth, Math.floor(MAX_NODES * Math.max(1, maxBytes / MAX_BYTES)));
   const root = parseXml(text);
   if (root.localName !== 'resource') throw notHal(`the root must be <resource>, but is <${root.tagName}>`);
   return readRoot(readResource(root, true), text, options);
-}
-
-function declaredEncoding(bytes: Uint8Array): string | undefined {
-  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(
-    String.fromCharCode(...bytes.subarray(0, 100)),
-  )?.[1];
-  // Bytes that could be read this far are not UTF-16, whatever an editor left in the declaration.
-  return declared?.toLowerCase().startsWith('utf-16') ? undefined : declared;
 }
 
 /** Refuses a DOCTYPE, runaway nesting and too many nodes before the parser works on them. */

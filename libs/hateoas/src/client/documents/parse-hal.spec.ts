@@ -13,15 +13,11 @@ const document = {
   _templates: { edit: { method: 'put', properties: [{ name: 'name' }] } },
 };
 const text = JSON.stringify(document, null, 1);
-const utf16 = (source: string) => Buffer.from(source, 'utf16le');
 
 it.each([
   ['text', text],
   ['text with a mark', `\uFEFF${text}`],
   ['UTF-8 with a mark', Buffer.from(`\uFEFF${text}`)],
-  ['UTF-16LE', utf16(`\uFEFF${text}`)],
-  ['UTF-16BE', utf16(`\uFEFF${text}`).swap16()],
-  ['UTF-16 with no mark', utf16(text)],
 ])('reads %s', (_, source) => {
   const read = parseHal(source);
   expect([read.content, read.source, read.toJSON()]).toEqual([{ name: 'Zoë' }, text, document]);
@@ -75,6 +71,7 @@ it.each<[any, string]>([
   ],
   [{ _templates: { t: { properties: [{}] } } }, '_templates.t.properties[0].name'],
   [Buffer.from('{"a":"é"}', 'latin1'), 'cannot be read as UTF-8'],
+  [Buffer.from('\uFEFF{}', 'utf16le'), 'cannot be read as UTF-8'],
 ])('%#: names the place of a fault', (source, message) => {
   expect(() => parseHal(source)).toThrow(message);
 });

@@ -6,9 +6,8 @@ import { readHal, readRoot } from '../documents/parse-hal.js';
 import { resolveHref } from '../documents/resolve-href.js';
 import type { Exchange } from './transport.js';
 
-export function responseText({ response, bytes }: Exchange): string {
-  const charset = /charset="?([\w-]+)/i.exec(response.headers.get('content-type') ?? '')?.[1];
-  return decodeText(bytes, DEFAULT_MAX_BYTES, charset);
+export function responseText({ bytes }: Exchange): string {
+  return decodeText(bytes, DEFAULT_MAX_BYTES);
 }
 
 /** The body as a document, with the links of the `Link` header for the rels that it lacks. */
