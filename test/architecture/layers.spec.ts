@@ -21,8 +21,14 @@ const LAYERS = [
   ['repository/shape'],
   ['repository/store'],
   ['explorer', 'profile', 'testing'],
+  ['explorer/page'],
+  ['explorer/page/views'],
+  ['explorer/page/model'],
   ['swagger', 'xml'],
   ['client'],
+  ['client/submitting'],
+  ['client/http'],
+  ['client/documents'],
   ['.'],
   ['module'],
   ['response'],
@@ -98,10 +104,8 @@ it('imports lead down the layers', () => {
   expect(faultOf('routes/route.ts', './request/host.ts')).toBe('does not lead down');
 });
 
-it('no folder of the server holds more than 24 files', () => {
-  const folders = [...importsUnder(SOURCE).keys()]
-    .filter((file) => !/^(client|explorer)\//.test(file))
-    .map((file) => dirname(file));
+it('no folder holds more than 24 files', () => {
+  const folders = [...importsUnder(SOURCE).keys()].map((file) => dirname(file));
   const crowded = folders.filter((folder) => folders.filter((each) => each === folder).length > 24);
   expect([...new Set(crowded)]).toEqual([]);
 });

@@ -41,11 +41,11 @@ it('reads UTF-8 and UTF-16, and refuses bytes that it would garble', () => {
   expect(() => parseHalXml(Buffer.from(xml('ISO-8859-1'), 'latin1'))).toThrow('pass the text');
 });
 
-it('reads UTF-16 where only CommonJS loads, as under Jest', () => {
+it('reads UTF-16 where only CommonJS loads, as under Jest', async () => {
   const script = `const { parseHalXml } = require('./dist/cjs/xml/parse-hal-xml.js');
     console.log(parseHalXml(Buffer.from('\\uFEFF<resource><a>é</a></resource>', 'utf16le')).content.a)`;
   const flags = ['--no-experimental-require-module', '--input-type=commonjs', '-e', script];
-  expect(execFileSync(process.execPath, flags, { encoding: 'utf8' })).toBe('é\n');
+  expect(await run('.', process.execPath, ...flags)).toBe('é\n');
 });
 
 it.each([

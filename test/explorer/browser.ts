@@ -11,7 +11,7 @@ afterAll(() => browser?.close());
 export const lacksBrowser = !executablePath;
 export const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
-/** A new tab. The test fails if the page throws or opens a dialog. */
+/** A new tab. The test fails if the page throws or opens any dialog but a confirmation, which is accepted. */
 export async function openPage(url: string, options: BrowserContextOptions = {}) {
   browser ??= await chromium.launch({ executablePath, args: ['--disable-quic'] });
   const context = await browser.newContext(options);
@@ -20,7 +20,11 @@ export async function openPage(url: string, options: BrowserContextOptions = {})
   const faults: string[] = [];
   const requests: string[] = [];
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('dialog', (dialog) => void (faults.push(dialog.message()), dialog.dismiss()));
+  const confirmations = { asked: [] as string[], answer: true };
+  page.on('dialog', (dialog) => {
+    (dialog.type() === 'confirm' ? confirmations.asked : faults).push(dialog.message());
+    void (confirmations.answer ? dialog.accept() : dialog.dismiss());
+  });
   page.on('request', (request) => requests.push(`${request.method()} ${request.url()}`));
   onTestFinished(async () => {
     await context.close();
@@ -33,5 +37,5 @@ export async function openPage(url: string, options: BrowserContextOptions = {})
     await page.getByLabel('URI', { exact: true }).fill(uri);
     await page.keyboard.press('Enter');
   };
-  return { page, context, requests, shows, go };
+  return { page, context, requests, confirmations, shows, go };
 }

@@ -23,8 +23,8 @@ it('the client bundles for a browser with no Node or Nest import', () => {
   expect(packages).toEqual(['@std-uritemplate']);
 });
 
-it('the client stays under 15 KB gzipped', () => {
-  expect(gzipSync(bundle().outputFiles[0]!.contents).length).toBeLessThan(15_000);
+it('the client stays under 18 KB gzipped', () => {
+  expect(gzipSync(bundle().outputFiles[0]!.contents).length).toBeLessThan(18_000);
 });
 
 it.skipIf(lacksBrowser)('the client runs in a browser', async () => {

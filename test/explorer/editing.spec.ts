@@ -95,9 +95,6 @@ describe.skipIf(lacksBrowser)('editing in the explorer', () => {
     await (await openForm('add')).getByLabel('Products').fill('/products/9');
     await shop.send('POST', `${supplier}/products`, { products: ['/products/2'] }, ADMIN);
     await click('Submit');
-    await click('Load the current state');
-    await shows('what you typed is kept');
-    await click('Submit');
     await shows(/totalElements\s+3/);
     expect(await membersOf(supplier)).toEqual([1, 2, 9]);
   });

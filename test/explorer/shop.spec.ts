@@ -13,16 +13,12 @@ describe.skipIf(lacksBrowser)('the explorer on the shop', () => {
     await page.getByText('Place an order').first().click();
     const create = page.getByRole('form', { name: 'create' });
     await create.getByLabel('Customer').selectOption({ label: 'Customer 2' });
-    await create.getByLabel('Products').selectOption([{ label: 'Blue mug' }, { label: 'Red pen' }]);
+    for (const name of ['Blue mug', 'Red pen']) await create.getByLabel(name).check();
     await create.getByLabel('Street').fill('High Street');
     await create.getByRole('button').click();
     await shows(/The request is not valid.\s+address.city must/);
 
-    await page.goBack();
-    await shows('200 OK');
-    await page.getByText('Place an order').first().click();
-    await create.getByLabel('Customer').selectOption({ label: 'Customer 2' });
-    await create.getByLabel('Products').selectOption({ label: 'Blue mug' });
+    await create.getByLabel('Street').fill('');
     await create.getByRole('button').click();
     await shows('201 Created');
     await page.locator('.location a').click();

@@ -13,7 +13,7 @@ describe.skipIf(lacksBrowser)('using the explorer', () => {
     await opened.page.getByText('Place an order').first().click();
     const form = opened.page.getByRole('form', { name: 'create' });
     await form.getByLabel('Customer').selectOption({ label: 'Customer 2' });
-    await form.getByLabel('Products').selectOption({ label: 'Blue mug' });
+    await form.getByLabel('Blue mug').check();
     return { ...opened, form };
   }
   async function useToken(page: any, token: string) {
@@ -62,7 +62,7 @@ describe.skipIf(lacksBrowser)('using the explorer', () => {
     const { form, shows } = await openOrderForm();
     await form.getByRole('searchbox').fill('pen red');
     const products = form.getByLabel('Products');
-    expect(await products.locator('option').allInnerTexts()).toEqual(['Blue mug', 'Red pen']);
+    expect(await products.locator('label').allInnerTexts()).toEqual(['Blue mug', 'Red pen']);
     await products.getByText('Red pen').click();
     await shows('Chosen: Blue mug, Red pen');
     await form.getByRole('button').click();

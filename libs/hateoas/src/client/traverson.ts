@@ -19,7 +19,7 @@ import type {
   LinkRel,
   NotGiven,
 } from './resource-types.js';
-import { Submission } from './submitting/submit.js';
+import { submit } from './submitting/submit.js';
 import { walk, walkItems } from './walk.js';
 
 /** A document that a `Traverson` gave, or one that is embedded in it. `Resource` is its generated type, if there is one. */
@@ -118,7 +118,7 @@ export class Traverson<Api = unknown> {
   async submit(form: string, values: unknown = {}): Promise<object | undefined> {
     const place = await this.walk();
     const wasSeen = typeof this.start !== 'string' && this.start.response === place.response;
-    const answer = await new Submission(place, form, values as object, wasSeen, this.connection).run();
+    const answer = await submit(place, form, values as object, wasSeen, this.connection);
     return answer && new Fetched(answer, this.connection);
   }
 
@@ -152,7 +152,7 @@ class Fetched<T = Record<string, unknown>> extends ReadDocument<T> {
   }
 
   async submit(form: string, values: object = {}): Promise<Fetched | undefined> {
-    const answer = await new Submission(this.#place, form, values, true, this.#connection).run();
+    const answer = await submit(this.#place, form, values, true, this.#connection);
     return answer && new Fetched(answer, this.#connection);
   }
 

@@ -41,9 +41,12 @@ export function fillProperty({
   }
   const values = type === undefined && Array.isArray(value) ? (value as unknown[]) : toFormValues(value);
   const isFilled = values.length > 0 || (keepsEmpty && Array.isArray(value) && value.length === 0);
-  const options = optionsOf(property, details, choices, isFilled ? values : undefined);
+  // A `value` is text, so only its choices tell a client that a field which is no checkbox takes a boolean.
+  const booleans =
+    property.type === 'checkbox' && type !== 'checkbox' ? { inline: [true, false] } : undefined;
+  const options = optionsOf(property, details, choices ?? booleans, isFilled ? values : undefined);
   const text =
-    options || property.multi
+    (options && type !== 'hidden') || property.multi
       ? undefined
       : textOf(values[0] as string | number | boolean | undefined, type, field);
   // Such an input has no time zone, so it would drop the value or change it.

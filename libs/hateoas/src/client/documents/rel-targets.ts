@@ -23,12 +23,17 @@ export function targetsOf(document: ReadDocument, rel: string): Target[] {
 /** Whether the rel has a single link to a list, whose members are what is embedded under it. */
 export function embedsMembers(document: ReadDocument, rel: string): boolean {
   const links = document.getLinks(rel);
-  const isList = document.embeddedRels(rel).some((each) => document.parts.arrays.embedded.includes(each));
+  const isArray = document.embeddedRels(rel).some((each) => document.parts.arrays.embedded.includes(each));
   return (
-    isList &&
+    isArray &&
     links.length === 1 &&
     !document.getEmbedded(rel).some((each) => each.getLink('self')?.href === links[0]!.href)
   );
+}
+
+/** Whether it is plain to see that it is a list. A document with nothing but links may be anything. */
+export function isList(document: ReadDocument): boolean {
+  return holdsOnlyItems(document) && ('page' in Object(document.content) || document.parts.embedded.size > 0);
 }
 
 /** Whether it has no data but its items, as a list has. */

@@ -13,6 +13,11 @@ export function isBelow(target: string, uri: string | undefined): boolean {
   return pathOf(target) !== pathOf(uri) && pathOf(target).startsWith(pathOf(uri));
 }
 
+/** A route further down belongs to something in between, as `/orders/7/lines/2/discount` does. */
+export function isRightBelow(target: string, uri: string | undefined): boolean {
+  return isBelow(target, uri) && !isBelow(new URL('.', target.replace(/\/?(?:[?#].*)?$/, '')).href, uri);
+}
+
 function pathOf(uri: string): string {
   const { origin, pathname } = new URL(uri);
   return `${origin}${pathname.replace(/\/?$/, '/')}`;

@@ -25,11 +25,13 @@ export interface Place {
 /** @internal The requests of one `Traverson`, and of all that comes from it. */
 export class Connection {
   readonly strict: boolean;
-  private readonly transport: Transport;
 
-  constructor(origin: string, options: TraversonOptions) {
+  constructor(
+    origin: string,
+    options: TraversonOptions,
+    private readonly transport: Pick<Transport, 'send' | 'cache'> = new Transport(origin, options),
+  ) {
     this.strict = options.strict ?? false;
-    this.transport = new Transport(origin, options);
   }
 
   /** A browser would answer "get it again" from its cache, with the same outdated copy. */

@@ -29,7 +29,7 @@ export interface Exchange {
 /** Sends requests, and follows redirects itself, because `fetch` would take most headers along to another origin. */
 export class Transport {
   /** How a browser is to use its cache. */
-  cache: 'no-cache' | undefined;
+  cache?: 'no-cache';
 
   constructor(
     private readonly origin: string,
@@ -91,7 +91,9 @@ export class Transport {
     const send = (own: Record<string, string>, init: RequestInit): Promise<Response> => {
       const headers = new Headers({ accept, ...(ifMatch && { 'if-match': ifMatch }) });
       for (const [name, value] of Object.entries(own)) headers.set(name, value);
+      // Only the body decides its type. `fetch` labels multipart data itself, with the boundary.
       if (contentType) headers.set('content-type', contentType);
+      else headers.delete('content-type');
       return (this.options.fetch ?? fetch)(url, { method, body, headers, signal, ...cache, ...init });
     };
     const own = origin === this.origin ? (this.options.headers ?? {}) : {};

@@ -1,12 +1,10 @@
 import type { Place } from '../http/connection.js';
+import { isSameResource } from '../documents/uri-hierarchy.js';
 
 /** A tag of this library stands for one state exactly, even after a compressing proxy has marked it as weak. */
 const OWN_TAG = /^(?:W\/)?"[\w-]{22}\.[\w-]{22}"$/;
 
-/** A caller may write what it cannot read. There is then no ETag to get. */
-export const UNREADABLE = [401, 403, 404, 405];
-
-export function tagOf({ response }: Pick<Place, 'response'>): string | undefined {
+export function tagOf({ response }: Place): string | undefined {
   return response.headers.get('etag') ?? undefined;
 }
 
@@ -15,24 +13,24 @@ export function isOwnTag(tag: string | undefined): boolean {
 }
 
 /** A server compares `If-Match` strongly, so any other tag would fail where it is not asked for. */
-export function isExact(tag: string | undefined): boolean {
-  return tag !== undefined && (!tag.startsWith('W/') || isOwnTag(tag));
+export function exactTagOf(place: Place): string | undefined {
+  const tag = tagOf(place);
+  return !tag?.startsWith('W/') || isOwnTag(tag) ? tag : undefined;
 }
 
 /** Whether two tags of this library stand for one state. Their other parts differ with the media type and the query. */
-export function isSameState(one: string | undefined, other: string): boolean {
+export function isSameState(one: string | undefined, other: string | undefined): boolean {
   const stateIn = (tag: string | undefined): string | undefined => tag?.match(/"[^."]*/)?.[0];
   return stateIn(one) === stateIn(other);
 }
 
-/** The URI whose ETag came with the document. A list's is not its item's, nor an association's its target's. */
-export function taggedUrlOf(place: Place): string | undefined {
+/** Whether the ETag that came with the document is that of this URI. A list's is not its item's, nor an association's its target's. */
+export function hasTagOf(place: Place, uri: string | undefined): boolean {
   const { url, response, wasRead, isEmbedded } = place;
-  const tag = tagOf(place);
   // A browser hides the header unless the other origin exposes it.
-  if (isEmbedded || (tag === undefined && response.type === 'cors')) return undefined;
-  if (wasRead) return url;
-  if (!isExact(tag)) return undefined;
-  return new URL(response.headers.get(response.status === 201 ? 'location' : 'content-location') ?? '', url)
-    .href;
+  if (uri === undefined || isEmbedded || (tagOf(place) === undefined && response.type === 'cors'))
+    return false;
+  if (wasRead) return isSameResource(uri, url);
+  const named = response.headers.get(response.status === 201 ? 'location' : 'content-location');
+  return exactTagOf(place) !== undefined && isSameResource(uri, new URL(named ?? '', url).href);
 }

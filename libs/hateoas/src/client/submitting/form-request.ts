@@ -2,16 +2,22 @@ import { uriText } from '../../core/link/uri-value.js';
 import { type Form, sendsQuery } from '../../core/media/form.js';
 import { isJsonType } from '../../core/media/json-type.js';
 import { isPlainObject, setField } from '../../core/model/type.js';
+import type { ReadDocument } from '../documents/hal-document.js';
 import { expandChecked, variablesOf } from '../documents/loose-template.js';
 import { onOffer } from '../documents/on-offer.js';
 import type { OutgoingRequest } from '../http/transport.js';
-import { overlaps, valuesForGaps } from './prefill.js';
+import { overlaps, unfilledFields, valuesForGaps } from './prefill.js';
 
 /**
  * The request that submits a form. Values may have dotted names or be nested; prefilled ones fill the gaps.
- * @param content of the document that has the form
+ * @param owner the document that has the form
  */
-export function formRequest(form: Form, values: object, content: unknown, strict = false): OutgoingRequest {
+export function formRequest(
+  form: Form,
+  values: object,
+  owner: ReadDocument,
+  strict = false,
+): OutgoingRequest {
   if (Array.isArray(values))
     throw new TypeError(`The form "${form.name}" takes an object of values, but got a list.`);
   // A query's nested fields are named `filter[city]`.
@@ -21,11 +27,17 @@ export function formRequest(form: Form, values: object, content: unknown, strict
     !sendsQuery(form) &&
     isJsonType(form.contentType) &&
     ![...offered.keys()].some((each) => each.startsWith(`${name}.`));
-  const fields = new Map(
-    flatten(values, '', isWhole).map(([name, value]) => [offered.get(name) ?? name, value]),
+  const given = flatten(values, '', isWhole).map(
+    ([name, value]) => [offered.get(name) ?? name, value] as const,
   );
+  const fields = new Map(given.filter(([, value]) => value !== undefined));
   if (strict) refuseUnknown(form, [...fields.keys()]);
-  for (const [name, value] of valuesForGaps(form, [...fields.keys()], content)) fields.set(name, value);
+  for (const [name, value] of valuesForGaps(form, [...fields.keys()], owner.content)) fields.set(name, value);
+  refuseErasing(
+    form,
+    owner,
+    given.map(([name]) => name),
+  );
 
   const { method, contentType } = form;
   const url = expandTarget(form, fields);
@@ -43,9 +55,30 @@ export function formRequest(form: Form, values: object, content: unknown, strict
     return { method, url, contentType, body: new URLSearchParams(textPairs(fields)).toString() };
   }
   if (/^multipart\/form-data/i.test(contentType)) return { method, url, body: toFormData(fields) };
+  if (isUriList(contentType))
+    return {
+      method,
+      url,
+      contentType,
+      body: textPairs(fields)
+        .map(([, uri]) => `${uri}\r\n`)
+        .join(''),
+    };
   if (!isJsonType(contentType))
     throw new Error(`The form "${form.name}" wants ${contentType}, which this client cannot write.`);
   return { method, url, contentType, body: JSON.stringify(nest(fields)) };
+}
+
+export function isUriList(contentType: string): boolean {
+  return /^text\/uri-list/i.test(contentType);
+}
+
+function refuseErasing(form: Form, owner: ReadDocument, given: readonly string[]): void {
+  const lost = unfilledFields(form, owner).filter((name) => !given.some((key) => overlaps(key, name)));
+  if (lost.length > 0)
+    throw new Error(
+      `The form "${form.name}" is a PUT that is not prefilled, so it would erase "${lost.join('", "')}". Give each a value, or undefined to leave it out.`,
+    );
 }
 
 function refuseUnknown({ name, target, properties }: Form, given: readonly string[]): void {
@@ -67,7 +100,6 @@ function expandTarget({ name, target, properties }: Form, fields: Map<string, un
 
 function flatten(values: object, prefix: string, isWhole: (name: string) => boolean): [string, unknown][] {
   return Object.entries(values).flatMap(([key, value]): [string, unknown][] => {
-    if (value === undefined) return [];
     return isPlainObject(value) && Object.keys(value).length > 0 && !isWhole(prefix + key)
       ? flatten(value, `${prefix}${key}.`, isWhole)
       : [[prefix + key, value]];

@@ -1,16 +1,18 @@
+import { attempt } from '../../core/attempt.js';
 import type { Form, FormProperty } from '../../core/media/form.js';
+import type { ReadDocument } from '../documents/hal-document.js';
+import { isSameResource } from '../documents/uri-hierarchy.js';
 
 export function takesMany({ multi, options }: FormProperty): boolean {
   return multi ?? (options !== undefined && options.maxItems !== 1);
 }
 
-/** A template's `value` is text, whatever the field's type. */
-export function typedValue(text: unknown, { type }: FormProperty): unknown {
+/** A template's `value` is text, whatever the field's type. A number keeps its step where another input, such as `hidden`, shows it. */
+export function typedValue(text: unknown, { type, step, takesFractions }: FormProperty): unknown {
   if (typeof text !== 'string') return text;
   if (type === 'checkbox') return text === 'true';
-  return (type === 'number' || type === 'range') && text.trim() !== '' && Number.isFinite(Number(text))
-    ? Number(text)
-    : text;
+  const isNumber = type === 'number' || type === 'range' || step !== undefined || takesFractions;
+  return isNumber && text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
 export function prefilledValue(property: FormProperty): unknown {
@@ -48,6 +50,27 @@ export function valuesForGaps(form: Form, given: readonly string[], content: unk
   return gaps.flatMap(({ name, value }) =>
     form.method !== 'PATCH' || sent.has(headOf(name)) ? [[name, value]] : [],
   );
+}
+
+/**
+ * The fields that a PUT of the document would erase or reset, because its form does not come with their values.
+ * A form that is otherwise filled in withholds a value on purpose, such as a masked one.
+ */
+export function unfilledFields(form: Form, owner: ReadDocument): string[] {
+  const self = owner.getLink('self')?.href;
+  if (form.method !== 'PUT' || !attempt(() => isSameResource(form.target, self ?? form.target))) return [];
+  const shown = form.properties.flatMap((property) => {
+    const [value, present] = [prefilledValue(property), valueAt(owner.content, property.name)];
+    const isEmpty = [present ?? ''].flat().every((each) => each === '' || each === false);
+    return isEmpty || property.readOnly
+      ? []
+      : [{ ...property, lacks: value === undefined, isKept: repeats(value, present) }];
+  });
+  // A default may happen to be the present value, but a required field has none.
+  const isUnfilled = shown.some(
+    ({ lacks, required }) => lacks && (required || !shown.some(({ isKept }) => isKept)),
+  );
+  return isUnfilled ? shown.flatMap(({ name, isKept }) => (isKept ? [] : [name])) : [];
 }
 
 /** The objects of a prefilled list have only the keys that the form knows. */

@@ -4,7 +4,7 @@ import type { Exchange } from '../../../client/http/transport.js';
 import { attempt } from '../../../core/attempt.js';
 import { isPlainObject } from '../../../core/model/type.js';
 import { isOwn, webUrl } from './addresses.js';
-import { toText } from '../views/dom.js';
+import { toText } from './text.js';
 
 const ADVICE: Record<number, string | undefined> = {
   401: 'The API wants to know who you are. Set a token under Headers.',

@@ -3,8 +3,7 @@ import type { ReadDocument } from '../../../client/documents/hal-document.js';
 import { type Exchange, Transport } from '../../../client/http/transport.js';
 import { isOwn, webUrl } from './addresses.js';
 import { documentOf, resourceOf } from './answers.js';
-import type { Offer } from './offers.js';
-import { requestHeaders } from '../views/settings-view.js';
+import { requestHeaders } from './settings.js';
 
 export interface Answer extends Exchange {
   readonly request: OutgoingRequest;
@@ -13,21 +12,6 @@ export interface Answer extends Exchange {
   readonly resource: string;
   /** None where the body cannot be read as one. */
   readonly document: ReadDocument | undefined;
-}
-
-/** `outdated` where nothing was sent, because the item is no longer as the user saw it. */
-export type Refusal = Answer | 'outdated';
-
-/** By the name of a form's field. */
-export type Values = Readonly<Record<string, unknown>>;
-
-/** What views can ask of the page. */
-export interface Actions {
-  open(href: string): void;
-  /** A refusal leaves the page as it is. */
-  submit(request: OutgoingRequest, offer: Offer, values: Values): Promise<Refusal | undefined>;
-  /** Loads the current state, and opens the form again with what was typed. */
-  reload(offer: Offer, typed: Values): Promise<void>;
 }
 
 export function headersOf({ ifMatch }: OutgoingRequest): Record<string, string> {

@@ -9,7 +9,8 @@ export function toCurl(
   { method, url, contentType, body }: OutgoingRequest,
   headers: Record<string, string>,
 ): string {
-  const all = { ...headers, ...(contentType && { 'content-type': contentType }) };
+  const { 'content-type': _unsent, ...others } = headers;
+  const all = { ...others, ...(contentType && { 'content-type': contentType }) };
   // These options never read a value that starts with @ as a file name.
   const data =
     typeof body === 'string'

@@ -1,9 +1,9 @@
 import { expandLoosely } from '../../../client/documents/loose-template.js';
+import { changesSince } from '../../../client/submitting/changes.js';
 import { isSameResource, parentOf, START } from './addresses.js';
 import { statusOf } from './answers.js';
 import { type Answer, ask } from './api.js';
-import { changesSince } from '../changes.js';
-import { editsOwner, findOffer, type FoundOffer, type Offer } from './offers.js';
+import { concernsOwner, findOffer, type Offer } from './offers.js';
 
 const get = (url: string): Promise<Answer> => ask({ method: 'GET', url });
 
@@ -25,21 +25,16 @@ export async function pageAfterDeleting(url: string, visited: readonly Answer[])
   return get(START);
 }
 
-/** The page as it is now, with that form. Where a list no longer shows the item as it is, the item's own page. */
-export async function pageOffering(offer: Offer, page: Answer): Promise<[Answer, FoundOffer | undefined]> {
+/** The page as it is now. Where a list no longer shows the item with that form as it is, the item's own page. */
+export async function currentPage(offer: Offer, page: Answer): Promise<Answer> {
   const again = await get(page.resource);
   const found = findOffer(offer.form, again.document);
   const self = offer.owner.getLink('self')?.href;
-  if (editsOwner(offer) && !isSameResource(self, page.resource)) {
+  if (concernsOwner(offer) && !isSameResource(self, page.resource)) {
     const own = await get(self!);
-    const ownOffer = findOffer(offer.form, own.document);
-    if (ownOffer && (!found || changesSince(found, ownOffer.owner).length > 0)) return [own, ownOffer];
+    const current = own.response.ok ? own.document : undefined;
+    if (current && (!found || changesSince(found.owner, current, offer.form.name).length > 0)) return own;
   }
-  // Leaving the form would lose what was typed into it.
-  if (found || offer.form.properties.length === 0) return [again, found];
-  throw new Error(
-    again.response.ok
-      ? 'The API no longer offers this form.'
-      : `The current state cannot be loaded: ${statusOf(again.response)}`,
-  );
+  if (again.response.ok) return again;
+  throw new Error(`The current state cannot be loaded: ${statusOf(again.response)}`);
 }

@@ -1,6 +1,7 @@
 import { readResponse, responseText } from '../../../client/http/read-response.js';
 import { read } from '../model/api.js';
-import { batched, type Child, disclosure, h, loading, toText } from './dom.js';
+import { batched, type Child, disclosure, h, loading } from './dom.js';
+import { toText } from '../model/text.js';
 
 const MAX_TEXT = 5000;
 
@@ -42,12 +43,17 @@ function textOfPage(html: string): string {
 export function profileView(url: string): HTMLElement {
   return loading(async () => {
     const profile = readResponse(await read(url, 'application/alps+json, application/hal+json;q=0.9'));
-    const { alps } = profile.content as { alps?: Descriptor };
-    if (alps) return descriptorsView(alps);
+    const descriptors = alpsView(profile.content);
+    if (descriptors) return descriptors;
     const listed = profile.getLinks().filter(({ rel }) => rel !== 'self' && rel !== 'curies');
     if (listed.length === 0) throw new Error('it is neither ALPS nor an index of profiles');
     return batched(listed, ({ rel, href }) => disclosure(rel, () => profileView(href)), 'cards');
   });
+}
+
+export function alpsView(content: unknown): HTMLElement | undefined {
+  const { alps } = Object(content) as { alps?: Descriptor };
+  return alps?.descriptor && descriptorsView(alps);
 }
 
 function descriptorsView({ descriptor = [] }: Descriptor): HTMLElement {

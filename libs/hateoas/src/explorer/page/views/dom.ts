@@ -39,34 +39,34 @@ export function form(onsubmit: () => void, ...children: Child[]): HTMLFormElemen
   return h('form', { onsubmit: submit }, children);
 }
 
-/** A form with a button. Above its fields it shows what `submit` gives or throws. */
+/** A form with a button, and above its fields a place for what `submit` has to say. */
 export function checkedForm(
   label: string,
-  submit: () => Child | Promise<Child> | void,
+  submit: (problem: HTMLElement) => void,
   fields: Child,
 ): HTMLFormElement {
-  const problem = h('div', { className: 'error refusal', role: 'alert' });
+  const problem = problemPlace();
   return form(
-    () => void report(submit, problem),
+    () => submit(problem),
     problem,
     fields,
-    h('button', { className: 'primary' }, label),
+    onceAClick(h('button', { className: 'primary' }, label)),
   );
 }
 
-/** Shows what `attempt` gives or throws. */
-export async function report(
-  attempt: () => Child | Promise<Child> | void,
-  place: HTMLElement,
-): Promise<void> {
-  let said: Child;
-  try {
-    said = (await attempt()) ?? undefined;
-  } catch (error) {
-    said = (error as Error).message;
-  }
-  place.replaceChildren(...nodesOf(said));
-  if (said) place.scrollIntoView({ block: 'nearest' });
+export function problemPlace(): HTMLElement {
+  return h('div', { className: 'error refusal', role: 'alert' });
+}
+
+/** Ignores the second click of a double click. After a quick answer, that lands on whatever has taken the button's place. */
+export function onceAClick(control: HTMLButtonElement): HTMLButtonElement {
+  const ignoreSecond = (event: MouseEvent): void => {
+    if (event.detail < 2) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  };
+  control.addEventListener('click', ignoreSecond, { capture: true });
+  return control;
 }
 
 let lastId = 0;
@@ -75,7 +75,10 @@ export const newId = (): string => `id-${++lastId}`;
 /** @param around gives what the field shows below its label, where that is more than the control */
 export function field(label: Child, control: HTMLElement, around: Child = control): HTMLElement {
   control.id ||= newId();
-  return h('div', { className: 'field' }, h('label', { htmlFor: control.id }, label), around);
+  const caption = h('label', { htmlFor: control.id, id: newId() }, label);
+  // `for` names only a form control.
+  if (control.role === 'group') control.setAttribute('aria-labelledby', caption.id);
+  return h('div', { className: 'field' }, caption, around);
 }
 
 /** Shows what `load` gives once it is there. */
@@ -156,8 +159,4 @@ export function fillInBatches<T>(
   };
   show();
   return shown < items.length && more;
-}
-
-export function toText(value: unknown): string {
-  return typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
 }

@@ -2,12 +2,11 @@ import { typedValue } from '../../../client/submitting/prefill.js';
 import type { FormProperty } from '../../../core/media/form.js';
 import { choiceControl } from './choice-control.js';
 import type { Control } from './control.js';
-import { h, toText } from './dom.js';
+import { h } from './dom.js';
+import { toText } from '../model/text.js';
 
 const INPUT_TYPES = new Set(
-  'hidden text search tel url email password date month week time datetime-local number range color'.split(
-    ' ',
-  ),
+  'text search tel url email password date month week time datetime-local number range color'.split(' '),
 );
 
 export function controlFor(property: FormProperty): Control {
@@ -49,14 +48,8 @@ function input(property: FormProperty): Control {
   for (const [key, value] of Object.entries(limits))
     if (value != null) element.setAttribute(key, toText(value));
   const isMoment = type === 'datetime-local';
-  const write = (value: unknown): void => {
-    const text = toText(value ?? '');
-    element.value = isMoment ? toLocalTime(text) : text;
-  };
-  write(initial);
   return {
-    element,
-    write,
+    ...textControl(element, isMoment ? toLocalTime(initial) : initial),
     read() {
       // Emptying a prefilled field must not bring its old value back.
       if (element.value === '')
@@ -64,6 +57,11 @@ function input(property: FormProperty): Control {
       return isMoment ? new Date(element.value).toISOString() : typedValue(element.value, property);
     },
   };
+}
+
+function textControl(element: HTMLInputElement | HTMLTextAreaElement, text: string): Omit<Control, 'read'> {
+  element.value = text;
+  return { element, input: () => element.value, restore: (input) => (element.value = toText(input)) };
 }
 
 function toLocalTime(text: string): string {
@@ -85,7 +83,8 @@ function checkbox(property: FormProperty): Control {
     element,
     read: () =>
       element.checked || property.value != null || property.required ? element.checked : undefined,
-    write: (value) => (element.checked = value === true),
+    input: () => element.checked,
+    restore: (input) => (element.checked = input === true),
   };
 }
 
@@ -94,9 +93,10 @@ function file({ name, required, multi }: FormProperty): Control {
   return {
     element,
     read: () => (multi && element.files!.length > 0 ? [...element.files!] : element.files![0]),
-    write(value) {
+    input: () => [...element.files!],
+    restore(input) {
       const chosen = new DataTransfer();
-      for (const each of [value].flat()) if (each instanceof File) chosen.items.add(each);
+      for (const each of input as File[]) chosen.items.add(each);
       element.files = chosen.files;
     },
   };
@@ -106,14 +106,11 @@ function list(property: FormProperty): Control {
   const element = h('textarea', { name: property.name, required: property.required, rows: 2 });
   const holdsObjects = property.type === undefined;
   const initial = property.options?.selectedValues ?? [];
-  const write = (value: unknown): void => {
-    const members = [value ?? []].flat();
-    element.value = members.map((each) => (holdsObjects ? JSON.stringify(each) : toText(each))).join('\n');
-  };
-  write(initial);
   return {
-    element,
-    write,
+    ...textControl(
+      element,
+      initial.map((each) => (holdsObjects ? JSON.stringify(each) : toText(each))).join('\n'),
+    ),
     hint: holdsObjects ? 'one JSON value a line' : 'one a line',
     read() {
       const lines = element.value
@@ -129,15 +126,10 @@ function list(property: FormProperty): Control {
 
 function json({ name, required, readOnly, options }: FormProperty): Control {
   const element = h('textarea', { name, required, readOnly, rows: 4 });
-  const write = (value: unknown): void => {
-    element.value = value == null ? '' : JSON.stringify(value, undefined, 2);
-  };
   const initial = options?.selectedValues?.[0];
-  write(initial);
   const emptied = initial === undefined ? undefined : null;
   return {
-    element,
-    write,
+    ...textControl(element, initial == null ? '' : JSON.stringify(initial, undefined, 2)),
     hint: 'a JSON object',
     read: (): unknown => (element.value.trim() === '' ? emptied : JSON.parse(element.value)),
   };

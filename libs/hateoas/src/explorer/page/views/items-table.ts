@@ -1,11 +1,11 @@
-import { formRequest } from '../../../client/submitting/form-request.js';
 import type { ReadDocument } from '../../../client/documents/hal-document.js';
 import { isPlainObject } from '../../../core/model/type.js';
-import type { Actions } from '../model/api.js';
-import { button, type Child, fillInBatches, h, report, toggle, toText } from './dom.js';
+import type { Actions } from './actions.js';
+import { button, type Child, fillInBatches, h, onceAClick, problemPlace, toggle } from './dom.js';
+import { toText } from '../model/text.js';
 import { anchor } from './links-view.js';
 import type { Offer } from '../model/offers.js';
-import { refusalView } from './refusal-view.js';
+import { reportRefusal } from './refusal-view.js';
 
 const MAX_COLUMNS = 8;
 const MAX_CELL = 60;
@@ -17,8 +17,9 @@ const moreButtons = new WeakMap<ReadDocument, HTMLButtonElement>();
 export function openItem(item: ReadDocument): void {
   const more = moreButtons.get(item);
   while (!openers.has(item) && more?.isConnected) more.click();
-  openers.get(item)?.click();
-  openers.get(item)?.focus();
+  const opener = openers.get(item);
+  if (opener?.ariaExpanded === 'false') opener.click();
+  opener?.focus();
 }
 
 export function itemsTable(
@@ -56,7 +57,7 @@ export function itemsTable(
     const opener = toggle(gist || 'Resource', details, open, 'opener');
     openers.set(item, opener);
     const unlink = item.forms.find(({ name, properties }) => name === 'unlink' && properties.length === 0);
-    const problem = h('div', { className: 'error refusal', role: 'alert' });
+    const problem = problemPlace();
     return [
       h(
         'tr',
@@ -95,11 +96,15 @@ function valueCell(name: string, value: unknown): HTMLElement {
 
 /** Takes a member out of an association. Nothing is deleted, so one click is enough. */
 function unlinkButton(offer: Offer, gist: string, problem: HTMLElement, actions: Actions): HTMLElement {
-  const unlink = async (): Promise<Child> => {
-    const refusal = await actions.submit(formRequest(offer.form, {}, offer.owner.content), offer, {});
-    return refusal && refusalView(refusal, () => actions.reload(offer, {}));
-  };
-  const control = button('Unlink', () => void report(unlink, problem), 'small');
+  const draft = { ...offer, typed: {} };
+  const unlink = (): void =>
+    void reportRefusal(
+      () => actions.submit(draft, {}),
+      () => draft,
+      problem,
+      actions,
+    );
+  const control = onceAClick(button('Unlink', unlink, 'small'));
   control.ariaLabel = `Unlink ${gist}`;
   return control;
 }

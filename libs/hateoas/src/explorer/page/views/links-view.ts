@@ -3,7 +3,7 @@ import { expandLoosely, variablesOf } from '../../../client/documents/loose-temp
 import type { Link } from '../../../core/link/link.js';
 import type { Form } from '../../../core/media/form.js';
 import { hashFor, isOwn, isSameResource, shortened, webUrl } from '../model/addresses.js';
-import type { Actions } from '../model/api.js';
+import type { Actions } from './actions.js';
 import { documentationView } from './documentation-view.js';
 import { batched, checkedForm, type Child, disclosure, field, h, toggle } from './dom.js';
 import { methodBadge, openForm } from './form-view.js';
@@ -116,11 +116,15 @@ function templateForm(link: Link, actions: Actions): HTMLElement {
   const inputs = variablesOf(link.href).map(({ name, optional }) =>
     h('input', { name, required: !optional }),
   );
-  const follow = (): void => {
+  const follow = (problem: HTMLElement): void => {
     const filled = inputs.filter(({ value }) => value !== '');
-    actions.open(
-      expandLoosely(link.href, Object.fromEntries(filled.map(({ name, value }) => [name, value]))),
-    );
+    try {
+      actions.open(
+        expandLoosely(link.href, Object.fromEntries(filled.map(({ name, value }) => [name, value]))),
+      );
+    } catch (error) {
+      problem.textContent = (error as Error).message;
+    }
   };
   return checkedForm(
     'Follow',

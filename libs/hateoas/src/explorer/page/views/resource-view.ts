@@ -1,8 +1,9 @@
 import type { ReadDocument } from '../../../client/documents/hal-document.js';
 import { isPlainObject } from '../../../core/model/type.js';
-import type { Actions } from '../model/api.js';
-import { profileView } from './documentation-view.js';
-import { batched, bullets, type Child, disclosure, h, section, toText } from './dom.js';
+import type { Actions } from './actions.js';
+import { alpsView, profileView } from './documentation-view.js';
+import { batched, bullets, type Child, disclosure, h, section } from './dom.js';
+import { toText } from '../model/text.js';
 import { formView } from './form-view.js';
 import { itemsTable } from './items-table.js';
 import { anchor, linksView, pagerView, relLabel } from './links-view.js';
@@ -13,6 +14,8 @@ export function resourceView(
   actions: Actions,
   properties: unknown = document.content,
 ): Child {
+  const alps = alpsView(properties);
+  if (alps) return section('Profile', alps);
   const links = linksView(document, actions);
   const pager = pagerView(document, actions);
   const { forms } = document;

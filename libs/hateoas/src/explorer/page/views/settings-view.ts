@@ -1,4 +1,5 @@
 import { ACCEPT } from '../../../client/http/transport.js';
+import { settings } from '../model/settings.js';
 import { button, type Child, field, h } from './dom.js';
 
 const MEDIA_TYPES: Record<string, string> = {
@@ -37,16 +38,19 @@ const headersControl = remembered(
   h('textarea', { rows: 3, spellcheck: false, placeholder: 'Authorization: Bearer …' }),
 );
 
-const applyTheme = (): void => document.documentElement.style.setProperty('color-scheme', themeControl.value);
-themeControl.addEventListener('input', applyTheme);
-applyTheme();
-
 const AUTHORIZATION = /^\s*authorization\s*:.*\S.*$/im;
 
 export const tokenBadge = h('span', { className: 'badge set' }, 'token set');
-const showToken = (): void => void (tokenBadge.hidden = !AUTHORIZATION.test(headersControl.value));
-headersControl.addEventListener('input', showToken);
-showToken();
+
+function takeSettings(): void {
+  settings.accept = mediaTypeControl.value;
+  settings.headers = headersControl.value;
+  tokenBadge.hidden = !AUTHORIZATION.test(headersControl.value);
+  document.documentElement.style.setProperty('color-scheme', themeControl.value);
+}
+for (const control of [mediaTypeControl, themeControl, headersControl])
+  control.addEventListener('input', takeSettings);
+takeSettings();
 
 export function headersPanel(apply: () => void): Child {
   const use = (token: string): void => {
@@ -66,16 +70,4 @@ export function headersPanel(apply: () => void): Child {
       tokens.map((token) => button(`Use ${token}`, () => use(token))),
     ),
   ];
-}
-
-/** With `accept`. It throws on a line that is no header. */
-export function requestHeaders(): Record<string, string> {
-  const headers = new Map([['accept', mediaTypeControl.value]]);
-  for (const [index, line] of headersControl.value.split('\n').entries()) {
-    const [, name, value = ''] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:([\t -\xff]*)$/.exec(line.trimEnd()) ?? [];
-    if (name) headers.set(name.toLowerCase(), value.trim());
-    else if (line.trim())
-      throw new Error(`Line ${index + 1} of the request headers is not of the form "Name: value".`);
-  }
-  return Object.fromEntries(headers);
 }

@@ -1,4 +1,5 @@
-import { batched, button, type Child, disclosure, h, toText } from './dom.js';
+import { batched, button, type Child, disclosure, h } from './dom.js';
+import { toText } from '../model/text.js';
 
 const MAX_TEXT = 2000;
 const MAX_HIGHLIGHTED = 60_000;
