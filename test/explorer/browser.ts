@@ -37,5 +37,13 @@ export async function openPage(url: string, options: BrowserContextOptions = {})
     await page.getByLabel('URI', { exact: true }).fill(uri);
     await page.keyboard.press('Enter');
   };
-  return { page, context, requests, confirmations, shows, go };
+  /** Unfolds the only form of that name or title. */
+  const openForm = async (name: string) => {
+    const details = page.locator('details', {
+      has: page.locator('> summary > strong').getByText(name, { exact: true }),
+    });
+    await details.locator('> summary').click();
+    return details.getByRole('form');
+  };
+  return { openForm, page, context, requests, confirmations, shows, go };
 }
