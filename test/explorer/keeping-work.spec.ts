@@ -197,8 +197,8 @@ describe.skipIf(lacksBrowser)("the explorer and the user's work", () => {
     await (await openForm('Place an order')).getByLabel(name).check();
     widths.push(await width());
     await go('/reviews?productId=5');
-    await openForm('create');
-    await shows(name);
+    await page.locator('summary', { hasText: 'POST' }).click();
+    await page.getByRole('option', { name }).waitFor({ state: 'attached' });
     expect([...widths, await width()]).toEqual([375, 375, 375, 375]);
   });
 

@@ -69,7 +69,7 @@ export async function startWorkflow(adapter: string, { required = false, comment
       if (comments !== 'none') checkIfMatch(listVersion(), { required });
       order.comments.push(body!.text);
       order.version++;
-      return EntityModel.of({ ...body });
+      return EntityModel.of({ text: body!.text });
     }
   }
   const app = await startApp(adapter, {

@@ -11,7 +11,7 @@ export function takesMany({ multi, options }: FormProperty): boolean {
 export function typedValue(text: unknown, { type, step, takesFractions }: FormProperty): unknown {
   if (typeof text !== 'string') return text;
   if (type === 'checkbox') return text === 'true';
-  const isNumber = type === 'number' || type === 'range' || step !== undefined || takesFractions;
+  const isNumber = type === 'number' || type === 'range' || step || takesFractions;
   return isNumber && text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 

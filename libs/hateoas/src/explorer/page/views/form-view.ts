@@ -115,7 +115,8 @@ function fieldsView(offer: Offer, actions: Actions): Child {
     if (template.method === 'GET') {
       const { url } = formRequest(template, values, owner);
       draftReaders.delete(element);
-      return void actions.open(url);
+      actions.open(url);
+      return undefined;
     }
     for (const { property } of touched()) sent.add(property.name);
     const refusal = await actions.submit(draft(), values);
