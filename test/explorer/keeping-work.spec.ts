@@ -185,7 +185,7 @@ describe.skipIf(lacksBrowser)("the explorer and the user's work", () => {
   it('wraps a long name on a phone', async () => {
     const name = 'W'.repeat(60);
     await shop.send('PATCH', '/products/5', { name }, ADMIN);
-    const { page, shows, go, openForm } = await open('/products/5', {
+    const { page, shows, go, openForm, setToken } = await open('/products/5', {
       viewport: { width: 375, height: 700 },
     });
     const width = () => page.evaluate('document.documentElement.scrollWidth');
@@ -196,8 +196,9 @@ describe.skipIf(lacksBrowser)("the explorer and the user's work", () => {
     await go('/orders');
     await (await openForm('Place an order')).getByLabel(name).check();
     widths.push(await width());
+    await setToken('customer-token');
     await go('/reviews?productId=5');
-    await page.locator('summary', { hasText: 'POST' }).click();
+    await openForm('create');
     await page.getByRole('option', { name }).waitFor({ state: 'attached' });
     expect([...widths, await width()]).toEqual([375, 375, 375, 375]);
   });

@@ -33,6 +33,27 @@ describe.each(SETTINGS)('our client with a repository on %s and %s', (type, adap
     expect((await json('/books/1')).year).toBe(1991);
   });
 
+  it.each([false, true])(
+    'adds members twice in a row by a form of the item (requireIfMatch: %s)',
+    async (requireIfMatch) => {
+      @Controller('books')
+      class Books extends RepositoryController(Book, { ...BOOK_OPTIONS, requireIfMatch }) {
+        override async findOne(key: any) {
+          const add = afford(
+            { href: '/books/2/tags', method: 'POST', contentType: 'text/uri-list' },
+            { name: 'tag' },
+          );
+          const model = await super.findOne(key);
+          return model.add(model.getRequiredLink('self').withRel('about').andAffordance(add));
+        }
+      }
+      const { url, ids } = await start({ controllers: [Books], options });
+      const book = await new Traverson(`${url}/books/2`).get();
+      for (const code of ['new', 'old']) await book.submit('tag', { uri: `/tags/${code}` });
+      expect(await ids('/books/2/tags')).toEqual(expect.arrayContaining(['new', 'old']));
+    },
+  );
+
   it('keeps an empty text, an empty list and a false in a PUT', async () => {
     const { url, send, json } = await start({ options });
     await send('PATCH', '/books/1', { isbn: '', labels: [] });
