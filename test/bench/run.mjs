@@ -12,6 +12,7 @@ const PARTS = [
   'large-results',
   'repository',
   'prisma',
+  'actions',
   'writes',
   'lists',
   'associations',

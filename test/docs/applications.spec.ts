@@ -6,9 +6,11 @@ import { expect, it, onTestFinished } from 'vitest';
 import { startApp } from '../support/app.js';
 import { codeBlocks } from './code-blocks.js';
 
-async function startFirstExample(page: string, change = (code: string) => code) {
+const startFirstExample = (page: string) => startExample(codeBlocks(`docs/${page}.md`, 'ts')[0]!);
+
+async function startExample(code: string) {
   const file = join(import.meta.dirname, `${randomUUID()}.generated.ts`);
-  writeFileSync(file, change(codeBlocks(`docs/${page}.md`, 'ts')[0]!));
+  writeFileSync(file, code);
   onTestFinished(() => rmSync(file));
   return startApp('express', { options: false, imports: [(await import(file)).AppModule] });
 }
@@ -27,11 +29,31 @@ it("runs the manual's profile", async () => {
   expect(JSON.stringify(await json(_links.profile.href))).toContain('As on the cover');
 });
 
-it("runs the README's controllers on the entities of that example", async () => {
-  const [controllers] = codeBlocks('README.md', 'typescript');
-  const { send } = await startFirstExample('repositories', (code) =>
-    code.replace(/^@Controller.*(?=^@Module)/ms, controllers!),
-  );
-  expect((await send('POST', '/books', { title: 'First', year: 1990 })).status).toBe(201);
-  expect((await send('DELETE', '/books/1')).status).toBe(405);
+it("runs the README's action", async () => {
+  const { send } = await startExample(`
+import { Controller, Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { IsIn, IsString } from 'class-validator';
+import { HateoasModule } from 'nestjs-hateoas';
+import { Action, RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+@Entity() class Order {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() note!: string;
+  @Column({ default: 'pending' }) status!: string;
+  @Column({ default: '' }) paidBy!: string;
+}
+class OrderDto { @IsString() note!: string }
+class PaymentDto { @IsIn(['invoice']) method!: string }
+${codeBlocks('README.md', 'typescript')[0]}
+@Module({
+  imports: [HateoasModule, TypeOrmModule.forRoot({ type: 'sqljs', entities: [Order], synchronize: true })],
+  controllers: [OrdersController],
+})
+export class AppModule {}`);
+  const { _links } = (await send('POST', '/orders', { note: 'Soon' })).body;
+  const pay = () => send('POST', _links.pay.href, { method: 'invoice' });
+  expect((await pay()).body).toMatchObject({ status: 'paid', paidBy: 'invoice' });
+  expect((await pay()).status).toBe(409);
+  expect((await send('PATCH', _links.self.href, { note: 'Later' })).status).toBe(409);
 });

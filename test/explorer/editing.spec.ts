@@ -76,7 +76,7 @@ describe.skipIf(lacksBrowser)('editing in the explorer', () => {
     await page.getByRole('link', { name: `${supplier}/products` }).click();
     await shows(/\/products\/10[^]*totalElements\s+25/);
 
-    await (await openForm('add')).getByLabel('Products').fill('/products/9');
+    await (await openForm('add')).getByRole('checkbox', { name: 'Amber spade' }).check();
     await click('Submit');
     await shows(/\/products\/9\b[^]*totalElements\s+26/);
     expect(await membersOf(supplier)).toEqual([9, ...ids]);
@@ -92,7 +92,7 @@ describe.skipIf(lacksBrowser)('editing in the explorer', () => {
   it('keeps a member that someone else has added meanwhile', async () => {
     const supplier = await newSupplier('Shared', ['/products/1']);
     const { shows, openForm, click } = await open(`${supplier}/products`);
-    await (await openForm('add')).getByLabel('Products').fill('/products/9');
+    await (await openForm('add')).getByRole('checkbox', { name: 'Amber spade' }).check();
     await shop.send('POST', `${supplier}/products`, { products: ['/products/2'] }, ADMIN);
     await click('Submit');
     await shows(/totalElements\s+3/);

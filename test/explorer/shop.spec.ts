@@ -7,6 +7,35 @@ describe.skipIf(lacksBrowser)('the explorer on the shop', () => {
   beforeAll(async () => void (shop = await startShop()));
   afterAll(() => shop.stop());
 
+  it.each([1280, 375])('takes a return through its workflow at %i px', async (width) => {
+    const { page, shows, openForm, go } = await openPage(`${shop.url}/explorer`, {
+      viewport: { width, height: 800 },
+    });
+    const useToken = async (token: string) => {
+      await page.getByRole('button', { name: token }).click();
+    };
+    await go('/returns');
+    await useToken('customer-token');
+    const create = await openForm('Return a product');
+    await create.getByLabel('Reason').fill('It hums.');
+    await create.getByLabel('Product', { exact: true }).selectOption({ label: 'Amber spade' });
+    await create.getByRole('button', { name: 'Submit' }).click();
+    await shows('201 Created');
+    await page.locator('.location a').click();
+    await shows(/200 OK[^]*status\s+requested/);
+    const offered = () => page.locator('details > summary > strong').allInnerTexts();
+    await expect.poll(offered).toEqual(['default', 'patch', 'remove']);
+
+    await useToken('admin-token');
+    await expect.poll(offered).toEqual(['default', 'reject']);
+    await (await openForm('default')).getByRole('button').click();
+    await shows(/status\s+approved/);
+    await (await openForm('default')).getByRole('button').click();
+    await shows(/status\s+received/);
+    expect(await offered()).toEqual([]);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
+  });
+
   it('goes from the root to a paid order', async () => {
     const { page, shows } = await openPage(`${shop.url}/explorer`);
     await page.getByRole('link', { name: '/orders', exact: true }).click();

@@ -2,7 +2,7 @@ import { Ajv } from 'ajv';
 import { expect, it, onTestFinished } from 'vitest';
 import { ADMIN, startShop } from '../support/shop.js';
 
-const GENERATED = /^\/(?:reviews|suppliers|deliveries)/;
+const GENERATED = /^\/(?:reviews|returns|suppliers|deliveries)/;
 
 it('serves what its OpenAPI document describes', async () => {
   const shop = await startShop();
@@ -61,8 +61,8 @@ it('describes what its repositories serve', async () => {
   onTestFinished(shop.stop);
   const { paths, components } = await shop.json('/docs-json');
   const ajv = new Ajv({ strict: false, formats: { 'date-time': true } });
-  const generated = Object.keys(paths).filter((path) => GENERATED.test(path));
-  expect(generated).toHaveLength(16);
+  const generated = Object.keys(paths).filter((path) => GENERATED.test(path) && paths[path].get);
+  expect(generated).toHaveLength(19);
   for (const path of generated) {
     const target = path.replace(/\{\w+\}/g, '1') + (path.endsWith('supplying') ? '?product=1' : '');
     const { status, type, body } = await shop.get(target);

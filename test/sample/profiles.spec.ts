@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { compileStrictly, descriptorsIn, SCHEMA } from '../support/profiles.js';
 import { type Shop, startShop } from '../support/shop.js';
 
-const COLLECTIONS = ['products', 'customers', 'orders', 'reviews', 'suppliers', 'deliveries'];
+const COLLECTIONS = ['products', 'customers', 'orders', 'reviews', 'returns', 'suppliers', 'deliveries'];
 const HIDDEN = /passwordHash|paidBy|bankAccount/;
 let shop: Shop;
 beforeAll(async () => void (shop = await startShop()));

@@ -16,6 +16,7 @@ it('links from the root, with a page about each rel', async () => {
     'shop:customers',
     'shop:orders',
     'shop:reviews',
+    'shop:returns',
     'shop:suppliers',
   ]);
   expect(await shop.get(root._links.curies[0].href.replace('{rel}', 'pay'))).toMatchObject({
