@@ -8,7 +8,7 @@ import { ConflictException, Controller } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
 import { ClsModule, ClsServiceManager } from 'nestjs-cls';
-import { RepositoryController } from 'nestjs-hateoas/typeorm';
+import { Action, RepositoryController } from 'nestjs-hateoas/typeorm';
 import { DataSource, type EntityManager } from 'typeorm';
 import {
   addTransactionalDataSource,
@@ -126,6 +126,48 @@ describe('repositories beside other libraries', () => {
     const cls = ClsModule.forRoot({ global: true, plugins: [new ClsPluginTransactional({ adapter })] });
     await expectAllOrNone(source, { controllers: [Books, Authors], imports: [provideDatabase(source), cls] });
   });
+
+  it.each(['typeorm-transactional', '@nestjs-cls/transactional'])(
+    'runs afterCommit with %s, but not inside its own transaction',
+    async (name) => {
+      const isCls = name.startsWith('@');
+      if (!isCls) initializeTransactionalContext({ storageDriver: StorageDriver.ASYNC_LOCAL_STORAGE });
+      const source = isCls ? await open() : addTransactionalDataSource(await open());
+      onTestFinished(() => void deleteDataSourceByName('default'));
+      const host = () => TransactionHost.getInstance<TransactionalAdapterTypeOrm>();
+      const transaction = (work: any) =>
+        isCls ? host().withTransaction(() => work(host().tx)) : runInTransaction(() => work(source.manager));
+      const seen: number[] = [];
+      const count = () => source.manager.countBy(Book, { signed: true });
+      const sign = (book: Book, change: any) => {
+        book.signed = true;
+        change.afterCommit(async () => seen.push(await count()));
+      };
+      @Controller('books')
+      class Books extends RepositoryController(Book) {
+        protected override transaction = transaction as any;
+        @Action() sign(book: Book, _: unknown, change: unknown) {
+          sign(book, change);
+        }
+        @(isCls ? ClsTransactional() : Transactional()) @Action() inside(
+          book: Book,
+          _: unknown,
+          change: unknown,
+        ) {
+          sign(book, change);
+        }
+      }
+      const adapter = new TransactionalAdapterTypeOrm({ dataSourceToken: DataSource });
+      const cls = ClsModule.forRoot({ global: true, plugins: [new ClsPluginTransactional({ adapter })] });
+      const { send, logs } = await startApp('express', {
+        controllers: [Books],
+        imports: [provideDatabase(source), cls],
+      });
+      expect([(await send('POST', '/books/1/inside')).status, await count(), seen]).toEqual([500, 1, []]);
+      expect(logs).toEqual([expect.stringContaining('a transaction that the application began')]);
+      expect([(await send('POST', '/books/1/sign')).status, seen]).toEqual([200, [2]]);
+    },
+  );
 
   describe("with the manual's transaction for @nestjs-cls/transactional", () => {
     const start = async (isOnBothEnds = true) => {

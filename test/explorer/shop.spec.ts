@@ -11,26 +11,25 @@ describe.skipIf(lacksBrowser)('the explorer on the shop', () => {
     const { page, shows, openForm, go } = await openPage(`${shop.url}/explorer`, {
       viewport: { width, height: 800 },
     });
-    const useToken = async (token: string) => {
-      await page.getByRole('button', { name: token }).click();
-    };
+    const useToken = (token: string) => page.getByRole('button', { name: `Use ${token}` }).click();
+    await page.getByRole('button', { name: 'Headers' }).click();
     await go('/returns');
     await useToken('customer-token');
     const create = await openForm('Return a product');
     await create.getByLabel('Reason').fill('It hums.');
-    await create.getByLabel('Product', { exact: true }).selectOption({ label: 'Amber spade' });
+    await create.locator('select').selectOption({ label: 'Amber spade' });
     await create.getByRole('button', { name: 'Submit' }).click();
     await shows('201 Created');
     await page.locator('.location a').click();
     await shows(/200 OK[^]*status\s+requested/);
     const offered = () => page.locator('details > summary > strong').allInnerTexts();
-    await expect.poll(offered).toEqual(['default', 'patch', 'remove']);
+    await expect.poll(offered).toEqual(['replace', 'patch', 'remove']);
 
     await useToken('admin-token');
-    await expect.poll(offered).toEqual(['default', 'reject']);
-    await (await openForm('default')).getByRole('button').click();
+    await expect.poll(offered).toEqual(['approve', 'reject']);
+    await (await openForm('approve')).getByRole('button').click();
     await shows(/status\s+approved/);
-    await (await openForm('default')).getByRole('button').click();
+    await (await openForm('receive')).getByRole('button').click();
     await shows(/status\s+received/);
     expect(await offered()).toEqual([]);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);

@@ -152,7 +152,7 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
   });
 
   it('takes no body without an input, and has a path of its own', async () => {
-    const widen = (shelf: any) => void shelf.width++;
+    const widen = (shelf: any) => shelf.width++;
     const Shelves = withActions(
       controllerAt('shelves', RepositoryController(Shelf, { key: ['room', 'slot'] }), { widen }),
       {
@@ -181,7 +181,7 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
   });
 
   it('undoes all where the method or a hook throws', async () => {
-    const work = vi.fn();
+    const work = vi.fn<(...args: unknown[]) => void>();
     const fail = (where: string, { request }: any) => {
       if (request.headers['x-fail'] === where) throw new ForbiddenException(where);
     };
@@ -367,6 +367,12 @@ describe('a wrong declaration', () => {
   const acting = (options: object, method: Function = () => undefined, name = 'sign', others = {}) =>
     withActions(controllerAt('books', base(), { [name]: method, ...others }), { [name]: options });
   class Empty {}
+  const withoutInput = () => {
+    class Books extends base() {
+      @Action() sign(_book: Book, _input: SigningDto, _change: unknown) {}
+    }
+    return Books;
+  };
 
   it.each<[string, () => unknown]>([
     [
@@ -387,6 +393,7 @@ describe('a wrong declaration', () => {
       'with no decorators',
       () => acting({ decorators: [(prototype: any, name: string) => Body()(prototype, name, 1)] }),
     ],
+    ['The option "input" describes the body', withoutInput],
     ['it makes the route itself', () => acting({ decorators: [Post(':id/other')] })],
     [
       'has the route POST :id/sign too',

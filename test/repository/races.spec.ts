@@ -1,5 +1,5 @@
 import { Controller } from '@nestjs/common';
-import { Column, DataSource, Entity, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
+import { Column, Entity, PrimaryGeneratedColumn, VersionColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';

@@ -203,9 +203,51 @@ describe.each(SETTINGS)('when on %s with %s', (type, adapter) => {
     await accepted('POST', '/authors/2/books', { title: 'x' });
   });
 
+  it.skipIf(type === 'sqljs')(
+    'refuses a member from the other end that has waited for an action',
+    async () => {
+      const [entered, released] = [0, 1].map(() => {
+        let resolve!: () => void;
+        return Object.assign(new Promise<void>((done) => (resolve = done)), { resolve: () => resolve() });
+      });
+      async function rename(author: any) {
+        entered!.resolve();
+        await released;
+        author.name = 'Ann';
+      }
+      const authors = at(
+        'authors',
+        Author,
+        { when: { update: isNotAnn }, associations: { books: {} } },
+        { rename },
+      );
+      const { send, ids } = await start([
+        withActions(authors, { rename: {} }),
+        at('books', Book, { create: update.extend({ author: z.string() }), associations: { author: {} } }),
+      ]);
+      const renaming = send('POST', '/authors/2/rename');
+      await entered;
+      const creating = send('POST', '/books', { title: 'x', author: '/authors/2' });
+      const waiters =
+        type === 'postgres'
+          ? 'pg_locks WHERE NOT granted'
+          : "information_schema.processlist WHERE info LIKE 'SELECT%FOR UPDATE'";
+      await expect.poll(() => database.sql(`SELECT 1 FROM ${waiters}`), { timeout: 20_000 }).not.toEqual([]);
+      released!.resolve();
+      expect([(await renaming).status, (await creating).status, await ids('/authors/2/books')]).toEqual([
+        200,
+        409,
+        [],
+      ]);
+    },
+  );
+
   describe("create: 'asTarget'", () => {
     const isAgent = guardedBy(({ headers }) => headers['x-agent']);
-    const hooks = { beforeWrite: vi.fn(), afterWrite: vi.fn() };
+    const hooks = {
+      beforeWrite: vi.fn<(...args: unknown[]) => void>(),
+      afterWrite: vi.fn<(...args: unknown[]) => void>(),
+    };
 
     it("is the target's own create, in a parent that the caller can read", async () => {
       const orders = at(
@@ -220,7 +262,7 @@ describe.each(SETTINGS)('when on %s with %s', (type, adapter) => {
         },
         { scope: () => ({ customer: 1 }), ...hooks },
       );
-      const created = vi.fn();
+      const created = vi.fn<(...args: unknown[]) => void>();
       const lines = at(
         'lines',
         Line,

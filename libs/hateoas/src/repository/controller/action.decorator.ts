@@ -2,7 +2,7 @@ import { itemDocsOf, itemPathOf } from './generated-routes.js';
 import { generated, type RouteSpec } from './route-spec.js';
 import { createParamDecorator, Param, type Type } from '@nestjs/common';
 import { OptionChecks } from '../../core/options/option-checks.js';
-import { ROUTE_ARGS_METADATA } from '../../nest/nest-internals.js';
+import { PARAMTYPES_METADATA, ROUTE_ARGS_METADATA } from '../../nest/nest-internals.js';
 import { currentRequest } from '../../request/request-context.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { inputCheck } from '../../schema/standard-schema.js';
@@ -26,7 +26,7 @@ import { own } from './own-handler.js';
 import { RoutesOf } from './route-handlers.js';
 
 /** The options of `@Action()`. */
-export interface ActionOptions<T> {
+interface ActionOptions<T> {
   /** A DTO or a schema, as for `create`. With none, the action takes no body. */
   input?: Input;
   /** The states in which it is offered and allowed. All of them by default. */
@@ -98,7 +98,13 @@ function defineAction(
     throw new Error(
       `${place}: the repository uses this name already. Rename the method. The option "path" can keep its URI.`,
     );
-  if (Reflect.hasOwnMetadata(ROUTE_ARGS_METADATA, controller, name) || (!input && method.length === 2))
+  const [, second = Object] = (Reflect.getOwnMetadata(
+    PARAMTYPES_METADATA,
+    controller.prototype as object,
+    name,
+  ) ?? []) as unknown[];
+  const expectsInput = method.length === 2 || second !== Object;
+  if (Reflect.hasOwnMetadata(ROUTE_ARGS_METADATA, controller, name) || (!input && expectsInput))
     throw new Error(
       `${place}: its parameters must be (entity, input, change), with no decorators. The option "input" describes the body, and change.request has the rest.`,
     );
@@ -108,27 +114,25 @@ function defineAction(
     path: `${itemPathOf(definition)}/${path}`,
     input,
     when,
-    get schema(): JsonSchema {
-      return (schema ??= input ? schemaOfInput(input, 'input', checks) : {});
-    },
+    readSchema: () => (schema ??= input ? schemaOfInput(input, 'input', checks) : {}),
   };
 }
 
 function specOf(action: ActionDefinition, method: Function, definition: Definition): RouteSpec {
-  const { name, path, input } = action;
+  const { name, path, input, readSchema } = action;
   const { type } = definition;
   const item = itemDocsOf(definition);
   const read = async (): Promise<RequestBody> => new RequestBody(await readOptionalBody(currentRequest()!));
-  const schema = (): JsonSchema => action.schema;
+
   return {
     name,
     method: 'POST',
     path,
     summary: `Runs "${name}" on one ${type.name}`,
     status: 200,
-    input: input && schema,
+    input: input && readSchema,
     // All the path's variables as one object, so that `methodOn` takes the entity.
-    parameters: [Param(), input ? generated('body', read, schema) : createParamDecorator(read)()],
+    parameters: [Param(), input ? generated('body', read, readSchema) : createParamDecorator(read)()],
     answer: {
       kind: 'entity',
       type,

@@ -32,8 +32,8 @@ export function checkActions(controller: Type): void {
         String(Reflect.getMetadata(key, handlerOf(controller, name) ?? {})).replace(/^\/|(?<=:)\w+/g, ''),
       )
       .join(' ');
-  // Reading the schema checks the input.
-  for (const { name, path, schema: _ } of actionsOf(controller)) {
+  for (const { name, path, readSchema } of actionsOf(controller)) {
+    readSchema();
     const refuse = (problem: string): never => {
       throw new Error(`@Action() on ${controller.name}.${name}: ${problem}`);
     };

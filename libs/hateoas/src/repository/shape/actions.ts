@@ -10,8 +10,8 @@ export interface ActionDefinition {
   /** Below the controller's. */
   readonly path: string;
   readonly input: object | undefined;
-  /** Reading it throws where the input names no field. */
-  readonly schema: JsonSchema;
+  /** It throws where the input names no field. */
+  readonly readSchema: () => JsonSchema;
   readonly when: RuleOf<Row> | undefined;
 }
 

@@ -70,7 +70,7 @@ export function runAction(
   call: Call,
   key: unknown,
   body: Row,
-  { name, input: dto, schema }: ActionDefinition,
+  { name, input: dto, readSchema }: ActionDefinition,
   method: Function,
 ): Promise<EntityModel<Row>> {
   const run = (...args: unknown[]): unknown => method.apply(call.hooks, args);
@@ -79,7 +79,7 @@ export function runAction(
     const plan: Plan = {
       kind: 'update',
       values: {},
-      input: await readActionBody(body, dto, schema),
+      input: await readActionBody(body, dto, readSchema()),
       links: [],
     };
     return changeItem({ ...call, action: { name, run } }, { key, rule }, () => Promise.resolve(plan), false);

@@ -1,4 +1,4 @@
-export { Action, type ActionOptions } from '../../repository/controller/action.decorator.js';
+export { Action } from '../../repository/controller/action.decorator.js';
 export type { ModelTypes } from './model-types.js';
 export {
   type Change,
