@@ -17,6 +17,7 @@ import { ApiOperation, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Type } from 'class-transformer';
 import { IsIn, IsInt, IsOptional, Min } from 'class-validator';
 import { EntityModel, halForms, linkTo, methodOn } from 'nestjs-hateoas';
+import { Traverson } from 'nestjs-hateoas/client';
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { checkLinks } from 'nestjs-hateoas/testing';
 import { describe, expect, it, vi } from 'vitest';
@@ -159,13 +160,14 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
         widen: { path: 'more-room' },
       },
     );
-    const { json, accepted, refused, url } = await start([Shelves]);
+    const { get, json, accepted, refused, url } = await start([Shelves]);
     const [shelf] = itemsOf(await json('/shelves', FORMS));
     const path = '/shelves/a%2Fb/c%2Cd/more-room';
     expect(shelf._links.widen.href).toBe(url + path);
     expect(Object.values(shelf._templates)).toMatchObject([
       { method: 'POST', target: url + path, properties: [] },
     ]);
+    expect(await get(path)).toMatchObject({ status: 405, headers: { allow: 'POST, OPTIONS' } });
     expect(await accepted('POST', path)).toMatchObject({ width: 11 });
     expect(await accepted('POST', path, {})).toMatchObject({ width: 12 });
     expect(await refused(400, 'POST', path, { width: 1 })).toContain('width is not a field');
@@ -293,6 +295,20 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
     expect(withRules.queries).not.toEqual([]);
   });
 
+  it("is submitted by the client with its item's ETag, from a row of a list too", async () => {
+    const { url } = await start([books({ requireIfMatch: true })]);
+    const list = await new Traverson(`${url}/books`).get();
+    const [row] = list.getEmbedded('books');
+    expect((await row!.submit('sign', INK))!.content).toMatchObject({ signed: true });
+    await expect(row!.submit('sign', INK)).rejects.toMatchObject({ status: 412 });
+
+    await database.sql('UPDATE "book" SET "signed" = false');
+    const plain = await start([books()], { options: { mediaTypes: [] } });
+    await expect(new Traverson(`${plain.url}/books/1`).submit('sign', INK)).rejects.toThrow(
+      'may lack halForms()',
+    );
+  });
+
   it('links to an action by methodOn, and leaves its method callable', async () => {
     @Controller('books')
     class Books extends RepositoryController(Book) {
@@ -394,6 +410,7 @@ describe('a wrong declaration', () => {
       () => acting({ decorators: [(prototype: any, name: string) => Body()(prototype, name, 1)] }),
     ],
     ['The option "input" describes the body', withoutInput],
+    ['is that of the association "author"', () => acting({ path: 'author' })],
     ['it makes the route itself', () => acting({ decorators: [Post(':id/other')] })],
     [
       'has the route POST :id/sign too',

@@ -5,7 +5,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { controllerAt, guardedBy, withActions } from './controller-at.js';
 import { SETTINGS } from './databases.js';
-import { Author, Book, Line, Order, Tag } from './entities.js';
+import { Author, Book, Line, Order, Publisher, Tag } from './entities.js';
 import { FORMS, itemsOf, JSON_PATCH, serve, useLibrary } from './library.js';
 import { isPrisma, RepositoryController } from './orm.js';
 
@@ -203,44 +203,68 @@ describe.each(SETTINGS)('when on %s with %s', (type, adapter) => {
     await accepted('POST', '/authors/2/books', { title: 'x' });
   });
 
-  it.skipIf(type === 'sqljs')(
-    'refuses a member from the other end that has waited for an action',
-    async () => {
-      const [entered, released] = [0, 1].map(() => {
-        let resolve!: () => void;
-        return Object.assign(new Promise<void>((done) => (resolve = done)), { resolve: () => resolve() });
-      });
-      async function rename(author: any) {
-        entered!.resolve();
-        await released;
-        author.name = 'Ann';
-      }
-      const authors = at(
-        'authors',
-        Author,
-        { when: { update: isNotAnn }, associations: { books: {} } },
-        { rename },
-      );
-      const { send, ids } = await start([
-        withActions(authors, { rename: {} }),
-        at('books', Book, { create: update.extend({ author: z.string() }), associations: { author: {} } }),
-      ]);
-      const renaming = send('POST', '/authors/2/rename');
-      await entered;
-      const creating = send('POST', '/books', { title: 'x', author: '/authors/2' });
+  describe.skipIf(type === 'sqljs')("while an action holds another row's lock", () => {
+    /** Sends a request during the action that calls row `id` Ann, and gives its status. */
+    async function during(
+      path: string,
+      entity: any,
+      options: object,
+      other: unknown,
+      id: number,
+      request: [string, string, unknown?],
+    ) {
+      let entered!: () => void;
+      const hasEntered = new Promise<void>((resolve) => (entered = resolve));
       const waiters =
         type === 'postgres'
-          ? 'pg_locks WHERE NOT granted'
-          : "information_schema.processlist WHERE info LIKE 'SELECT%FOR UPDATE'";
-      await expect.poll(() => database.sql(`SELECT 1 FROM ${waiters}`), { timeout: 20_000 }).not.toEqual([]);
-      released!.resolve();
-      expect([(await renaming).status, (await creating).status, await ids('/authors/2/books')]).toEqual([
-        200,
-        409,
-        [],
+          ? "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+          : "information_schema.processlist WHERE db = database() AND info LIKE 'SELECT%FOR UPDATE'";
+      async function rename(row: any) {
+        entered();
+        await vi.waitUntil(async () => (await database.sql(`SELECT 1 FROM ${waiters}`)).length > 0, 10_000);
+        row.name = 'Ann';
+      }
+      const { send } = await start([
+        withActions(at(path, entity, options, { rename }), { rename: {} }),
+        other,
       ]);
-    },
-  );
+      const renaming = send('POST', `/${path}/${id}/rename`);
+      await hasEntered;
+      const { status } = await send(...request);
+      expect((await renaming).status).toBe(200);
+      return status;
+    }
+
+    it('a new member waits for it, and is refused', async () => {
+      const members = at('books', Book, {
+        create: update.extend({ author: z.string() }),
+        associations: { author: {} },
+      });
+      const options = { when: { update: isNotAnn }, associations: { books: {} } };
+      expect(
+        await during('authors', Author, options, members, 2, [
+          'POST',
+          '/books',
+          { title: 'x', author: '/authors/2' },
+        ]),
+      ).toBe(409);
+    });
+
+    it.skipIf(isPrisma).each(['PATCH', 'DELETE'])(
+      'a %s whose rule reads that row waits for it, and is refused',
+      async (method) => {
+        const rule = (book: any) => isNotAnn(book.publisher);
+        const members = at('books', Book, { update, remove: true, when: { update: rule, remove: rule } });
+        expect(
+          await during('publishers', Publisher, {}, members, 1, [
+            method,
+            '/books/1',
+            method === 'PATCH' ? { title: 'x' } : undefined,
+          ]),
+        ).toBe(409);
+      },
+    );
+  });
 
   describe("create: 'asTarget'", () => {
     const isAgent = guardedBy(({ headers }) => headers['x-agent']);
@@ -287,6 +311,18 @@ describe.each(SETTINGS)('when on %s with %s', (type, adapter) => {
         await refused(403, 'POST', '/orders/1/lines', { quantity: 5 }, { [header]: '1' });
       await refused(400, 'POST', '/orders/1/lines', { quantity: 'many' });
       expect([...hooks.beforeWrite.mock.calls, ...hooks.afterWrite.mock.calls]).toEqual([]);
+    });
+
+    it("is the only way, where the target's DTO cannot name the parent that it needs", async () => {
+      const { json, refused, accepted } = await start([
+        at('orders', Order, { associations: { lines: { create: 'asTarget' } } }),
+        at('lines', Line, { create: z.object({ quantity: z.number() }) }),
+      ]);
+      expect(formsOf(await json('/lines', FORMS))).toEqual([]);
+      expect(await refused(400, 'POST', '/lines', { quantity: 5 })).toContain(
+        'only be created with POST /orders/:id/lines',
+      );
+      expect(await accepted('POST', '/orders/1/lines', { quantity: 5 })).toMatchObject({ id: 3 });
     });
 
     it("leaves the parent's version and update date alone", async () => {

@@ -34,5 +34,9 @@ async function placeWithForm(copy: Place, name: string, connection: Connection):
     if (url && copy.isEmbedded && !formIn(place, name)) place = await connection.load(url);
   if (formIn(place, name)) return place;
   const names = place.document.forms.map((each) => each.name);
-  throw new Error(`${place.url} has no form "${name}". ${onOffer(names)}`);
+  const isPlainHal = names.length === 0 && place.document.getLink(name);
+  const cure = isPlainHal
+    ? ' It has such a link, so its server may lack halForms() among its mediaTypes.'
+    : '';
+  throw new Error(`${selfOf(place) ?? place.url} has no form "${name}". ${onOffer(names)}${cure}`);
 }

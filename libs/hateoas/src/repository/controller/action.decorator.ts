@@ -94,6 +94,8 @@ function defineAction(
   if (!/^[\w-]+$/.test(path))
     throw checks.error('path', `must be one segment of letters, digits, "_" and "-", but is "${path}"`);
   const associations = Object.keys(definition.options.associations ?? {});
+  if (associations.includes(path) && path !== name)
+    throw checks.error('path', `is that of the association "${path}"`);
   if (name in RoutesOf.prototype || [...TAKEN_NAMES, ...associations].includes(name))
     throw new Error(
       `${place}: the repository uses this name already. Rename the method. The option "path" can keep its URI.`,

@@ -86,11 +86,13 @@ export function associationSpecs(
             ? readUris(request, name, targetShape()!.create!.fields)
             : checkBody(await readJsonBody(request)),
         () => {
-          const { view } = targetShape() ?? {};
+          const { view, associations } = targetShape() ?? {};
           const inverse = knownShapeOf(definition)?.associations.get(name)!.inverse;
           const fields = Object.entries(targetShape()?.bodySchema('create', inverse).properties ?? {});
           // A profile names no column that is hidden.
-          const shown = fields.filter(([field, { property = field }]) => view!.column(property));
+          const shown = fields.filter(
+            ([field, { property = field }]) => view!.column(property) ?? associations!.has(property),
+          );
           return { properties: { ...Object.fromEntries(shown), ...(write && { [name]: urisSchema(true) }) } };
         },
       ),

@@ -6,6 +6,7 @@ import { setResponseHeader } from '../../nest/response-headers.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
 import { patchTypesOf } from '../http/request-body.js';
+import { actionsOf } from '../shape/actions.js';
 import type { Definition } from '../shape/repository-options.js';
 
 const METHODS = ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
@@ -40,7 +41,11 @@ export function answerOtherMethods(
       ...(isOn('GET') ? ['GET', 'HEAD'] : []),
       ...METHODS.filter((each) => each === 'OPTIONS' || isOn(each)),
     ].join(', ');
-    for (const method of METHODS.filter((each) => !isOn(each))) {
+    // An action's link leads here, and a client may well try to follow it.
+    const isAction = present.some(({ controller, methodName }) =>
+      actionsOf(controller).some(({ name }) => name === methodName),
+    );
+    for (const method of [...(isAction ? ['GET'] : []), ...METHODS].filter((each) => !isOn(each))) {
       (adapter as unknown as Record<string, Register>)[method.toLowerCase()]!(
         source,
         (_request, response) => {

@@ -32,6 +32,7 @@ import { isSearchHandler } from '../shape/handler-names.js';
 import { HiddenColumns } from '../shape/hidden-columns.js';
 import type { Definition } from '../shape/repository-options.js';
 import type { Orm, Store } from '../store/store.js';
+import { noteOnlyParent } from '../writing/create-member.js';
 import { JsonPatchRequest } from '../writing/json-patch-request.js';
 import { areApart, controllerOf, DEFINITION } from './declared-target.js';
 import { answerOtherMethods } from './other-methods.js';
@@ -176,7 +177,10 @@ export class Repositories implements Feature, Surroundings {
   private checkAll(repositories: readonly Repository[]): void {
     const { application, adapter } = this;
     const checks = new RouteChecks(application, adapter ? middlewareOf(adapter) : []);
-    for (const repository of repositories) checkAgainstOthers(repository, application);
+    for (const repository of repositories) {
+      checkAgainstOthers(repository, application);
+      noteOnlyParent(repository);
+    }
     refuseOpenings(
       repositories.flatMap((repository) => [
         ...groupOpenings(repository, checks),

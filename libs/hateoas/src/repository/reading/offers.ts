@@ -39,8 +39,9 @@ export class Offer {
   holds(view: Row): boolean | undefined {
     const { rule, http } = this;
     try {
-      if (!http) return !rule.readsRequest && !!rule.ask(view, http);
-      return this.needsGuards ? undefined : rule.ask(view, http);
+      if (!http) return !rule.readsRequest && rule.ask(view, http) === true;
+      const verdict = this.needsGuards ? undefined : rule.ask(view, http);
+      return typeof verdict === 'boolean' ? verdict : undefined;
     } catch (error) {
       return this.hide(error);
     }
@@ -48,15 +49,24 @@ export class Offer {
 
   /** @param target gives the URI of this row's write */
   async ask(view: Row, target: () => Link): Promise<boolean> {
-    const holds = (http = this.http): Promise<boolean> =>
-      this.rule.askLoading(view, this.views, http).catch((error: unknown) => this.hide(error));
-    if (!this.needsGuards) return holds();
+    if (!this.needsGuards) return this.holdsOnceLoaded(view, this.http);
     const request = this.request!;
     const inquiry = inquiryOf(request.application);
     const question = { route: this.route, request, step: userKeeper(request) };
     const forAll = await request.noteOf(this.route, () => inquiry.once(question));
     const visit = valueOf(forAll ?? (await inquiry.each(question, [target()]))[0]!)?.value;
-    return !!visit && visit.resume(() => holds(visit.http));
+    return !!visit && visit.resume(() => this.holdsOnceLoaded(view, visit.http));
+  }
+
+  private async holdsOnceLoaded(view: Row, http: HttpRequest | undefined): Promise<boolean> {
+    try {
+      const verdict = this.rule.ask(view, http);
+      if (typeof verdict === 'boolean') return verdict;
+      await this.views.load();
+      return this.rule.ask(view, http) === true;
+    } catch (error) {
+      return this.hide(error);
+    }
   }
 
   /** As with a link's guard, one row must not fail its whole page. */

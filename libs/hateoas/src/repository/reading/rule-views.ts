@@ -1,9 +1,13 @@
 import { memoize } from '../../core/memoize.js';
 import { copyInstance, setField } from '../../core/model/type.js';
-import type { Row, Store } from '../store/store.js';
+import type { Relation, Row, Store } from '../store/store.js';
 
-/** What a view throws for an eager relation until `load`. Most rules read none, and so cost no query. */
-export const NOT_LOADED = new Error('An eager relation is not loaded.');
+/** What a view throws for an eager relation that it lacks. Most rules read none, and so cost no query. */
+export class NotLoaded extends Error {
+  constructor(readonly relation: Relation) {
+    super(`${relation.name} is not loaded.`);
+  }
+}
 
 /** Rows as a `when` sees them. What only some reads load must not decide, or the offer and the write would disagree. */
 export class RuleViews {
@@ -37,13 +41,14 @@ const prototypesOf = memoize(({ type, columns, relations }: Store) => {
   const descriptors: PropertyDescriptorMap = {};
   for (const { name } of [...columns, ...relations]) {
     if (columns.some((each) => each.name === name && each.isSelected)) continue;
-    const isEager = relations.some((each) => each.name === name && each.isEager);
+    const eager = relations.find((each) => each.name === name && each.isEager);
+    const notLoaded = eager && new NotLoaded(eager);
     descriptors[name] = {
       set(this: Row, value: unknown) {
-        if (isEager && value !== undefined) setField(this, name, value);
+        if (eager && value !== undefined) setField(this, name, value);
       },
       get() {
-        if (isEager) throw NOT_LOADED;
+        if (notLoaded) throw notLoaded;
         throw new Error(
           `A "when" cannot read ${type.name}.${name}, which is not loaded with each row. Keep what it needs in a column that is selected, such as a relation's foreign key.`,
         );

@@ -1,11 +1,11 @@
-import { ConflictException, type Type } from '@nestjs/common';
+import type { Type } from '@nestjs/common';
 import { isPromiseLike } from '../../core/model/type.js';
 import type { HttpRequest } from '../../nest/http-request.js';
 import { Association } from '../associations/association.js';
 import { actionsOf } from '../shape/actions.js';
 import type { Definition, RuleOf } from '../shape/repository-options.js';
-import type { Row, Store } from '../store/store.js';
-import { NOT_LOADED, RuleViews } from './rule-views.js';
+import type { Relation, Row, Store } from '../store/store.js';
+import { NotLoaded } from './rule-views.js';
 
 /** The `when`s of one controller. */
 export interface Rules {
@@ -40,20 +40,15 @@ export class Rule {
     private readonly test: RuleOf<Row>,
     readonly store: Store,
     readonly name: string,
-    private readonly refusal: string,
+    readonly refusal: string,
   ) {}
 
   get readsRequest(): boolean {
     return this.test.length !== 1;
   }
 
-  /** Throws unless it holds for a complete row. */
-  async check(row: Row, http: HttpRequest, views = new RuleViews(this.store)): Promise<void> {
-    if (!(await this.askLoading(views.of(row), views, http))) throw new ConflictException(this.refusal);
-  }
-
-  /** `undefined` where it reads an eager relation that has yet to be loaded. */
-  ask(view: Row, http: HttpRequest | undefined): boolean | undefined {
+  /** Gives the relation instead, where it reads an eager one that the view does not have yet. */
+  ask(view: Row, http: HttpRequest | undefined): boolean | Relation {
     const { test } = this;
     try {
       const verdict: unknown = test(view, http);
@@ -62,13 +57,9 @@ export class Rule {
       verdict.then(undefined, () => undefined);
       throw new TypeError(`${this.name} must give true or false, but gave a promise.`);
     } catch (error) {
-      if (error === NOT_LOADED) return undefined;
+      if (error instanceof NotLoaded) return error.relation;
       throw error;
     }
-  }
-
-  async askLoading(view: Row, views: RuleViews, http: HttpRequest | undefined): Promise<boolean> {
-    return this.ask(view, http) ?? (await views.load(), !!this.ask(view, http));
   }
 }
 

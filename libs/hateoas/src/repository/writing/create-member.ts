@@ -55,6 +55,18 @@ export function createMember(call: Call, key: unknown, association: Association,
   });
 }
 
+/** Closes a target's own POST, where its rows need this parent and its DTO has no field for one. */
+export function noteOnlyParent(parent: Repository): void {
+  for (const { createsAsTarget, relation, target, handlers } of parent.associations.values()) {
+    if (!createsAsTarget || relation.holder !== 'target' || relation.isNullable) continue;
+    const members = target.repository as Repository;
+    const isNamed = [...members.shape.create!.fields.values()].some((field) =>
+      namesLink(field, relation.inverse!),
+    );
+    if (!isNamed) members.createdAt = parent.route(handlers.add);
+  }
+}
+
 /** The target's DTO may require the link that the URI gives, and its guards may look at it. */
 function withOwner(body: Row, owner: Row, { relation: { inverse } }: Association, target: Repository): Row {
   const { fields, schema } = target.shape.create!;

@@ -1,10 +1,10 @@
 import { ConflictException, ForbiddenException } from '@nestjs/common';
 import { groupBy } from '../../core/group-by.js';
 import { Association } from '../associations/association.js';
-import { RuleViews } from '../reading/rule-views.js';
 import { identityOf } from '../store/row-keys.js';
 import type { Condition, Draft, Row, Store } from '../store/store.js';
 import { changeOf, type UnitOfWork } from './change.js';
+import { checkRule } from './check-rule.js';
 import type { LinkPlan, Party } from './link-plan.js';
 import { OtherEnd } from './other-end.js';
 import { RowLocks } from './row-locks.js';
@@ -87,12 +87,10 @@ export class LinkWrites implements LinkSteps {
       );
       if (!rows.every((row) => !!row)) return false;
       await rule.store.complete(rows, this.hasHooks ? 'hooks' : undefined);
-      const views = new RuleViews(rule.store);
-      await Promise.all(
-        ruled.map(({ http, resume = (check) => check() }, at) =>
-          resume(() => rule.check(rows[at]!, http, views)),
-        ),
-      );
+      for (const [at, { http, resume }] of ruled.entries()) {
+        const check = (): Promise<void> => checkRule(rule, rows[at]!, http);
+        await (resume?.(check) ?? check());
+      }
     }
     return true;
   }

@@ -70,7 +70,9 @@ export class RowChange {
   private async optimistically(): Promise<Row[] | undefined> {
     const { call } = this;
     const { store } = call.repository;
-    if (this.subject.association || !isFinal(call) || !(await store.canUpdateOptimistically()))
+    const { association, rule } = this.subject;
+    const mayReadOthers = rule && store.relations.some(({ isEager }) => isEager);
+    if (association || mayReadOthers || !isFinal(call) || !(await store.canUpdateOptimistically()))
       return undefined;
     await this.readAndPlan(true);
     const { row, plan } = await this.next!;

@@ -9,6 +9,7 @@ import { Rule } from '../reading/rules.js';
 import type { Call } from '../reading/served-entity.js';
 import { valuesText } from '../store/row-keys.js';
 import type { LockMode, Row } from '../store/store.js';
+import { checkRule } from './check-rule.js';
 import { RowLocks } from './row-locks.js';
 import { hasWriteHooks } from './row-write.js';
 import { inTurn } from './turns.js';
@@ -84,7 +85,7 @@ async function checkedRow(row: Row, { association, rule }: Subject, call: Call):
     await checkHeaders(row, association, call);
   if (!rule) return row;
   await rule.store.complete([row], hasWriteHooks(call) ? 'hooks' : undefined);
-  await rule.check(row, call.request.http);
+  await checkRule(rule, row, call.request.http);
   return row;
 }
 
