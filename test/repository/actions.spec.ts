@@ -8,8 +8,11 @@ import {
   Injectable,
   NotFoundException,
   Post,
+  SerializeOptions,
   SetMetadata,
+  StandardSchemaSerializerInterceptor,
   UseGuards,
+  UseInterceptors,
   ValidationPipe,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
@@ -20,6 +23,7 @@ import { EntityModel, halForms, linkTo, methodOn } from 'nestjs-hateoas';
 import { Traverson } from 'nestjs-hateoas/client';
 import { ProfileModule } from 'nestjs-hateoas/profile';
 import { checkLinks } from 'nestjs-hateoas/testing';
+import { map } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { controllerAt, guardedBy, withActions } from './controller-at.js';
@@ -141,6 +145,7 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
       [{ ...INK, year: 5 }],
       [{ ...INK, signed: true }],
       [[INK]],
+      ['null'],
       [{ role: deep }],
       ['role', text],
     ] as any[]) {
@@ -274,6 +279,41 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
     ]);
     await own.refused(404, 'POST', '/books/2/sign', INK);
     expect(await own.accepted('POST', '/books/1/sign', INK)).toEqual(await own.json('/books/1'));
+  });
+
+  it("shows no more than the item's GET, with its guards and serializers", async () => {
+    const read = [
+      guardedBy(({ headers }) => !headers['x-blind']),
+      UseInterceptors(StandardSchemaSerializerInterceptor),
+      SerializeOptions({ schema: z.object({ id: z.number(), signed: z.boolean() }) }),
+    ];
+    const { send, get, accepted, url } = await start([
+      books({ decorators: { read } }, {}, { when: () => true }),
+    ]);
+    const answer = await send('POST', '/books/1/sign', INK);
+    expect(answer.text).toBe((await get('/books/1')).text);
+    expect(Object.keys(answer.body)).toEqual(['id', 'signed', '_links']);
+    expect(await accepted('POST', '/books/1/sign', INK, { 'x-blind': '1' })).toEqual({
+      id: 1,
+      _links: { self: { href: `${url}/books/1` } },
+    });
+  });
+
+  it("does not start without an interceptor that the item's GET has", async () => {
+    @Injectable()
+    class HideIsbn {
+      intercept(_: unknown, next: any) {
+        return next.handle().pipe(map((book: object) => ({ ...book, isbn: undefined })));
+      }
+    }
+    const hiding = [UseInterceptors(HideIsbn)];
+    await expect(start([books({ decorators: { read: hiding } })])).rejects.toThrow(
+      /POST \/books\/:id\/sign would show the item without it.\s+Put it .* on sign too: @UseInterceptors\(HideIsbn\)/,
+    );
+    const { accepted } = await start([
+      books({ decorators: { read: hiding } }, { sign() {} }, { decorators: hiding }),
+    ]);
+    expect(await accepted('POST', '/books/1/sign', INK)).not.toHaveProperty('isbn');
   });
 
   it('offers in lists, associations and expansions with no more queries', async () => {

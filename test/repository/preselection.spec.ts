@@ -62,6 +62,24 @@ describe.each(DATABASES)("a filtered list's create form on %s", (type) => {
     expect(await prefillOf(query, ByKey)).toEqual(['homeId=5']);
   });
 
+  it('has one picker for a link that two of its fields can name', async () => {
+    const boats = RepositoryController(Boat, {
+      create: ByKey,
+      associations: { home: { write: true }, stops: {} },
+    });
+    const { json } = await startApp('express', {
+      controllers: [controllerAt('boats', boats), controllerAt('docks', RepositoryController(Dock))],
+      imports: [provideDatabase(database.source)],
+      options: { mediaTypes: [halForms()] },
+    });
+    const { properties } = (await json('/boats', FORMS))._templates.create;
+    expect(properties.map(({ name, options }: any) => [name, options?.valueField, !!options?.link])).toEqual([
+      ['homeId', 'id', true],
+      ['stopIds', 'id', true],
+      ['home', undefined, false],
+    ]);
+  });
+
   it('starts a list with the member that is asked for', async () => {
     expect(await prefillOf('stops=7', ByUri)).toEqual(['stops=/docks/7']);
     expect(await prefillOf('stops=7', ByKey)).toEqual(['stopIds=7']);

@@ -54,7 +54,7 @@ export async function readOptionalBody(request: RequestContext): Promise<Row> {
 }
 
 async function readJson(http: HttpRequest): Promise<unknown> {
-  return http.body ?? parseJson(await readText(http));
+  return http.body === undefined ? parseJson(await readText(http)) : http.body;
 }
 
 export function checkBody(body: unknown): Row {

@@ -52,12 +52,30 @@ export function groupOpenings(repository: Repository, checks: RouteChecks): Open
       [...routesOf(all, 'get', 'getMember'), ...routesOf(asTarget!, 'add')],
       ['middleware'],
     ),
+    ...actionOpenings(repository, checks),
   ];
   if (!update) return reads;
   const items = [repository.route('patch'), repository.route('replace')];
   const writers = [...items, ...routesOf(updating!, 'set', 'add', 'clear', 'removeMember')];
   const writes = items.flatMap((route) => compare('update', route, writers, ALL_KINDS));
   return [...reads, ...writes, ...overrideOpenings(repository)];
+}
+
+/** An action answers with the item. The guards and serializers of the item's GET are asked for that, but no other code. */
+function actionOpenings(repository: Repository, checks: RouteChecks): Opening[] {
+  const { controller, rules } = repository;
+  const findOne = repository.route('findOne');
+  return [...rules.actions.keys()].flatMap((name) => {
+    const action = repository.route(name);
+    return checks.lacked(findOne, [action], ['interceptor', 'middleware']).map((check) => ({
+      controller,
+      problem: `${requestLine(findOne)} has ${describeCheck(check)}, but ${requestLine(action)} would show the item without it.`,
+      cure:
+        check.kind === 'middleware'
+          ? cureFor(check, 'write', findOne)
+          : `Put it on the whole controller, or on ${name} too: @UseInterceptors(${check.name})`,
+    }));
+  });
 }
 
 function cureFor({ kind, name }: RouteCheck, group: string, { controller, methodName }: Route): string {

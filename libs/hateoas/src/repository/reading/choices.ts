@@ -19,12 +19,13 @@ export function choicesFor({ fields }: BodyShape, { associations }: Owner): Choi
     const choices = new Map<string, Choice>();
     for (const association of associations.values()) {
       const { relation } = association;
-      for (const field of fields.values()) {
-        if (!namesLink(field, relation)) continue;
-        for (const [name, key] of keysIn(field, relation)) {
-          const choice = choiceOf(association, key);
-          if (choice) choices.set(name, choice);
-        }
+      // The DTO's own field comes first. A second picker for the same link could only contradict it.
+      const field = [...fields.values()].find(
+        (each) => namesLink(each, relation) && keysIn(each, relation).length > 0,
+      );
+      for (const [name, key] of field ? keysIn(field, relation) : []) {
+        const choice = choiceOf(association, key);
+        if (choice) choices.set(name, choice);
       }
     }
     return choices;

@@ -9,7 +9,7 @@ import { Association } from '../associations/association.js';
 import { EntityShape } from '../shape/entity-shape.js';
 import { ItemAddress } from '../shape/item-address.js';
 import type { Definition } from '../shape/repository-options.js';
-import type { Relation, Row, Store } from '../store/store.js';
+import type { Row, Store } from '../store/store.js';
 import { choicesFor } from './choices.js';
 import { completeLater } from './complete-later.js';
 import { Offer } from './offers.js';
@@ -25,7 +25,6 @@ export interface ItemSource {
   readonly rules: Rules;
   route(method: string): Route;
   addressOf(method: string): ItemAddress;
-  associationFor(relation: Relation): Association;
 }
 
 /** A write that an item may offer. */
