@@ -1,11 +1,23 @@
-import { Body, Controller, Headers, Param, ParseIntPipe, Patch, Post, ValidationPipe } from '@nestjs/common';
+import {
+  Body,
+  ConflictException,
+  Controller,
+  Headers,
+  Param,
+  ParseIntPipe,
+  Patch,
+  Post,
+  ValidationPipe,
+} from '@nestjs/common';
 import { IsBoolean, IsInt, IsOptional, IsString } from 'class-validator';
 import { DataSource } from 'typeorm';
 import { Author, Book, onPostgres, openBooks } from './books.mjs';
 import { controller, cpuTime, createApp, serveParent } from './nest-app.mjs';
 import { openPrismaBooks } from './prisma-books.mjs';
 
-const [orm, adapter, kind, port, folder] = process.argv.slice(2);
+const [orm, adapter, kind, port, folder, write] = process.argv.slice(2);
+const hasAction = write === 'An action';
+const isNovel = (book) => book.genre === 'novel';
 const RULES = { title: IsString, genre: IsString, year: IsInt, pages: IsInt, signed: IsBoolean };
 
 /** @param optional further fields, which may be left out */
@@ -26,6 +38,14 @@ const ORMS = {
       create: ({ authorId, ...values }) =>
         books.save(books.create({ ...values, author: authorId && { id: authorId } })),
       update: async (id, values) => books.save(books.merge(await books.findOneByOrFail({ id }), values)),
+      updateLocked: (id, change) =>
+        source.transaction(async (manager) => {
+          const book = await manager.findOneOrFail(Book, {
+            where: { id },
+            lock: { mode: 'for_no_key_update' },
+          });
+          return manager.save(Object.assign(book, change(book)));
+        }),
     };
   },
   async Prisma() {
@@ -36,14 +56,23 @@ const ORMS = {
       options: { client: PrismaClient },
       create: (data) => prisma.book.create({ data }),
       update: (id, data) => prisma.book.update({ where: { id }, data }),
+      updateLocked: (id, change) =>
+        prisma.$transaction(async (client) => {
+          const [book] = await client.$queryRaw`SELECT * FROM book WHERE id = ${id} FOR NO KEY UPDATE`;
+          return client.book.update({ where: { id }, data: change(book) });
+        }),
     };
   },
 };
-const { provider, types, options, create, update } = await ORMS[orm]();
+const { provider, types, options, create, update, updateLocked } = await ORMS[orm]();
 
 function toItem({ author: _, ...row }, host, hasAuthor = true) {
   const href = `http://${host}/books/${row.id}`;
-  return { ...row, _links: { self: { href }, author: hasAuthor ? { href: `${href}/author` } : undefined } };
+  const [author, rename] = [
+    hasAuthor ? { href: `${href}/author` } : undefined,
+    hasAction ? { href: `${href}/rename` } : undefined,
+  ];
+  return { ...row, _links: { self: { href }, author, rename } };
 }
 
 const KINDS = {
@@ -65,12 +94,24 @@ const KINDS = {
         params: [Headers('host'), Param('id', ParseIntPipe), body(dtoOf({}, RULES))],
         handle: async (host, id, values) => toItem(await update(id, values), host),
       },
+      rename: {
+        path: ':id/rename',
+        method: Post,
+        params: [Headers('host'), Param('id', ParseIntPipe), body(dtoOf({ title: IsString }, {}))],
+        async handle(host, id, { title }) {
+          const change = (book) => {
+            if (!isNovel(book)) throw new ConflictException();
+            return { title };
+          };
+          return toItem(await updateLocked(id, change), host);
+        },
+      },
     });
     return { controllers: [Books] };
   },
   async generated() {
     const { HateoasModule } = await import('nestjs-hateoas');
-    const { RepositoryController } = await import(`nestjs-hateoas/${orm.toLowerCase()}`);
+    const { Action, RepositoryController } = await import(`nestjs-hateoas/${orm.toLowerCase()}`);
     class Authors extends RepositoryController(types.Author, { ...options }) {}
     class Books extends RepositoryController(types.Book, {
       ...options,
@@ -79,6 +120,19 @@ const KINDS = {
       jsonPatch: true,
       associations: { author: {} },
     }) {}
+    if (hasAction) {
+      const descriptor = {
+        value: (book, { title }) => void (book.title = title),
+        writable: true,
+        configurable: true,
+      };
+      const action = Action({ input: dtoOf({ title: IsString }, {}), when: isNovel });
+      Object.defineProperty(
+        Books.prototype,
+        'rename',
+        Reflect.decorate([action], Books.prototype, 'rename', descriptor),
+      );
+    }
     Controller('authors')(Authors);
     Controller('books')(Books);
     return { imports: [HateoasModule], controllers: [Authors, Books], providers: [provider] };

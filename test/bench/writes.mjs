@@ -22,6 +22,11 @@ const WRITES = {
       : patch(number, 'application/json-patch+json', [
           { op: 'replace', path: '/title', value: `Title ${number}` },
         ]),
+  'An action': (name, number) => ({
+    ...WRITES.PATCH(name, number),
+    method: 'POST',
+    path: `/${(number % 1000) + 1}/rename`,
+  }),
 };
 
 const folder = await generateBooks();
@@ -33,7 +38,7 @@ try {
       for (const [kind, write] of Object.entries(WRITES)) {
         const title = `${orm}, ${adapter}, ${kind}`;
         if (!new RegExp(process.env.ONLY ?? '').test(title)) continue;
-        const server = (variant) => [orm, adapter, variant, `${port}`, folder, '/books'];
+        const server = (variant) => [orm, adapter, variant, `${port}`, folder, kind, '/books'];
         await compareServers({
           title,
           file: 'writes-server.mjs',
