@@ -178,6 +178,17 @@ describe.each(SETTINGS)('actions on %s with %s', (type, adapter) => {
     expect(await refused(400, 'POST', path, { width: 1 })).toContain('width is not a field');
   });
 
+  it('gets its body through a global pipe that copies and trims, as create does', async () => {
+    const trim = (_: string, each: unknown) => (typeof each === 'string' ? each.trim() : each);
+    const pipe = { transform: async (value: unknown) => JSON.parse(JSON.stringify(await value), trim) };
+    const { accepted } = await start([books()], { configure: (app: any) => app.useGlobalPipes(pipe) });
+    expect(await accepted('POST', '/books/1/sign', { role: ' ink ' })).toMatchObject({
+      id: 1,
+      signed: true,
+      role: 'ink',
+    });
+  });
+
   it('checks If-Match before the rule, and can require it', async () => {
     const { get, refused, accepted } = await start([books({ requireIfMatch: true })]);
     const tag = { 'if-match': (await get('/books/1')).headers.etag! };

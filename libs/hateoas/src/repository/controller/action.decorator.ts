@@ -38,10 +38,8 @@ interface ActionOptions<T> {
 /** The rels and the forms that the library gives an item, other than those of its handlers. */
 const TAKEN_NAMES = ['self', 'curies', 'profile', 'default', 'unlink'];
 
-/** By this a request differs from a plain call of the method, as from a subclass or a unit test. */
-class RequestBody {
-  constructor(readonly fields: Row) {}
-}
+/** In the place of `change`, it tells a request from a plain call of the method. A pipe that copies its value keeps a boolean. */
+const IsRequest = createParamDecorator(() => true);
 
 /**
  * Makes a method `(entity, input, change)` of a repository's controller a step of a workflow, with a route, a link and a form.
@@ -69,7 +67,7 @@ export function Action<T>(options: ActionOptions<T> = {}): MethodDecorator {
     const route = Reflect.get(prototype, name) as Function;
     const { [name]: value } = {
       [name](this: object, ...args: unknown[]): unknown {
-        return (args[1] instanceof RequestBody ? route : method).apply(this, args);
+        return (args[2] === true ? route : method).apply(this, args);
       },
     };
     // So the method's own decorators follow those of `write`, whether they stand above this one or below.
@@ -124,7 +122,7 @@ function specOf(action: ActionDefinition, method: Function, definition: Definiti
   const { name, path, input, readSchema } = action;
   const { type } = definition;
   const item = itemDocsOf(definition);
-  const read = async (): Promise<RequestBody> => new RequestBody(await readOptionalBody(currentRequest()!));
+  const read = (): Promise<unknown> => readOptionalBody(currentRequest()!);
 
   return {
     name,
@@ -134,7 +132,11 @@ function specOf(action: ActionDefinition, method: Function, definition: Definiti
     status: 200,
     input: input && readSchema,
     // All the path's variables as one object, so that `methodOn` takes the entity.
-    parameters: [Param(), input ? generated('body', read, readSchema) : createParamDecorator(read)()],
+    parameters: [
+      Param(),
+      input ? generated('body', read, readSchema) : createParamDecorator(read)(),
+      IsRequest(),
+    ],
     answer: {
       kind: 'entity',
       type,
@@ -144,6 +146,6 @@ function specOf(action: ActionDefinition, method: Function, definition: Definiti
         forms: { ...item.forms, [name]: own(name) },
       },
     },
-    run: (call: Call, key: Row, { fields }: RequestBody) => runAction(call, key, fields, action, method),
+    run: (call: Call, key: Row, body: unknown) => runAction(call, key, body, action, method),
   };
 }

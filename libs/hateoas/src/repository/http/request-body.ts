@@ -44,13 +44,13 @@ export async function readJsonBody(
 }
 
 /** A request with no body stands for an empty object. */
-export async function readOptionalBody(request: RequestContext): Promise<Row> {
+export async function readOptionalBody(request: RequestContext): Promise<unknown> {
   const { headers, body } = request.http;
   const hasBody =
     'transfer-encoding' in headers ||
     Number(headers['content-length']) > 0 ||
     Object.keys(body ?? {}).length > 0;
-  return hasBody ? checkBody(await readJsonBody(request)) : {};
+  return hasBody ? readJsonBody(request) : {};
 }
 
 async function readJson(http: HttpRequest): Promise<unknown> {

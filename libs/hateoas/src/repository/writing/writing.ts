@@ -69,7 +69,7 @@ export function updateItem(
 export function runAction(
   call: Call,
   key: unknown,
-  body: Row,
+  body: unknown,
   { name, input: dto, readSchema }: ActionDefinition,
   method: Function,
 ): Promise<EntityModel<Row>> {
@@ -79,7 +79,7 @@ export function runAction(
     const plan: Plan = {
       kind: 'update',
       values: {},
-      input: await readActionBody(body, dto, readSchema()),
+      input: await readActionBody(checkBody(body), dto, readSchema()),
       links: [],
     };
     return changeItem({ ...call, action: { name, run } }, { key, rule }, () => Promise.resolve(plan), false);
