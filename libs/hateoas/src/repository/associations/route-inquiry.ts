@@ -69,6 +69,12 @@ export class RouteInquiry {
     );
   }
 
+  /** The request as one URI's route would get it, for work that follows the inquiry. None if its guards refuse. */
+  async visit(question: Omit<Question<Visit>, 'step'>, link: Link): Promise<Visit | undefined> {
+    const [outcome] = await this.each({ ...question, step: userKeeper(question.request) }, [link]);
+    return valueOf(outcome!)?.value;
+  }
+
   /**
    * For guards that have agreed to a request whose body stands for these: each as the guards leave it, up to the
    * first that they refuse. Guards that do not read the body have said all that they have to say.

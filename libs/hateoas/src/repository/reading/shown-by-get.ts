@@ -9,7 +9,6 @@ import { RequestContext } from '../../request/request-context.js';
 import { UNEMBEDDED } from '../associations/asking.js';
 import { processedPayload } from '../associations/processed.js';
 import { RelatedRows } from '../associations/related-rows.js';
-import { userKeeper, valueOf } from '../associations/route-inquiry.js';
 import { hasOtherInterceptors, RouteSerializers } from '../associations/route-serializers.js';
 import { visibleIds } from '../associations/visible-ids.js';
 import { isPrecondition } from '../http/preconditions.js';
@@ -71,9 +70,10 @@ export async function withoutOwnCode(
  * There are none where a guard refuses. A write must not take the absence of a field, or its mask, for a change.
  */
 export async function shownByGet({ repository, request }: Caller, item: Link): Promise<Row> {
-  const question = { route: repository.address.route, request, step: userKeeper(request) };
-  const [outcome] = await repository.surroundings.inquiry.each(question, [item]);
-  const visit = valueOf(outcome!)?.value;
+  const visit = await repository.surroundings.inquiry.visit(
+    { route: repository.address.route, request },
+    item,
+  );
   if (!visit) return {};
   const { http, context, resume } = visit;
   const headers = Object.fromEntries(Object.entries(http.headers).filter(([name]) => !isPrecondition(name)));

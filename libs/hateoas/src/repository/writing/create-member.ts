@@ -3,7 +3,6 @@ import { isSearchable } from '../../core/model/model-search.js';
 import { isModel } from '../../core/model/model-state.js';
 import type { Association } from '../associations/association.js';
 import { narrowed } from '../associations/narrowed.js';
-import { userKeeper, valueOf } from '../associations/route-inquiry.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import type { Call, Repository } from '../reading/served-entity.js';
 import { declaresKeys, namesLink } from '../shape/body-shape.js';
@@ -28,16 +27,11 @@ export function createMember(call: Call, key: unknown, association: Association,
       rule: association.createsAsTarget ? undefined : repository.rules.update,
     };
     const owner = await findAdmitted(call, subject);
-    const question = {
-      route,
-      request,
-      body: withOwner(body, owner, association, target),
-      step: userKeeper(request),
-    };
-    const [outcome] = await repository.surroundings.inquiry.each(question, [
+    const question = { route, request, body: withOwner(body, owner, association, target) };
+    const visit = await repository.surroundings.inquiry.visit(
+      question,
       target.collectionLink('create', request),
-    ]);
-    const visit = valueOf(outcome!)?.value;
+    );
     if (!visit) throw new ForbiddenException(`You may not create a ${target.store.type.name}.`);
 
     const inner = request.seenAs(visit.http);

@@ -1,6 +1,5 @@
 import { mapBounded } from '../../core/concurrency/map-bounded.js';
 import { EntityModel } from '../../core/model/entity-model.js';
-import { userKeeper, valueOf } from '../associations/route-inquiry.js';
 import { RouteSerializers } from '../associations/route-serializers.js';
 import { ownAnswerFor } from '../reading/own-answer.js';
 import type { Call } from '../reading/served-entity.js';
@@ -38,10 +37,7 @@ async function pastReadChecks(
   const { address, definition, surroundings } = repository;
   if (!definition.options.decorators?.read?.length && !repository.overrides('findOne')) return model;
   const { route } = address;
-  const [outcome] = await surroundings.inquiry.each({ route, request, step: userKeeper(request) }, [
-    address.link(row),
-  ]);
-  const visit = valueOf(outcome!)?.value;
+  const visit = await surroundings.inquiry.visit({ route, request }, address.link(row));
   const serializers = visit && (await RouteSerializers.of(route, request, visit.http));
   return serializers?.isEmpty ? model : serializers?.model(await request.completed(model));
 }
