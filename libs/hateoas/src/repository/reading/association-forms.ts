@@ -41,15 +41,26 @@ export class AssociationForms {
     const add = this.form('add', 'POST', handlers.add);
     if (!createsAsTarget && !(await this.isOffered(this.call.repository.rules.update, this.owner, add)))
       return [];
-    const choice = choiceOf(association);
-    const forms = write
-      ? [{ ...add, schema: this.schemas.add, choices: choice && new Map([[name, choice]]) }]
-      : [];
-    if (!options.create) return forms;
+    const adding: RouteAffordance = {
+      ...add,
+      schema: this.schemas.add,
+      get choices() {
+        const choice = choiceOf(association);
+        return choice && new Map([[name, choice]]);
+      },
+    };
+    if (!options.create) return [adding];
     const target = association.target.repository as Repository;
-    const alsoNeeds = target.collectionLink('create', this.call.request, 'form');
-    const choices = choicesFor(target.shape.create!, target);
-    return [{ ...add, name: 'create', schema: this.schemas.create, alsoNeeds, choices }, ...forms];
+    const creating: RouteAffordance = {
+      ...add,
+      name: 'create',
+      schema: this.schemas.create,
+      alsoNeeds: target.collectionLink('create', this.call.request, 'form'),
+      get choices() {
+        return choicesFor(target.shape.create!, target);
+      },
+    };
+    return write ? [creating, adding] : [creating];
   }
 
   /** A copy of a member's model, with the form that unlinks it. Its own `remove` deletes it. */

@@ -54,7 +54,10 @@ export async function listItems(
       route: repository.route('create'),
       target: repository.collectionLink('create', request, 'form'),
       details: { values: await preselection(call, filter) },
-      choices: choicesFor(repository.shape.create!, repository),
+      // Most responses show no forms.
+      get choices() {
+        return choicesFor(repository.shape.create!, repository);
+      },
     };
     offerForms(model, [form]);
   }
