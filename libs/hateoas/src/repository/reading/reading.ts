@@ -47,7 +47,7 @@ export async function listItems(
   const filters = await repository.terms.filters(filter, request);
   const model = await readPage(sourceOf(call), { conditions: [scope], filters }, pageable, request);
   if (searches) model.add(repository.collectionLink(SEARCH_LINKS, request, 'search'));
-  if (create && !repository.createdAt) {
+  if (create && !repository.parentRoute) {
     const form: RouteAffordance = {
       name: 'create',
       method: 'POST',

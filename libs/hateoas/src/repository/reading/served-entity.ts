@@ -58,7 +58,7 @@ export class Repository implements TargetRepository, ItemSource {
   readonly items: RepositoryAssembler;
   readonly terms = new ListTerms(this);
   /** The route of an `asTarget` association, where no other can tell a new row the parent that it needs. */
-  createdAt: Route | undefined;
+  parentRoute: Route | undefined;
   private knownShape: EntityShape | undefined;
   private knownRules: Rules | undefined;
   private knownAssociations: Map<string, Association> | undefined;

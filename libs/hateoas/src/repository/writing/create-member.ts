@@ -57,7 +57,7 @@ export function noteOnlyParent(parent: Repository): void {
     const isNamed = [...members.shape.create!.fields.values()].some((field) =>
       namesLink(field, relation.inverse!),
     );
-    if (!isNamed) members.createdAt = parent.route(handlers.add);
+    if (!isNamed) members.parentRoute = parent.route(handlers.add);
   }
 }
 

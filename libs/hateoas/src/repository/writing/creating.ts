@@ -62,10 +62,10 @@ export function createItems(call: Call, bodies: readonly unknown[]): Promise<Col
 }
 
 function insertAll(items: readonly Checked[], call: Call, parent?: Parent): Promise<Row[]> {
-  const { createdAt, store } = call.repository;
-  if (createdAt && !parent)
+  const { parentRoute, store } = call.repository;
+  if (parentRoute && !parent)
     throw new BadRequestException(
-      `A ${store.type.name} can only be created with POST ${createdAt.variants[0]!.pattern.source}.`,
+      `A ${store.type.name} can only be created with POST ${parentRoute.variants[0]!.pattern.source}.`,
     );
   const wishes = items.flatMap((item) => item.wishes);
   const attempt = async (): Promise<Row[] | undefined> => {

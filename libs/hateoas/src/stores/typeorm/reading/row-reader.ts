@@ -25,7 +25,6 @@ export class RowReader {
   private readonly foreignKeys: readonly ColumnMetadata[];
   /** Those that a bare row is made of. */
   readonly columns: readonly ColumnMetadata[];
-
   private readonly layouts: readonly Layout[];
   private readonly eager: readonly RelationMetadata[];
   private readonly hasOwnCode: boolean;
