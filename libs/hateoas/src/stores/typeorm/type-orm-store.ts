@@ -19,13 +19,12 @@ import type {
 import { lockOrderOf } from '../sql/locks.js';
 import { Connection } from './model/connection.js';
 import { toRefusal } from './model/database-errors.js';
-import { describeColumns, type RelationMetadata } from './model/describe-columns.js';
-import { areInverse, describeRelation, type OrmRelation } from './model/describe-relation.js';
+import { describeColumns } from './model/describe-columns.js';
+import type { OrmRelation } from './model/describe-relation.js';
 import { dialectOf } from './model/dialect.js';
 import { hasListeners, metadataFor, rootOf } from './model/entity-code.js';
-import { Junctions } from './model/junctions.js';
 import { queryOn } from './model/sql.js';
-import { hasOnlyMembers } from './reading/relation-joins.js';
+import { relationOf } from './type-orm-relation.js';
 import { Returning } from './writing/returning.js';
 import { RowDraft } from './writing/row-draft.js';
 import { RowFinder } from './reading/row-finder.js';
@@ -61,7 +60,10 @@ export class TypeOrmStore implements Store {
     this.keepsSnapshot = this.locksReferences = dialectOf(source) === 'mysql';
     this.reader = new RowReader(source, metadata);
     this.returning = new Returning(source, metadata, this.reader);
-    this.relations = metadata.relations.map((relation) => this.relationOf(relation));
+    const owner = { source, metadata, reader: this.reader, run: this.run.bind(this) };
+    this.relations = metadata.relations.map((relation) =>
+      relationOf(relation, owner, () => TypeOrmStore.of(source, relation.inverseEntityMetadata)),
+    );
   }
 
   static of(source: DataSource, metadata: EntityMetadata): TypeOrmStore {
@@ -220,48 +222,7 @@ export class TypeOrmStore implements Store {
     return Tree.of(this.source, manager, this.metadata);
   }
 
-  private relationOf(metadata: RelationMetadata): OrmRelation {
-    const { source } = this;
-    const described = describeRelation(metadata, this.metadata);
-    const isJunction = described.holder === 'junction';
-    // Relations form rings, so the other end is asked late.
-    const target = (): TypeOrmStore => TypeOrmStore.of(source, metadata.inverseEntityMetadata);
-    const relation: OrmRelation = {
-      ...described,
-      get target(): Store {
-        return target();
-      },
-      get inverse(): OrmRelation | undefined {
-        return target().relations.find((other) => areInverse(metadata, other.metadata));
-      },
-      get canUnlinkUnseen(): boolean {
-        return canUnlinkUnseen(source, relation);
-      },
-      referenceIn: (row) =>
-        described.holder === 'self' ? this.reader.referenceOf(row, metadata) : undefined,
-      findFor: (owners, selection) =>
-        this.run((manager) => target().finder(manager).ofOwners(relation, owners, selection)),
-      relink: (row, added, removed) =>
-        this.run(async (manager) => {
-          const junctions = new Junctions(source, manager);
-          await junctions.remove(metadata, row, removed);
-          await junctions.add(metadata, row, added);
-        }),
-      unlinkAllBut: (row, kept) =>
-        this.run((manager) =>
-          isJunction
-            ? new Junctions(source, manager).removeAllBut(metadata, row, kept)
-            : new RowWriter(source, manager, metadata.inverseEntityMetadata).unlinkAllBut(
-                metadata.inverseRelation!,
-                row,
-                kept,
-              ),
-        ),
-    };
-    return relation;
-  }
-
-  private finder(manager: EntityManager): RowFinder {
+  finder(manager: EntityManager): RowFinder {
     return new RowFinder(this.source, manager, this.metadata, this.reader);
   }
 
@@ -280,18 +241,4 @@ export class TypeOrmStore implements Store {
     if (refusal instanceof Refusal) refusal.type ??= this.type;
     return refusal;
   }
-}
-
-function canUnlinkUnseen(source: DataSource, relation: OrmRelation): boolean {
-  const { holder, isNullable, deletesOrphans, metadata } = relation;
-  const inverse = metadata.inverseRelation;
-  if (holder !== 'target') return holder === 'junction' && hasOnlyMembers(relation);
-  return (
-    hasOnlyMembers(relation) &&
-    isNullable &&
-    !deletesOrphans &&
-    !hasListeners(source, metadata.inverseEntityMetadata, 'update') &&
-    !inverse!.isTreeParent &&
-    inverse!.joinColumns.every(({ isUpdate }) => isUpdate)
-  );
 }
